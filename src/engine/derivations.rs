@@ -1,0 +1,57 @@
+//! Back pointers: how each item was derived, in every way that it was.
+
+use std::ops::Range;
+
+use crate::index::{IdVec, id_type};
+use crate::program::ClauseId;
+use crate::term::Term;
+
+id_type!(pub NodeId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Label {
+    /// A frozen goal that was proved. For a nonterminal, its last two arguments are the input
+    /// before and after it. A built-in has one derivation, from no premises.
+    Goal(Term),
+    /// A leaf: the clause by which the nearest goal above it was proved.
+    Clause(ClauseId),
+    /// A leaf: a terminal, read from the front of `input`.
+    Word { word: Term, input: Term },
+    /// Part of a clause body. Its premises belong, in its place, to the node above it.
+    Partial,
+}
+
+/// An AND-OR graph, which may have cycles. Each node stands for the choice among its derivations,
+/// and each derivation for its premises in order. Every node that is no leaf has a finite derivation.
+#[derive(Clone, Debug, Default)]
+pub struct Derivations {
+    labels: IdVec<NodeId, Label>,
+    conclusions: Vec<(NodeId, Range<u32>)>,
+    premises: Vec<NodeId>,
+}
+
+impl Derivations {
+    pub fn add_node(&mut self, label: Label) -> NodeId {
+        self.labels.push(label)
+    }
+
+    pub fn derive(&mut self, node: NodeId, premises: &[NodeId]) {
+        let start = self.premises.len() as u32;
+        self.premises.extend_from_slice(premises);
+        self.conclusions.push((node, start..self.premises.len() as u32));
+    }
+
+    pub fn labels(&self) -> &IdVec<NodeId, Label> {
+        &self.labels
+    }
+
+    /// Every derivation with the node that it concludes, in the order found.
+    pub fn iter(&self) -> impl Iterator<Item = (NodeId, &[NodeId])> + Clone {
+        let premises = |range: &Range<u32>| &self.premises[range.start as usize..range.end as usize];
+        self.conclusions.iter().map(move |(node, range)| (*node, premises(range)))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.labels.bytes() + size_of_val(&self.conclusions[..]) + size_of_val(&self.premises[..])
+    }
+}

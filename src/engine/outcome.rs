@@ -1,0 +1,115 @@
+//! What a run reports.
+
+use super::NodeId;
+use crate::program::{ClauseId, PredId};
+use crate::term::Term;
+
+/// Why the engine handed control back. All terms are frozen.
+#[derive(Debug)]
+#[must_use]
+pub enum Outcome {
+    Solution(Solution),
+    /// There are no more solutions.
+    Exhausted,
+    /// Nothing caught `ball`, which was raised in `clause` if that is known.
+    Uncaught {
+        ball: Term,
+        clause: Option<ClauseId>,
+    },
+    /// The search was cut short. `growing` is the predicate that was at work.
+    Stopped {
+        reason: StopReason,
+        growing: Option<PredId>,
+    },
+    Halted(i32),
+    /// A built-in needs the session, as `consult/1` does. The session answers with `Engine::reply`.
+    Request(Term),
+}
+
+#[derive(Debug)]
+pub struct Solution {
+    /// The value of each variable of the query, under one numbering.
+    pub values: Vec<Term>,
+    /// Whether it is undefined in the well-founded model.
+    pub undefined: bool,
+    /// What it was derived from, when back pointers are kept.
+    pub premises: Vec<NodeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    Time,
+    Memory,
+    Steps,
+    Interrupted,
+}
+
+/// How a built-in ends when it neither succeeds nor fails.
+#[derive(Clone, Copy, Debug)]
+pub enum Exception {
+    /// A live or ground term, for `catch/3`.
+    Throw(Term),
+    Stop(StopReason),
+    Halt(i32),
+    /// A live or ground term, for [`Outcome::Request`].
+    Request(Term),
+}
+
+/// The kind of transition that made an item.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    Init,
+    Push,
+    Horizontal,
+    Pop,
+}
+
+/// The top two atoms of a stack that the automaton can reach.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Item {
+    /// Counts from 1 in each query.
+    pub number: usize,
+    pub top: String,
+    pub below: String,
+    pub by: Move,
+    /// The items that the transition was applied to.
+    pub from: Vec<usize>,
+    /// The earlier item that makes this one needless.
+    pub subsumed_by: Option<usize>,
+    /// The predicate that the item works on, as `name/arity`.
+    pub predicate: String,
+    /// The round that found it, in a search that goes by rounds.
+    pub repetition: Option<usize>,
+}
+
+/// Hears of a run as it goes.
+pub trait Observer: Send {
+    /// An item was made. Only a traced run reports items.
+    fn item(&mut self, _item: &Item) {}
+    /// Something that the user should know, though it is no error.
+    fn note(&mut self, _message: &str) {}
+    /// Called many times a second in a long search.
+    fn progress(&mut self, _stats: &Stats) {}
+}
+
+/// The counters of one query.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The items kept: calls, answers, and those that wait for an answer.
+    pub items: u64,
+    pub tables: u64,
+    pub answers: u64,
+    /// Items that were found again, or were instances of others.
+    pub subsumed: u64,
+    /// Calls and returns.
+    pub steps: u64,
+    /// Attempts to unify a goal with a clause head or with an answer.
+    pub unifications: u64,
+    /// Items that were freed before the query ended.
+    pub collected: u64,
+    /// The most memory in use, in bytes.
+    pub memory: usize,
+}

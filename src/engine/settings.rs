@@ -1,0 +1,63 @@
+//! How a query is to be run.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+/// How clauses are compiled to an automaton.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Earley deduction, with tables only where the plan wants them.
+    #[default]
+    Auto,
+    /// Lang's construction: a goal is solved once for each place that calls it.
+    TopDown,
+    /// Earley deduction, with a table for every predicate that can have one.
+    Earley,
+    /// No prediction: every fact is derived, and the query looks among them.
+    BottomUp,
+    /// Vilares and Alonso's: an LALR(1) driver, with conflicts kept.
+    Lalr,
+    /// Kanamori's: Earley deduction in semi-naive repetitions.
+    Alexander,
+}
+
+/// How an automaton is run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Search {
+    /// Dynamic programming: each item is found once.
+    #[default]
+    Tabled,
+    /// Backtracking, as in Prolog.
+    DepthFirst,
+    /// All computations side by side, with nothing shared.
+    BreadthFirst,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    pub strategy: Strategy,
+    pub search: Search,
+    /// Report items to the observer.
+    pub trace: bool,
+    /// Keep back pointers, for a forest or a proof.
+    pub record: bool,
+    /// Read `'$word'` in the input as one unknown word, and `'$words'` as any number of them.
+    pub holes: bool,
+    /// Try every rule, even one that the next word rules out.
+    pub exhaustive: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    /// The running time of one query.
+    pub time: Option<Duration>,
+    /// In bytes.
+    pub memory: Option<usize>,
+    /// The calls and returns of one query.
+    pub steps: Option<u64>,
+    /// Set from anywhere to stop the query.
+    pub interrupt: Arc<AtomicBool>,
+}

@@ -1,0 +1,8 @@
+//! Definite clauses and grammars, run as logical push-down automata by dynamic programming.
+
+mod engine;
+mod hash;
+mod index;
+mod program;
+mod syntax;
+mod term;

@@ -1,0 +1,242 @@
+//! The clauses of a program, by module and predicate.
+
+use std::collections::VecDeque;
+use std::ops::Index;
+use std::sync::Arc;
+
+use super::{PredId, Predicate, Tabling};
+use crate::hash::Map;
+use crate::index::{IdVec, id_type};
+use crate::syntax::{Source, SourceId, Span};
+use crate::term::{Atom, Functor, Term};
+
+id_type!(
+    /// Stays valid after the clause is erased, since a running call may still see it.
+    pub ClauseId
+);
+
+/// Counts erasures. A call sees the clauses that had not been erased when it began.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Generation(u32);
+
+/// Frozen terms that share one numbering of their slots.
+#[derive(Clone, Copy, Debug)]
+pub struct Clause {
+    pub pred: PredId,
+    pub head: Term,
+    /// `true` for a fact. Its goals are looked up from the predicate's module.
+    pub body: Term,
+    pub slots: u32,
+    /// Whether it was translated from a grammar rule.
+    pub is_grammar_rule: bool,
+    /// Where it was read, unless it was asserted.
+    pub span: Option<Span>,
+}
+
+/// What the engine has to catch up with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// A dynamic predicate gained a clause.
+    Added { clause: ClauseId, at_front: bool },
+    /// A dynamic predicate lost a clause.
+    Erased(ClauseId),
+    /// Anything else: a static clause, a declaration, or a new predicate that hides this one.
+    Redefined(PredId),
+}
+
+#[derive(Clone, Default)]
+pub struct Program {
+    pub sources: IdVec<SourceId, Arc<Source>>,
+    predicates: IdVec<PredId, Predicate>,
+    /// The predicates that each module defines, imports or has called in vain.
+    visible: Map<(Atom, Functor), PredId>,
+    clauses: IdVec<ClauseId, Clause>,
+    erased_at: IdVec<ClauseId, Generation>,
+    variable_names: Map<ClauseId, Term>,
+    generation: Generation,
+    changes: Vec<Change>,
+}
+
+const NEVER: Generation = Generation(u32::MAX);
+
+impl Program {
+    /// The defined predicate that a goal in `module` means: its own or an import, else that of
+    /// `user`, else that of `system`. The prelude sees only itself, whatever a user redefines.
+    pub fn find(&self, module: Atom, functor: Functor) -> Option<PredId> {
+        let modules =
+            if module == Atom::SYSTEM { &[Atom::SYSTEM][..] } else { &[module, Atom::USER, Atom::SYSTEM] };
+        let candidates = modules.iter().filter_map(|&module| self.visible.get(&(module, functor)));
+        candidates.copied().find(|&pred| self[pred].defined)
+    }
+
+    /// As [`Program::find`], but an unknown name gets an undefined predicate.
+    pub fn resolve(&mut self, module: Atom, functor: Functor) -> PredId {
+        self.find(module, functor).unwrap_or_else(|| self.local(module, functor))
+    }
+
+    /// The predicate that `module` itself has or imports under that name, defined or not.
+    pub fn local(&mut self, module: Atom, functor: Functor) -> PredId {
+        *self.visible.entry((module, functor)).or_insert_with(|| {
+            self.predicates.push(Predicate {
+                module,
+                functor,
+                builtin: None,
+                defined: false,
+                dynamic: false,
+                tabling: Tabling::Planned,
+                meta_args: Vec::new(),
+                clauses: VecDeque::new(),
+                erased: 0,
+            })
+        })
+    }
+
+    /// Makes `pred` visible in `module`, in place of whatever had its name there.
+    pub fn import(&mut self, module: Atom, pred: PredId) {
+        let functor = self[pred].functor;
+        let hidden = self.resolve(module, functor);
+        self.note(Change::Redefined(hidden));
+        self.visible.insert((module, functor), pred);
+    }
+
+    /// Gives access to a predicate's declarations.
+    pub fn declare(&mut self, pred: PredId) -> &mut Predicate {
+        let Predicate { module, functor, defined, .. } = self[pred];
+        if let Some(hidden) = (!defined).then(|| self.find(module, functor)).flatten() {
+            self.note(Change::Redefined(hidden));
+        }
+        self.note(Change::Redefined(pred));
+        &mut self.predicates[pred]
+    }
+
+    pub fn add(&mut self, clause: Clause, at_front: bool) -> ClauseId {
+        let id = self.clauses.push(clause);
+        self.erased_at.push(NEVER);
+        if self[clause.pred].dynamic && self[clause.pred].defined {
+            self.note(Change::Added { clause: id, at_front });
+        } else {
+            self.declare(clause.pred).defined = true;
+        }
+        let clauses = &mut self.predicates[clause.pred].clauses;
+        if at_front {
+            clauses.push_front(id);
+        } else {
+            clauses.push_back(id);
+        }
+        id
+    }
+
+    /// Returns false if the clause was gone already.
+    pub fn erase(&mut self, clause: ClauseId) -> bool {
+        if self.is_erased(clause) {
+            return false;
+        }
+        self.generation.0 += 1;
+        self.erased_at[clause] = self.generation;
+        let pred = self[clause].pred;
+        self.note(if self[pred].dynamic { Change::Erased(clause) } else { Change::Redefined(pred) });
+        let predicate = &mut self.predicates[pred];
+        predicate.erased += 1;
+        if predicate.erased > predicate.clause_count() {
+            predicate.clauses.retain(|&clause| self.erased_at[clause] == NEVER);
+            predicate.erased = 0;
+        }
+        true
+    }
+
+    pub fn is_erased(&self, clause: ClauseId) -> bool {
+        self.erased_at[clause] != NEVER
+    }
+
+    /// The logical update view: whether a call that began in `generation` still sees the clause.
+    #[inline(always)]
+    pub fn is_visible(&self, clause: ClauseId, generation: Generation) -> bool {
+        self.erased_at[clause] > generation
+    }
+
+    #[inline(always)]
+    pub fn generation(&self) -> Generation {
+        self.generation
+    }
+
+    /// The clauses that a predicate has now, in order.
+    pub fn clauses(&self, pred: PredId) -> impl DoubleEndedIterator<Item = ClauseId> + Clone + '_ {
+        self[pred].clauses.iter().copied().filter(|&clause| !self.is_erased(clause))
+    }
+
+    /// Every predicate, defined or not, in the order of first mention.
+    pub fn predicates(&self) -> impl DoubleEndedIterator<Item = PredId> + use<> {
+        self.predicates.ids()
+    }
+
+    /// Records what the source called a clause's slots, as a frozen list of atoms.
+    pub fn name_variables(&mut self, clause: ClauseId, names: Term) {
+        self.variable_names.insert(clause, names);
+    }
+
+    /// The list given to [`Program::name_variables`]. It may be shorter than the slots are many.
+    pub fn variable_names(&self, clause: ClauseId) -> Term {
+        self.variable_names.get(&clause).copied().unwrap_or(Term::NIL)
+    }
+
+    fn note(&mut self, change: Change) {
+        if self.changes.last() != Some(&change) {
+            self.changes.push(change);
+        }
+    }
+
+    #[inline]
+    pub fn has_changes(&self) -> bool {
+        !self.changes.is_empty()
+    }
+
+    pub fn take_changes(&mut self) -> Vec<Change> {
+        std::mem::take(&mut self.changes)
+    }
+
+    /// Forgets the erased clauses and passes the terms of the others through `keep`.
+    /// Clauses are numbered afresh, in the same order.
+    pub fn collect(&mut self, keep: &mut dyn FnMut(Term) -> Term) {
+        let mut kept = IdVec::default();
+        let mut names = Map::default();
+        let renumber = |old: ClauseId| {
+            let clause = self[old];
+            (!self.is_erased(old)).then(|| {
+                let new = kept.push(Clause { head: keep(clause.head), body: keep(clause.body), ..clause });
+                names.extend(self.variable_names.get(&old).map(|&list| (new, keep(list))));
+                new
+            })
+        };
+        let new_ids: IdVec<ClauseId, Option<ClauseId>> = self.clauses.ids().map(renumber).collect();
+        for predicate in self.predicates.iter_mut() {
+            predicate.clauses = predicate.clauses.iter().filter_map(|&old| new_ids[old]).collect();
+            predicate.erased = 0;
+        }
+        self.erased_at = vec![NEVER; kept.len()].into();
+        (self.clauses, self.variable_names) = (kept, names);
+        self.generation = Generation::default();
+        self.changes.clear();
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.clauses.bytes() + 2 * self.erased_at.bytes() + self.predicates.bytes()
+    }
+}
+
+impl Index<PredId> for Program {
+    type Output = Predicate;
+
+    #[inline(always)]
+    fn index(&self, pred: PredId) -> &Predicate {
+        &self.predicates[pred]
+    }
+}
+
+impl Index<ClauseId> for Program {
+    type Output = Clause;
+
+    #[inline(always)]
+    fn index(&self, clause: ClauseId) -> &Clause {
+        &self.clauses[clause]
+    }
+}

@@ -1,0 +1,227 @@
+//! Clause bodies with their control constructs taken apart and their predicates looked up.
+
+use super::{ClauseId, MetaArg, PredId, Program, translate_body};
+use crate::term::{Atom, Frozen, Functor, Shape, Term, Terms};
+
+/// How deep control constructs may lie within each other. Chains of `,` and of `;` do not count.
+pub const MAX_NESTING: usize = 200;
+
+/// A conjunction.
+pub type Body = Vec<Goal>;
+
+#[derive(Clone, Debug)]
+pub enum Goal {
+    Unify(Term, Term),
+    /// A call of any predicate, built-in or undefined too.
+    Call {
+        pred: PredId,
+        goal: Term,
+    },
+    /// `call/N` of something that is not known until then. `closure` may be `Module:Closure`.
+    Meta {
+        closure: Term,
+        extra: Vec<Term>,
+    },
+    Cut,
+    Fail,
+    /// A chain of `;`, `->` and `*->`. A cut in a condition is local to it.
+    Choice(Vec<Branch>),
+    /// `\+`, `not/1`, `tnot/1` and `forall/2`. A cut inside is local.
+    Not(Body),
+}
+
+#[derive(Clone, Debug)]
+pub struct Branch {
+    /// When it holds, the later branches are dropped.
+    pub condition: Option<Body>,
+    /// Whether the condition keeps its other solutions, as with `*->`.
+    pub soft: bool,
+    pub body: Body,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum BodyError {
+    Unbound,
+    NotCallable(Term),
+    NotAList(Term),
+    TooDeep,
+}
+
+impl Goal {
+    /// Visits the goals of a body at all depths, in the order written, each before its parts.
+    pub fn walk<'a>(body: &'a [Goal], visit: &mut impl FnMut(&'a Goal)) {
+        for goal in body {
+            visit(goal);
+            match goal {
+                Goal::Not(inner) => Goal::walk(inner, visit),
+                Goal::Choice(branches) => {
+                    for branch in branches {
+                        Goal::walk(branch.condition.as_deref().unwrap_or_default(), visit);
+                        Goal::walk(&branch.body, visit);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Turns frozen terms into bodies.
+pub struct Lowering<'a> {
+    pub terms: &'a mut Terms,
+    pub program: &'a mut Program,
+    /// How many slots are in use. `phrase/2,3` may add some.
+    pub slots: u32,
+}
+
+impl<'a> Lowering<'a> {
+    /// The body of a clause, and the number of its slots. Clauses are checked when they are added.
+    pub fn clause(terms: &'a mut Terms, program: &'a mut Program, clause: ClauseId) -> (Body, u32) {
+        let clause = program[clause];
+        let module = program[clause.pred].module;
+        let mut lowering = Lowering { terms, program, slots: clause.slots };
+        let body = lowering.body(clause.body, module).unwrap_or_else(|_| vec![Goal::Fail]);
+        (body, lowering.slots)
+    }
+
+    pub fn body(&mut self, term: Term, module: Atom) -> Result<Body, BodyError> {
+        self.nested(term, module, 0)
+    }
+
+    fn nested(&mut self, term: Term, module: Atom, depth: usize) -> Result<Body, BodyError> {
+        if depth > MAX_NESTING {
+            return Err(BodyError::TooDeep);
+        }
+        let mut body = Vec::new();
+        let mut pending = Vec::new();
+        let mut next = Some(term);
+        while let Some(term) = next.take().or_else(|| pending.pop()) {
+            if let Some([first, rest]) = self.terms.unpack(term, Atom::COMMA) {
+                pending.push(rest);
+                next = Some(first);
+            } else {
+                self.goal(term, module, depth + 1, &mut body)?;
+            }
+        }
+        Ok(body)
+    }
+
+    fn goal(&mut self, term: Term, module: Atom, depth: usize, body: &mut Body) -> Result<(), BodyError> {
+        let goal = match self.terms.shape(term) {
+            Shape::Atom(Atom::TRUE) => return Ok(()),
+            Shape::Atom(Atom::FAIL | Atom::FALSE) => Goal::Fail,
+            Shape::Atom(Atom::CUT) => Goal::Cut,
+            Shape::Compound(Atom::EQUALS, &[left, right]) => Goal::Unify(left, right),
+            Shape::Compound(Atom::NOT, &[inner]) => Goal::Not(self.nested(inner, module, depth)?),
+            Shape::Compound(Atom::SEMICOLON | Atom::BAR | Atom::ARROW | Atom::SOFT_ARROW, [_, _]) => {
+                self.choice(term, module, depth)?
+            }
+            Shape::Compound(Atom::COLON, &[qualifier, inner]) => match qualifier.as_atom() {
+                Some(module) => return self.nested(inner, module, depth).map(|goals| body.extend(goals)),
+                None => Goal::Meta { closure: term, extra: Vec::new() },
+            },
+            Shape::Compound(Atom::CALL, &[closure, ref extra @ ..]) => {
+                let extra = extra.to_vec();
+                Goal::Meta { closure: self.qualify(closure, module), extra }
+            }
+            Shape::Slot(_) => Goal::Meta { closure: self.qualify(term, module), extra: Vec::new() },
+            _ => {
+                let functor = self.terms.functor(term).ok_or(BodyError::NotCallable(term))?;
+                let pred = self.program.resolve(module, functor);
+                let in_line =
+                    self.program[pred].is_library().then(|| self.in_line(term, functor, module, depth));
+                if let Some(goals) = in_line.flatten() {
+                    body.extend(goals);
+                    return Ok(());
+                }
+                Goal::Call { pred, goal: self.qualify_args(term, pred, module) }
+            }
+        };
+        body.push(goal);
+        Ok(())
+    }
+
+    fn choice(&mut self, term: Term, module: Atom, depth: usize) -> Result<Goal, BodyError> {
+        let mut branches = Vec::new();
+        let mut rest = Some(term);
+        while let Some(mut first) = rest.take() {
+            if let Shape::Compound(Atom::SEMICOLON | Atom::BAR, &[left, right]) = self.terms.shape(first) {
+                (first, rest) = (left, Some(right));
+            }
+            branches.push(match self.terms.shape(first) {
+                Shape::Compound(arrow @ (Atom::ARROW | Atom::SOFT_ARROW), &[condition, then]) => Branch {
+                    condition: Some(self.nested(condition, module, depth)?),
+                    soft: arrow == Atom::SOFT_ARROW,
+                    body: self.nested(then, module, depth)?,
+                },
+                _ => Branch { condition: None, soft: false, body: self.nested(first, module, depth)? },
+            });
+        }
+        Ok(Goal::Choice(branches))
+    }
+
+    /// Opens up a library predicate that only arranges the goals it is given. Ill-formed ones are
+    /// left to the predicate itself, which raises the error when it is called.
+    fn in_line(&mut self, term: Term, functor: Functor, module: Atom, depth: usize) -> Option<Body> {
+        let committed = |condition| Branch { condition: Some(condition), soft: false, body: Vec::new() };
+        let goal = match (self.terms.name(functor.name()), self.terms.args(term)) {
+            ("not" | "tnot", &[inner]) => Goal::Not(self.nested(inner, module, depth).ok()?),
+            ("once", &[inner]) => Goal::Choice(vec![committed(self.nested(inner, module, depth).ok()?)]),
+            ("ignore", &[inner]) => {
+                Goal::Choice(vec![committed(self.nested(inner, module, depth).ok()?), committed(Vec::new())])
+            }
+            ("forall", &[condition, action]) => {
+                let mut counterexample = self.nested(condition, module, depth).ok()?;
+                counterexample.push(Goal::Not(self.nested(action, module, depth).ok()?));
+                Goal::Not(counterexample)
+            }
+            ("phrase", &[grammar, input]) => return self.phrase(grammar, [input, Term::NIL], module, depth),
+            ("phrase", &[grammar, input, rest]) => return self.phrase(grammar, [input, rest], module, depth),
+            _ => return None,
+        };
+        Some(vec![goal])
+    }
+
+    fn phrase(&mut self, grammar: Term, mut ends: [Term; 2], module: Atom, depth: usize) -> Option<Body> {
+        self.terms.key(grammar).filter(|&key| key != Functor::new(Atom::COLON, 2).cell())?;
+        let mut body = Vec::new();
+        for end in &mut ends {
+            if *end != Term::NIL && self.terms.cons(*end).is_none() {
+                let (check, list) = (self.terms.atom("$phrase_list"), Term::slot(self.slots));
+                self.slots += 1;
+                let pred = self.program.resolve(Atom::SYSTEM, Functor::new(check, 2));
+                body.push(Goal::Call { pred, goal: self.terms.compound(check, &[*end, list]) });
+                *end = list;
+            }
+        }
+        let goal =
+            translate_body(self.terms, Frozen { term: grammar, slots: self.slots }, ends[0], ends[1]).ok()?;
+        self.slots = goal.slots;
+        body.extend(self.nested(goal.term, module, depth).ok()?);
+        // A cut in the grammar body must not reach the clause.
+        let mut cuts = false;
+        Goal::walk(&body, &mut |goal| cuts |= matches!(goal, Goal::Cut));
+        (!cuts).then_some(body)
+    }
+
+    /// Goals that are passed around mean those of `user` unless they say otherwise.
+    fn qualify(&mut self, term: Term, module: Atom) -> Term {
+        match module {
+            Atom::USER | Atom::SYSTEM => term,
+            _ => self.terms.compound(Atom::COLON, &[module.into(), term]),
+        }
+    }
+
+    fn qualify_args(&mut self, goal: Term, pred: PredId, module: Atom) -> Term {
+        let predicate = &self.program[pred];
+        if predicate.meta_args.is_empty() || matches!(module, Atom::USER | Atom::SYSTEM) {
+            return goal;
+        }
+        let (name, kinds) = (predicate.functor.name(), predicate.meta_args.clone());
+        let mut args = self.terms.args(goal).to_vec();
+        for (arg, _) in args.iter_mut().zip(kinds).filter(|(_, kind)| *kind != MetaArg::Data) {
+            *arg = self.qualify(*arg, module);
+        }
+        self.terms.compound(name, &args)
+    }
+}

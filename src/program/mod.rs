@@ -1,0 +1,11 @@
+//! The clause database, grammar rules, and the analyses that plan each predicate.
+
+mod database;
+mod dcg;
+mod goal;
+mod predicate;
+
+pub use database::{Change, Clause, ClauseId, Generation, Program};
+pub use dcg::{translate_body, translate_rule};
+pub use goal::{Body, BodyError, Branch, Goal, Lowering};
+pub use predicate::{Builtin, BuiltinId, MetaArg, PredId, Predicate, Purity, TableMode, Tabling};

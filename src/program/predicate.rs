@@ -1,0 +1,93 @@
+//! A predicate, and what can be declared of it.
+
+use std::collections::VecDeque;
+
+use super::ClauseId;
+use crate::index::id_type;
+use crate::term::{Atom, Functor};
+
+id_type!(pub PredId);
+id_type!(pub BuiltinId);
+
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    /// [`Atom::SYSTEM`] for built-ins and the prelude.
+    pub module: Atom,
+    pub functor: Functor,
+    pub builtin: Option<Builtin>,
+    /// False while it has only been called or named: no clause and no declaration defines it.
+    pub defined: bool,
+    pub dynamic: bool,
+    pub tabling: Tabling,
+    /// One for each argument if `meta_predicate/1` declared it, and otherwise empty.
+    pub meta_args: Vec<MetaArg>,
+    /// May still list erased clauses, though never more of them than of the others.
+    pub(super) clauses: VecDeque<ClauseId>,
+    pub(super) erased: usize,
+}
+
+impl Predicate {
+    pub fn is_library(&self) -> bool {
+        self.module == Atom::SYSTEM
+    }
+
+    pub fn clause_count(&self) -> usize {
+        self.clauses.len() - self.erased
+    }
+}
+
+/// A predicate written in Rust.
+#[derive(Clone, Copy, Debug)]
+pub struct Builtin {
+    pub id: BuiltinId,
+    pub purity: Purity,
+}
+
+/// How far a goal departs from logic, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Purity {
+    /// Binding a variable before the call or after it comes to the same.
+    Logical,
+    /// Depends on how far its arguments are bound, and on nothing else: `var/1`, `is/2`.
+    Test,
+    /// Also looks at the clauses of predicates that it does not call: `clause/2`.
+    Reflective,
+    /// Changes the world, or reads a part of it that changes: `write/1`, `assertz/1`, `random/1`.
+    Effect,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Tabling {
+    /// Nothing was declared, so the plan decides.
+    #[default]
+    Planned,
+    /// `:- untable`.
+    Never,
+    /// `:- table`. There is one mode for each argument, or none at all.
+    Declared { subsumptive: bool, modes: Vec<TableMode> },
+}
+
+/// Which values of an argument a mode-directed table keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableMode {
+    /// All of them: the argument tells answers apart.
+    Index,
+    Min,
+    Max,
+    First,
+    Last,
+    /// The join of all of them, by the predicate of arity 3 with this name.
+    Lattice(Atom),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MetaArg {
+    Data,
+    /// A goal that lacks this many arguments.
+    Closure(u8),
+    /// A goal that may stand under `Var^`.
+    Quantified,
+    GrammarBody,
+    /// Not called, but names something in the caller's module.
+    Qualified,
+}

@@ -1,0 +1,5 @@
+//! Text to terms and back.
+
+mod source;
+
+pub use source::{Source, SourceId, Span};

@@ -1,0 +1,121 @@
+//! Atoms, and the table that keeps each text once.
+
+use hashbrown::HashTable;
+
+use crate::hash::hash_one;
+use crate::index::id_type;
+
+id_type!(
+    /// An interned name.
+    pub Atom
+);
+
+impl Atom {
+    pub(super) const fn number(self) -> u32 {
+        self.0
+    }
+}
+
+macro_rules! known_atoms {
+    ($($name:ident $text:literal)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Known { $($name),* }
+
+        impl Atom {
+            $(pub const $name: Atom = Atom(Known::$name as u32);)*
+        }
+
+        const KNOWN: &[&str] = &[$($text),*];
+    };
+}
+
+known_atoms! {
+    NIL "[]"
+    CONS "[|]"
+    CURLY "{}"
+    TRUE "true"
+    FAIL "fail"
+    FALSE "false"
+    CUT "!"
+    COMMA ","
+    SEMICOLON ";"
+    BAR "|"
+    ARROW "->"
+    SOFT_ARROW "*->"
+    NOT "\\+"
+    NECK ":-"
+    RULE "-->"
+    COLON ":"
+    CALL "call"
+    PHRASE "phrase"
+    EQUALS "="
+    IS "is"
+    LESS "<"
+    GREATER ">"
+    AT_MOST "=<"
+    AT_LEAST ">="
+    SAME_VALUE "=:="
+    OTHER_VALUE "=\\="
+    IDENTICAL "=="
+    DISTINCT "\\=="
+    PLUS "+"
+    MINUS "-"
+    TIMES "*"
+    SLASH "/"
+    DOUBLE_SLASH "//"
+    CARET "^"
+    MOD "mod"
+    MIN "min"
+    MAX "max"
+    ERROR "error"
+    USER "user"
+    SYSTEM "system"
+}
+
+/// Texts numbered in the order of their first use.
+#[derive(Clone, Default)]
+pub(super) struct Texts {
+    buffer: String,
+    ends: Vec<usize>,
+    numbers: HashTable<u32>,
+}
+
+impl Texts {
+    pub fn of_known_atoms() -> Texts {
+        // The empty list cannot be looked up: as in SWI-Prolog, it differs from the atom '[]'.
+        let mut texts = Texts { buffer: KNOWN[0].into(), ends: vec![KNOWN[0].len()], ..Texts::default() };
+        for text in &KNOWN[1..] {
+            texts.intern(text);
+        }
+        texts
+    }
+
+    pub fn get(&self, number: u32) -> &str {
+        text_of(&self.buffer, &self.ends, number)
+    }
+
+    pub fn find(&self, text: &str) -> Option<u32> {
+        self.numbers.find(hash_one(text), |&number| self.get(number) == text).copied()
+    }
+
+    pub fn intern(&mut self, text: &str) -> u32 {
+        self.find(text).unwrap_or_else(|| {
+            let Texts { buffer, ends, numbers } = self;
+            let number = ends.len() as u32;
+            buffer.push_str(text);
+            ends.push(buffer.len());
+            numbers.insert_unique(hash_one(text), number, |&other| hash_one(text_of(buffer, ends, other)));
+            number
+        })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.buffer.len() + size_of_val(&self.ends[..]) + self.numbers.allocation_size()
+    }
+}
+
+#[inline]
+fn text_of<'a>(buffer: &'a str, ends: &[usize], number: u32) -> &'a str {
+    let number = number as usize;
+    &buffer[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]]
+}

@@ -1,0 +1,74 @@
+//! Copies of live terms that outlast backtracking, without filling the store.
+
+use super::{Functor, Tag, Term, Terms};
+use crate::hash::Map;
+
+/// A sequence of copied terms. Its addresses count from its own first cell.
+#[derive(Clone, Default)]
+pub struct Copies {
+    cells: Vec<Term>,
+    roots: Vec<Term>,
+}
+
+impl Copies {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.cells[..]) + size_of_val(&self.roots[..])
+    }
+}
+
+impl Terms {
+    /// Adds a copy of `term`, with variables of its own.
+    pub fn copy_into(&self, term: Term, copies: &mut Copies) {
+        let term = self.deref(term);
+        if !term.is_on_heap() {
+            copies.roots.push(term);
+            return;
+        }
+        let Copies { cells, roots } = copies;
+        let start = cells.len();
+        let mut copied: Map<Term, Term> = Map::default();
+        cells.push(term);
+        // Cells are copied as they stand, and mended as the scan reaches them.
+        let mut scan = start;
+        while scan < cells.len() {
+            let original = self.deref(cells[scan]);
+            // Only a term with shared or cyclic parts outgrows the heap.
+            let remembers = original.is_var() || cells.len() - start > self.heap.len();
+            cells[scan] = if !original.is_on_heap() {
+                original
+            } else if let Some(&copy) = remembers.then(|| copied.get(&original)).flatten() {
+                copy
+            } else {
+                let copy = match self.parts(original) {
+                    Some((functor, args)) => {
+                        let copy = Term::at(original.tag(), cells.len());
+                        cells.extend((functor != Functor::CONS).then_some(functor.cell()));
+                        cells.extend_from_slice(args);
+                        copy
+                    }
+                    None => Term::at(Tag::Var, scan),
+                };
+                if remembers {
+                    copied.insert(original, copy);
+                }
+                copy
+            };
+            scan += 1;
+        }
+        roots.push(cells[start]);
+    }
+
+    /// Puts the copies on the heap.
+    pub fn paste(&mut self, copies: &Copies) -> Vec<Term> {
+        let distance = self.heap.len() as isize;
+        self.heap.extend(copies.cells.iter().map(|cell| cell.moved(distance)));
+        copies.roots.iter().map(|root| root.moved(distance)).collect()
+    }
+
+    /// `copy_term/2`.
+    pub fn copy(&mut self, term: Term) -> Term {
+        let mut copies = Copies::default();
+        self.copy_into(term, &mut copies);
+        self.paste(&copies)[0]
+    }
+}

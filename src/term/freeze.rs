@@ -1,0 +1,152 @@
+//! From the heap to the store and back.
+//!
+//! Freezing numbers the variables in the order of their first occurrence, so two live terms are
+//! variants exactly when they freeze to the same word.
+
+use super::heap::first_arg;
+use super::{Functor, Tag, Term, Terms};
+
+/// A cyclic term, which has no frozen form.
+#[derive(Clone, Copy, Debug)]
+pub struct Cyclic;
+
+/// A frozen term, and how many slots it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frozen {
+    pub term: Term,
+    pub slots: u32,
+}
+
+impl Terms {
+    pub fn freeze(&mut self, term: Term) -> Result<Frozen, Cyclic> {
+        let (mut tuple, mut vars) = ([term], Vec::new());
+        self.freeze_all(&mut tuple, &mut vars)?;
+        Ok(Frozen { term: tuple[0], slots: vars.len() as u32 })
+    }
+
+    /// Freezes live terms in place, with one numbering. `vars` becomes the variable of each slot.
+    #[inline]
+    pub fn freeze_all(&mut self, tuple: &mut [Term], vars: &mut Vec<Term>) -> Result<(), Cyclic> {
+        vars.clear();
+        let mut result = Ok(());
+        for term in tuple {
+            *term = self.deref(*term);
+            if term.is_var() {
+                *term = self.number(*term, vars);
+            } else if term.is_on_heap() {
+                match self.freeze_compound(*term, vars) {
+                    Some(frozen) => *term = frozen,
+                    None => result = Err(Cyclic),
+                }
+            }
+        }
+        for &var in vars.iter() {
+            self.heap[var.address()] = var;
+        }
+        result
+    }
+
+    /// Binds a variable to the next slot, until the freezing is over.
+    #[inline]
+    fn number(&mut self, var: Term, vars: &mut Vec<Term>) -> Term {
+        let slot = Term::slot(vars.len() as u32);
+        self.heap[var.address()] = slot;
+        vars.push(var);
+        slot
+    }
+
+    fn freeze_compound(&mut self, term: Term, vars: &mut Vec<Term>) -> Option<Term> {
+        // Each unfinished compound comes with where its frozen arguments start in `pending`.
+        self.unfinished.push((term, 0));
+        while let Some(&(compound, start)) = self.unfinished.last() {
+            let (functor, args) = self.parts(compound)?;
+            if let Some(&arg) = args.get(self.pending.len() - start) {
+                let arg = self.deref(arg);
+                if arg.is_var() {
+                    let slot = self.number(arg, vars);
+                    self.pending.push(slot);
+                } else if !arg.is_on_heap() {
+                    self.pending.push(arg);
+                } else if self.unfinished.len() <= self.heap.len() {
+                    self.unfinished.push((arg, self.pending.len()));
+                } else {
+                    self.unfinished.clear();
+                    self.pending.clear();
+                }
+                continue;
+            }
+            let frozen = self.store.compound(functor, &self.pending[start..]);
+            self.pending.truncate(start);
+            self.unfinished.pop();
+            let Some(&(parent, parent_start)) = self.unfinished.last() else { return Some(frozen) };
+            // The parent now points into the store, so each suffix of a long input is frozen once.
+            if frozen.tag() == Tag::Ground && !self.mutable {
+                self.assign(first_arg(parent) + start - parent_start, frozen);
+            }
+            self.pending.push(frozen);
+        }
+        None
+    }
+
+    /// A live instance of a frozen term, with fresh variables.
+    pub fn thaw(&mut self, term: Term) -> Term {
+        self.thaw_with(term, &mut Vec::new())
+    }
+
+    /// A live instance of a frozen term. `values` holds the value of each slot, or [`Term::UNSET`],
+    /// and gains a fresh variable for each slot that had none.
+    #[inline]
+    pub fn thaw_with(&mut self, term: Term, values: &mut Vec<Term>) -> Term {
+        if let Some(slot) = term.as_slot() {
+            let value = value_of(values, slot);
+            if *value == Term::UNSET {
+                *value = self.new_var();
+            }
+            *value
+        } else if self.needs_copy(term) {
+            self.thaw_compound(term, values)
+        } else {
+            term
+        }
+    }
+
+    /// Whether this frozen compound must be copied to the heap to serve as a live term.
+    #[inline(always)]
+    pub fn needs_copy(&self, term: Term) -> bool {
+        term.tag() == Tag::Pattern || (self.mutable && term.tag() == Tag::Ground)
+    }
+
+    fn thaw_compound(&mut self, term: Term, values: &mut Vec<Term>) -> Term {
+        let mut scan = self.heap.len();
+        let root = self.copy_to_heap(term);
+        while let Some(&cell) = self.heap.get(scan) {
+            if let Some(slot) = cell.as_slot() {
+                let value = value_of(values, slot);
+                if *value == Term::UNSET {
+                    *value = Term::at(Tag::Var, scan);
+                }
+                self.heap[scan] = *value;
+            } else if self.needs_copy(cell) {
+                self.heap[scan] = self.copy_to_heap(cell);
+            }
+            scan += 1;
+        }
+        root
+    }
+
+    fn copy_to_heap(&mut self, frozen: Term) -> Term {
+        let address = frozen.address();
+        let functor = Functor::from_cell(self.store.cells[address]);
+        let live = self.begin_compound(functor);
+        self.heap.extend_from_slice(&self.store.cells[address + 1..=address + functor.arity()]);
+        live
+    }
+}
+
+#[inline(always)]
+pub(super) fn value_of(values: &mut Vec<Term>, slot: u32) -> &mut Term {
+    if values.len() <= slot as usize {
+        values.resize(slot as usize + 1, Term::UNSET);
+    }
+    &mut values[slot as usize]
+}

@@ -1,0 +1,175 @@
+//! The heap, where live terms are built and bound, and the trail that undoes it on backtracking.
+
+use super::{Atom, Functor, Tag, Term, Terms};
+
+/// What a heap cell held before it was changed.
+#[derive(Clone, Copy)]
+pub(super) struct Undo {
+    cell: Term,
+    old: Term,
+}
+
+/// A state of the heap to come back to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mark {
+    heap: u32,
+    trail: u32,
+}
+
+impl Mark {
+    /// The same mark, after what lay above `from` has been put back above `to`.
+    pub fn moved(self, from: Mark, to: Mark) -> Mark {
+        Mark { heap: self.heap - from.heap + to.heap, trail: self.trail - from.trail + to.trail }
+    }
+
+    /// How far the heap has moved, for [`Term::moved`].
+    pub fn distance_to(self, to: Mark) -> isize {
+        to.heap as isize - self.heap as isize
+    }
+}
+
+/// The top of the heap and trail, lifted off to be put back later. Nothing in it may point below it.
+pub struct Lifted {
+    base: Mark,
+    cells: Vec<Term>,
+    trail: Vec<Undo>,
+}
+
+impl Lifted {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.cells[..]) + size_of_val(&self.trail[..])
+    }
+}
+
+impl Terms {
+    /// Follows bound variables to a value or a free variable.
+    #[inline(always)]
+    pub fn deref(&self, mut term: Term) -> Term {
+        while term.is_var() {
+            let value = self.heap[term.address()];
+            if value == term {
+                break;
+            }
+            term = value;
+        }
+        term
+    }
+
+    #[inline(always)]
+    pub fn new_var(&mut self) -> Term {
+        let var = Term::at(Tag::Var, self.heap.len());
+        self.heap.push(var);
+        var
+    }
+
+    /// A live compound. Its arguments may be live or ground, but not open.
+    pub fn new_compound(&mut self, name: Atom, args: &[Term]) -> Term {
+        let term = self.begin_compound(Functor::new(name, args.len()));
+        self.heap.extend_from_slice(args);
+        term
+    }
+
+    /// A live list.
+    pub fn new_list(&mut self, items: &[Term], tail: Term) -> Term {
+        items.iter().rfold(tail, |tail, &item| self.new_compound(Atom::CONS, &[item, tail]))
+    }
+
+    /// Starts a compound, whose arguments are the next cells pushed.
+    #[inline(always)]
+    pub fn begin_compound(&mut self, functor: Functor) -> Term {
+        let address = self.heap.len();
+        if functor == Functor::CONS {
+            return Term::at(Tag::List, address);
+        }
+        self.heap.push(functor.cell());
+        Term::at(Tag::Struct, address)
+    }
+
+    #[inline(always)]
+    pub fn push_arg(&mut self, arg: Term) {
+        self.heap.push(arg);
+    }
+
+    /// Binds a free variable, with no occurs check.
+    #[inline(always)]
+    pub fn bind(&mut self, var: Term, value: Term) {
+        self.heap[var.address()] = value;
+        if var.address() < self.protected {
+            self.trail.push(Undo { cell: var, old: var });
+        }
+    }
+
+    /// Overwrites a cell until backtracking.
+    pub(super) fn assign(&mut self, address: usize, value: Term) {
+        let old = std::mem::replace(&mut self.heap[address], value);
+        if address < self.protected {
+            self.trail.push(Undo { cell: Term::at(Tag::Var, address), old });
+        }
+    }
+
+    /// Replaces an argument of a live compound, for good if `lasting`, when `value` must be frozen
+    /// and ground. Returns false for a frozen compound, which is shared and cannot change.
+    pub fn set_arg(&mut self, compound: Term, index: usize, value: Term, lasting: bool) -> bool {
+        if !compound.is_on_heap() {
+            return false;
+        }
+        let address = first_arg(compound) + index;
+        if lasting {
+            self.heap[address] = value;
+        } else {
+            self.assign(address, value);
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub fn mark(&self) -> Mark {
+        Mark { heap: self.heap.len() as u32, trail: self.trail.len() as u32 }
+    }
+
+    /// From now on, changes to the cells below `mark` are trailed.
+    #[inline(always)]
+    pub fn protect(&mut self, mark: Mark) {
+        self.protected = mark.heap as usize;
+    }
+
+    /// Takes the heap back to a mark that was protected.
+    #[inline(always)]
+    pub fn undo(&mut self, mark: Mark) {
+        while self.trail.len() > mark.trail as usize {
+            if let Some(Undo { cell, old }) = self.trail.pop() {
+                self.heap[cell.address()] = old;
+            }
+        }
+        self.heap.truncate(mark.heap as usize);
+    }
+
+    /// Runs `trial`, and then undoes whatever it bound or built on the heap.
+    #[inline]
+    pub fn tentatively<T>(&mut self, trial: impl FnOnce(&mut Terms) -> T) -> T {
+        let (mark, protected) = (self.mark(), self.protected);
+        self.protect(mark);
+        let result = trial(self);
+        self.undo(mark);
+        self.protected = protected;
+        result
+    }
+
+    pub fn lift(&mut self, base: Mark) -> Lifted {
+        let cells = self.heap.drain(base.heap as usize..).collect();
+        Lifted { base, cells, trail: self.trail.drain(base.trail as usize..).collect() }
+    }
+
+    pub fn put_back(&mut self, lifted: &Lifted) {
+        let distance = lifted.base.distance_to(self.mark());
+        self.heap.extend(lifted.cells.iter().map(|cell| cell.moved(distance)));
+        let moved = |undo: &Undo| Undo { cell: undo.cell.moved(distance), old: undo.old.moved(distance) };
+        self.trail.extend(lifted.trail.iter().map(moved));
+    }
+}
+
+/// The heap address of the first argument of a live compound.
+#[inline(always)]
+pub(super) fn first_arg(compound: Term) -> usize {
+    compound.address() + usize::from(compound.tag() == Tag::Struct)
+}

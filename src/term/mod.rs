@@ -1,0 +1,182 @@
+//! Terms, in two states.
+//!
+//! A *live* term lies on the heap, has variables that can be bound, and goes away on backtracking.
+//! A *frozen* term lies in the store, is kept once however often it is made, and has numbered
+//! variables (*slots*); it is *open* if it has any. Clauses, calls and answers are frozen.
+//! Atomic terms and ground frozen terms serve as both, so a live term may point into the store.
+//!
+//! Nothing here recurses on the native stack, and every walk ends on a cyclic term.
+
+mod atom;
+mod compare;
+mod copy;
+mod freeze;
+mod heap;
+mod pattern;
+mod store;
+mod unify;
+mod walk;
+mod word;
+
+use num_bigint::BigInt;
+
+pub use atom::Atom;
+pub use copy::Copies;
+pub use freeze::{Cyclic, Frozen};
+pub use heap::{Lifted, Mark};
+pub use pattern::Part;
+pub use word::{Functor, Tag, Term};
+
+use crate::index::Id;
+use word::Kind;
+
+/// The atoms, the store and the heap that give a [`Term`] its meaning.
+#[derive(Clone)]
+pub struct Terms {
+    atoms: atom::Texts,
+    store: store::Store,
+    heap: Vec<Term>,
+    trail: Vec<heap::Undo>,
+    /// Changes to the heap below this address are trailed.
+    protected: usize,
+    /// How many cells the occurs check may still visit beyond its allowance for each binding.
+    occurs_credit: usize,
+    /// Set for programs that use `setarg/3`: live terms then share nothing with the store.
+    pub mutable: bool,
+    pending: Vec<Term>,
+    pairs: Vec<(Term, Term)>,
+    unfinished: Vec<(Term, usize)>,
+}
+
+/// The outermost layer of a term, live or frozen.
+#[derive(Clone, Copy, Debug)]
+pub enum Shape<'a> {
+    /// A free live variable, by its address.
+    Var(usize),
+    Slot(u32),
+    Atom(Atom),
+    Int(i64),
+    /// An integer too large for the word, though it may still fit an `i64`.
+    Big(&'a BigInt),
+    Float(f64),
+    String(&'a str),
+    /// The arguments are not dereferenced. A list cell is named [`Atom::CONS`].
+    Compound(Atom, &'a [Term]),
+}
+
+impl Default for Terms {
+    fn default() -> Terms {
+        Terms {
+            atoms: atom::Texts::of_known_atoms(),
+            store: store::Store::default(),
+            heap: Vec::new(),
+            trail: Vec::new(),
+            protected: 0,
+            occurs_credit: unify::FULL_CREDIT,
+            mutable: false,
+            pending: Vec::new(),
+            pairs: Vec::new(),
+            unfinished: Vec::new(),
+        }
+    }
+}
+
+impl Terms {
+    #[inline]
+    pub fn shape(&self, term: Term) -> Shape<'_> {
+        let term = self.deref(term);
+        if let Some((functor, args)) = self.parts(term) {
+            Shape::Compound(functor.name(), args)
+        } else if let Some(atom) = term.as_atom() {
+            Shape::Atom(atom)
+        } else if let Some(value) = term.as_small() {
+            Shape::Int(value)
+        } else if term.is_var() {
+            Shape::Var(term.address())
+        } else if let Some(number) = term.as_slot() {
+            Shape::Slot(number)
+        } else if term.tag() == Tag::Float {
+            Shape::Float(term.to_narrow_float())
+        } else if let Some(number) = term.payload(Kind::String) {
+            Shape::String(self.store.strings.get(number))
+        } else if let Some(number) = term.payload(Kind::Big) {
+            Shape::Big(&self.store.bigs[number as usize])
+        } else if let Some(number) = term.payload(Kind::WideFloat) {
+            Shape::Float(self.store.floats[number as usize])
+        } else {
+            Shape::Int(term.address() as i64) // A barrier or a handle shows as its number.
+        }
+    }
+
+    /// The functor and arguments of a dereferenced compound.
+    #[inline(always)]
+    pub fn parts(&self, term: Term) -> Option<(Functor, &[Term])> {
+        let address = term.address();
+        let cells = match term.tag() {
+            Tag::List => return Some((Functor::CONS, &self.heap[address..address + 2])),
+            Tag::Struct => &self.heap,
+            Tag::Ground | Tag::Pattern => &self.store.cells,
+            _ => return None,
+        };
+        let functor = Functor::from_cell(cells[address]);
+        Some((functor, &cells[address + 1..address + 1 + functor.arity()]))
+    }
+
+    /// The functor of a compound, or of an atom with arity 0.
+    #[inline]
+    pub fn functor(&self, term: Term) -> Option<Functor> {
+        let term = self.deref(term);
+        match self.parts(term) {
+            Some((functor, _)) => Some(functor),
+            None => term.as_atom().map(|name| Functor::new(name, 0)),
+        }
+    }
+
+    /// The arguments of a compound. Other terms have none.
+    #[inline]
+    pub fn args(&self, term: Term) -> &[Term] {
+        self.parts(self.deref(term)).map_or(&[], |(_, args)| args)
+    }
+
+    /// The arguments of `term`, if it is a compound with this name and `N` of them.
+    #[inline]
+    pub fn unpack<const N: usize>(&self, term: Term, name: Atom) -> Option<[Term; N]> {
+        let (functor, args) = self.parts(self.deref(term))?;
+        if functor.name() == name { args.try_into().ok() } else { None }
+    }
+
+    /// The head and tail of a dereferenced list cell.
+    #[inline(always)]
+    pub fn cons(&self, term: Term) -> Option<(Term, Term)> {
+        match self.parts(term) {
+            Some((Functor::CONS, &[head, tail])) => Some((head, tail)),
+            _ => None,
+        }
+    }
+
+    /// What an index compares of a dereferenced term: itself if atomic, else its functor.
+    #[inline(always)]
+    pub fn key(&self, term: Term) -> Option<Term> {
+        match term.tag() {
+            Tag::Var => None,
+            Tag::List => Some(Functor::CONS.cell()),
+            Tag::Struct => Some(self.heap[term.address()]),
+            Tag::Ground | Tag::Pattern => Some(self.store.cells[term.address()]),
+            _ => term.as_slot().is_none().then_some(term),
+        }
+    }
+
+    pub fn name(&self, atom: Atom) -> &str {
+        self.atoms.get(atom.index() as u32)
+    }
+
+    /// The memory that frozen terms and atoms take.
+    pub fn stored_bytes(&self) -> usize {
+        self.atoms.bytes() + self.store.bytes()
+    }
+
+    /// The memory that the heap and the trail take.
+    pub fn live_bytes(&self) -> usize {
+        size_of_val(&self.heap[..]) + size_of_val(&self.trail[..])
+    }
+}

@@ -1,0 +1,119 @@
+//! Unification of live terms, with the occurs check.
+//!
+//! An unbounded check would make ordinary list code quadratic. So each binding may inspect a few
+//! cells, and more while a shared credit lasts; ground frozen terms cost nothing. A cycle that
+//! slips through a term larger than that is caught when the term is frozen for a table or an answer.
+
+use super::walk::Revisits;
+use super::{Tag, Term, Terms};
+
+pub(super) const FULL_CREDIT: usize = 1 << 20;
+const ALLOWANCE: usize = 12;
+
+impl Terms {
+    /// On failure some bindings may remain, for the caller's backtracking to undo.
+    #[inline(always)]
+    pub fn unify(&mut self, left: Term, right: Term) -> bool {
+        let (left, right) = (self.deref(left), self.deref(right));
+        if left == right {
+            true
+        } else if left.is_var() || right.is_var() {
+            self.bind_either(left, right)
+        } else if left.is_on_heap() || right.is_on_heap() {
+            self.unify_compounds(left, right)
+        } else {
+            false
+        }
+    }
+
+    /// [`Terms::unify`], for a term that is known to be frozen and ground.
+    #[inline(always)]
+    pub fn unify_ground(&mut self, term: Term, ground: Term) -> bool {
+        let term = self.deref(term);
+        if term.is_var() {
+            self.bind(term, ground);
+            return true;
+        }
+        term == ground || (term.is_on_heap() && self.unify_compounds(term, ground))
+    }
+
+    /// Binds the younger variable, so that no cell outlives what it points to.
+    #[inline(always)]
+    fn bind_either(&mut self, left: Term, right: Term) -> bool {
+        let binds_left = left.is_var() && !(right.is_var() && right.address() > left.address());
+        let (var, value) = if binds_left { (left, right) } else { (right, left) };
+        if self.occurs(var, value) {
+            return false;
+        }
+        self.bind(var, value);
+        true
+    }
+
+    fn unify_compounds(&mut self, left: Term, right: Term) -> bool {
+        let mut revisits = Revisits::new(self);
+        self.pairs.clear();
+        let mut next = Some((left, right));
+        while let Some((left, right)) = next.take().or_else(|| self.pairs.pop()) {
+            let arity = match (self.parts(left), self.parts(right)) {
+                (Some((ours, _)), Some((theirs, _))) if ours == theirs => ours.arity(),
+                _ => return false,
+            };
+            if revisits.is_repeat((left, right)) {
+                continue;
+            }
+            for index in (0..arity).rev() {
+                let (left, right) = (self.deref(self.args(left)[index]), self.deref(self.args(right)[index]));
+                if left == right {
+                } else if left.is_var() || right.is_var() {
+                    if !self.bind_either(left, right) {
+                        return false;
+                    }
+                } else if left.is_on_heap() || right.is_on_heap() {
+                    self.pairs.extend(next.replace((left, right)));
+                } else {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    /// Whether the free variable `var` is found in `term`, which is dereferenced.
+    #[inline(always)]
+    pub fn occurs(&mut self, var: Term, term: Term) -> bool {
+        if matches!(term.tag(), Tag::Struct | Tag::List) {
+            self.occurs_within(var, term)
+        } else {
+            var == term
+        }
+    }
+
+    fn occurs_within(&mut self, var: Term, term: Term) -> bool {
+        let mut pending = std::mem::take(&mut self.pending);
+        let mut budget = self.occurs_credit + ALLOWANCE;
+        let mut next = Some(term);
+        let mut found = false;
+        'search: while let Some(term) = next.take().or_else(|| pending.pop()) {
+            for &arg in self.args(term) {
+                let arg = self.deref(arg);
+                found = arg == var;
+                if found || budget == 0 {
+                    break 'search;
+                }
+                budget -= 1;
+                if matches!(arg.tag(), Tag::Struct | Tag::List) {
+                    pending.extend(next.replace(arg));
+                }
+            }
+        }
+        pending.clear();
+        self.pending = pending;
+        self.occurs_credit = budget.min(FULL_CREDIT);
+        found
+    }
+
+    /// Gives the occurs check its full credit, so that a query does not depend on those before it.
+    pub fn renew_occurs_credit(&mut self) {
+        self.occurs_credit = FULL_CREDIT;
+    }
+}
