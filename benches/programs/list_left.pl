@@ -1,0 +1,5 @@
+list --> list, item.
+list --> item.
+
+item --> [a].
+item --> [b].

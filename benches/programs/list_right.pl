@@ -1,0 +1,5 @@
+list --> item, list.
+list --> item.
+
+item --> [a].
+item --> [b].

@@ -1,0 +1,176 @@
+#!/usr/bin/env python3
+"""Times nabla beside SWI-Prolog, Marpa::R2 and NLTK, as whole processes, and checks that they agree.
+
+The status is 1 if a run of nabla fails or the results differ. A missed target is only marked.
+"""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from fnmatch import fnmatch
+from functools import cache
+from pathlib import Path
+from random import Random
+
+from measure import GNU_TIME, Command, Failed, Run, TimedOut, fastest
+from workloads import HERE, SWI, WORKLOADS, Absent, Bench, Growth, Race, Speedup, Workload
+
+PROBES = {
+    SWI: ["swipl", "--version"],
+    "Marpa::R2": ["perl", "-MMarpa::R2", "-e", 'print "Marpa::R2 $Marpa::R2::VERSION"'],
+    "NLTK": [sys.executable, "-c", "import nltk; print('NLTK', nltk.__version__)"],
+}
+
+
+@cache
+def version(peer: str) -> str | None:
+    """What a peer calls itself, if it is installed."""
+    if not shutil.which(PROBES[peer][0]):
+        return None
+    probe = subprocess.run(PROBES[peer], capture_output=True, text=True, check=False)
+    return probe.stdout.strip() if probe.returncode == 0 else None
+
+
+def cost(label: str, run: Run) -> str:
+    return f"{label:<11}{run.seconds:8.3f} s{run.megabytes:8.1f} MB"
+
+
+def ratio(label: str, value: float, least: float | None = None, most: float | None = None) -> str:
+    text = f"   {label} {value:.1f}x"
+    if least is not None:
+        return f"{text} (at least {least:g}{'' if value >= least else ': MISSED'})"
+    if most is not None:
+        return f"{text} (at most {most:g}{'' if value <= most else ': MISSED'})"
+    return text
+
+
+class Runner:
+    """Runs workloads, and gives a line of report for each process."""
+
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.timeout: float = options.timeout
+        self.repeats: int = options.repeats
+        self.peers: list[str] = [] if options.no_peers else options.peer or list(PROBES)
+
+    def run(self, command: Command) -> Run:
+        return fastest(command, self.timeout, self.repeats)
+
+    def report(self, workload: Workload) -> Iterator[str]:
+        match workload:
+            case Race():
+                return self.race(workload)
+            case Growth():
+                return self.growth(workload)
+            case Speedup():
+                return self.speedup(workload)
+
+    def race(self, race: Race) -> Iterator[str]:
+        ours = self.run(race.nabla)
+        yield cost("nabla", ours)
+        for peer, command in race.peers.items():
+            if peer not in self.peers or not version(peer):
+                continue
+            try:
+                theirs = self.run(command)
+            except TimedOut as reason:
+                yield f"{peer:<11}{reason}   speed over {self.timeout / ours.seconds:.0f}x"
+                continue
+            if race.result(ours.output) != race.result(theirs.output):
+                raise Failed(f"{peer} disagrees: {theirs.output[:60]!r} against {ours.output[:60]!r}")
+            yield (
+                cost(peer, theirs)
+                + ratio("speed", theirs.seconds / ours.seconds, least=race.speed if peer == SWI else None)
+                + ratio("memory", theirs.megabytes / ours.megabytes, least=2 if peer == SWI and race.tabled else None)
+            )
+
+    def growth(self, growth: Growth) -> Iterator[str]:
+        small, large = self.run(growth.small), self.run(growth.large)
+        if any(run.output.startswith(("0 :", "false")) for run in (small, large)):
+            raise Failed("no answer")
+        yield cost("a tenth", small)
+        yield (
+            cost("whole", large)
+            + ratio("time", large.seconds / small.seconds, most=growth.time)
+            + ratio("memory", large.megabytes / small.megabytes, most=growth.memory)
+        )
+
+    def speedup(self, speedup: Speedup) -> Iterator[str]:
+        one, two = self.run(speedup.one_job), self.run(speedup.two_jobs)
+        if one.output != two.output:
+            raise Failed("two jobs print something else than one")
+        yield cost("one job", one)
+        yield cost("two jobs", two) + ratio("speed", one.seconds / two.seconds, least=speedup.speed)
+
+
+def nabla_commands(workload: Workload) -> list[Command]:
+    match workload:
+        case Race():
+            return [workload.nabla]
+        case Growth():
+            return [workload.small, workload.large]
+        case Speedup():
+            return [workload.one_job, workload.two_jobs]
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, epilog=f"workloads: {', '.join(WORKLOADS)}")
+    add = parser.add_argument
+    add("names", nargs="*", metavar="WORKLOAD", help="names or patterns, such as 'closure-*' (default: all)")
+    add("--nabla", type=Path, help="the binary to measure (default: build the release one)")
+    add("--grammars", type=Path, default=HERE / "../../shared/grammars", help="default: ../shared/grammars")
+    add("--peer", action="append", choices=list(PROBES), help="run this peer only; may be repeated")
+    add("--no-peers", action="store_true", help="run nabla alone")
+    add("--keep", type=Path, metavar="FOLDER", help="keep the inputs there, with nabla's commands in WORKLOAD.sh")
+    add("--no-run", action="store_true", help="only write the files, for --keep")
+    add("--seed", type=int, default=1)
+    add("--repeats", type=int, default=3, help="take the best of this many runs (default: 3)")
+    add("--timeout", type=float, default=300, metavar="SECONDS", help="for each process (default: 300)")
+    options = parser.parse_args()
+    for pattern in options.names:
+        if not any(fnmatch(name, pattern) for name in WORKLOADS):
+            parser.error(f"no workload is called {pattern}; --help lists them")
+    if not shutil.which(GNU_TIME):
+        parser.error(f"peak memory is read with GNU time, and {GNU_TIME} is absent")
+    return options
+
+
+def build() -> Path:
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=HERE.parent, check=True)
+    return HERE.parent / "target/release/nabla"
+
+
+def run_all(options: argparse.Namespace, folder: Path) -> bool:
+    runner, nabla, all_agree = Runner(options), (options.nabla or build()).resolve(), True
+    for peer in runner.peers:
+        print(version(peer) or f"{peer} is not installed")
+    print("Beside a peer, a ratio is its cost divided by nabla's.")
+    for name, generate in WORKLOADS.items():
+        if not any(fnmatch(name, pattern) for pattern in options.names or ["*"]):
+            continue
+        bench = Bench(name, nabla, folder, options.grammars.resolve(), Random(f"{options.seed} {name}"))
+        try:
+            workload = generate(bench)
+            bench.write(".sh", "".join(f"{command}\n" for command in nabla_commands(workload)))
+            for line in [] if options.no_run else runner.report(workload):
+                print(f"{name:<19}{line}", flush=True)
+        except Absent as reason:
+            print(f"{name:<19}skipped: {reason}")
+        except Failed as reason:
+            print(f"{name:<19}FAILED: {reason}")
+            all_agree = False
+    return all_agree
+
+
+def main() -> int:
+    options = parse_options()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (options.keep or Path(scratch)).resolve()
+        folder.mkdir(parents=True, exist_ok=True)
+        return 0 if run_all(options, folder) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,214 @@
+"""What is measured, and the figure that each measurement should reach.
+
+SWI-Prolog gets the same program as nabla, with the lines that begin `%swi ` uncommented.
+"""
+
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from random import Random
+
+import inputs
+from measure import Command
+
+HERE = Path(__file__).resolve().parent
+SWI = "SWI-Prolog"
+
+
+@dataclass(frozen=True)
+class Race:
+    """nabla beside other systems. The targets are against SWI-Prolog."""
+
+    nabla: Command
+    peers: dict[str, Command]
+    speed: float | None
+    tabled: bool = True
+    # Reduces an output to what all the systems should agree on.
+    result: Callable[[str], object] = field(default=str.strip)
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The same work on a small input and on ten times as much, and the most that the costs may grow."""
+
+    small: Command
+    large: Command
+    time: float = 20
+    memory: float = 20
+
+
+@dataclass(frozen=True)
+class Speedup:
+    one_job: Command
+    two_jobs: Command
+    speed: float = 1.6
+
+
+Workload = Race | Growth | Speedup
+
+
+class Absent(Exception):
+    """A workload needs a grammar that is not there."""
+
+
+@dataclass(frozen=True)
+class Bench:
+    """Writes the files of one workload."""
+
+    name: str
+    nabla: Path
+    folder: Path
+    grammars: Path
+    random: Random
+
+    def write(self, suffix: str, text: str) -> Path:
+        path = self.folder / f"{self.name}{suffix}"
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    def grammar(self, name: str) -> Path:
+        path = self.grammars / name
+        if not path.exists():
+            raise Absent(f"{path} is absent")
+        return path
+
+    def sentences(self, grammar: str) -> list[str]:
+        return inputs.suite_sentences(self.grammar(f"{grammar}_sentences.txt"))
+
+    def query(self, text: str, goal: str, suffix: str = "") -> Command:
+        return Command((self.nabla, self.write(f"{suffix}.pl", text), "-q", goal))
+
+    def count(self, grammar: Path, sentences: Path, *options: str, jobs: int = 1) -> Command:
+        return Command((self.nabla, "parse", grammar, "--show", "count", "--jobs", str(jobs), *options), sentences)
+
+
+def program(name: str) -> str:
+    return (HERE / "programs" / f"{name}.pl").read_text(encoding="utf-8")
+
+
+def lines(texts: list[str]) -> str:
+    return "".join(f"{text}\n" for text in texts)
+
+
+def swipl(file: Path, goal: str) -> Command:
+    return Command(("swipl", "-O", "--table-space=16g", "--stack-limit=8g", "-g", goal, "-t", "halt", file))
+
+
+def race(bench: Bench, text: str, goal: str, speed: float | None) -> Race:
+    """Both systems run `goal` and print the value of its variable `R`, or `true` if it has none."""
+    show = "format('R = ~q~n', [R])" if re.search(r"\bR\b", goal) else "writeln(true)"
+    peer = swipl(bench.write(".swi.pl", text.replace("%swi ", "")), f"{goal}, {show}")
+    return Race(bench.query(text, goal), {SWI: peer}, speed, tabled="%swi " in text)
+
+
+def count_of(goal: str) -> str:
+    return f"aggregate_all(count, {goal}, R)"
+
+
+def graph(bench: Bench, name: str, nodes: int, edges: int, goal: str, speed: float) -> Race:
+    return race(bench, program(name) + inputs.relation(bench.random, "edge", nodes, edges), count_of(goal), speed)
+
+
+def points_to(bench: Bench) -> Race:
+    text = program("points_to") + inputs.pointer_statements(bench.random, 2000)
+    return race(bench, text, count_of("points_to(_, _)"), 10)
+
+
+def edit_distance(bench: Bench) -> Race:
+    return race(bench, program("edit_distance") + inputs.two_strings(bench.random, 500), "distance(500, 500, R)", 10)
+
+
+def phrase(bench: Bench, name: str, start: str, words: list[str], speed: float) -> Race:
+    text = f"{program(name)}input({inputs.prolog_list(words)}).\n"
+    return race(bench, text, f"input(_Words), phrase({start}, _Words)", speed)
+
+
+def accepted(output: str) -> list[bool]:
+    return [not line.startswith("0") for line in output.splitlines()]
+
+
+def other_parsers(grammar: Path, sentences: Path) -> dict[str, Command]:
+    nltk = {"NLTK": Command((sys.executable, HERE / "peers/nltk_accept.py", grammar), sentences)}
+    marpa = {"Marpa::R2": Command(("perl", HERE / "peers/marpa_accept.pl", grammar), sentences)}
+    return marpa | nltk if grammar.suffix == ".cfg" else nltk
+
+
+def context_free(bench: Bench, name: str, speed: float) -> Race:
+    """nabla counts the parses of each sentence. The others only say whether there is one."""
+    grammar, sentences = bench.grammar(f"{name}.dcg"), bench.sentences(name)
+    text = grammar.read_text(encoding="utf-8")
+    header = ":- encoding(utf8).\n:- style_check(-discontiguous).\n" + inputs.table_declarations(text)
+    rows = ((inputs.prolog_list(map(inputs.quoted, sentence.split())),) for sentence in sentences)
+    tabled = bench.write(".swi.pl", header + text + inputs.facts("test_sentence", rows))
+    goal = "forall(test_sentence(S), ((phrase(sigma, S) -> writeln(1) ; writeln(0)), abolish_all_tables))"
+    corpus = bench.write(".txt", lines(sentences))
+    peers = {SWI: swipl(tabled, goal)} | other_parsers(bench.grammar(f"{name}.cfg"), corpus)
+    return Race(bench.count(grammar, corpus), peers, speed, result=accepted)
+
+
+def alvey(bench: Bench) -> Race:
+    """Tabling alone does not get SWI-Prolog through this grammar, so it runs a chart parser that counts."""
+    grammar, corpus = bench.grammar("alvey.dcg"), bench.write(".txt", lines(bench.sentences("alvey")))
+    chart_parser = Command(("swipl", "-O", bench.grammar("../tools/count_parses.pl"), "--", grammar), corpus)
+    return Race(bench.count(grammar, corpus), {SWI: chart_parser}, 10, tabled=False)
+
+
+def alvey_features(bench: Bench) -> Race:
+    grammar, corpus = bench.grammar("alvey.fcfg"), bench.write(".txt", lines(bench.sentences("alvey")))
+    return Race(bench.count(grammar, corpus), other_parsers(grammar, corpus), None, result=accepted)
+
+
+def long_sentence(bench: Bench, name: str, strategy: str) -> Growth:
+    def parse(words: int) -> Command:
+        sentence = bench.write(f".{words}.txt", lines([" ".join(bench.random.choices("ab", k=words))]))
+        return bench.count(bench.write(".pl", program(name)), sentence, "--strategy", strategy)
+
+    return Growth(parse(80_000), parse(800_000))
+
+
+def many_facts(bench: Bench) -> Growth:
+    def load(size: int) -> Command:
+        return bench.query(inputs.relation(bench.random, "edge", size // 3, size), count_of("edge(_, _)"), f".{size}")
+
+    return Growth(load(60_000), load(600_000))
+
+
+def long_countdown(bench: Bench) -> Growth:
+    small, large = (bench.query(program("countdown"), f"countdown({start})") for start in (10**6, 10**7))
+    return Growth(small, large, memory=1.1)
+
+
+def two_jobs(bench: Bench) -> Speedup:
+    grammar, corpus = bench.grammar("atis.dcg"), bench.write(".txt", lines(bench.sentences("atis") * 20))
+    return Speedup(bench.count(grammar, corpus), bench.count(grammar, corpus, jobs=2))
+
+
+WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
+    "closure-left": lambda bench: graph(bench, "closure_left", 1000, 10_000, "path(_, _)", 10),
+    "closure-right": lambda bench: graph(bench, "closure_right", 1000, 5000, "path(_, _)", 20),
+    "closure-double": lambda bench: graph(bench, "closure_double", 200, 800, "path(_, _)", 20),
+    "same-generation": lambda bench: graph(bench, "same_generation", 1000, 3000, "same_generation(_, _)", 10),
+    "points-to": points_to,
+    "load-and-reach": lambda bench: graph(bench, "closure_left", 200_000, 600_000, "path(0, _)", 10),
+    "edit-distance": edit_distance,
+    "ambiguous": lambda bench: phrase(bench, "ambiguous", "s", ["a"] * 300, 30),
+    "expression": lambda bench: phrase(
+        bench, "expression", "expression(R)", inputs.expression(bench.random, 4000), 100
+    ),
+    "atis": lambda bench: context_free(bench, "atis", 20),
+    "commandtalk": lambda bench: context_free(bench, "commandtalk", 15),
+    "alvey": alvey,
+    "alvey-features": alvey_features,
+    "reverse": lambda bench: race(bench, program("reverse"), "reversals(100000, R)", 1),
+    "queens": lambda bench: race(bench, program("queens"), count_of("queens(11, _)"), 1),
+    "countdown": lambda bench: race(bench, program("countdown"), "countdown(10000000)", None),
+    "growth-left-auto": lambda bench: long_sentence(bench, "list_left", "auto"),
+    "growth-right-auto": lambda bench: long_sentence(bench, "list_right", "auto"),
+    "growth-left-lalr": lambda bench: long_sentence(bench, "list_left", "lalr"),
+    "growth-right-lalr": lambda bench: long_sentence(bench, "list_right", "lalr"),
+    "growth-facts": many_facts,
+    "growth-countdown": long_countdown,
+    "two-jobs": two_jobs,
+}
