@@ -99,6 +99,14 @@ impl Program {
         self.visible.insert((module, functor), pred);
     }
 
+    /// Gives `module` a predicate of its own in place of the one that it imports under that name.
+    pub fn hide_import(&mut self, module: Atom, functor: Functor) -> PredId {
+        if let Some(imported) = self.visible.remove(&(module, functor)) {
+            self.note(Change::Redefined(imported));
+        }
+        self.local(module, functor)
+    }
+
     /// Gives access to a predicate's declarations.
     pub fn declare(&mut self, pred: PredId) -> &mut Predicate {
         let Predicate { module, functor, defined, .. } = self[pred];

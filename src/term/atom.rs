@@ -45,6 +45,7 @@ known_atoms! {
     NOT "\\+"
     NECK ":-"
     RULE "-->"
+    COMMIT "=>"
     COLON ":"
     CALL "call"
     PHRASE "phrase"

@@ -1,0 +1,230 @@
+//! The evaluation of arithmetic expressions.
+
+mod functions;
+mod number;
+
+use std::cmp::Ordering;
+
+pub(super) use functions::FUNCTIONS;
+use functions::Function;
+pub(super) use number::Number;
+use number::{Fault, Value};
+
+use super::{Success, family};
+use crate::engine::{Exception, Runtime, StopReason};
+use crate::hash::Map;
+use crate::term::{Atom, Cyclic, Functor, Shape, Term, Terms};
+
+family! { "Arithmetic":
+    /// Value is the value of Expression.
+    Test "is(?Value, +Expression)" => |rt, [value, expression]| {
+        let result = evaluate(rt, expression)?;
+        rt.unify(value, result)
+    };
+    /// The value of A is less than that of B.
+    Test "<(+A, +B)" => |rt, [a, b]| Ok(compare(rt, a, b)?.is_some_and(Ordering::is_lt));
+    /// The value of A is greater than that of B.
+    Test ">(+A, +B)" => |rt, [a, b]| Ok(compare(rt, a, b)?.is_some_and(Ordering::is_gt));
+    /// The value of A is at most that of B.
+    Test "=<(+A, +B)" => |rt, [a, b]| Ok(compare(rt, a, b)?.is_some_and(Ordering::is_le));
+    /// The value of A is at least that of B.
+    Test ">=(+A, +B)" => |rt, [a, b]| Ok(compare(rt, a, b)?.is_some_and(Ordering::is_ge));
+    /// A and B have the same value.
+    Test "=:=(+A, +B)" => |rt, [a, b]| Ok(compare(rt, a, b)?.is_some_and(Ordering::is_eq));
+    /// A and B have different values.
+    Test "=\\=(+A, +B)" => |rt, [a, b]| Ok(compare(rt, a, b)?.is_none_or(Ordering::is_ne));
+    /// Next is one more than the natural number N. One of them must be given.
+    Test "succ(?N, ?Next)" => succ;
+    /// Sum is A plus B. Two of the three must be given.
+    Test "plus(?A, ?B, ?Sum)" => plus;
+}
+
+/// The functions by name, and the stacks of an evaluation, which are kept to save allocating them.
+#[derive(Clone)]
+pub struct Calculator {
+    functions: Map<Functor, Function>,
+    tasks: Vec<Task>,
+    values: Vec<Number>,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Evaluate(Term),
+    /// Its arguments are on top of the values.
+    Apply(Function),
+}
+
+impl Calculator {
+    pub fn new(terms: &mut Terms) -> Calculator {
+        let entry = |&(name, function): &(&str, Function)| {
+            (Functor::new(terms.atom(name), function.arity()), function)
+        };
+        Calculator { functions: FUNCTIONS.iter().map(entry).collect(), tasks: Vec::new(), values: Vec::new() }
+    }
+}
+
+/// The value of an expression, as a term.
+pub fn evaluate(rt: &mut Runtime, expression: Term) -> Result<Term, Exception> {
+    Ok(value_of(rt, expression)?.into_term(&mut rt.terms))
+}
+
+/// The value of one function, on the values of `args`.
+pub fn apply(rt: &mut Runtime, functor: Functor, args: &[Term]) -> Result<Term, Exception> {
+    let value = match (rt.calculator.functions.get(&functor).copied(), args) {
+        (Some(Function::Unary(function)), &[x]) => function(value_of(rt, x)?),
+        (Some(Function::Binary(function)), &[x, y]) => function(value_of(rt, x)?, value_of(rt, y)?),
+        _ => {
+            let name = functor.name();
+            let expression = if args.is_empty() { name.into() } else { rt.terms.new_compound(name, args) };
+            return evaluate(rt, expression);
+        }
+    };
+    value.map(|number| number.into_term(&mut rt.terms)).map_err(|fault| exception(rt, fault))
+}
+
+/// How the values of two expressions compare, unless one is not a number.
+pub fn compare(rt: &mut Runtime, left: Term, right: Term) -> Result<Option<Ordering>, Exception> {
+    Ok(value_of(rt, left)?.compare(&value_of(rt, right)?))
+}
+
+#[inline]
+pub(super) fn value_of(rt: &mut Runtime, expression: Term) -> Result<Number, Exception> {
+    Number::of(rt.terms.shape(expression)).map_or_else(|| calculate(rt, expression), Ok)
+}
+
+fn calculate(rt: &mut Runtime, expression: Term) -> Result<Number, Exception> {
+    /// An expression that takes this many steps may be cyclic, or share parts exponentially.
+    const SUSPICIOUS: usize = 1 << 16;
+    rt.calculator.values.clear();
+    rt.calculator.tasks.clear();
+    rt.calculator.tasks.push(Task::Evaluate(expression));
+    let mut steps = 0;
+    while let Some(task) = rt.calculator.tasks.pop() {
+        match task {
+            Task::Evaluate(term) => expand(rt, term)?,
+            Task::Apply(function) => {
+                let value = call(rt, function).map_err(|fault| exception(rt, fault))?;
+                if matches!(value, Number::Big(_)) {
+                    rt.check_clock()?;
+                }
+                rt.calculator.values.push(value);
+            }
+        }
+        steps += 1;
+        if steps == SUSPICIOUS && rt.terms.is_cyclic(expression) {
+            return Err(rt.cyclic_error(Cyclic));
+        } else if steps % SUSPICIOUS == 0 {
+            rt.check_clock()?;
+        }
+    }
+    Ok(pop(rt))
+}
+
+fn pop(rt: &mut Runtime) -> Number {
+    rt.calculator.values.pop().expect("each task leaves a value")
+}
+
+/// Pushes the value of a number, or the tasks that will leave the value of anything else.
+fn expand(rt: &mut Runtime, term: Term) -> Result<(), Exception> {
+    let shape = rt.terms.shape(term);
+    let (name, args) = match shape {
+        Shape::Compound(Atom::CONS, &[item, tail]) if rt.terms.deref(tail) == Term::NIL => {
+            return match rt.terms.shape(item) {
+                Shape::Int(code) => {
+                    rt.calculator.values.push(Number::Int(code));
+                    Ok(())
+                }
+                _ => push_code(rt, item, "character"),
+            };
+        }
+        Shape::Compound(Atom::CONS, [_, _]) => return Err(rt.error("type_error", &[], &[Term::NIL, term])),
+        Shape::String(_) => return push_code(rt, term, "character"),
+        Shape::Var(_) | Shape::Slot(_) => return Err(rt.instantiation_error()),
+        Shape::Atom(Atom::NIL) => return Err(rt.type_error("evaluable", term)),
+        Shape::Atom(name) => (name, &[][..]),
+        Shape::Compound(name, args) => (name, args),
+        Shape::Int(_) | Shape::Big(_) | Shape::Float(_) => {
+            rt.calculator.values.extend(Number::of(shape));
+            return Ok(());
+        }
+    };
+    let functor = Functor::new(name, args.len());
+    let Some(&function) = rt.calculator.functions.get(&functor) else {
+        let indicator = rt.indicator(functor);
+        return Err(rt.type_error("evaluable", indicator));
+    };
+    rt.calculator.tasks.push(Task::Apply(function));
+    rt.calculator.tasks.extend(args.iter().rev().map(|&arg| Task::Evaluate(arg)));
+    Ok(())
+}
+
+/// Pushes the code of an atom or string of one character.
+fn push_code(rt: &mut Runtime, term: Term, expected: &str) -> Result<(), Exception> {
+    let text = match rt.terms.shape(term) {
+        Shape::Atom(name) => rt.terms.name(name),
+        Shape::String(text) => text,
+        _ => "",
+    };
+    let letter: char = text.parse().map_err(|_| rt.type_error(expected, term))?;
+    rt.calculator.values.push(Number::Int(letter as i64));
+    Ok(())
+}
+
+fn call(rt: &mut Runtime, function: Function) -> Value {
+    match function {
+        Function::Constant(function) => Ok(function(rt)),
+        Function::Unary(function) => function(pop(rt)),
+        Function::Binary(function) => {
+            let second = pop(rt);
+            function(pop(rt), second)
+        }
+        Function::Ternary(function) => {
+            let (third, second) = (pop(rt), pop(rt));
+            function(pop(rt), second, third)
+        }
+        Function::Random => {
+            let bound = pop(rt).positive()?;
+            Ok(rt.random.below(&bound).into())
+        }
+    }
+}
+
+fn exception(rt: &mut Runtime, fault: Fault) -> Exception {
+    match fault {
+        Fault::Evaluation(what) => rt.error("evaluation_error", &[what], &[]),
+        Fault::NotAnInteger(value) => {
+            let culprit = rt.terms.float(value);
+            rt.type_error("integer", culprit)
+        }
+        Fault::Domain(expected, value) => {
+            let culprit = rt.terms.big(*value);
+            rt.domain_error(expected, culprit)
+        }
+        Fault::TooLarge => Exception::Stop(StopReason::Memory),
+    }
+}
+
+fn succ(rt: &mut Runtime, [number, next]: [Term; 2]) -> Success {
+    if number.is_var() && next.is_var() {
+        return Err(rt.error("uninstantiation_error", &[], &[number]));
+    }
+    for given in [number, next].into_iter().filter(|term| !term.is_var()) {
+        rt.expect_count(given)?;
+    }
+    Ok(next != Term::count(0) && plus(rt, [number, Term::count(1), next])?)
+}
+
+fn plus(rt: &mut Runtime, [a, b, sum]: [Term; 3]) -> Success {
+    let (wanted, operator, operands) = match (a.is_var(), b.is_var()) {
+        (false, false) => (sum, Atom::PLUS, [a, b]),
+        (true, _) => (a, Atom::MINUS, [sum, b]),
+        (_, true) => (b, Atom::MINUS, [sum, a]),
+    };
+    for operand in operands {
+        if !super::types::is_number(rt, operand) {
+            return Err(rt.type_error("integer", operand));
+        }
+    }
+    let value = apply(rt, Functor::new(operator, 2), &operands)?;
+    rt.unify(wanted, value)
+}

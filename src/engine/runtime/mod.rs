@@ -1,0 +1,118 @@
+//! What a built-in can see and change: the terms, the program, the flags and the streams.
+
+mod arguments;
+mod clauses;
+mod errors;
+mod globals;
+mod random;
+mod streams;
+
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+pub use clauses::{Addition, PROTECTED};
+pub use globals::Globals;
+pub use random::Random;
+pub use streams::{Input, Output, Stream, StreamId, Streams};
+
+use super::builtins::{self, arithmetic};
+use super::{Exception, Limits, StopReason};
+use crate::hash::Set;
+use crate::program::Program;
+use crate::term::{Functor, Terms};
+
+/// The most that one built-in may allocate when no memory limit is set: the heap has no addresses
+/// for more.
+const ADDRESSABLE: usize = 16 << 30;
+
+pub struct Runtime {
+    pub terms: Terms,
+    pub program: Program,
+    pub streams: Streams,
+    /// The flag `unknown`: whether a call of an undefined predicate fails instead of raising an error.
+    pub unknown_fails: bool,
+    pub(super) globals: Globals,
+    pub(super) random: Random,
+    pub(super) calculator: arithmetic::Calculator,
+    protected: Set<Functor>,
+    limits: Limits,
+    deadline: Option<Instant>,
+    pub(super) born: Instant,
+}
+
+impl Default for Runtime {
+    fn default() -> Runtime {
+        Runtime::new()
+    }
+}
+
+impl Runtime {
+    /// A runtime with the built-ins that are written in Rust. The session loads the prelude.
+    pub fn new() -> Runtime {
+        let (mut terms, mut program) = (Terms::default(), Program::default());
+        builtins::register(&mut terms, &mut program);
+        Runtime {
+            streams: Streams::new(&mut terms),
+            unknown_fails: false,
+            globals: Globals::default(),
+            random: Random::default(),
+            calculator: arithmetic::Calculator::new(&mut terms),
+            protected: clauses::protected_functors(&mut terms),
+            limits: Limits::default(),
+            deadline: None,
+            born: Instant::now(),
+            terms,
+            program,
+        }
+    }
+
+    /// A copy with the same program, whose standard streams are not connected to anything.
+    pub fn fork(&self) -> Runtime {
+        let mut terms = self.terms.clone();
+        Runtime {
+            streams: Streams::new(&mut terms),
+            terms,
+            program: self.program.clone(),
+            globals: self.globals.clone(),
+            random: self.random.clone(),
+            calculator: self.calculator.clone(),
+            protected: self.protected.clone(),
+            limits: self.limits.clone(),
+            ..*self
+        }
+    }
+
+    /// Frees the frozen terms that neither a clause nor a global variable holds.
+    pub fn collect(&mut self) {
+        self.terms.collect(|keep| {
+            self.program.collect(keep);
+            self.globals.collect(keep);
+        });
+    }
+
+    /// Tells the built-ins the limits of a query that starts now.
+    pub fn begin_query(&mut self, limits: &Limits) {
+        self.deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
+        self.limits = limits.clone();
+    }
+
+    /// Stops the run unless `count` more things of `size` bytes each fit within the memory limit.
+    pub(super) fn reserve(&self, count: usize, size: usize) -> Result<(), Exception> {
+        let used = self.terms.live_bytes() + self.terms.stored_bytes();
+        if count.saturating_mul(size) > self.limits.memory.unwrap_or(ADDRESSABLE).saturating_sub(used) {
+            return Err(Exception::Stop(StopReason::Memory));
+        }
+        Ok(())
+    }
+
+    /// Stops the run if its time is up or it was interrupted. For built-ins that may take long.
+    pub(super) fn check_clock(&self) -> Result<(), Exception> {
+        if self.limits.interrupt.load(Ordering::Relaxed) {
+            Err(Exception::Stop(StopReason::Interrupted))
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Exception::Stop(StopReason::Time))
+        } else {
+            Ok(())
+        }
+    }
+}
