@@ -6,7 +6,6 @@ mod outcome;
 mod runtime;
 mod settings;
 
-pub use builtins::PRELUDE;
 pub use derivations::{Derivations, Label, NodeId};
 pub use outcome::{Exception, Item, Move, Observer, Outcome, Solution, Stats, StopReason};
 pub use runtime::{Addition, Runtime};

@@ -4,6 +4,8 @@
 //! over a deterministic helper whose name begins with `$`.
 
 pub mod arithmetic;
+mod declarations;
+pub(super) mod prelude;
 mod types;
 
 use std::sync::LazyLock;
@@ -13,10 +15,7 @@ use crate::index::Id;
 use crate::program::{Builtin, BuiltinId, MetaArg, Program, Purity};
 use crate::term::{Atom, Functor, Term, Terms};
 
-/// The library predicates that are written in Prolog, as file names and texts.
-pub const PRELUDE: &[(&str, &str)] = &[("control.pl", include_str!("../../../prelude/control.pl"))];
-
-const FAMILIES: &[Family] = &[types::FAMILY, arithmetic::FAMILY];
+const FAMILIES: &[Family] = &[types::FAMILY, arithmetic::FAMILY, declarations::FAMILY];
 
 /// Whether a built-in succeeded.
 type Success = Result<bool, Exception>;

@@ -27,7 +27,7 @@ impl Runtime {
 
     /// An integer that is not negative.
     pub(in crate::engine) fn expect_count(&mut self, term: Term) -> Result<usize, Exception> {
-        usize::try_from(self.expect_integer(term)?).map_err(|_| self.type_error("not_less_than_zero", term))
+        usize::try_from(self.expect_integer(term)?).map_err(|_| self.domain_error("not_less_than_zero", term))
     }
 
     pub(in crate::engine) fn expect_bool(&mut self, term: Term) -> Result<bool, Exception> {

@@ -19,6 +19,7 @@ use super::builtins::{self, arithmetic};
 use super::{Exception, Limits, StopReason};
 use crate::hash::Set;
 use crate::program::Program;
+use crate::syntax::Syntax;
 use crate::term::{Functor, Terms};
 
 /// The most that one built-in may allocate when no memory limit is set: the heap has no addresses
@@ -28,6 +29,7 @@ const ADDRESSABLE: usize = 16 << 30;
 pub struct Runtime {
     pub terms: Terms,
     pub program: Program,
+    pub syntax: Syntax,
     pub streams: Streams,
     /// The flag `unknown`: whether a call of an undefined predicate fails instead of raising an error.
     pub unknown_fails: bool,
@@ -47,11 +49,12 @@ impl Default for Runtime {
 }
 
 impl Runtime {
-    /// A runtime with the built-ins that are written in Rust. The session loads the prelude.
+    /// A runtime with the built-ins and the prelude.
     pub fn new() -> Runtime {
         let (mut terms, mut program) = (Terms::default(), Program::default());
+        let syntax = Syntax::new(&mut terms);
         builtins::register(&mut terms, &mut program);
-        Runtime {
+        let mut runtime = Runtime {
             streams: Streams::new(&mut terms),
             unknown_fails: false,
             globals: Globals::default(),
@@ -63,7 +66,10 @@ impl Runtime {
             born: Instant::now(),
             terms,
             program,
-        }
+            syntax,
+        };
+        builtins::prelude::load(&mut runtime);
+        runtime
     }
 
     /// A copy with the same program, whose standard streams are not connected to anything.
@@ -73,6 +79,7 @@ impl Runtime {
             streams: Streams::new(&mut terms),
             terms,
             program: self.program.clone(),
+            syntax: self.syntax.clone(),
             globals: self.globals.clone(),
             random: self.random.clone(),
             calculator: self.calculator.clone(),

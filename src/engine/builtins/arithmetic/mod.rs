@@ -206,7 +206,7 @@ fn exception(rt: &mut Runtime, fault: Fault) -> Exception {
 
 fn succ(rt: &mut Runtime, [number, next]: [Term; 2]) -> Success {
     if number.is_var() && next.is_var() {
-        return Err(rt.error("uninstantiation_error", &[], &[number]));
+        return Err(rt.instantiation_error());
     }
     for given in [number, next].into_iter().filter(|term| !term.is_var()) {
         rt.expect_count(given)?;
@@ -221,7 +221,7 @@ fn plus(rt: &mut Runtime, [a, b, sum]: [Term; 3]) -> Success {
         (_, true) => (b, Atom::MINUS, [sum, a]),
     };
     for operand in operands {
-        if !super::types::is_number(rt, operand) {
+        if !super::types::is_integer(rt, operand) {
             return Err(rt.type_error("integer", operand));
         }
     }
