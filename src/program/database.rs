@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::{PredId, Predicate, Tabling};
 use crate::hash::Map;
 use crate::index::{IdVec, id_type};
-use crate::syntax::{Source, SourceId, Span};
-use crate::term::{Atom, Functor, Term};
+use crate::syntax::{Source, SourceId, Span, write_atom};
+use crate::term::{Atom, Functor, Term, Terms};
 
 id_type!(
     /// Stays valid after the clause is erased, since a running call may still see it.
@@ -170,6 +170,27 @@ impl Program {
     /// The clauses that a predicate has now, in order.
     pub fn clauses(&self, pred: PredId) -> impl DoubleEndedIterator<Item = ClauseId> + Clone + '_ {
         self[pred].clauses.iter().copied().filter(|&clause| !self.is_erased(clause))
+    }
+
+    /// For a predicate that begins with a grammar rule, the position of the argument that holds its input.
+    pub fn input_arg(&self, pred: PredId) -> Option<usize> {
+        self.clauses(pred).next().filter(|&first| self[first].is_grammar_rule)?;
+        self[pred].functor.arity().checked_sub(2)
+    }
+
+    /// `name/arity`, or `name//arity` for a nonterminal, as messages write it.
+    pub fn indicator(&self, terms: &Terms, pred: PredId) -> String {
+        let Predicate { module, functor, .. } = self[pred];
+        let mut text = String::new();
+        if !matches!(module, Atom::USER | Atom::SYSTEM) {
+            write_atom(terms.name(module), &mut text);
+            text.push(':');
+        }
+        write_atom(terms.name(functor.name()), &mut text);
+        match self.input_arg(pred) {
+            Some(arity) => format!("{text}//{arity}"),
+            None => format!("{text}/{}", functor.arity()),
+        }
     }
 
     /// Every predicate, defined or not, in the order of first mention.

@@ -2,10 +2,15 @@
 
 mod database;
 mod dcg;
+pub mod digraph;
 mod goal;
+pub mod grammar;
+mod plan;
 mod predicate;
 
 pub use database::{Change, Clause, ClauseId, Generation, Program};
 pub use dcg::{translate_body, translate_rule};
 pub use goal::{Body, BodyError, Branch, Goal, Lowering};
+pub use grammar::{Grammar, Next, Site, WordId};
+pub use plan::{Plan, Reach, Reason, Tabled, Verdict, Warning};
 pub use predicate::{Builtin, BuiltinId, MetaArg, PredId, Predicate, Purity, TableMode, Tabling};

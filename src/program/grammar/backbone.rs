@@ -1,0 +1,276 @@
+//! The context-free backbone of the grammar rules: what is left when their arguments are dropped.
+
+use std::ops::Range;
+
+use crate::hash::Map;
+use crate::index::{Id, IdVec, id_type};
+use crate::program::plan::reads_the_world;
+use crate::program::{Branch, ClauseId, Goal, Lowering, PredId, Program, Purity};
+use crate::term::{Term, Terms};
+
+id_type!(
+    /// A terminal, told from others by its key alone.
+    pub WordId
+);
+id_type!(
+    /// A nonterminal, or a disjunction within a rule.
+    pub CategoryId
+);
+id_type!(pub ProductionId);
+
+impl WordId {
+    /// The end of the input.
+    pub const END: WordId = WordId(0);
+    /// Any word that no rule names.
+    pub const OTHER: WordId = WordId(1);
+}
+
+/// A step of a rule. Unifications and tests read nothing and leave no trace, so they are left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Symbol {
+    Word(WordId),
+    /// A variable in a list of terminals.
+    AnyWord,
+    Category(CategoryId),
+    /// Reads nothing, but must not be skipped: a cut, or a goal that may have an effect.
+    Barrier,
+    /// May do anything with the input: a pushback, or a nonterminal whose rules are not known.
+    Unknown,
+    Fail,
+}
+
+pub struct Category {
+    /// For a disjunction, the nonterminal in whose rule it stands.
+    pub pred: PredId,
+    pub is_disjunction: bool,
+}
+
+pub struct Production {
+    pub category: CategoryId,
+    pub clause: ClauseId,
+    symbols: Range<u32>,
+}
+
+/// The productions of one clause are adjacent, with each disjunction before what contains it.
+#[derive(Default)]
+pub struct Backbone {
+    pub categories: IdVec<CategoryId, Category>,
+    pub productions: IdVec<ProductionId, Production>,
+    /// The key of each word. The first two stand for none.
+    pub words: IdVec<WordId, Term>,
+    symbols: Vec<Symbol>,
+    /// For each symbol that is a call, its number among the calls of its clause.
+    call_numbers: Vec<u32>,
+    word_ids: Map<Term, WordId>,
+    category_ids: IdVec<PredId, Option<CategoryId>>,
+    production_ids: IdVec<ClauseId, Option<ProductionId>>,
+}
+
+impl Backbone {
+    /// Takes in the user's static predicates whose clauses are all grammar rules.
+    pub fn new(terms: &mut Terms, program: &mut Program) -> Backbone {
+        let mut backbone = Backbone { words: vec![Term::UNSET; 2].into(), ..Backbone::default() };
+        for pred in program.predicates() {
+            let predicate = &program[pred];
+            let is_fixed = !predicate.is_library() && !predicate.dynamic && predicate.clause_count() > 0;
+            if is_fixed && program.clauses(pred).all(|clause| program[clause].is_grammar_rule) {
+                let category = backbone.categories.push(Category { pred, is_disjunction: false });
+                *backbone.category_ids.entry(pred) = Some(category);
+            }
+        }
+        let mut is_fact_base = Map::default();
+        for category in backbone.categories.ids() {
+            for clause in Vec::from_iter(program.clauses(backbone.categories[category].pred)) {
+                let (body, _) = Lowering::clause(terms, program, clause);
+                let &[.., before, after] = terms.args(program[clause].head) else { continue };
+                let (backbone, is_fact_base) = (&mut backbone, &mut is_fact_base);
+                let mut reader = Reader { terms, program, backbone, is_fact_base, clause, calls: 0 };
+                let mut symbols = Vec::new();
+                if reader.body(&body, before, &mut symbols) != after {
+                    symbols.push((Symbol::Unknown, 0));
+                }
+                *backbone.production_ids.entry(clause) = Some(backbone.add(category, clause, &symbols));
+            }
+        }
+        backbone
+    }
+
+    #[inline]
+    pub fn category(&self, pred: PredId) -> Option<CategoryId> {
+        *self.category_ids.get(pred)?
+    }
+
+    /// The production for a whole rule.
+    #[inline]
+    pub fn production(&self, clause: ClauseId) -> Option<ProductionId> {
+        *self.production_ids.get(clause)?
+    }
+
+    #[inline]
+    pub fn symbols(&self, production: ProductionId) -> &[Symbol] {
+        &self.symbols[self.range(production)]
+    }
+
+    /// For each symbol of a production that is a nonterminal, the number of its call in the order of
+    /// [`Goal::walk`].
+    pub fn call_numbers(&self, production: ProductionId) -> &[u32] {
+        &self.call_numbers[self.range(production)]
+    }
+
+    /// The productions of a rule, each before those of its disjunctions.
+    pub fn productions_of_rule(&self, clause: ClauseId) -> impl Iterator<Item = ProductionId> {
+        let count = self.production(clause).map_or(0, |whole| whole.index() + 1);
+        (0..count).rev().map(ProductionId::new).take_while(move |&id| self.productions[id].clause == clause)
+    }
+
+    #[inline]
+    pub fn word(&self, key: Term) -> WordId {
+        self.word_ids.get(&key).copied().unwrap_or(WordId::OTHER)
+    }
+
+    /// The categories that have a production made of such categories and of symbols that pass `test`.
+    pub fn derivable(&self, test: impl Fn(Symbol) -> bool) -> IdVec<CategoryId, bool> {
+        let mut derivable = IdVec::from(vec![false; self.categories.len()]);
+        let mut missing = IdVec::from(vec![0_u32; self.productions.len()]);
+        let (mut uses, mut complete) = (Vec::new(), Vec::new());
+        for production in self.productions.ids() {
+            let symbols = self.symbols(production);
+            if symbols.iter().all(|&symbol| matches!(symbol, Symbol::Category(_)) || test(symbol)) {
+                for &symbol in symbols {
+                    if let Symbol::Category(category) = symbol {
+                        missing[production] += 1;
+                        uses.push((category, production));
+                    }
+                }
+                complete.extend((missing[production] == 0).then_some(production));
+            }
+        }
+        if !complete.is_empty() {
+            uses.sort_unstable();
+        }
+        while let Some(production) = complete.pop() {
+            let category = self.productions[production].category;
+            if !std::mem::replace(&mut derivable[category], true) {
+                let start = uses.partition_point(|&(used, _)| used < category);
+                for &(_, user) in uses[start..].iter().take_while(|&&(used, _)| used == category) {
+                    missing[user] -= 1;
+                    complete.extend((missing[user] == 0).then_some(user));
+                }
+            }
+        }
+        derivable
+    }
+
+    #[inline]
+    fn range(&self, production: ProductionId) -> Range<usize> {
+        let Range { start, end } = self.productions[production].symbols;
+        start as usize..end as usize
+    }
+
+    fn add(&mut self, category: CategoryId, clause: ClauseId, symbols: &[(Symbol, u32)]) -> ProductionId {
+        let start = self.symbols.len() as u32;
+        self.symbols.extend(symbols.iter().map(|&(symbol, _)| symbol));
+        self.call_numbers.extend(symbols.iter().map(|&(_, number)| number));
+        self.productions.push(Production { category, clause, symbols: start..self.symbols.len() as u32 })
+    }
+}
+
+/// Follows the chain of position variables through one rule.
+struct Reader<'a> {
+    terms: &'a Terms,
+    program: &'a Program,
+    backbone: &'a mut Backbone,
+    is_fact_base: &'a mut Map<PredId, bool>,
+    clause: ClauseId,
+    /// How many calls have been passed.
+    calls: u32,
+}
+
+impl Reader<'_> {
+    /// Adds the symbols of a body that starts at the position `here`, and returns where it ends.
+    fn body(&mut self, body: &[Goal], mut here: Term, symbols: &mut Vec<(Symbol, u32)>) -> Term {
+        for goal in body {
+            let number = self.calls;
+            let symbol = match *goal {
+                Goal::Unify(position, mut rest) if position == here => {
+                    while let Some((word, tail)) = self.terms.cons(rest) {
+                        symbols.push((self.terminal(word), 0));
+                        rest = tail;
+                    }
+                    here = rest;
+                    continue;
+                }
+                Goal::Call { pred, goal } if matches!(*self.terms.args(goal), [.., before, _] if before == here) =>
+                {
+                    here = self.terms.args(goal)[self.program[pred].functor.arity() - 1];
+                    self.calls += 1;
+                    self.backbone.category(pred).map_or(Symbol::Unknown, Symbol::Category)
+                }
+                Goal::Meta { ref extra, .. } if matches!(extra[..], [.., before, _] if before == here) => {
+                    here = extra[extra.len() - 1];
+                    Symbol::Unknown
+                }
+                Goal::Choice(ref branches) => self.disjunction(branches, &mut here),
+                Goal::Fail => Symbol::Fail,
+                _ if self.is_test(goal) => continue,
+                _ => Symbol::Barrier,
+            };
+            symbols.push((symbol, number));
+        }
+        here
+    }
+
+    fn terminal(&mut self, word: Term) -> Symbol {
+        let Backbone { word_ids, words, .. } = self.backbone;
+        let id = self.terms.key(word).map(|key| *word_ids.entry(key).or_insert_with(|| words.push(key)));
+        id.map_or(Symbol::AnyWord, Symbol::Word)
+    }
+
+    fn disjunction(&mut self, branches: &[Branch], here: &mut Term) -> Symbol {
+        let pred = self.program[self.clause].pred;
+        let category = self.backbone.categories.push(Category { pred, is_disjunction: true });
+        let mut exit = None;
+        for branch in branches {
+            let mut symbols = Vec::new();
+            let mut position = *here;
+            if let Some(condition) = &branch.condition {
+                position = self.body(condition, position, &mut symbols);
+                symbols.push((Symbol::Barrier, 0));
+            }
+            position = self.body(&branch.body, position, &mut symbols);
+            if *exit.get_or_insert(position) != position {
+                symbols.push((Symbol::Unknown, 0));
+            }
+            self.backbone.add(category, self.clause, &symbols);
+        }
+        *here = exit.unwrap_or(*here);
+        Symbol::Category(category)
+    }
+
+    /// Whether a goal that reads no input can be skipped unnoticed. Passes all the calls in it.
+    fn is_test(&mut self, goal: &Goal) -> bool {
+        let mut is_test = true;
+        Goal::walk(std::slice::from_ref(goal), &mut |goal| match *goal {
+            Goal::Call { pred, goal } => {
+                self.calls += 1;
+                is_test &= self.is_harmless(pred, goal);
+            }
+            Goal::Cut | Goal::Meta { .. } => is_test = false,
+            _ => {}
+        });
+        is_test
+    }
+
+    fn is_harmless(&mut self, pred: PredId, goal: Term) -> bool {
+        let (program, predicate) = (self.program, &self.program[pred]);
+        if let Some(builtin) = predicate.builtin {
+            let name = self.terms.name(predicate.functor.name());
+            let raises = matches!(name, "throw" | "must_be") || name.ends_with("_error");
+            return !raises && builtin.purity < Purity::Effect && !reads_the_world(self.terms, goal);
+        }
+        *self.is_fact_base.entry(pred).or_insert_with(|| {
+            let is_fixed = !predicate.dynamic && predicate.clause_count() > 0;
+            is_fixed && program.clauses(pred).all(|clause| program[clause].body == Term::TRUE)
+        })
+    }
+}

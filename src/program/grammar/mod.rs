@@ -1,0 +1,145 @@
+//! The grammar rules of a program, seen as a grammar: its backbone, and what look-ahead can tell.
+//!
+//! A [`Grammar`] is built by the first method that is given the program, and must be replaced when a
+//! static predicate changes. Until it is built, it rules nothing out.
+
+mod backbone;
+mod features;
+mod lookahead;
+
+pub use backbone::{Backbone, CategoryId, ProductionId, Symbol, WordId};
+
+use super::{ClauseId, Goal, Lowering, Plan, PredId, Program};
+use crate::hash::Map;
+use crate::index::Id;
+use crate::term::{Term, Terms};
+use lookahead::Lookahead;
+
+#[derive(Default)]
+pub struct Grammar {
+    is_built: bool,
+    backbone: Backbone,
+    lookahead: Lookahead,
+    has_finite_features: Map<features::Callee, bool>,
+}
+
+/// What the input begins with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Next {
+    /// A word, by its [`Terms::key`].
+    Word(Term),
+    End,
+}
+
+/// What a rule does after a call, and so whether the callee may drop the answers that no word of its
+/// FOLLOW set comes after.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Site {
+    /// It may not: something could observe them first.
+    Open,
+    /// It may: the rest of the rule reads a word before anything else.
+    Followed,
+    /// It may if the rule itself may, since the rest of the rule can be empty.
+    Inherited,
+}
+
+impl Grammar {
+    pub fn backbone(&mut self, terms: &mut Terms, program: &mut Program) -> &Backbone {
+        if !std::mem::replace(&mut self.is_built, true) {
+            self.backbone = Backbone::new(terms, program);
+            self.lookahead = Lookahead::new(&self.backbone);
+        }
+        &self.backbone
+    }
+
+    /// Whether `pred` is the user's, is static, and has only grammar rules.
+    pub fn is_nonterminal(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> bool {
+        let may_be = program.input_arg(pred).is_some() && !program[pred].is_library();
+        may_be && self.backbone(terms, program).category(pred).is_some()
+    }
+
+    #[inline]
+    pub fn word(&self, next: Next) -> WordId {
+        match next {
+            Next::Word(key) => self.backbone.word(key),
+            Next::End => WordId::END,
+        }
+    }
+
+    /// False only if the rule fails unobserved on an input that begins with `word`. When the call is
+    /// `followed`, so does an empty phrase that the word cannot follow.
+    #[inline]
+    pub fn admits(&self, clause: ClauseId, word: WordId, followed: bool) -> bool {
+        let Some(production) = self.backbone.production(clause) else { return true };
+        self.lookahead.begins(self.backbone.symbols(production), word).unwrap_or_else(|| {
+            !followed
+                || self
+                    .lookahead
+                    .follow(self.backbone.productions[production].category)
+                    .contains(word.index())
+        })
+    }
+
+    /// Whether `word` can come after `pred` at a site that is not [`Site::Open`]. The end always can.
+    #[inline]
+    pub fn follows(&self, pred: PredId, word: WordId) -> bool {
+        self.backbone
+            .category(pred)
+            .is_none_or(|category| self.lookahead.follow(category).contains(word.index()))
+    }
+
+    /// Whether there is any word that cannot follow `pred`.
+    pub fn may_prune(&self, pred: PredId) -> bool {
+        self.backbone.category(pred).is_some_and(|category| !self.lookahead.follow(category).is_full())
+    }
+
+    /// The site of each call of a clause, in the order of [`Goal::walk`].
+    pub fn sites(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> Vec<Site> {
+        let mut sites = Vec::new();
+        Goal::walk(&Lowering::clause(terms, program, clause).0, &mut |goal| {
+            sites.extend(matches!(goal, Goal::Call { .. }).then_some(Site::Open));
+        });
+        if !self.is_nonterminal(terms, program, program[clause].pred) {
+            return sites;
+        }
+        let mut disjunctions = Map::default();
+        for production in self.backbone.productions_of_rule(clause) {
+            let around = disjunctions.get(&self.backbone.productions[production].category).copied();
+            let symbols = self.backbone.symbols(production);
+            for (position, &number) in self.backbone.call_numbers(production).iter().enumerate() {
+                let Symbol::Category(callee) = symbols[position] else { continue };
+                let site = match self.lookahead.site(&symbols[position + 1..]) {
+                    Site::Inherited => around.unwrap_or(Site::Inherited),
+                    site => site,
+                };
+                if self.backbone.categories[callee].is_disjunction {
+                    disjunctions.insert(callee, site);
+                } else {
+                    sites[number as usize] = site;
+                }
+            }
+        }
+        sites
+    }
+
+    /// Whether a nonterminal has arguments, is pure, and can only hold terms of bounded depth in them.
+    /// Its most general call then has finitely many answers. Tree arguments do not count if `erased`.
+    pub fn has_finite_features(
+        &mut self,
+        terms: &mut Terms,
+        program: &mut Program,
+        plan: &mut Plan,
+        pred: PredId,
+        erased: bool,
+    ) -> bool {
+        if program[pred].functor.arity() <= 2 || !self.is_nonterminal(terms, program, pred) {
+            return false;
+        }
+        if !self.has_finite_features.contains_key(&(pred, erased)) {
+            let reached = features::finite_reach(terms, program, plan, &self.backbone, (pred, erased));
+            self.has_finite_features.insert((pred, erased), false);
+            self.has_finite_features.extend(reached.into_iter().flatten().map(|callee| (callee, true)));
+        }
+        self.has_finite_features[&(pred, erased)]
+    }
+}

@@ -1,0 +1,152 @@
+//! Left recursion: where backtracking certainly loops, and where a table cannot put that right.
+
+use std::fmt;
+
+use super::{Plan, Reason, rules};
+use crate::index::Id;
+use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, digraph};
+use crate::syntax::Span;
+use crate::term::{Atom, Shape, Term, Terms};
+
+/// A left-recursive rule that will not run as its author is likely to expect.
+#[derive(Clone, Debug)]
+pub struct Warning {
+    pub span: Option<Span>,
+    /// The predicate of the rule, as `name/arity` or `name//arity`.
+    rule: String,
+    hazard: Hazard,
+}
+
+#[derive(Clone, Debug)]
+enum Hazard {
+    /// The goal that has the effect.
+    Effect(String),
+    /// The recursive goal before the cut.
+    Cut(String),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "this rule of {} is left recursive and ", self.rule)?;
+        match &self.hazard {
+            Hazard::Effect(goal) => {
+                write!(f, "can reach the side effect of {goal}, so it is not tabled and may loop")
+            }
+            Hazard::Cut(goal) => write!(f, "cuts its own recursion: the cut after {goal} may lose answers"),
+        }
+    }
+}
+
+impl Plan {
+    /// Whether backtracking into a clause certainly never ends: its first goal matches its head
+    /// again, whatever the call was, and no earlier clause can cut it off.
+    pub fn loops(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> bool {
+        let (pred, head) = (program[clause].pred, program[clause].head);
+        if program[pred].dynamic
+            || first_call(terms, program, clause).is_none_or(|(callee, _)| callee != pred)
+        {
+            return false;
+        }
+        let Some(&Goal::Call { goal, .. }) = Lowering::clause(terms, program, clause).0.first() else {
+            return false;
+        };
+        let count = |within: Term, slot: Term| {
+            let mut count = 0;
+            terms.each_slot(within, |other| count += usize::from(Term::slot(other) == slot));
+            count
+        };
+        let matches_again = terms.args(head).iter().zip(terms.args(goal)).all(|(&ours, &theirs)| {
+            ours == theirs || count(head, ours) == 1 || (count(goal, theirs) == 1 && count(head, theirs) == 0)
+        });
+        matches_again && {
+            self.of(terms, program, pred);
+            let earlier = rules(program, pred).into_iter().take_while(|&other| other != clause);
+            !self.node(pred).cuts
+                || !Vec::from_iter(earlier).into_iter().any(|other| has_cut(terms, program, other))
+        }
+    }
+
+    /// Checks all the user's rules. It plans only what is left recursive in a program that is not pure.
+    pub fn warnings(&mut self, terms: &mut Terms, program: &mut Program) -> Vec<Warning> {
+        let preds = program.predicates().filter(|&pred| !program[pred].is_library());
+        let clauses: Vec<_> = preds.flat_map(|pred| rules(program, pred)).collect();
+        if clauses.iter().all(|&clause| is_plain(terms, program, clause)) {
+            return Vec::new();
+        }
+        let corner = |&clause: &ClauseId| {
+            let (callee, goal) = first_call(terms, program, clause)?;
+            (!descends(terms, program, clause, goal)).then_some((clause, program[clause].pred, callee))
+        };
+        let corners: Vec<_> = clauses.iter().filter_map(corner).collect();
+        let edges: Vec<_> =
+            corners.iter().map(|(_, caller, callee)| (caller.index(), callee.index())).collect();
+        let numbers = digraph::component_numbers(program.predicates().count(), &edges);
+
+        let mut warnings = Vec::new();
+        for (clause, pred, callee) in corners {
+            if numbers[pred.index()] != numbers[callee.index()] {
+                continue;
+            }
+            let hazard = match self.of(terms, program, pred).reason {
+                Reason::Effect => self
+                    .effect_of(program, pred)
+                    .map(|effect| Hazard::Effect(program.indicator(terms, effect))),
+                Reason::DeclaredUntabled => None,
+                _ => has_cut(terms, program, clause).then(|| Hazard::Cut(program.indicator(terms, callee))),
+            };
+            let (span, rule) = (program[clause].span, program.indicator(terms, pred));
+            warnings.extend(hazard.map(|hazard| Warning { span, rule, hazard }));
+        }
+        warnings
+    }
+
+    /// The nearest library predicate with a side effect that an analysed predicate reaches.
+    pub fn effect_of(&self, program: &Program, pred: PredId) -> Option<PredId> {
+        let culprits = self.reachable(pred, |node| node.inherited.purity == Purity::Effect);
+        culprits.into_iter().find(|&callee| program[callee].is_library())
+    }
+}
+
+fn first_call(terms: &Terms, program: &Program, clause: ClauseId) -> Option<(PredId, Term)> {
+    let mut goal = program[clause].body;
+    while let Some([first, _]) = terms.unpack(goal, Atom::COMMA) {
+        goal = first;
+    }
+    Some((program.find(program[program[clause].pred].module, terms.functor(goal)?)?, goal))
+}
+
+/// Whether the first goal of a clause, which is no grammar rule, is given a part of an argument.
+fn descends(terms: &Terms, program: &Program, clause: ClauseId, goal: Term) -> bool {
+    let structures = terms.args(program[clause].head).iter().filter(|arg| arg.is_compound());
+    let parts: Vec<_> = structures.flat_map(|&arg| terms.variables(arg)).collect();
+    !program[clause].is_grammar_rule && terms.args(goal).iter().any(|arg| parts.contains(arg))
+}
+
+/// Whether a clause only unifies and calls the user's own predicates.
+fn is_plain(terms: &Terms, program: &Program, clause: ClauseId) -> bool {
+    let module = program[program[clause].pred].module;
+    let mut rest = Some(program[clause].body);
+    while let Some(mut goal) = rest.take() {
+        if let Some([first, others]) = terms.unpack(goal, Atom::COMMA) {
+            (goal, rest) = (first, Some(others));
+        }
+        let is_own = || {
+            terms
+                .functor(goal)
+                .and_then(|functor| program.find(module, functor))
+                .is_some_and(|pred| !program[pred].is_library())
+        };
+        if !matches!(terms.shape(goal), Shape::Compound(Atom::EQUALS, _) | Shape::Atom(Atom::FAIL))
+            && !is_own()
+        {
+            return false;
+        }
+    }
+    true
+}
+
+fn has_cut(terms: &mut Terms, program: &mut Program, clause: ClauseId) -> bool {
+    let mut cuts = false;
+    Goal::walk(&Lowering::clause(terms, program, clause).0, &mut |goal| cuts |= matches!(goal, Goal::Cut));
+    cuts
+}

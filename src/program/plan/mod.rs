@@ -1,0 +1,184 @@
+//! The plan of what is tabled, and the other facts about predicates that follow from the call graph.
+//!
+//! The plan is lazy: it analyses what is reachable from what it is asked, and remembers. What it says
+//! of a predicate depends only on the clauses that the predicate reaches, never on who asked first.
+//! Whatever an analysed predicate calls is analysed too.
+
+mod calls;
+mod descent;
+mod exclusion;
+mod left_recursion;
+mod paths;
+mod policy;
+mod prover;
+mod sensitivity;
+mod trees;
+mod verdict;
+
+pub(super) use calls::reads_the_world;
+pub use left_recursion::Warning;
+pub use verdict::{ComponentId, Reach, Reason, Tabled, Verdict};
+
+use super::{ClauseId, Goal, Lowering, MetaArg, PredId, Program, Purity};
+use crate::hash::{Map, Set};
+use crate::index::IdVec;
+use crate::term::{Atom, Term, Terms};
+
+#[derive(Default)]
+pub struct Plan {
+    nodes: IdVec<PredId, Option<Node>>,
+    component_count: usize,
+    /// The least arity with which each name occurs as data, once an unknown goal has made that matter.
+    mentions: Option<Map<Atom, usize>>,
+    /// Dropped whenever the graph changes.
+    reversed: Option<Reversed>,
+}
+
+/// An analysed predicate.
+struct Node {
+    verdict: Verdict,
+    callees: Vec<PredId>,
+    /// The arguments that it calls. Its callers answer for these goals.
+    closures: Vec<(usize, MetaArg)>,
+    /// Its reach, leaving those goals aside.
+    inherited: Reach,
+    /// Whether one of its own clauses has a cut.
+    cuts: bool,
+    cost: policy::Cost,
+    sensitive: Option<Vec<bool>>,
+    trees: Option<trees::Trees>,
+}
+
+/// The call graph, from callee to caller.
+#[derive(Default)]
+struct Reversed {
+    callers: IdVec<PredId, Vec<PredId>>,
+    /// The predicates that may depend on any other.
+    watchers: Vec<PredId>,
+    dependents: Map<PredId, Vec<PredId>>,
+}
+
+impl Plan {
+    pub fn of(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &Verdict {
+        if self.get(pred).is_none() {
+            self.analyse(terms, program, pred);
+        }
+        &self.node(pred).verdict
+    }
+
+    pub fn of_body(&mut self, terms: &mut Terms, program: &mut Program, body: &[Goal]) -> Reach {
+        let calls = self.calls_of_body(terms, program, body);
+        let mut reach = calls.reach;
+        calls.edges.iter().for_each(|edge| reach.include(self.node(edge.callee).inherited));
+        reach
+    }
+
+    /// Whether `pred` is tabled and `negated`, a part of one of its clauses, can call it again.
+    pub fn negates_in_loop(
+        &mut self,
+        terms: &mut Terms,
+        program: &mut Program,
+        pred: PredId,
+        negated: &[Goal],
+    ) -> bool {
+        let Verdict { ref tabled, component, recursive, .. } = *self.of(terms, program, pred);
+        if *tabled == Tabled::No || !recursive {
+            return false;
+        }
+        let calls = self.calls_of_body(terms, program, negated);
+        let leads_back = |callee: &Node| callee.verdict.component == component || callee.inherited.open;
+        calls.reach.open || calls.edges.iter().any(|edge| leads_back(self.node(edge.callee)))
+    }
+
+    /// `pred`, and the analysed predicates whose answers can change when it does.
+    pub fn dependents(&mut self, pred: PredId) -> Vec<PredId> {
+        let reversed = self.reversed();
+        if !reversed.dependents.contains_key(&pred) {
+            let found = reversed.with_callers(&[&[pred], &reversed.watchers[..]].concat());
+            reversed.dependents.insert(pred, found);
+        }
+        reversed.dependents[&pred].clone()
+    }
+
+    /// Drops what is known of these predicates, and of all that call them.
+    pub fn forget(&mut self, preds: &[PredId]) {
+        self.mentions = None;
+        if preds.iter().any(|&pred| self.get(pred).is_some()) {
+            for pred in self.reversed().with_callers(preds) {
+                *self.nodes.entry(pred) = None;
+            }
+            self.reversed = None;
+        }
+    }
+
+    /// Whether a clause that was just asserted leaves every verdict as it is.
+    pub fn absorbs(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> bool {
+        if program[clause].body == Term::TRUE {
+            return true;
+        }
+        let Some(node) = self.get(program[clause].pred) else { return true };
+        let (body, _) = Lowering::clause(terms, program, clause);
+        body.iter().all(|goal| match goal {
+            Goal::Unify(..) | Goal::Fail => true,
+            Goal::Cut => node.cuts,
+            _ => false,
+        })
+    }
+
+    fn get(&self, pred: PredId) -> Option<&Node> {
+        self.nodes.get(pred)?.as_ref()
+    }
+
+    fn node(&self, pred: PredId) -> &Node {
+        self.get(pred).expect("the predicate has been analysed")
+    }
+
+    fn node_mut(&mut self, pred: PredId) -> &mut Node {
+        self.nodes[pred].as_mut().expect("the predicate has been analysed")
+    }
+
+    /// `root` and the predicates that it reaches through those that `follow` accepts, nearest first.
+    fn reachable(&self, root: PredId, follow: impl Fn(&Node) -> bool) -> Vec<PredId> {
+        let (mut found, mut seen) = (vec![root], Set::from_iter([root]));
+        let mut next = 0;
+        while let Some(&pred) = found.get(next) {
+            let callees = self.node(pred).callees.iter();
+            found.extend(callees.filter(|&&callee| follow(self.node(callee)) && seen.insert(callee)));
+            next += 1;
+        }
+        found
+    }
+
+    fn reversed(&mut self) -> &mut Reversed {
+        self.reversed.get_or_insert_with(|| {
+            let mut reversed = Reversed::default();
+            for (pred, node) in self.nodes.ids().zip(self.nodes.iter()) {
+                let Some(Node { verdict, callees, .. }) = node else { continue };
+                callees.iter().for_each(|&callee| reversed.callers.entry(callee).push(pred));
+                let watches = verdict.reach.open || verdict.reach.purity == Purity::Reflective;
+                if watches && verdict.reason != Reason::Library {
+                    reversed.watchers.push(pred);
+                }
+            }
+            reversed
+        })
+    }
+}
+
+impl Reversed {
+    fn with_callers(&self, preds: &[PredId]) -> Vec<PredId> {
+        let mut seen = Set::default();
+        let mut found: Vec<PredId> = preds.iter().copied().filter(|&pred| seen.insert(pred)).collect();
+        let mut next = 0;
+        while let Some(&pred) = found.get(next) {
+            found.extend(self.callers.get(pred).into_iter().flatten().filter(|&&caller| seen.insert(caller)));
+            next += 1;
+        }
+        found
+    }
+}
+
+/// The clauses of a predicate that have a body.
+fn rules(program: &Program, pred: PredId) -> Vec<ClauseId> {
+    program.clauses(pred).filter(|&clause| program[clause].body != Term::TRUE).collect()
+}

@@ -1,0 +1,279 @@
+//! Tree arguments: those that only carry a result upwards, so that a run can do without them.
+//!
+//! An argument is *carried* if every recursive call passes a variable for it that occurs nowhere
+//! else in the body, and in the head only within carried arguments: a greatest fixpoint. It is a
+//! tree argument if some clause also builds a term there. Callers from outside the component may
+//! pass anything; [`Plan::erasable_calls`] tells which of them leave the trees alone.
+
+use super::{Plan, rules};
+use crate::hash::Map;
+use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, TableMode, Tabling};
+use crate::term::{Term, Terms};
+
+pub(super) struct Trees {
+    args: Vec<bool>,
+    /// Whether it reaches a recursion that makes a tree argument larger.
+    grows: bool,
+}
+
+/// Where the arguments of one clause's calls go.
+struct Flows {
+    pred: PredId,
+    /// For each argument of the head, whether it is a term and not just a variable.
+    builds: Vec<bool>,
+    calls: Vec<Call>,
+}
+
+struct Call {
+    callee: PredId,
+    /// For each argument that the body has no other use for, the arguments of the head that hold it.
+    destinations: Vec<Option<Vec<usize>>>,
+}
+
+impl Plan {
+    /// For each argument, whether it only carries a result upwards.
+    pub fn tree_args(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &[bool] {
+        &self.trees(terms, program, pred).args
+    }
+
+    /// Whether `pred` reaches a recursive predicate whose tree argument grows.
+    pub fn builds_trees(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> bool {
+        self.trees(terms, program, pred).grows
+    }
+
+    /// For each call of a clause, in the order of [`Goal::walk`]: whether the callee has tree arguments,
+    /// and the clause needs them for nothing but its own.
+    pub fn erasable_calls(
+        &mut self,
+        terms: &mut Terms,
+        program: &mut Program,
+        clause: ClauseId,
+    ) -> Vec<bool> {
+        let pred = program[clause].pred;
+        self.trees(terms, program, pred);
+        let is_erasable = |call: &Call| {
+            let mut trees = self
+                .known_trees(call.callee)
+                .iter()
+                .zip(&call.destinations)
+                .filter(|(is_tree, _)| **is_tree)
+                .peekable();
+            trees.peek().is_some() && trees.all(|(_, heads)| stays_within(heads, self.known_trees(pred)))
+        };
+        Flows::of(terms, program, clause).calls.iter().map(is_erasable).collect()
+    }
+
+    fn known_trees(&self, pred: PredId) -> &[bool] {
+        self.get(pred).and_then(|node| node.trees.as_ref()).map_or(&[], |trees| &trees.args)
+    }
+
+    fn trees(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &Trees {
+        self.of(terms, program, pred);
+        if self.node(pred).trees.is_none() {
+            // Components are numbered callees first.
+            let mut preds = self.reachable(pred, |node| node.trees.is_none());
+            preds.sort_by_key(|&pred| self.node(pred).verdict.component);
+            let same = |&left: &PredId, &right: &PredId| {
+                self.node(left).verdict.component == self.node(right).verdict.component
+            };
+            for members in Vec::from_iter(preds.chunk_by(same)) {
+                self.find_trees(terms, program, members);
+            }
+        }
+        self.node(pred).trees.as_ref().expect("its component has been searched")
+    }
+
+    fn find_trees(&mut self, terms: &mut Terms, program: &mut Program, members: &[PredId]) {
+        let mut carried: Map<_, _> =
+            members.iter().map(|&pred| (pred, self.candidates(program, pred))).collect();
+        let has_candidates = carried.values().flatten().any(|&is_candidate| is_candidate);
+        let clauses = members.iter().filter(|_| has_candidates).flat_map(|&pred| rules(program, pred));
+        let flows = Vec::from_iter(
+            Vec::from_iter(clauses).into_iter().map(|clause| Flows::of(terms, program, clause)),
+        );
+        let passed = || {
+            let calls = flows.iter().flat_map(|flows| flows.calls.iter().map(move |call| (flows, call)));
+            calls.flat_map(|(flows, call)| {
+                call.destinations.iter().enumerate().map(move |(arg, heads)| (flows, call.callee, arg, heads))
+            })
+        };
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (flows, callee, arg, heads) in passed() {
+                if carried.get(&callee).is_some_and(|args| args[arg])
+                    && !stays_within(heads, &carried[&flows.pred])
+                {
+                    carried.entry(callee).and_modify(|args| args[arg] = false);
+                    changed = true;
+                }
+            }
+        }
+
+        let mut built: Map<_, _> = members
+            .iter()
+            .map(|&pred| (pred, built_by_facts(terms, program, pred, &carried[&pred])))
+            .collect();
+        let mut build = |built: &mut Map<PredId, Vec<bool>>, pred, arg: usize| {
+            built.entry(pred).and_modify(|args| {
+                changed |= carried[&pred][arg] && !args[arg];
+                args[arg] = carried[&pred][arg];
+            });
+            std::mem::take(&mut changed)
+        };
+        for flows in &flows {
+            (0..flows.builds.len())
+                .filter(|&arg| flows.builds[arg])
+                .for_each(|arg| _ = build(&mut built, flows.pred, arg));
+        }
+        let (mut grows, mut spreads) = (false, true);
+        while std::mem::take(&mut spreads) {
+            for (flows, callee, arg, heads) in passed() {
+                let theirs = built.get(&callee).map_or(self.known_trees(callee), |args| args);
+                if theirs.get(arg) == Some(&true) {
+                    for &head in heads.iter().flatten() {
+                        spreads |= build(&mut built, flows.pred, head);
+                        grows |= flows.builds[head] && built.contains_key(&callee);
+                    }
+                }
+            }
+        }
+
+        let callees = members.iter().flat_map(|&pred| &self.node(pred).callees);
+        grows |= callees.filter_map(|&callee| self.node(callee).trees.as_ref()).any(|trees| trees.grows);
+        for (pred, args) in built {
+            self.node_mut(pred).trees = Some(Trees { args, grows });
+        }
+    }
+
+    /// The arguments that nothing but the clauses could keep from being tree arguments.
+    fn candidates(&self, program: &Program, pred: PredId) -> Vec<bool> {
+        let (predicate, node) = (&program[pred], self.node(pred));
+        let is_moded = matches!(&predicate.tabling, Tabling::Declared { modes, .. } if modes.iter().any(|&mode| mode != TableMode::Index));
+        let is_plain = !predicate.is_library()
+            && !predicate.dynamic
+            && !is_moded
+            && node.verdict.reach.purity < Purity::Effect;
+        // Calls in goals that are passed as data are not looked into.
+        let passes_goals = node.verdict.recursive
+            && node.callees.iter().any(|&callee| !self.node(callee).closures.is_empty());
+        let end = program.input_arg(pred).unwrap_or(usize::MAX);
+        (0..predicate.functor.arity())
+            .map(|arg| is_plain && !passes_goals && !node.verdict.reach.open && arg < end)
+            .collect()
+    }
+}
+
+fn stays_within(heads: &Option<Vec<usize>>, trees: &[bool]) -> bool {
+    heads.as_ref().is_some_and(|heads| heads.iter().all(|&head| trees[head]))
+}
+
+fn built_by_facts(terms: &Terms, program: &Program, pred: PredId, carried: &[bool]) -> Vec<bool> {
+    let facts = program.clauses(pred).filter(|&clause| program[clause].body == Term::TRUE);
+    let is_built =
+        |arg: usize| facts.clone().any(|fact| terms.args(program[fact].head)[arg].as_slot().is_none());
+    (0..carried.len()).map(|arg| carried[arg] && is_built(arg)).collect()
+}
+
+impl Flows {
+    fn of(terms: &mut Terms, program: &mut Program, clause: ClauseId) -> Flows {
+        let (body, slots) = Lowering::clause(terms, program, clause);
+        let (pred, head) = (program[clause].pred, terms.args(program[clause].head));
+        let mut uses = Uses {
+            terms,
+            head,
+            counts: vec![0; slots as usize],
+            heads: vec![Vec::new(); slots as usize],
+            equations: Vec::new(),
+            calls: Vec::new(),
+        };
+        for (number, &arg) in head.iter().enumerate() {
+            terms.each_slot(arg, |slot| uses.heads[slot as usize].push(number));
+        }
+        uses.body(&body, false);
+
+        // `T = node(L, R)` counts as a part of the head if the body does nothing else with `T`.
+        let mut builds: Vec<_> = head.iter().map(|arg| arg.as_slot().is_none()).collect();
+        for (arg, value) in std::mem::take(&mut uses.equations) {
+            let is_used = head[arg]
+                .as_slot()
+                .is_some_and(|slot| uses.counts[slot as usize] > 0 || uses.heads[slot as usize].len() > 1);
+            if is_used {
+                uses.count(value);
+                uses.count(head[arg]);
+            } else {
+                builds[arg] |= value.as_slot().is_none();
+                terms.each_slot(value, |slot| uses.heads[slot as usize].push(arg));
+            }
+        }
+
+        let call = |&(callee, goal, is_observed): &(PredId, Term, bool)| {
+            let destination = |arg: &Term| {
+                let slot = arg.as_slot().filter(|&slot| !is_observed && uses.counts[slot as usize] == 1)?;
+                Some(uses.heads[slot as usize].clone())
+            };
+            Call { callee, destinations: terms.args(goal).iter().map(destination).collect() }
+        };
+        Flows { pred, builds, calls: uses.calls.iter().map(call).collect() }
+    }
+}
+
+/// How a clause uses its variables.
+struct Uses<'a> {
+    terms: &'a Terms,
+    head: &'a [Term],
+    /// How often each slot occurs along any one way through the body, equations aside.
+    counts: Vec<usize>,
+    /// The arguments of the head that each slot occurs in.
+    heads: Vec<Vec<usize>>,
+    /// Unifications of an argument of the head, given by its position.
+    equations: Vec<(usize, Term)>,
+    /// Each with whether a cut, a condition or a negation observes it.
+    calls: Vec<(PredId, Term, bool)>,
+}
+
+impl Uses<'_> {
+    fn count(&mut self, term: Term) {
+        self.terms.each_slot(term, |slot| self.counts[slot as usize] += 1);
+    }
+
+    fn body(&mut self, body: &[Goal], is_observed: bool) {
+        let mut assigned = Vec::new();
+        for goal in body {
+            match *goal {
+                Goal::Unify(left, right) => {
+                    let position =
+                        |term: Term| self.head.iter().position(|&arg| arg == term && arg.as_slot().is_some());
+                    let equation =
+                        position(left).map(|arg| (arg, right)).or(position(right).map(|arg| (arg, left)));
+                    match equation.filter(|(arg, _)| !is_observed && !assigned.contains(arg)) {
+                        Some((arg, value)) => {
+                            assigned.push(arg);
+                            self.equations.push((arg, value));
+                        }
+                        None => [left, right].into_iter().for_each(|term| self.count(term)),
+                    }
+                }
+                Goal::Call { pred, goal } => {
+                    self.count(goal);
+                    self.calls.push((pred, goal, is_observed));
+                }
+                Goal::Meta { closure, ref extra } => {
+                    extra.iter().chain([&closure]).for_each(|&term| self.count(term))
+                }
+                Goal::Cut => self.calls.iter_mut().for_each(|(.., is_observed)| *is_observed = true),
+                Goal::Fail => {}
+                Goal::Not(ref inner) => self.body(inner, true),
+                Goal::Choice(ref branches) => {
+                    let (before, mut most) = (self.counts.clone(), self.counts.clone());
+                    for branch in branches {
+                        self.body(branch.condition.as_deref().unwrap_or_default(), true);
+                        self.body(&branch.body, is_observed);
+                        most.iter_mut().zip(&self.counts).for_each(|(most, &count)| *most = count.max(*most));
+                        self.counts.clone_from(&before);
+                    }
+                    self.counts = most;
+                }
+            }
+        }
+    }
+}
