@@ -6,3 +6,4 @@ mod index;
 mod program;
 mod syntax;
 mod term;
+mod transform;

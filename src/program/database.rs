@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::{PredId, Predicate, Tabling};
+use super::{Notation, PredId, Predicate, Tabling};
 use crate::hash::Map;
 use crate::index::{IdVec, id_type};
 use crate::syntax::{Source, SourceId, Span, write_atom};
@@ -47,6 +47,7 @@ pub enum Change {
 #[derive(Clone, Default)]
 pub struct Program {
     pub sources: IdVec<SourceId, Arc<Source>>,
+    pub notation: Notation,
     predicates: IdVec<PredId, Predicate>,
     /// The predicates that each module defines, imports or has called in vain.
     visible: Map<(Atom, Functor), PredId>,

@@ -5,6 +5,7 @@ mod dcg;
 pub mod digraph;
 mod goal;
 pub mod grammar;
+mod notation;
 mod plan;
 mod predicate;
 
@@ -12,5 +13,6 @@ pub use database::{Change, Clause, ClauseId, Generation, Program};
 pub use dcg::{translate_body, translate_rule};
 pub use goal::{Body, BodyError, Branch, Goal, Lowering};
 pub use grammar::{Grammar, Next, Site, WordId};
+pub use notation::{Layout, Naming, Notation, Role};
 pub use plan::{Plan, Reach, Reason, Tabled, Verdict, Warning};
 pub use predicate::{Builtin, BuiltinId, MetaArg, PredId, Predicate, Purity, TableMode, Tabling};

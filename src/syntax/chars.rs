@@ -80,3 +80,8 @@ pub fn pasted(c: char) -> Option<(&'static str, &'static str)> {
         _ => return None,
     })
 }
+
+/// Whether [`SyntaxErrorKind::Character`](super::SyntaxErrorKind::Character) has advice about it.
+pub fn is_pasted(c: char) -> bool {
+    pasted(c).is_some()
+}

@@ -135,7 +135,11 @@ impl Ops {
     }
 
     pub fn is_operator(&self, name: Atom) -> bool {
-        self.by_name.get(name).is_some_and(|ops| ops.iter().any(Option::is_some))
+        self.highest_priority(name) > 0
+    }
+
+    pub(super) fn highest_priority(&self, name: Atom) -> u16 {
+        self.by_name.get(name).into_iter().flatten().flatten().map(|op| op.priority).max().unwrap_or(0)
     }
 
     /// Every operator, in a repeatable order.

@@ -141,7 +141,8 @@ pub fn slot_names(terms: &Terms, term: Term) -> Vec<String> {
     names
 }
 
-fn letter_name(number: i64) -> String {
+/// `A` to `Z`, then `A1` and so on.
+pub fn letter_name(number: i64) -> String {
     let letter = char::from(b'A' + (number % 26) as u8);
     if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
 }
