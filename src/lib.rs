@@ -1,6 +1,7 @@
 //! Definite clauses and grammars, run as logical push-down automata by dynamic programming.
 
 mod engine;
+mod forest;
 mod hash;
 mod index;
 mod program;

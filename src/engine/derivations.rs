@@ -51,6 +51,18 @@ impl Derivations {
         self.conclusions.iter().map(move |(node, range)| (*node, premises(range)))
     }
 
+    /// How many derivations have been found.
+    pub fn count(&self) -> usize {
+        self.conclusions.len()
+    }
+
+    /// A derivation, by its place in [`Derivations::iter`].
+    #[inline]
+    pub fn get(&self, number: usize) -> Option<(NodeId, &[NodeId])> {
+        let (node, range) = self.conclusions.get(number)?;
+        Some((*node, &self.premises[range.start as usize..range.end as usize]))
+    }
+
     pub fn bytes(&self) -> usize {
         self.labels.bytes() + size_of_val(&self.conclusions[..]) + size_of_val(&self.premises[..])
     }

@@ -1,0 +1,153 @@
+//! Shared forests, after section 2 of Lang's paper.
+//!
+//! A forest is the AND-OR graph of the engine's back pointers: a node is a choice among its ways,
+//! and a way is a sequence of premises. It holds any number of trees, even infinitely many, in
+//! polynomial space. Nothing here recurses on the native stack, since a tree is as deep as its
+//! sentence is long.
+
+mod ambiguity;
+mod count;
+mod grammar;
+mod graph;
+mod order;
+mod picture;
+mod proof;
+mod rules;
+mod sentence;
+mod svg;
+mod symbol;
+mod tree;
+mod unfold;
+
+use std::fmt;
+
+pub use ambiguity::{Ambiguity, Reading};
+pub use count::Count;
+pub use picture::{Picture, Role};
+pub use proof::Proofs;
+pub use sentence::Sentence;
+pub use symbol::{Legend, Place, legible};
+pub use tree::{Ink, Node, NodeKind, Tree};
+
+use crate::engine::{Derivations, Label, NodeId, Runtime};
+use graph::Graph;
+use order::{Order, Sizes, Variations};
+use rules::Rules;
+use unfold::Choice;
+
+/// All the parses of one sentence.
+pub struct Forest<'a> {
+    runtime: &'a Runtime,
+    sentence: Sentence,
+    graph: Graph<'a>,
+    /// Known only if there is a cycle.
+    sizes: Option<Sizes>,
+}
+
+impl<'a> Forest<'a> {
+    /// The most nodes that [`Forest::to_svg`] draws.
+    pub const SVG_LIMIT: usize = svg::MOST_FIGURES;
+
+    /// `solutions` holds the premises of each solution of the run that recorded `derivations`.
+    pub(crate) fn new(
+        runtime: &'a Runtime,
+        derivations: &'a Derivations,
+        solutions: Vec<Vec<NodeId>>,
+        sentence: Sentence,
+    ) -> Forest<'a> {
+        let mut graph = Graph::new(derivations, solutions);
+        let sizes = graph.is_cyclic().then(|| Sizes::sort_ways(&mut graph));
+        Forest { runtime, sentence, graph, sizes }
+    }
+
+    /// Whether the sentence has no parse.
+    pub fn is_empty(&self) -> bool {
+        self.graph.is_empty()
+    }
+
+    /// How many parses there are. It takes one pass over the forest, however many that is.
+    pub fn count(&self) -> Count {
+        count::count(&self.graph)
+    }
+
+    /// The parses, each made when it is asked for. Infinitely many come smallest first.
+    pub fn trees(&self) -> Trees<'_> {
+        let smallest_first = |sizes| Order::SmallestFirst(sizes, Variations::default());
+        let order = self.sizes.as_ref().map_or(Order::Odometer, smallest_first);
+        Trees { forest: self, order, choices: (!self.is_empty()).then(Vec::new) }
+    }
+
+    fn tree(&self, choices: &mut Vec<Choice>) -> Tree {
+        // Empty phrases can nest to make one tree exponentially larger than its forest.
+        let most_goals = (4 * self.graph.reached().len()).max(1 << 20);
+        let is_goal = |node| matches!(self.graph.label(node), Label::Goal(_));
+        let mut goals = 0;
+        let is_opened = |node| {
+            goals += usize::from(is_goal(node));
+            goals <= most_goals || !is_goal(node)
+        };
+        let steps = unfold::follow(&self.graph, self.graph.root(), choices, is_opened).steps;
+        let mut goal_places = (0..steps.len()).filter(|&place| is_goal(steps[place].node));
+        let first_elided = goal_places.nth(most_goals).unwrap_or(steps.len());
+        let is_elided = |place: usize| place >= first_elided && is_goal(steps[place].node);
+        Tree::new(self.legend(), self.graph.labels(), &steps, is_elided)
+    }
+
+    /// The smallest phrases that have more than one reading, from left to right.
+    pub fn ambiguities(&self) -> impl Iterator<Item = Ambiguity> {
+        ambiguity::ambiguities(self.rules())
+    }
+
+    /// The forest as grammar rules, start symbol first. They derive this sentence, in as many ways, and no other.
+    pub fn to_grammar(&self) -> impl fmt::Display {
+        fmt::from_fn(|out| grammar::write(&self.rules(), out))
+    }
+
+    /// The AND-OR graph in Graphviz's language, with ambiguous nodes marked.
+    pub fn to_dot(&self) -> impl fmt::Display {
+        fmt::from_fn(|out| self.picture().write_dot(out))
+    }
+
+    /// The AND-OR graph as an image, unless it has more than [`Forest::SVG_LIMIT`] nodes.
+    pub fn to_svg(&self) -> Option<String> {
+        Picture::new(&self.rules(), Forest::SVG_LIMIT).map(|picture| svg::draw(&picture))
+    }
+
+    pub(crate) fn picture(&self) -> Picture {
+        Picture::new(&self.rules(), usize::MAX).expect("no picture has more figures than that")
+    }
+
+    fn rules(&self) -> Rules<'_> {
+        Rules::new(&self.graph, self.legend())
+    }
+
+    fn legend(&self) -> Legend<'_> {
+        Legend { runtime: self.runtime, sentence: Some(&self.sentence) }
+    }
+}
+
+/// The parses in a [`Forest`]. There may be no end to them.
+pub struct Trees<'a> {
+    forest: &'a Forest<'a>,
+    order: Order<'a>,
+    /// The first few choices of the next tree, if there is one.
+    choices: Option<Vec<Choice>>,
+}
+
+impl Trees<'_> {
+    /// The bytes held for the trees to come. These grow only if there are infinitely many.
+    pub fn memory(&self) -> usize {
+        self.order.bytes()
+    }
+}
+
+impl Iterator for Trees<'_> {
+    type Item = Tree;
+
+    fn next(&mut self) -> Option<Tree> {
+        let mut choices = self.choices.take()?;
+        let tree = self.forest.tree(&mut choices);
+        self.choices = self.order.advance(&self.forest.graph, &mut choices).then_some(choices);
+        Some(tree)
+    }
+}

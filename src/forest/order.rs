@@ -1,0 +1,119 @@
+//! The order in which trees come.
+//!
+//! A finite forest is gone through like an odometer, in constant space. That would never get past
+//! the first cycle of an infinite one, so there the smallest tree that is left comes next.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap, VecDeque};
+use std::rc::Rc;
+
+use super::graph::{Graph, Way};
+use super::unfold::{Choice, advance};
+use crate::engine::{Label, NodeId};
+use crate::index::IdVec;
+
+/// How many goals and words the smallest tree of each node has.
+pub struct Sizes(IdVec<NodeId, u64>);
+
+impl Sizes {
+    /// Also sorts each node's ways by size, so that taking first ways gives a smallest tree, and ends.
+    ///
+    /// This is Knuth's generalisation of Dijkstra's algorithm: a way is ready when all its premises
+    /// have their sizes, and the smallest way that is ready settles its node.
+    pub fn sort_ways(graph: &mut Graph) -> Sizes {
+        let own_size = |&label: &Label| u64::from(matches!(label, Label::Goal(_) | Label::Word { .. }));
+        let mut sizes = Sizes(graph.labels().iter().map(own_size).chain([0]).collect());
+        let mut unsettled: IdVec<Way, u32> = IdVec::default();
+        let mut users = graph.table(Vec::new());
+        let mut ready = BinaryHeap::new();
+        for &node in graph.reached() {
+            for &way in graph.ways(node) {
+                for &premise in graph.premises(way).iter().filter(|&&premise| !graph.is_leaf(premise)) {
+                    *unsettled.entry(way) += 1;
+                    users[premise].push((node, way));
+                }
+                if *unsettled.entry(way) == 0 {
+                    ready.push(Reverse((sizes.of(graph, way) + sizes.0[node], way, node)));
+                }
+            }
+        }
+        let mut best = graph.table(None);
+        while let Some(Reverse((size, way, node))) = ready.pop() {
+            if best[node].is_some() {
+                continue;
+            }
+            (best[node], sizes.0[node]) = (Some(way), size);
+            for (user, way) in std::mem::take(&mut users[node]) {
+                unsettled[way] -= 1;
+                if unsettled[way] == 0 && best[user].is_none() {
+                    ready.push(Reverse((sizes.of(graph, way).saturating_add(sizes.0[user]), way, user)));
+                }
+            }
+        }
+        for node in graph.reached().to_vec() {
+            let mut ways = graph.ways(node).to_vec();
+            ways.sort_by_cached_key(|&way| (Some(way) != best[node], sizes.of(graph, way)));
+            graph.ways_mut(node).copy_from_slice(&ways);
+        }
+        sizes
+    }
+
+    fn of(&self, graph: &Graph, way: Way) -> u64 {
+        graph.premises(way).iter().fold(0, |size, &premise| size.saturating_add(self.0[premise]))
+    }
+}
+
+/// A tree yet to come: that of `earlier` up to one choice, then `instead`, then first ways.
+struct Variation {
+    earlier: Rc<[Choice]>,
+    shared: usize,
+    instead: Choice,
+}
+
+/// The trees yet to come, by how much larger than the smallest they are.
+///
+/// Each tree is a variation on exactly one earlier tree that is no larger, as in Lawler's method
+/// for the k best solutions. So the delay between two trees is linear in their size.
+#[derive(Default)]
+pub struct Variations {
+    waiting: BTreeMap<u64, VecDeque<Variation>>,
+    /// Of the current tree: its excess, and how many choices it has from the tree before.
+    excess: u64,
+    shared: usize,
+    /// The memory that has gone into `waiting`.
+    bytes: usize,
+}
+
+pub enum Order<'a> {
+    Odometer,
+    SmallestFirst(&'a Sizes, Variations),
+}
+
+impl Order<'_> {
+    pub fn bytes(&self) -> usize {
+        if let Order::SmallestFirst(_, variations) = self { variations.bytes } else { 0 }
+    }
+
+    /// Replaces the choices of a tree by the first few of the next. Returns false if there is none.
+    pub fn advance(&mut self, graph: &Graph, choices: &mut Vec<Choice>) -> bool {
+        let Order::SmallestFirst(sizes, variations) = self else { return advance(graph, choices) };
+        let earlier: Rc<[Choice]> = choices[..].into();
+        variations.bytes += size_of_val(&*earlier);
+        for (shared, &choice) in choices.iter().enumerate().skip(variations.shared) {
+            let Some(instead) = choice.next(graph) else { continue };
+            let growth = sizes.of(graph, instead.way(graph)) - sizes.of(graph, choice.way(graph));
+            let queue = variations.waiting.entry(variations.excess.saturating_add(growth)).or_default();
+            queue.push_back(Variation { earlier: earlier.clone(), shared, instead });
+            variations.bytes += size_of::<Variation>();
+        }
+        while let Some(mut smallest) = variations.waiting.first_entry() {
+            if let Some(Variation { earlier, shared, instead }) = smallest.get_mut().pop_front() {
+                (variations.excess, variations.shared) = (*smallest.key(), shared);
+                *choices = [&earlier[..shared], &[instead]].concat();
+                return true;
+            }
+            smallest.remove();
+        }
+        false
+    }
+}

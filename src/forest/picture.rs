@@ -1,0 +1,156 @@
+//! A forest as the AND-OR graph that Lang draws, ready for DOT, SVG or JSON.
+//!
+//! A category with one body points straight at its children. An ambiguous one points at a rule
+//! node for each body.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::rules::Rules;
+use super::symbol::{Cursor, Symbol, legible};
+use super::unfold::Unfolding;
+use crate::engine::NodeId;
+use crate::hash::Map;
+use crate::index::{Id, IdVec, id_type};
+
+id_type!(pub FigureId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Category,
+    /// A category with several bodies: an OR node.
+    Ambiguous,
+    /// One of those bodies: an AND node, labelled with the line of its rule.
+    Rule,
+    Word,
+    Condition,
+}
+
+pub struct Figure {
+    pub role: Role,
+    pub label: String,
+    pub span: Option<Range<usize>>,
+    pub children: Vec<FigureId>,
+}
+
+impl Figure {
+    pub fn caption(&self) -> String {
+        match (self.role, &self.span) {
+            (Role::Category | Role::Ambiguous, Some(span)) => format!("{} {}–{}", self.label, span.start, span.end),
+            (Role::Word, _) => legible(&self.label),
+            (Role::Condition, _) => format!("{{{}}}", self.label),
+            _ => self.label.clone(),
+        }
+    }
+}
+
+/// The first figure is the root.
+pub struct Picture {
+    pub figures: IdVec<FigureId, Figure>,
+}
+
+impl Picture {
+    /// Gives `None` if it would have more than `most` figures.
+    pub fn new(rules: &Rules, most: usize) -> Option<Picture> {
+        let mut artist =
+            Artist { rules, figures: IdVec::default(), of_node: Map::default(), of_word: Map::default(), pending: Vec::new() };
+        if !rules.graph.is_empty() {
+            artist.node(rules.top());
+        }
+        while let Some((node, figure)) = artist.pending.pop() {
+            artist.add_bodies(node, figure);
+            if artist.figures.len() > most {
+                return None;
+            }
+        }
+        Some(Picture { figures: artist.figures })
+    }
+
+    pub fn write_dot(&self, out: &mut dyn fmt::Write) -> fmt::Result {
+        writeln!(out, "digraph forest {{\n  ordering=out;\n  node [shape=box, style=rounded];\n  edge [arrowsize=0.6];")?;
+        for id in self.figures.ids() {
+            let figure = &self.figures[id];
+            let style = match figure.role {
+                Role::Category => "",
+                Role::Ambiguous => ", shape=ellipse, style=filled, fillcolor=\"#ffe0b2\", color=\"#e65100\"",
+                Role::Rule => ", shape=circle, margin=0, width=0.3, color=\"#e65100\"",
+                Role::Word => ", shape=plaintext",
+                Role::Condition => ", style=dashed",
+            };
+            let caption = figure.caption().replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+            writeln!(out, "  n{} [label=\"{}\"{style}];", id.index(), caption.replace(char::is_control, " "))?;
+            for child in &figure.children {
+                writeln!(out, "  n{} -> n{};", id.index(), child.index())?;
+            }
+        }
+        writeln!(out, "}}")
+    }
+}
+
+struct Artist<'a> {
+    rules: &'a Rules<'a>,
+    figures: IdVec<FigureId, Figure>,
+    of_node: Map<NodeId, FigureId>,
+    of_word: Map<(String, Option<Range<usize>>), FigureId>,
+    /// The figures whose children are not drawn yet.
+    pending: Vec<(NodeId, FigureId)>,
+}
+
+impl Artist<'_> {
+    fn add_bodies(&mut self, node: NodeId, figure: FigureId) {
+        let span = self.figures[figure].span.clone();
+        match &self.rules.bodies(node)[..] {
+            [body] => self.figures[figure].children = self.children(body, span),
+            bodies => {
+                self.figures[figure].role = Role::Ambiguous;
+                for body in bodies {
+                    let line = self.rules.legend.place(body.clause).map(|place| place.line().to_string());
+                    let rule = self.add(Role::Rule, line.unwrap_or_default(), span.clone());
+                    self.figures[rule].children = self.children(body, span.clone());
+                    self.figures[figure].children.push(rule);
+                }
+            }
+        }
+    }
+
+    fn children(&mut self, body: &Unfolding, span: Option<Range<usize>>) -> Vec<FigureId> {
+        let (rules, legend) = (self.rules, self.rules.legend);
+        let (mut unread, mut children) = (Cursor::new(span), Vec::new());
+        for child in body.nodes() {
+            children.extend(legend.words(unread.pass(&rules.symbol(child))).map(|word| self.symbol(word)));
+            children.push(self.node(child));
+        }
+        children.extend(legend.words(unread.rest()).map(|word| self.symbol(word)));
+        children
+    }
+
+    fn node(&mut self, node: NodeId) -> FigureId {
+        if let Some(&figure) = self.of_node.get(&node) {
+            return figure;
+        }
+        let figure = self.symbol(self.rules.symbol(node));
+        self.of_node.insert(node, figure);
+        if self.figures[figure].role == Role::Category {
+            self.pending.push((node, figure));
+        }
+        figure
+    }
+
+    fn symbol(&mut self, symbol: Symbol) -> FigureId {
+        let legend = self.rules.legend;
+        match symbol {
+            Symbol::Nonterminal { goal, span } => self.add(Role::Category, legend.category(goal), span),
+            Symbol::Goal(goal) => self.add(Role::Condition, legend.term(goal), None),
+            Symbol::Part => self.add(Role::Category, "…".into(), None),
+            Symbol::Word { word, span } => {
+                let (label, next) = (legend.word(word), self.figures.next_id());
+                let figure = *self.of_word.entry((label.clone(), span.clone())).or_insert(next);
+                if figure == next { self.add(Role::Word, label, span) } else { figure }
+            }
+        }
+    }
+
+    fn add(&mut self, role: Role, label: String, span: Option<Range<usize>>) -> FigureId {
+        self.figures.push(Figure { role, label, span, children: Vec::new() })
+    }
+}
