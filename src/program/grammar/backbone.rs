@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
+
 use crate::hash::Map;
 use crate::index::{Id, IdVec, id_type};
 use crate::program::plan::reads_the_world;
@@ -39,6 +41,24 @@ pub enum Symbol {
     Fail,
 }
 
+impl Symbol {
+    /// Whether this is a terminal that reads `word`.
+    #[inline]
+    pub fn matches(self, word: WordId) -> bool {
+        self == Symbol::Word(word) || (self == Symbol::AnyWord && word != WordId::END)
+    }
+
+    /// Adds all the words that it [matches](Symbol::matches).
+    pub fn add_words(self, words: &mut FixedBitSet) {
+        match self {
+            Symbol::Word(word) => words.insert(word.index()),
+            Symbol::AnyWord => words.insert_range(WordId::OTHER.index()..),
+            _ => {}
+        }
+    }
+}
+
+#[derive(Clone)]
 pub struct Category {
     /// For a disjunction, the nonterminal in whose rule it stands.
     pub pred: PredId,
@@ -93,6 +113,29 @@ impl Backbone {
             }
         }
         backbone
+    }
+
+    /// The same productions without their barriers. One that is not context-free just fails.
+    pub fn context_free(&self) -> Backbone {
+        let mut plain = Backbone {
+            categories: self.categories.clone(),
+            words: self.words.clone(),
+            word_ids: self.word_ids.clone(),
+            category_ids: self.category_ids.clone(),
+            production_ids: self.production_ids.clone(),
+            ..Backbone::default()
+        };
+        let mut symbols = Vec::new();
+        for (id, production) in self.productions.ids().zip(self.productions.iter()) {
+            let numbered = self.symbols(id).iter().copied().zip(self.call_numbers(id).iter().copied());
+            symbols.clear();
+            symbols.extend(numbered.filter(|&(symbol, _)| symbol != Symbol::Barrier));
+            if symbols.iter().any(|(symbol, _)| matches!(symbol, Symbol::Unknown | Symbol::Fail)) {
+                symbols = vec![(Symbol::Fail, 0)];
+            }
+            plain.add(production.category, production.clause, &symbols);
+        }
+        plain
     }
 
     #[inline]

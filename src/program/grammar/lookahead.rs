@@ -62,8 +62,7 @@ impl Lookahead {
     pub fn begins(&self, symbols: &[Symbol], word: WordId) -> Option<bool> {
         for &symbol in symbols {
             return Some(match symbol {
-                Symbol::Word(ours) => ours == word,
-                Symbol::AnyWord => word != WordId::END,
+                Symbol::Word(_) | Symbol::AnyWord => symbol.matches(word),
                 Symbol::Category(category) if self.first[category.index()].contains(word.index()) => true,
                 Symbol::Category(category) if self.nullable[category] => continue,
                 Symbol::Category(_) | Symbol::Fail => false,
@@ -71,6 +70,10 @@ impl Lookahead {
             });
         }
         None
+    }
+
+    pub fn is_nullable(&self, category: CategoryId) -> bool {
+        self.nullable[category]
     }
 
     #[inline]
@@ -96,11 +99,9 @@ impl Lookahead {
 
     fn add_first(&self, symbol: Symbol, words: &mut FixedBitSet) {
         match symbol {
-            Symbol::Word(word) => words.insert(word.index()),
-            Symbol::AnyWord => words.insert_range(WordId::OTHER.index()..),
             Symbol::Category(category) => words.union_with(&self.first[category.index()]),
             Symbol::Barrier | Symbol::Unknown => words.insert_range(..),
-            Symbol::Fail => {}
+            _ => symbol.add_words(words),
         }
     }
 }

@@ -8,12 +8,12 @@ mod features;
 mod lookahead;
 
 pub use backbone::{Backbone, CategoryId, ProductionId, Symbol, WordId};
+pub use lookahead::Lookahead;
 
 use super::{ClauseId, Goal, Lowering, Plan, PredId, Program};
 use crate::hash::Map;
 use crate::index::Id;
 use crate::term::{Term, Terms};
-use lookahead::Lookahead;
 
 #[derive(Default)]
 pub struct Grammar {
