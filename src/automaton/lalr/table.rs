@@ -101,9 +101,13 @@ impl Table {
         let advanced = kernel.iter().copied().filter(|&dotted| self.next_symbol(dotted) == Some(symbol));
         let begun = self.by_first_symbol.get(&symbol).into_iter().flatten();
         let begun = begun.filter(|&&production| predicted.contains(self.category(production).index()));
-        let mut kernel: Vec<_> = advanced.chain(begun.map(|&production| (production, 0))).map(|(production, dot)| (production, dot + 1)).collect();
+        let mut kernel: Vec<_> = advanced
+            .chain(begun.map(|&production| (production, 0)))
+            .map(|(production, dot)| (production, dot + 1))
+            .collect();
         kernel.sort_unstable();
-        let is_goal = from == Table::INITIAL && matches!(symbol, Symbol::Category(start) if self.starts.contains(&start));
+        let is_goal = from == Table::INITIAL
+            && matches!(symbol, Symbol::Category(start) if self.starts.contains(&start));
         let to = (is_goal || !kernel.is_empty()).then(|| self.state_of(kernel));
         self.transitions.insert((from, symbol), to);
         to
@@ -121,7 +125,9 @@ impl Table {
     /// The symbols that a state has a transition on, in order.
     pub fn expected(&self, state: StateId) -> Vec<Symbol> {
         let mut symbols: Vec<_> = self.closure(state).filter_map(|dotted| self.next_symbol(dotted)).collect();
-        symbols.extend(self.starts.iter().filter(|_| state == Table::INITIAL).map(|&start| Symbol::Category(start)));
+        symbols.extend(
+            self.starts.iter().filter(|_| state == Table::INITIAL).map(|&start| Symbol::Category(start)),
+        );
         symbols.sort_unstable();
         symbols.dedup();
         symbols
@@ -181,7 +187,9 @@ impl Table {
                 None => complete.push(dotted.0),
             }
         }
-        complete.extend(self.empty_productions.iter().filter(|&&empty| predicted.contains(self.category(empty).index())));
+        complete.extend(
+            self.empty_productions.iter().filter(|&&empty| predicted.contains(self.category(empty).index())),
+        );
         let reductions = complete.into_iter().map(|production| (production, FixedBitSet::new())).collect();
         self.states.push(State { kernel, predicted, reductions })
     }

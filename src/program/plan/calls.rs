@@ -83,7 +83,7 @@ impl Plan {
     }
 
     /// Whether the program holds a term that, as a goal or a closure, would call `pred`.
-    pub(super) fn is_mentioned(&mut self, terms: &Terms, program: &Program, pred: PredId) -> bool {
+    pub fn is_mentioned(&mut self, terms: &Terms, program: &Program, pred: PredId) -> bool {
         let functor = program[pred].functor;
         let mentions = self.mentions.get_or_insert_with(|| mentions(terms, program));
         mentions.get(&functor.name()).is_some_and(|&arity| arity <= functor.arity())

@@ -3,6 +3,7 @@
 //! A *measure* picks, for each predicate of a group, the arguments that get smaller (or count up or
 //! down) around every cycle of calls. Whatever cannot be shown here is tabled, which is always safe.
 
+use super::left_recursion::restarts;
 use super::paths::{Instance, Path, Step, Tracer};
 use super::prover::{Args, Prover};
 use super::{Reason, Tabled};
@@ -32,6 +33,9 @@ pub(super) fn decide(
     indirect: usize,
 ) -> Vec<(Tabled, Reason)> {
     let for_all = |tabled, reason| vec![(tabled, reason); group.len()];
+    if group.iter().flat_map(|&pred| program.clauses(pred)).any(|clause| restarts(terms, program, clause)) {
+        return for_all(Tabled::Yes, Reason::LeftRecursive);
+    }
     let mut tracer = Tracer { terms, program, group };
     let traced = (group.len() <= MAX_GROUP).then(|| group.iter().map(|&pred| tracer.paths(pred)).collect());
     let Some(traced): Option<Vec<_>> = traced.flatten() else {
@@ -45,6 +49,7 @@ pub(super) fn decide(
     terms.tentatively(|terms| {
         let mut recursion = Recursion { prover: Prover::new(terms, program, group), paths: &paths };
         let arity = recursion.prover.program[group[0]].functor.arity();
+        let arity = recursion.prover.program.input_arg(group[0]).map_or(arity, |input| input + 1);
         let singles = (0..arity.min(64)).rev().map(|arg| Args::of([arg]));
         let pairs = (0..arity.min(PAIRED_ARGS))
             .flat_map(|second| (0..second).map(move |first| Args::of([first, second])));

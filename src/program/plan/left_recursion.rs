@@ -107,11 +107,22 @@ impl Plan {
     }
 }
 
-fn first_call(terms: &Terms, program: &Program, clause: ClauseId) -> Option<(PredId, Term)> {
-    let mut goal = program[clause].body;
-    while let Some([first, _]) = terms.unpack(goal, Atom::COMMA) {
-        goal = first;
+/// Whether a clause begins by calling its own predicate, with no argument smaller than the head's.
+pub(super) fn restarts(terms: &Terms, program: &Program, clause: ClauseId) -> bool {
+    let (head, goal) = (program[clause].head, first_goal(terms, program[clause].body));
+    terms.functor(goal) == terms.functor(head)
+        && terms.args(head).iter().zip(terms.args(goal)).all(|(ours, theirs)| ours.size() <= theirs.size())
+}
+
+fn first_goal(terms: &Terms, mut body: Term) -> Term {
+    while let Some([first, _]) = terms.unpack(body, Atom::COMMA) {
+        body = first;
     }
+    body
+}
+
+fn first_call(terms: &Terms, program: &Program, clause: ClauseId) -> Option<(PredId, Term)> {
+    let goal = first_goal(terms, program[clause].body);
     Some((program.find(program[program[clause].pred].module, terms.functor(goal)?)?, goal))
 }
 

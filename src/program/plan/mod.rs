@@ -73,6 +73,14 @@ impl Plan {
         reach
     }
 
+    /// The predicates that a clause calls, itself or by way of the library's meta-predicates.
+    pub fn callees(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> Vec<PredId> {
+        let (body, _) = Lowering::clause(terms, program, clause);
+        let edges = self.calls_of_body(terms, program, &body).edges.into_iter();
+        let certain = edges.filter(|edge| edge.context.through.is_none_or(|meta| program[meta].is_library()));
+        certain.map(|edge| edge.callee).collect()
+    }
+
     /// Whether `pred` is tabled and `negated`, a part of one of its clauses, can call it again.
     pub fn negates_in_loop(
         &mut self,

@@ -5,14 +5,14 @@
 //! tree argument if some clause also builds a term there. Callers from outside the component may
 //! pass anything; [`Plan::erasable_calls`] tells which of them leave the trees alone.
 
-use super::{Plan, rules};
+use super::{Plan, Tabled, rules};
 use crate::hash::Map;
 use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, TableMode, Tabling};
 use crate::term::{Term, Terms};
 
 pub(super) struct Trees {
     args: Vec<bool>,
-    /// Whether it reaches a recursion that makes a tree argument larger.
+    /// Whether they hold the trees of a recursion that makes them larger.
     grows: bool,
 }
 
@@ -36,7 +36,7 @@ impl Plan {
         &self.trees(terms, program, pred).args
     }
 
-    /// Whether `pred` reaches a recursive predicate whose tree argument grows.
+    /// Whether the tree arguments of `pred` take in those of a recursion that makes them grow.
     pub fn builds_trees(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> bool {
         self.trees(terms, program, pred).grows
     }
@@ -125,6 +125,11 @@ impl Plan {
                 .filter(|&arg| flows.builds[arg])
                 .for_each(|arg| _ = build(&mut built, flows.pred, arg));
         }
+        // `append/3` and the like only relate their trees to each other, and no work would be shared without them.
+        let relates_others = |pred| {
+            let others = carried[&pred].iter().filter(|&&is_carried| !is_carried).count();
+            others > 1 || (others == 1 && self.node(pred).verdict.tabled == Tabled::Yes)
+        };
         let (mut grows, mut spreads) = (false, true);
         while std::mem::take(&mut spreads) {
             for (flows, callee, arg, heads) in passed() {
@@ -132,14 +137,15 @@ impl Plan {
                 if theirs.get(arg) == Some(&true) {
                     for &head in heads.iter().flatten() {
                         spreads |= build(&mut built, flows.pred, head);
-                        grows |= flows.builds[head] && built.contains_key(&callee);
+                        grows |= match &self.node(callee).trees {
+                            Some(trees) => trees.grows && carried[&flows.pred][head],
+                            None => flows.builds[head] && relates_others(callee),
+                        };
                     }
                 }
             }
         }
 
-        let callees = members.iter().flat_map(|&pred| &self.node(pred).callees);
-        grows |= callees.filter_map(|&callee| self.node(callee).trees.as_ref()).any(|trees| trees.grows);
         for (pred, args) in built {
             self.node_mut(pred).trees = Some(Trees { args, grows });
         }

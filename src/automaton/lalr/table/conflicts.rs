@@ -29,20 +29,35 @@ impl Table {
         let mut found: Map<(ProductionId, Action), FixedBitSet> = Map::default();
         for state in self.states.ids().filter(|&state| !self.states[state].reductions.is_empty()) {
             let mut shifted = FixedBitSet::with_capacity(self.backbone.words.len());
-            self.closure(state).filter_map(|dotted| self.next_symbol(dotted)).for_each(|symbol| symbol.add_words(&mut shifted));
+            self.closure(state)
+                .filter_map(|dotted| self.next_symbol(dotted))
+                .for_each(|symbol| symbol.add_words(&mut shifted));
             let reductions = &self.states[state].reductions;
             for (number, (reduction, words)) in reductions.iter().enumerate() {
-                let mut note = |rival, theirs| found.entry((*reduction, rival)).or_default().union_with(&(words & theirs));
+                let mut note = |rival, theirs| {
+                    found.entry((*reduction, rival)).or_default().union_with(&(words & theirs))
+                };
                 if let Some(word) = words.intersection(&shifted).next().map(WordId::new) {
-                    let reads = |&dotted: &Dotted| self.next_symbol(dotted).is_some_and(|symbol| symbol.matches(word));
-                    note(Action::Shift(self.closure(state).find(reads).expect("the state shifts the word")), &shifted);
+                    let reads = |&dotted: &Dotted| {
+                        self.next_symbol(dotted).is_some_and(|symbol| symbol.matches(word))
+                    };
+                    note(
+                        Action::Shift(self.closure(state).find(reads).expect("the state shifts the word")),
+                        &shifted,
+                    );
                 }
-                if let Some((rival, theirs)) = reductions[..number].iter().find(|(_, theirs)| !words.is_disjoint(theirs)) {
+                if let Some((rival, theirs)) =
+                    reductions[..number].iter().find(|(_, theirs)| !words.is_disjoint(theirs))
+                {
                     note(Action::Reduce(*rival), theirs);
                 }
             }
         }
-        let conflict = |((reduction, rival), words): (_, FixedBitSet)| Conflict { reduction, rival, words: words.ones().map(WordId::new).collect() };
+        let conflict = |((reduction, rival), words): (_, FixedBitSet)| Conflict {
+            reduction,
+            rival,
+            words: words.ones().map(WordId::new).collect(),
+        };
         let mut conflicts: Vec<_> = found.into_iter().map(conflict).collect();
         conflicts.sort_by_key(|conflict| (conflict.reduction, conflict.rival));
         conflicts

@@ -22,8 +22,11 @@ impl Table {
             })
         };
         let gotos: Vec<_> = moves.ids().flat_map(gotos_of).collect();
-        let numbers: Map<(StateId, CategoryId), usize> =
-            gotos.iter().enumerate().map(|(number, &(from, category, _))| ((from, category), number)).collect();
+        let numbers: Map<(StateId, CategoryId), usize> = gotos
+            .iter()
+            .enumerate()
+            .map(|(number, &(from, category, _))| ((from, category), number))
+            .collect();
 
         // What a goto reads depends only on the state it leads to.
         let mut read: Vec<_> = moves.iter().map(|moves| self.shifted_words(moves)).collect();
@@ -54,7 +57,9 @@ impl Table {
 
         for (state, production, number) in lookback {
             let reductions = self.states[state].reductions.iter_mut();
-            reductions.filter(|(other, _)| *other == production).for_each(|(_, words)| words.union_with(&follow[number]));
+            reductions
+                .filter(|(other, _)| *other == production)
+                .for_each(|(_, words)| words.union_with(&follow[number]));
         }
     }
 
