@@ -1,1 +1,132 @@
-% Control constructs.
+% Control. The connectives, call/N, once/1, ignore/1, forall/2 and the negations are compiled in
+% line; their clauses here serve the calls that cannot be, and make the predicates known.
+
+:- meta_predicate
+    not(0), tnot(0), once(0), ignore(0), forall(0, 0), catch(0, ?, 0),
+    findall(?, 0, -), findall(?, 0, -, ?), '$findall_set'(?, 0, -), '$count'(0, -), limit(+, 0),
+    phrase(//, ?), phrase(//, ?, ?), clause(:, ?), retract(:), retractall(:).
+
+%! not(:Goal)
+%  Holds if Goal does not; the same as \+ Goal.
+not(Goal) :- call(\+ Goal).
+
+%! tnot(:Goal)
+%  Negation under the well-founded semantics: undefined if Goal depends on its own failure.
+tnot(Goal) :- call(\+ Goal).
+
+%! undefined
+%  Neither true nor false in the well-founded model.
+undefined :- '$undefined'.
+
+%! once(:Goal)
+%  The first solution of Goal.
+once(Goal) :- ( call(Goal) -> true ).
+
+%! ignore(:Goal)
+%  The first solution of Goal, or else true.
+ignore(Goal) :- ( call(Goal) -> true ; true ).
+
+%! forall(:Condition, :Action)
+%  Holds if Action holds for every solution of Condition.
+forall(Condition, Action) :- \+ ( call(Condition), \+ call(Action) ).
+
+%! catch(:Goal, ?Catcher, :Recovery)
+%  Runs Goal; if that throws a ball that unifies with Catcher, undoes it and runs Recovery.
+catch(Goal, _Catcher, _Recovery) :- '$catch'(Scope), call(Goal), '$leave'(Scope).
+
+%! findall(?Template, :Goal, -List)
+%  List has a copy of Template for each solution of Goal, in order.
+findall(Template, Goal, List) :- '$collect'(true, Template, Goal, List, []).
+
+%! findall(?Template, :Goal, -List, ?Tail)
+%  As findall/3, with Tail as the end of List.
+findall(Template, Goal, List, Tail) :- '$collect'(true, Template, Goal, List, Tail).
+
+'$findall_set'(Template, Goal, List) :- '$collect'(false, Template, Goal, List, []).
+
+'$collect'(MindsRepeats, Template, Goal, List, Tail) :-
+    '$open_bag'(Bag, MindsRepeats),
+    (   call(Goal), '$put'(Bag, Template), fail
+    ;   '$take'(Bag, List, Tail)
+    ).
+
+'$count'(Goal, Count) :-
+    '$open_bag'(Bag, true),
+    (   call(Goal), '$tally'(_, Bag), fail
+    ;   '$total'(Count, Bag)
+    ).
+
+%! limit(+Count, :Goal)
+%  The first Count solutions of Goal.
+limit(Count, Goal) :-
+    (   Count == infinite -> call(Goal)
+    ;   Count > 0,
+        '$open_bag'(Bag, false),
+        '$scope'(Scope, Goal),
+        call(Goal),
+        '$tally'(Found, Bag),
+        (   Found >= Count -> '$cut_to'(Scope), '$total'(_, Bag)
+        ;   true
+        )
+    ).
+
+%! phrase(:Body, ?Input)
+%  Holds if the grammar body derives Input, a list or a string.
+phrase(Body, Input) :- phrase(Body, Input, []).
+
+%! phrase(:Body, ?Input, ?Rest)
+%  Holds if the grammar body derives Input up to Rest.
+phrase(Body, Input, Rest) :-
+    '$phrase_list'(Input, Before),
+    '$phrase_list'(Rest, After),
+    '$phrase_goal'(Body, Before, After, Goal),
+    call(Goal).
+
+%! clause(:Head, ?Body)
+%  Holds for each clause Head :- Body; a fact has the body true.
+clause(Head, Body) :- '$clause'(Head, Body, _).
+
+%! retract(:Clause)
+%  Erases the first clause that unifies with Clause, and the next one on backtracking.
+retract(Clause) :-
+    '$clause_parts'(Clause, Head, Body),
+    '$clause'(Head, Body, Reference),
+    '$erase_clause'(Reference).
+
+%! retractall(:Head)
+%  Erases every clause whose head unifies with Head. An unknown predicate becomes dynamic.
+retractall(Head) :-
+    '$make_dynamic'(Head),
+    (   '$clause'(Head, _, Reference), '$erase_clause'(Reference), fail
+    ;   true
+    ).
+
+%! abolish_all_tables
+%  Forgets all tabled answers. It changes no result, since tables follow the database by themselves.
+abolish_all_tables :- '$abolish_tables'.
+
+% The value that a mode-directed table keeps, of the one that it has and a new one.
+'$join'(min, Old, New, Best) :- ( New @< Old -> Best = New ; Best = Old ).
+'$join'(max, Old, New, Best) :- ( New @> Old -> Best = New ; Best = Old ).
+'$join'(first, Old, _, Old).
+'$join'(last, _, New, New).
+'$join'(lattice(Join), Old, New, Best) :- ( call(Join, Old, New, Best) -> true ).
+
+% Reading a sentence with holes: '$word' is one unknown word, and '$words' any number of them.
+'$scan'([Next|Input], Word, Rest) :-
+    (   Next == '$word' -> Rest = Input
+    ;   Next == '$words' -> ( Rest = [Next|Input] ; '$scan'(Input, Word, Rest) )
+    ;   Next = Word, Rest = Input
+    ).
+
+'$ended'([]).
+'$ended'(['$words'|Rest]) :- '$ended'(Rest).
+
+% The places of a sentence, at each of which a bottom-up rule may start.
+'$suffix'(List, List).
+'$suffix'([_|List], Suffix) :- '$suffix'(List, Suffix).
+
+'$must_be_sentence'(Input, Strategy, Goal) :-
+    (   is_list(Input), ground(Input) -> true
+    ;   throw(error(cannot_run(Strategy, Goal, 'has no sentence to read'), _))
+    ).

@@ -1,5 +1,6 @@
 //! Definite clauses and grammars, run as logical push-down automata by dynamic programming.
 
+mod automaton;
 mod engine;
 mod forest;
 mod hash;

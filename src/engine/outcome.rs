@@ -1,6 +1,7 @@
 //! What a run reports.
 
 use super::NodeId;
+use crate::automaton::Move;
 use crate::program::{ClauseId, PredId};
 use crate::term::Term;
 
@@ -54,15 +55,6 @@ pub enum Exception {
     Halt(i32),
     /// A live or ground term, for [`Outcome::Request`].
     Request(Term),
-}
-
-/// The kind of transition that made an item.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Move {
-    Init,
-    Push,
-    Horizontal,
-    Pop,
 }
 
 /// The top two atoms of a stack that the automaton can reach.

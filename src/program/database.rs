@@ -194,6 +194,11 @@ impl Program {
         }
     }
 
+    /// The number that the next clause will get.
+    pub fn clause_limit(&self) -> usize {
+        self.clauses.len()
+    }
+
     /// Every predicate, defined or not, in the order of first mention.
     pub fn predicates(&self) -> impl DoubleEndedIterator<Item = PredId> + use<> {
         self.predicates.ids()

@@ -69,6 +69,8 @@ known_atoms! {
     MIN "min"
     MAX "max"
     ERROR "error"
+    SETARG "setarg"
+    NB_SETARG "nb_setarg"
     USER "user"
     SYSTEM "system"
 }

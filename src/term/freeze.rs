@@ -93,6 +93,14 @@ impl Terms {
         self.thaw_with(term, &mut Vec::new())
     }
 
+    /// The same, but sharing nothing with the store, so that `setarg/3` can change it.
+    pub fn thaw_wholly(&mut self, term: Term) -> Term {
+        let mutable = std::mem::replace(&mut self.mutable, true);
+        let live = self.thaw(term);
+        self.mutable = mutable;
+        live
+    }
+
     /// A live instance of a frozen term. `values` holds the value of each slot, or [`Term::UNSET`],
     /// and gains a fresh variable for each slot that had none.
     #[inline]

@@ -22,6 +22,11 @@ impl Mark {
         Mark { heap: self.heap - from.heap + to.heap, trail: self.trail - from.trail + to.trail }
     }
 
+    /// Whether the variable is older than the mark.
+    pub fn covers(self, var: Term) -> bool {
+        var.address() < self.heap as usize
+    }
+
     /// How far the heap has moved, for [`Term::moved`].
     pub fn distance_to(self, to: Mark) -> isize {
         to.heap as isize - self.heap as isize
@@ -153,6 +158,18 @@ impl Terms {
         self.undo(mark);
         self.protected = protected;
         result
+    }
+
+    /// The cells older than `mark` that have been changed since, each as a variable.
+    pub fn changed_since(&self, mark: Mark) -> Vec<Term> {
+        let cells = self.trail[mark.trail as usize..].iter().map(|undo| undo.cell);
+        cells.filter(|&cell| mark.covers(cell)).collect()
+    }
+
+    /// Gives back the room that an empty heap no longer needs.
+    pub fn release_heap(&mut self) {
+        self.heap.shrink_to(1 << 16);
+        self.trail.shrink_to(1 << 16);
     }
 
     pub fn lift(&mut self, base: Mark) -> Lifted {

@@ -138,6 +138,13 @@ impl Terms {
         self.parts(self.deref(term)).map_or(&[], |(_, args)| args)
     }
 
+    /// An argument of a dereferenced compound that is frozen, or at least no list cell.
+    #[inline(always)]
+    pub fn struct_arg(&self, compound: Term, index: usize) -> Term {
+        let cells = if compound.tag() == Tag::Struct { &self.heap } else { &self.store.cells };
+        cells[compound.address() + 1 + index]
+    }
+
     /// The arguments of `term`, if it is a compound with this name and `N` of them.
     #[inline]
     pub fn unpack<const N: usize>(&self, term: Term, name: Atom) -> Option<[Term; N]> {

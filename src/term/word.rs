@@ -122,6 +122,17 @@ impl Term {
         (self.tag() == Tag::Int).then_some(self.0 as i64 >> 3)
     }
 
+    #[inline(always)]
+    pub fn is_integer(self) -> bool {
+        self.tag() == Tag::Int || self.payload(Kind::Big).is_some()
+    }
+
+    /// The word itself, for hashing and for sets of terms.
+    #[inline(always)]
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
     pub(super) fn narrow_float(value: f64) -> Option<Term> {
         let word = Term(value.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(4));
         (word.tag() == Tag::Float).then_some(word)

@@ -4,6 +4,7 @@
 //! over a deterministic helper whose name begins with `$`.
 
 pub mod arithmetic;
+mod control;
 mod declarations;
 pub(super) mod prelude;
 mod types;
@@ -15,7 +16,7 @@ use crate::index::Id;
 use crate::program::{Builtin, BuiltinId, MetaArg, Program, Purity};
 use crate::term::{Atom, Functor, Term, Terms};
 
-const FAMILIES: &[Family] = &[types::FAMILY, arithmetic::FAMILY, declarations::FAMILY];
+const FAMILIES: &[Family] = &[control::FAMILY, types::FAMILY, arithmetic::FAMILY, declarations::FAMILY];
 
 /// Whether a built-in succeeded.
 type Success = Result<bool, Exception>;

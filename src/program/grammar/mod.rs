@@ -24,7 +24,7 @@ pub struct Grammar {
 }
 
 /// What the input begins with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Next {
     /// A word, by its [`Terms::key`].
     Word(Term),

@@ -1,9 +1,5 @@
 //! How a query is to be run.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
-
 /// How clauses are compiled to an automaton.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -50,14 +46,8 @@ pub struct Settings {
     pub exhaustive: bool,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Limits {
-    /// The running time of one query.
-    pub time: Option<Duration>,
-    /// In bytes.
-    pub memory: Option<usize>,
-    /// The calls and returns of one query.
-    pub steps: Option<u64>,
-    /// Set from anywhere to stop the query.
-    pub interrupt: Arc<AtomicBool>,
+impl Settings {
+    pub fn goes_by_rounds(self) -> bool {
+        self.search == Search::BreadthFirst || (self.strategy == Strategy::Alexander && self.search == Search::Tabled)
+    }
 }

@@ -1,0 +1,135 @@
+//! Earley deduction: Lang's top-down scheme with `call(Goal)` pushed between a position and the
+//! clauses that it calls. An item is then `<position, call(Goal)>`, which all callers share.
+//!
+//! `earley` gives every predicate a table. `auto` is the same automaton, with tables where the
+//! plan wants them and a word of look-ahead.
+
+use super::{
+    Builder, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing, Signature, Step, Strategy,
+    TablePolicy, Translation, Trees,
+};
+use crate::program::{PredId, Purity, Tabled, Tabling};
+use crate::term::Term;
+
+pub struct Earley;
+
+impl Scheme for Earley {
+    fn table(&self, builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy> {
+        let settings = builder.automaton.settings;
+        let tables_all = settings.strategy != Strategy::Auto
+            || settings.search == Search::BreadthFirst
+            || call.flavor.trees == Trees::Guided
+            || (settings.record && builder.is_nonterminal(call.pred));
+        let unless_bound = match builder.automaton.plan.of(builder.terms, builder.program, call.pred).tabled.clone() {
+            _ if tables_all => builder.may_table(call.pred).then(Vec::new)?,
+            Tabled::No => return None,
+            Tabled::Yes => Vec::new(),
+            Tabled::UnlessBound(args) => (0..call.columns.len()).filter(|&at| args.contains(&call.columns[at])).collect(),
+        };
+        Some(TablePolicy { unless_bound, ..policy(builder, call) })
+    }
+
+    fn list(&self, listing: &mut Listing<'_>, outlines: &[Outline]) {
+        for outline in outlines {
+            listing.common(outline);
+            if outline.pred.is_some() {
+                let (called, returned) = (listing.term("call", &[outline.head]), listing.term("return", &[outline.head]));
+                listing.push(called, outline.first);
+                listing.pop(outline.last, called, returned);
+            }
+            for arc in outline.calls() {
+                let (called, returned) = (listing.term("call", &[arc.goal]), listing.term("return", &[arc.goal]));
+                listing.push(arc.from, called);
+                listing.pop(returned, arc.from, arc.to);
+            }
+        }
+    }
+}
+
+/// The table of a predicate, keyed by its call.
+pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
+    let settings = builder.automaton.settings;
+    let verdict = builder.automaton.plan.of(builder.terms, builder.program, call.pred);
+    let is_guided = call.flavor.trees == Trees::Guided;
+    // A general table that is still being filled would make a false loop through a negation.
+    let may_subsume = verdict.stratified && verdict.reach.purity < Purity::Effect && !is_guided;
+    let is_logical = verdict.reach.purity == Purity::Logical;
+    let tabling = &builder.program[call.pred].tabling;
+    let speculative = verdict.reach.open && *tabling == Tabling::Planned;
+    let sharing = match tabling {
+        _ if !may_subsume => Sharing::Variant,
+        Tabling::Declared { subsumptive: true, .. } => Sharing::Subsuming,
+        _ => Sharing::OnceLooping,
+    };
+    let restriction = may_subsume.then(|| restriction(builder, call)).flatten();
+    let has_finite_answers = restriction.as_ref().is_some_and(|restriction| restriction.dropped.len() > 1);
+    let goal = (settings.record || settings.trace).then(|| goal(builder, call));
+    let item = goal.map(|goal| [builder.term("call", &[goal]), builder.term("", &[])]);
+    let builds_trees = call.flavor.trees == Trees::Built && settings.strategy == Strategy::Auto && !settings.record;
+    TablePolicy {
+        owner: Some(call.pred),
+        speculative,
+        sharing,
+        pinned: Pinned::Sensitive(call.columns.clone()),
+        restriction,
+        subsumes_answers: is_logical && !settings.record && !has_finite_answers,
+        trees: if builds_trees { builder.tree_args(call.pred) } else { Vec::new() },
+        goal,
+        item,
+        ..TablePolicy::default()
+    }
+}
+
+/// A nonterminal is best called with its input and little else, so that one table serves all who
+/// call it there. Features can be dropped only if they cannot grow without reading words.
+fn restriction(builder: &mut Builder<'_>, call: &Signature) -> Option<Restriction> {
+    let settings = builder.automaton.settings;
+    if !matches!(settings.strategy, Strategy::Auto | Strategy::Earley) || !builder.is_nonterminal(call.pred) {
+        return None;
+    }
+    let Builder { automaton, terms, program } = builder;
+    let (input, end) = (call.columns.len() - 2, call.columns.len() - 1);
+    let mut dropped = Vec::new();
+    if input > 0 && automaton.grammar.has_finite_features(terms, program, &mut automaton.plan, call.pred, call.flavor.trees == Trees::Erased) {
+        dropped.extend(0..input);
+    }
+    // Without look-ahead, a known end is what keeps right recursion linear.
+    if call.flavor.followed || settings.record || !dropped.is_empty() {
+        dropped.push(end);
+    }
+    (!dropped.is_empty()).then_some(Restriction { dropped, input: Some(input), only_once_looping: !settings.record })
+}
+
+/// The predicate's goal, with slot `i` for parameter `i` and further slots for erased arguments.
+pub fn goal(builder: &mut Builder<'_>, call: &Signature) -> Term {
+    let functor = builder.program[call.pred].functor;
+    let slot = |column| call.columns.iter().position(|&other| other == column).unwrap_or(functor.arity() + 1 + column);
+    let args: Vec<Term> = (0..functor.arity()).map(|column| Term::slot(slot(column) as u32)).collect();
+    builder.terms.callable(functor.name(), &args)
+}
+
+pub fn enter(translation: &mut Translation<'_, '_>, steps: &mut Vec<Step>) {
+    if translation.is_traced() {
+        translation.below = translation.builder.term("call", &[translation.head]);
+        translation.report_position(Move::Push, Joins::Nothing, None, steps);
+    }
+}
+
+pub fn call(translation: &mut Translation<'_, '_>, pred: PredId, goal: Term, steps: &mut Vec<Step>) {
+    let (callee, args) = translation.callee(pred, goal);
+    call_and_return(translation, goal, Step::Call(callee, args), steps);
+}
+
+pub fn call_and_return(translation: &mut Translation<'_, '_>, goal: Term, call: Step, steps: &mut Vec<Step>) {
+    if !translation.is_traced() {
+        steps.push(call);
+        return translation.step_past_call();
+    }
+    let here = translation.position_atom();
+    let (called, returned) = (translation.builder.term("call", &[goal]), translation.builder.term("return", &[goal]));
+    let push = translation.report(Move::Push, [called, here], Joins::Nothing, None, steps);
+    steps.push(call);
+    translation.report(Move::Pop, [returned, here], Joins::Call, push, steps);
+    translation.step_past_call();
+    translation.report_position(Move::Pop, Joins::Caller, push, steps);
+}

@@ -1,0 +1,370 @@
+//! The logical push-down automaton, and the strategies that compile clauses to it.
+//!
+//! The automaton is built as the engine comes to need it, a procedure or a rule at a time.
+//! A [`Scheme`] says what is particular to one strategy.
+
+mod alexander;
+mod bottom_up;
+mod earley;
+mod moded;
+mod outline;
+mod procedure;
+mod refusal;
+mod rule;
+mod settings;
+mod top_down;
+mod transition;
+mod translate;
+mod trees;
+
+pub use procedure::{Alternatives, Clauses, Definition, Pinned, ProcId, Schedule, Sharing, TablePolicy};
+pub use refusal::Refusal;
+pub use rule::{Alternative, Joins, Primitive, Rule, Step};
+pub use settings::{Search, Settings, Strategy};
+pub use transition::{Move, Transition, spell};
+
+use crate::hash::{Map, Set};
+use crate::index::IdVec;
+use crate::program::{BodyError, ClauseId, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling};
+use crate::syntax::Ops;
+use crate::term::{Atom, Frozen, Functor, Term, Terms};
+use outline::Outline;
+use procedure::{Flavor, Restriction, Trees};
+use rule::slots;
+use transition::Listing;
+use translate::Translation;
+
+/// What sets one strategy apart. Where a method has a default, that is Earley deduction's.
+trait Scheme {
+    /// How calls to a user's predicate are shared, if they are.
+    fn table(&self, builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy>;
+
+    /// Refuses a predicate that the strategy cannot run.
+    fn admit(&self, _builder: &mut Builder<'_>, _pred: PredId) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// A definition that stands in front of the predicate's clauses.
+    fn wrapper(&self, _builder: &mut Builder<'_>, _call: &Signature) -> Option<Definition> {
+        None
+    }
+
+    /// The steps that begin a clause.
+    fn enter(&self, translation: &mut Translation<'_, '_>, steps: &mut Vec<Step>) {
+        earley::enter(translation, steps);
+    }
+
+    /// The steps that call a user's predicate and reach the next position.
+    fn call(&self, translation: &mut Translation<'_, '_>, pred: PredId, goal: Term, steps: &mut Vec<Step>) {
+        earley::call(translation, pred, goal, steps);
+    }
+
+    /// The steps that follow any other goal.
+    fn advance(&self, translation: &mut Translation<'_, '_>, steps: &mut Vec<Step>) {
+        translation.report_position(Move::Horizontal, Joins::Nothing, None, steps);
+    }
+
+    /// The steps that end a clause.
+    fn leave(&self, _translation: &mut Translation<'_, '_>, _steps: &mut Vec<Step>) {}
+
+    /// The transitions of the clauses, for people to read.
+    fn list(&self, listing: &mut Listing<'_>, outlines: &[Outline]);
+}
+
+/// A predicate in one of its flavors.
+struct Signature {
+    pred: PredId,
+    flavor: Flavor,
+    /// The head argument that each parameter stands for.
+    columns: Vec<usize>,
+}
+
+enum Procedure {
+    Predicate(PredId, Flavor),
+    /// Made along with the rule that calls it.
+    Auxiliary(Box<Definition>),
+}
+
+#[derive(Default)]
+pub struct Automaton {
+    pub settings: Settings,
+    pub plan: Plan,
+    pub grammar: Grammar,
+    procedures: IdVec<ProcId, Procedure>,
+    flavors: IdVec<PredId, Vec<(Flavor, ProcId)>>,
+    /// The predicates that the named strategy or search is known to be able to run.
+    admitted: Set<(PredId, &'static str)>,
+    clause_numbers: Map<ClauseId, usize>,
+}
+
+impl Automaton {
+    /// Forgets every procedure, but not what is known of the program.
+    pub fn restart(&mut self, settings: Settings) {
+        let (plan, grammar) = (std::mem::take(&mut self.plan), std::mem::take(&mut self.grammar));
+        *self = Automaton { settings, plan, grammar, ..Automaton::default() };
+    }
+
+    /// Forgets what was worked out from these predicates' clauses.
+    pub fn forget(&mut self, preds: &[PredId]) {
+        self.plan.forget(preds);
+        self.admitted.clear();
+        self.clause_numbers.clear();
+    }
+
+    pub fn procedures_of(&self, pred: PredId) -> impl Iterator<Item = ProcId> + '_ {
+        self.flavors.get(pred).into_iter().flatten().map(|&(_, procedure)| procedure)
+    }
+
+    pub fn predicate_of(&self, procedure: ProcId) -> Option<PredId> {
+        match &self.procedures[procedure] {
+            Procedure::Predicate(pred, _) => Some(*pred),
+            Procedure::Auxiliary(definition) => definition.table.as_ref().and_then(|table| table.owner),
+        }
+    }
+
+    pub fn procedure_count(&self) -> usize {
+        self.procedures.len()
+    }
+}
+
+/// An automaton together with the program that it is being built from.
+pub struct Builder<'a> {
+    pub automaton: &'a mut Automaton,
+    pub terms: &'a mut Terms,
+    pub program: &'a mut Program,
+}
+
+impl Builder<'_> {
+    /// The procedure for a call made at run time. `ends_input` says that its last argument is `[]`.
+    pub fn entry(&mut self, pred: PredId, ends_input: bool) -> ProcId {
+        let followed = ends_input && self.looks_ahead(pred);
+        self.procedure(pred, Flavor { followed, ..Flavor::default() })
+    }
+
+    /// The procedure that runs a query, with a parameter for each of its slots.
+    pub fn query(&mut self, goal: Frozen, module: Atom) -> Result<(ProcId, Reach), BodyError> {
+        self.anonymous(goal, module, true)
+    }
+
+    /// Likewise for a control construct that is called at run time.
+    pub fn construct(&mut self, goal: Frozen, module: Atom) -> Result<(ProcId, Reach), BodyError> {
+        self.anonymous(goal, module, false)
+    }
+
+    fn anonymous(&mut self, goal: Frozen, module: Atom, is_query: bool) -> Result<(ProcId, Reach), BodyError> {
+        let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
+        let body = lowering.body(goal.term, module)?;
+        let used = lowering.slots;
+        let reach = self.automaton.plan.of_body(self.terms, self.program, &body);
+        let rule = Translation::of_goal(self, goal.slots, used, &body, is_query).rule(&body).0;
+        Ok((self.auxiliary(Definition::of_rule(rule, None)), reach))
+    }
+
+    pub fn define(&mut self, procedure: ProcId) -> Result<Definition, Refusal> {
+        let (pred, flavor) = match &self.automaton.procedures[procedure] {
+            Procedure::Predicate(pred, flavor) => (*pred, *flavor),
+            Procedure::Auxiliary(definition) => return Ok(Definition::clone(definition)),
+        };
+        let predicate = &self.program[pred];
+        let (arity, is_library) = (predicate.functor.arity(), predicate.is_library());
+        let forward = |step| Rule { params: slots(arity), steps: vec![step], slots: arity as u32, clause: None };
+        if predicate.builtin.is_some() {
+            return Ok(Definition::of_rule(forward(Step::Builtin(pred, slots(arity))), None));
+        }
+        if !predicate.defined {
+            // It may have been defined since, in a module that this one looks into.
+            return Ok(match self.program.find(predicate.module, predicate.functor) {
+                Some(other) => Definition::of_rule(forward(Step::Call(self.entry(other, false), slots(arity))), None),
+                None => Definition { arity, body: Alternatives::Undefined(pred), table: None },
+            });
+        }
+        let call = self.signature(pred, flavor);
+        let mut table = None;
+        if !is_library {
+            self.admit(pred)?;
+            if let Some(wrapper) = moded::wrapper(self, &call).or_else(|| self.scheme().wrapper(self, &call)) {
+                return Ok(wrapper);
+            }
+            table = self.table(&call);
+        }
+        let settings = self.automaton.settings;
+        let is_observed = !is_library && (settings.trace || settings.record);
+        let clauses = Clauses {
+            pred,
+            plain_facts: !is_observed && flavor.trees == Trees::Built,
+            input: self.looks_ahead(pred).then(|| call.columns.len() - 2),
+            followed: flavor.followed,
+            columns: call.columns,
+        };
+        let arity = clauses.columns.len() + usize::from(self.has_extra_param(pred, flavor));
+        Ok(Definition { arity, body: Alternatives::Clauses(clauses), table })
+    }
+
+    /// The rule for one of the clauses of a procedure.
+    pub fn rule(&mut self, procedure: ProcId, clause: ClauseId) -> Rule {
+        let flavor = match self.automaton.procedures[procedure] {
+            Procedure::Predicate(_, flavor) => flavor,
+            Procedure::Auxiliary(_) => Flavor::default(),
+        };
+        let (body, used) = Lowering::clause(self.terms, self.program, clause);
+        Translation::of_clause(self, clause, flavor, used, &body, false).rule(&body).0
+    }
+
+    /// The transitions of the query, if there is one, and of all the user's clauses.
+    pub fn transitions(&mut self, query: Option<(Frozen, Term)>, ops: &Ops) -> Result<Vec<Transition>, Refusal> {
+        let mut outlines = Vec::new();
+        if let Some((goal, names)) = query {
+            let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
+            let body = lowering.body(goal.term, Atom::USER).map_err(Refusal::IllFormed)?;
+            let used = lowering.slots;
+            outlines.extend(Translation::of_goal(self, goal.slots, used, &body, true).outlined(names).rule(&body).1);
+        }
+        for clause in self.user_clauses() {
+            self.admit(self.program[clause].pred)?;
+            let (body, used) = Lowering::clause(self.terms, self.program, clause);
+            let names = self.program.variable_names(clause);
+            let translation = Translation::of_clause(self, clause, Flavor::default(), used, &body, true);
+            outlines.extend(translation.outlined(names).rule(&body).1);
+        }
+        let scheme = self.scheme();
+        let mut listing = Listing::new(self.terms, ops);
+        scheme.list(&mut listing, &outlines);
+        Ok(listing.finish())
+    }
+
+    /// Which parameters a more general call must leave as they are.
+    pub fn pinned(&mut self, policy: &TablePolicy) -> Vec<bool> {
+        match (&policy.pinned, policy.owner) {
+            (Pinned::These(pinned), _) => pinned.clone(),
+            (Pinned::Sensitive(columns), Some(owner)) => {
+                let sensitive = self.automaton.plan.sensitive_args(self.terms, self.program, owner);
+                columns.iter().map(|&column| sensitive[column]).collect()
+            }
+            (Pinned::Sensitive(columns), None) => vec![true; columns.len()],
+        }
+    }
+
+    pub fn reach(&mut self, pred: PredId) -> Reach {
+        self.automaton.plan.of(self.terms, self.program, pred).reach
+    }
+
+    fn scheme(&self) -> &'static dyn Scheme {
+        match self.automaton.settings.strategy {
+            Strategy::Auto | Strategy::Earley | Strategy::Lalr => &earley::Earley,
+            Strategy::TopDown => &top_down::TopDown,
+            Strategy::BottomUp => &bottom_up::BottomUp,
+            Strategy::Alexander => &alexander::Alexander,
+        }
+    }
+
+    fn admit(&mut self, pred: PredId) -> Result<(), Refusal> {
+        if self.automaton.settings.search == Search::BreadthFirst {
+            refusal::require_definite(self, pred, "breadth-first search")?;
+        }
+        self.scheme().admit(self, pred)
+    }
+
+    fn table(&mut self, call: &Signature) -> Option<TablePolicy> {
+        if moded::is_moded(self, call.pred) {
+            return None;
+        }
+        self.scheme().table(self, call).and_then(|table| self.searched(table))
+    }
+
+    /// Adapts a strategy's table to the search.
+    fn searched(&self, table: TablePolicy) -> Option<TablePolicy> {
+        match self.automaton.settings.search {
+            Search::Tabled => Some(table),
+            Search::DepthFirst => None,
+            Search::BreadthFirst => Some(TablePolicy {
+                owner: table.owner,
+                goal: table.goal,
+                speculative: table.speculative,
+                sharing: Sharing::Nothing,
+                schedule: Schedule::Rounds,
+                ..TablePolicy::default()
+            }),
+        }
+    }
+
+    fn procedure(&mut self, pred: PredId, flavor: Flavor) -> ProcId {
+        let Automaton { procedures, flavors, .. } = self.automaton;
+        let known = flavors.entry(pred);
+        known.iter().find(|(other, _)| *other == flavor).map(|&(_, id)| id).unwrap_or_else(|| {
+            let id = procedures.push(Procedure::Predicate(pred, flavor));
+            known.push((flavor, id));
+            id
+        })
+    }
+
+    /// The clauses behind a procedure's wrapper.
+    fn bare(&mut self, procedure: ProcId) -> ProcId {
+        match self.automaton.procedures[procedure] {
+            Procedure::Predicate(pred, flavor) => self.procedure(pred, Flavor { bare: true, ..flavor }),
+            Procedure::Auxiliary(_) => procedure,
+        }
+    }
+
+    fn auxiliary(&mut self, definition: Definition) -> ProcId {
+        self.automaton.procedures.push(Procedure::Auxiliary(Box::new(definition)))
+    }
+
+    /// A call to one of the prelude's own helpers.
+    fn library_call(&mut self, name: &str, args: Vec<Term>) -> Step {
+        let pred = self.program.resolve(Atom::SYSTEM, Functor::new(self.terms.atom(name), args.len()));
+        Step::Call(self.entry(pred, false), args)
+    }
+
+    fn signature(&mut self, pred: PredId, flavor: Flavor) -> Signature {
+        let mut columns: Vec<usize> = (0..self.program[pred].functor.arity()).collect();
+        if flavor.trees == Trees::Erased {
+            let trees = self.tree_args(pred);
+            columns.retain(|column| !trees.contains(column));
+        }
+        Signature { pred, flavor, columns }
+    }
+
+    /// Whether a last parameter brings the set of wanted answers, or the sentence.
+    fn has_extra_param(&mut self, pred: PredId, flavor: Flavor) -> bool {
+        flavor.trees == Trees::Guided || bottom_up::takes_sentence(self, pred, flavor)
+    }
+
+    fn is_nonterminal(&mut self, pred: PredId) -> bool {
+        self.automaton.grammar.is_nonterminal(self.terms, self.program, pred)
+    }
+
+    /// Whether the next word is used to choose among the rules of `pred`, and to filter its answers.
+    fn looks_ahead(&mut self, pred: PredId) -> bool {
+        let Settings { strategy, holes, exhaustive, .. } = self.automaton.settings;
+        strategy == Strategy::Auto && !holes && !exhaustive && self.is_nonterminal(pred)
+    }
+
+    fn may_table(&mut self, pred: PredId) -> bool {
+        match self.program[pred].tabling {
+            Tabling::Planned => self.reach(pred).purity < Purity::Effect,
+            Tabling::Never => false,
+            Tabling::Declared { .. } => true,
+        }
+    }
+
+    fn user_clauses(&self) -> Vec<ClauseId> {
+        let preds = self.program.predicates().filter(|&pred| !self.program[pred].is_library());
+        let mut clauses: Vec<ClauseId> = preds.flat_map(|pred| self.program.clauses(pred)).collect();
+        clauses.sort_unstable();
+        clauses
+    }
+
+    /// The `K` of `nabla.K.I`. The query is clause 0.
+    fn clause_number(&mut self, clause: ClauseId) -> usize {
+        if self.automaton.clause_numbers.is_empty() {
+            self.automaton.clause_numbers = self.user_clauses().into_iter().zip(1..).collect();
+        }
+        let next = self.automaton.clause_numbers.len() + 1;
+        *self.automaton.clause_numbers.entry(clause).or_insert(next)
+    }
+
+    fn term(&mut self, name: &str, args: &[Term]) -> Term {
+        let name = self.terms.atom(name);
+        self.terms.compound(name, args)
+    }
+}

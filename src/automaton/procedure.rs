@@ -1,0 +1,131 @@
+//! Procedures: the stack symbols that can be pushed, and how calls to each are shared.
+
+use super::Rule;
+use crate::index::id_type;
+use crate::program::PredId;
+use crate::term::Term;
+
+id_type!(pub ProcId);
+
+/// One predicate may be compiled in several ways, for callers that want different things of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Flavor {
+    /// The caller has no use for a phrase that the next word cannot follow.
+    pub followed: bool,
+    pub trees: Trees,
+    /// The clauses themselves, of a predicate that is normally entered through a wrapper.
+    pub bare: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Trees {
+    #[default]
+    Built,
+    /// The tree arguments are left out.
+    Erased,
+    /// They are built, but only on the way to a given set of the erased procedure's answers.
+    Guided,
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub arity: usize,
+    pub body: Alternatives,
+    pub table: Option<TablePolicy>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Alternatives {
+    /// One for each clause, translated when it is first tried.
+    Clauses(Clauses),
+    Rules(Vec<Rule>),
+    Undefined(PredId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Clauses {
+    pub pred: PredId,
+    /// The head argument that each parameter stands for. Further parameters may follow.
+    pub columns: Vec<usize>,
+    /// Whether a ground fact needs no rule, since unifying its arguments is all there is to do.
+    pub plain_facts: bool,
+    /// The parameter whose first word selects among the clauses.
+    pub input: Option<usize>,
+    pub followed: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct TablePolicy {
+    /// The predicate that messages name, and on whose dependencies the tables rest.
+    pub owner: Option<PredId>,
+    /// The call backtracks instead if one of these parameters is bound.
+    pub unless_bound: Vec<usize>,
+    /// Whether it calls unknown goals, and must give way to backtracking if one has a side effect.
+    pub speculative: bool,
+    pub sharing: Sharing,
+    /// Parameters that a more general call must leave as they are.
+    pub pinned: Pinned,
+    pub restriction: Option<Restriction>,
+    /// Whether an answer that is an instance of an earlier one may be dropped.
+    pub subsumes_answers: bool,
+    /// Parameters of which only the best value is kept.
+    pub moded: Vec<usize>,
+    /// Parameters that only carry a tree upwards.
+    pub trees: Vec<usize>,
+    pub schedule: Schedule,
+    /// What an answer proves, with a slot for each parameter.
+    pub goal: Option<Term>,
+    /// The item that stands for a call, likewise.
+    pub item: Option<[Term; 2]>,
+}
+
+/// Which earlier call may answer a later one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sharing {
+    /// None, and repeated answers are kept too.
+    Nothing,
+    #[default]
+    Variant,
+    /// A more general one too, once it is clear that Prolog would loop and so has no order to keep.
+    OnceLooping,
+    Subsuming,
+}
+
+#[derive(Clone, Debug)]
+pub enum Pinned {
+    /// Those of the owner's arguments that the plan finds sensitive, by the column of each parameter.
+    Sensitive(Vec<usize>),
+    These(Vec<bool>),
+}
+
+impl Default for Pinned {
+    fn default() -> Pinned {
+        Pinned::These(Vec::new())
+    }
+}
+
+/// Shieber's restriction: parameters that a call does not pass down, but filters the answers by.
+#[derive(Clone, Debug)]
+pub struct Restriction {
+    pub dropped: Vec<usize>,
+    /// It applies only when this parameter is ground.
+    pub input: Option<usize>,
+    pub only_once_looping: bool,
+}
+
+/// When a new call is worked on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Schedule {
+    /// At once, depth first.
+    #[default]
+    Nested,
+    /// In the next round, where its answers also wait for the round after.
+    Rounds,
+}
+
+impl Definition {
+    /// A procedure of one rule.
+    pub fn of_rule(rule: Rule, table: Option<TablePolicy>) -> Definition {
+        Definition { arity: rule.params.len(), body: Alternatives::Rules(vec![rule]), table }
+    }
+}

@@ -1,0 +1,184 @@
+//! The form in which a strategy hands its transitions to the engine.
+//!
+//! The transitions that follow one another within a clause make one [`Rule`]: a call is a push and
+//! the pop that answers it, and every other step is horizontal. All terms are frozen.
+
+use super::{Move, ProcId};
+use crate::program::{ClauseId, PredId};
+use crate::term::Term;
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub params: Vec<Term>,
+    pub steps: Vec<Step>,
+    pub slots: u32,
+    /// The clause that an error in this rule is blamed on.
+    pub clause: Option<ClauseId>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Unify(Term, Term),
+    Call(ProcId, Vec<Term>),
+    /// Well-founded negation: the tabled procedure has no answer.
+    Negate(ProcId, Vec<Term>),
+    /// A closure and the arguments that it lacks.
+    Meta(Vec<Term>),
+    Builtin(PredId, Vec<Term>),
+    Primitive(Primitive, Vec<Term>),
+    Cut,
+    Fail,
+    Choice(Vec<Alternative>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Alternative {
+    pub condition: Option<Vec<Step>>,
+    pub soft: bool,
+    pub steps: Vec<Step>,
+}
+
+impl Alternative {
+    pub fn plain(steps: Vec<Step>) -> Alternative {
+        Alternative { condition: None, soft: false, steps }
+    }
+
+    pub fn guarded(condition: Vec<Step>, steps: Vec<Step>) -> Alternative {
+        Alternative { condition: Some(condition), soft: false, steps }
+    }
+}
+
+/// An operation on the engine's own state. Where it has a result, that is its first argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    /// `(-Barrier)`: opens the scope of `catch/3`, in whose frame it runs.
+    Catch,
+    /// `(-Barrier)`, or `(-Barrier, +Goal)` if the goal may prove to have effects: opens a scope in
+    /// which the answers of endless tables take turns.
+    Scope,
+    /// `(+Barrier)`: leaves either kind of scope.
+    Leave,
+    /// `(+Barrier)`
+    CutTo,
+    /// `(-Height)` of the choice stack.
+    Choices,
+    /// `(-Bag, +MindsRepeats)`
+    OpenBag,
+    /// `(+Bag, +Term)`
+    Put,
+    /// `(+Bag, ?List, ?Tail)`
+    Take,
+    /// `(-Count, +Bag)`: counts a solution without keeping it.
+    Tally,
+    /// `(-Count, +Bag)`: closes a bag of counted solutions.
+    Total,
+    /// `(-Key, +Term)`: an integer that variants share.
+    Key,
+    /// `(-Set, +Bag)` of keys. Fails if there are none.
+    TakeKeys,
+    /// `(+Key, +Set)`
+    HasKey,
+    /// `(?Head, ?Body, ?Reference)`
+    Clause,
+    /// `(+Reference)`
+    Erase,
+    AbolishTables,
+    Undefined,
+    /// Fails if the table being filled has reached this point before with the same values.
+    Merge,
+    /// Tells the engine that backtracking would never come back from here.
+    Loops,
+    /// `(+Rest)`: fails if the nonterminal cannot be followed by the next word.
+    Follow(PredId),
+    /// `(?Values)`: a list of what a mode-directed table holds for the answer in hand. Fails if nothing.
+    Kept,
+    /// Starts the premises of a goal. With `true`, a table that runs this rule takes them instead.
+    Begin(bool),
+    /// `(+Goal)`: makes the premises since the matching `Begin` into a derivation.
+    Conclude(bool),
+    Cite(ClauseId),
+    /// `(+Word, +Input)`
+    Word,
+    /// `(-Number, +Top, +Below)`, and the number of a push item if `joins` needs one.
+    Item { by: Move, joins: Joins, pred: Option<PredId> },
+    /// `(-Number)`
+    CurrentItem,
+    /// `(+Atom)`: the atom that the next rules find below them.
+    SetBelow,
+    /// `(-Atom)`
+    GetBelow,
+}
+
+/// The second parent of an item that a pop made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Joins {
+    Nothing,
+    /// The item that pushed the call.
+    Call,
+    /// The item from which it was pushed.
+    Caller,
+}
+
+impl Primitive {
+    /// The primitive that the prelude calls by this name.
+    pub fn named(name: &str) -> Option<Primitive> {
+        Some(match name {
+            "$catch" => Primitive::Catch,
+            "$scope" => Primitive::Scope,
+            "$leave" => Primitive::Leave,
+            "$cut_to" => Primitive::CutTo,
+            "$choices" => Primitive::Choices,
+            "$open_bag" => Primitive::OpenBag,
+            "$put" => Primitive::Put,
+            "$take" => Primitive::Take,
+            "$total" => Primitive::Total,
+            "$tally" => Primitive::Tally,
+            "$clause" => Primitive::Clause,
+            "$erase_clause" => Primitive::Erase,
+            "$abolish_tables" => Primitive::AbolishTables,
+            "$undefined" => Primitive::Undefined,
+            _ => return None,
+        })
+    }
+
+    pub fn has_result(self) -> bool {
+        use Primitive::{Catch, Choices, CurrentItem, GetBelow, Item, Key, OpenBag, Scope, TakeKeys, Tally, Total};
+        matches!(self, Catch | Scope | Choices | OpenBag | Tally | Total | Key | TakeKeys | Item { .. } | CurrentItem | GetBelow)
+    }
+}
+
+impl Step {
+    /// Visits the terms of the steps at all depths, in the order written.
+    pub fn each_term(steps: &[Step], visit: &mut impl FnMut(Term)) {
+        for step in steps {
+            match step {
+                Step::Unify(left, right) => [*left, *right].into_iter().for_each(&mut *visit),
+                Step::Call(_, args)
+                | Step::Negate(_, args)
+                | Step::Meta(args)
+                | Step::Builtin(_, args)
+                | Step::Primitive(_, args) => args.iter().copied().for_each(&mut *visit),
+                Step::Cut | Step::Fail => {}
+                Step::Choice(alternatives) => {
+                    for alternative in alternatives {
+                        Step::each_term(alternative.condition.as_deref().unwrap_or_default(), visit);
+                        Step::each_term(&alternative.steps, visit);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether a cut among the steps reaches beyond them.
+    pub fn cuts(steps: &[Step]) -> bool {
+        steps.iter().any(|step| match step {
+            Step::Choice(alternatives) => alternatives.iter().any(|alternative| Step::cuts(&alternative.steps)),
+            step => matches!(step, Step::Cut),
+        })
+    }
+}
+
+/// The first `count` slots.
+pub fn slots(count: usize) -> Vec<Term> {
+    (0..count as u32).map(Term::slot).collect()
+}

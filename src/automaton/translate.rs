@@ -1,0 +1,519 @@
+//! From the goals of a clause to the steps of a rule. The strategy fills in what is its own.
+
+use super::outline::{Arc, Lifetimes, Outline, each_term, goal_term};
+use super::trees::Erasure;
+use super::{
+    Alternative, Builder, Definition, Flavor, Joins, Move, Primitive, ProcId, Rule, Search, Settings, Step, Strategy,
+    TablePolicy, Trees, slots,
+};
+use crate::program::{Branch, ClauseId, Goal, PredId, Purity, Site};
+use crate::term::{Functor, Term};
+
+pub struct Translation<'a, 'b> {
+    pub builder: &'a mut Builder<'b>,
+    pub settings: Settings,
+    /// None for a query or a construct.
+    pub clause: Option<ClauseId>,
+    pub head: Term,
+    pub params: Vec<Term>,
+    pub flavor: Flavor,
+    pub is_query: bool,
+    /// Whether the strategy applies. The prelude's clauses always run plainly.
+    is_users: bool,
+    /// The `K` of its positions, if they are ever spelt out.
+    pub number: Option<usize>,
+    /// The `I` of the current position, and the greatest so far.
+    pub position: usize,
+    positions: usize,
+    /// How many goals have been translated, counted as [`Goal::walk`] meets them.
+    pub done: usize,
+    pub lifetimes: Lifetimes,
+    /// The atom under this clause's positions.
+    pub below: Term,
+    /// The slot that holds the number of the last push item, until an item has named it as a parent.
+    pub waiting: Option<Term>,
+    /// The slots that stand for places in the input.
+    pub places: Vec<Term>,
+    pub(super) erasure: Erasure,
+    sites: Vec<(Term, Site)>,
+    /// How many calls may have had several answers, and where paths were last merged.
+    branching: usize,
+    merged: usize,
+    slots: u32,
+    outline: Option<Outline>,
+}
+
+/// The goals that remain after one, from the innermost conjunction outwards.
+#[derive(Clone, Copy)]
+pub struct Rest<'a> {
+    pub goals: &'a [Goal],
+    pub outer: Option<&'a Rest<'a>>,
+    /// Whether only the first way of getting here may count.
+    pub committed: bool,
+}
+
+impl<'a, 'b> Translation<'a, 'b> {
+    pub fn of_goal(builder: &'a mut Builder<'b>, arity: u32, used: u32, body: &[Goal], is_query: bool) -> Self {
+        let params = slots(arity as usize);
+        let head = builder.term("query", &params);
+        let mut translation = Translation::new(builder, head, params, used, body, true);
+        translation.is_query = is_query;
+        translation.number = (is_query && translation.settings.trace).then_some(0);
+        translation
+    }
+
+    pub fn of_clause(
+        builder: &'a mut Builder<'b>,
+        id: ClauseId,
+        flavor: Flavor,
+        used: u32,
+        body: &[Goal],
+        is_listed: bool,
+    ) -> Self {
+        let clause = builder.program[id];
+        let is_users = !builder.program[clause.pred].is_library();
+        let columns = builder.signature(clause.pred, flavor).columns;
+        let args = builder.terms.args(clause.head);
+        let params = columns.iter().map(|&column| args[column]).collect();
+        let input = args.len().checked_sub(2).filter(|_| clause.is_grammar_rule).map(|column| args[column]);
+
+        let mut translation = Translation::new(builder, clause.head, params, used, body, is_users);
+        (translation.clause, translation.flavor) = (Some(id), flavor);
+        translation.places.extend(input);
+        if is_users && (is_listed || translation.settings.trace) {
+            translation.number = Some(translation.builder.clause_number(id));
+        }
+        if translation.builder.has_extra_param(clause.pred, flavor) {
+            let extra = translation.fresh();
+            translation.params.push(extra);
+        }
+        if flavor.trees != Trees::Built {
+            translation.erasure = Erasure::of_clause(translation.builder, id, body);
+        }
+        if translation.builder.looks_ahead(clause.pred) {
+            let Builder { automaton, terms, program } = translation.builder;
+            let mut sites = automaton.grammar.sites(terms, program, id).into_iter();
+            Goal::walk(body, &mut |goal| {
+                if let Goal::Call { goal, .. } = goal {
+                    translation.sites.extend(sites.next().map(|site| (*goal, site)));
+                }
+            });
+        }
+        translation
+    }
+
+    fn new(builder: &'a mut Builder<'b>, head: Term, params: Vec<Term>, slots: u32, body: &[Goal], is_users: bool) -> Self {
+        Translation {
+            settings: builder.automaton.settings,
+            lifetimes: if is_users { Lifetimes::new(builder.terms, &params, body) } else { Lifetimes::default() },
+            below: builder.term("dollar0", &[]),
+            builder,
+            clause: None,
+            head,
+            params,
+            flavor: Flavor::default(),
+            is_query: false,
+            is_users,
+            number: None,
+            position: 0,
+            positions: 0,
+            done: 0,
+            waiting: None,
+            places: Vec::new(),
+            erasure: Erasure::default(),
+            sites: Vec::new(),
+            branching: 0,
+            merged: 0,
+            slots,
+            outline: None,
+        }
+    }
+
+    /// Asks for the outline too.
+    pub fn outlined(mut self, names: Term) -> Self {
+        self.number = self.number.or(Some(0));
+        let (first, is_grammar_rule) = (self.position_atom(), !self.places.is_empty());
+        let (pred, head, slots) = (self.pred(), self.head, self.slots);
+        self.outline = Some(Outline { pred, head, is_grammar_rule, first, last: first, arcs: Vec::new(), slots, names });
+        self
+    }
+
+    pub fn rule(mut self, body: &[Goal]) -> (Rule, Option<Outline>) {
+        let mut steps = Vec::new();
+        if self.is_query {
+            self.query(body, &mut steps);
+        } else if let Some(clause) = self.clause.filter(|_| self.is_users) {
+            self.users_clause(clause, body, &mut steps);
+        } else {
+            self.sequence(body, None, false, &mut steps);
+        }
+        let last = self.outline.is_some().then(|| self.position_atom());
+        let outline = self.outline.zip(last).map(|(outline, last)| Outline { last, ..outline });
+        (Rule { params: self.params, steps, slots: self.slots, clause: self.clause }, outline)
+    }
+
+    fn query(&mut self, body: &[Goal], steps: &mut Vec<Step>) {
+        if self.settings.record {
+            self.erasure = Erasure::of_query(self.builder, body);
+        }
+        let bottom = self.builder.term("", &[]);
+        self.report(Move::Init, [self.below, bottom], Joins::Nothing, None, steps);
+        self.report_position(Move::Push, Joins::Nothing, None, steps);
+        steps.extend(self.fairly(body, |translation, steps| translation.sequence(body, None, false, steps)));
+        let answer = self.builder.term("answer", &self.params);
+        self.report(Move::Horizontal, [answer, self.below], Joins::Nothing, None, steps);
+    }
+
+    fn users_clause(&mut self, clause: ClauseId, body: &[Goal], steps: &mut Vec<Step>) {
+        let scheme = self.builder.scheme();
+        let Builder { automaton, terms, program } = self.builder;
+        if automaton.plan.loops(terms, program, clause) {
+            steps.push(Step::Primitive(Primitive::Loops, Vec::new()));
+        }
+        if self.settings.record {
+            steps.extend([Primitive::Begin(true), Primitive::Cite(clause)].map(|step| Step::Primitive(step, Vec::new())));
+        }
+        scheme.enter(self, steps);
+        self.sequence(body, None, false, steps);
+        self.check_follow(body, steps);
+        self.check_wanted(steps);
+        scheme.leave(self, steps);
+        if self.settings.record {
+            steps.push(Step::Primitive(Primitive::Conclude(true), vec![self.head]));
+        }
+    }
+
+    /// Drops a phrase that the next word cannot follow, which keeps right recursion linear.
+    /// A last call that inherits the duty is left to it, so that it stays a last call.
+    fn check_follow(&mut self, body: &[Goal], steps: &mut Vec<Step>) {
+        let Some(pred) = self.pred().filter(|_| self.flavor.followed) else { return };
+        let inherits = matches!(body.last(), Some(Goal::Call { goal, .. }) if self.site(*goal) == Site::Inherited);
+        if !inherits && self.builder.automaton.grammar.may_prune(pred) {
+            steps.push(Step::Primitive(Primitive::Follow(pred), self.builder.terms.args(self.head).last().into_iter().copied().collect()));
+        }
+    }
+
+    pub fn sequence(&mut self, goals: &[Goal], outer: Option<&Rest<'_>>, committed: bool, steps: &mut Vec<Step>) {
+        let last_cut = goals.iter().rposition(|goal| matches!(goal, Goal::Cut));
+        for (index, goal) in goals.iter().enumerate() {
+            let committed = committed || last_cut.is_some_and(|cut| index < cut);
+            self.goal(goal, &Rest { goals: &goals[index + 1..], outer, committed }, steps);
+        }
+    }
+
+    fn goal(&mut self, goal: &Goal, rest: &Rest<'_>, steps: &mut Vec<Step>) {
+        let from = self.outline.is_some().then(|| self.position_atom());
+        let mut callee = None;
+        match goal {
+            Goal::Call { pred, goal } if self.is_users && !self.builder.program[*pred].is_library() => {
+                callee = Some(*pred);
+                self.users_call(*pred, *goal, rest, steps);
+            }
+            Goal::Choice(branches) => return self.choice(branches, rest, steps),
+            _ => {
+                self.done += 1;
+                self.test(goal, steps);
+                self.step_on();
+                self.builder.scheme().advance(self, steps);
+            }
+        }
+        if let Some(from) = from {
+            let goal = goal_term(self.builder.terms, goal);
+            self.add_arc(from, goal, callee);
+        }
+    }
+
+    fn users_call(&mut self, pred: PredId, goal: Term, rest: &Rest<'_>, steps: &mut Vec<Step>) {
+        let tables = self.settings.strategy != Strategy::Auto || self.settings.record || self.builder.reach(pred).tables;
+        // Paths that have forgotten how they differ go on as one: that keeps long rules cubic.
+        if self.branching >= 2 && self.lifetimes.any_ended(self.merged, self.done) && self.may_merge() {
+            steps.push(Step::Primitive(Primitive::Merge, Vec::new()));
+            self.merged = self.done;
+        }
+        if tables || self.branching > 0 || self.builder.program[pred].clause_count() > 1 {
+            self.branching += 1;
+        }
+        self.follow_input(goal);
+        if self.guide(pred, goal, rest, steps) {
+            return;
+        }
+        let functor = self.builder.terms.functor(goal).filter(|_| self.settings.holes);
+        match (functor, self.builder.terms.args(goal)) {
+            (Some(functor), [args @ .., Term::NIL]) if self.places.is_empty() => {
+                let (args, end) = (args.to_vec(), self.fresh());
+                let open = self.builder.terms.compound(functor.name(), &[&args[..], &[end]].concat());
+                self.erasure.alias(goal, open);
+                self.builder.scheme().call(self, pred, open, steps);
+                steps.push(self.builder.library_call("$ended", vec![end]));
+            }
+            _ => self.builder.scheme().call(self, pred, goal, steps),
+        }
+    }
+
+    fn may_merge(&mut self) -> bool {
+        let tables_all = self.settings.strategy != Strategy::Auto || self.settings.record;
+        let reach = self.pred().map(|pred| self.builder.reach(pred));
+        self.settings.search == Search::Tabled
+            && reach.is_some_and(|reach| (tables_all || reach.tables) && reach.purity < Purity::Effect)
+    }
+
+    /// A goal that is one horizontal step.
+    fn test(&mut self, goal: &Goal, steps: &mut Vec<Step>) {
+        let is_premise = self.settings.record && self.is_users && self.places.is_empty() && !self.is_query;
+        let (step, is_premise) = match goal {
+            Goal::Unify(place, words) if self.places.contains(place) => return self.terminals(*place, *words, steps),
+            Goal::Unify(left, right) => (Step::Unify(*left, *right), false),
+            Goal::Call { pred, goal } => {
+                self.follow_input(*goal);
+                let name = self.builder.terms.name(self.builder.program[*pred].functor.name());
+                let is_shown = !name.starts_with('$');
+                (self.plain_call(*pred, *goal), is_premise && is_shown)
+            }
+            Goal::Meta { closure, extra } => {
+                self.places.extend(extra.split_last().filter(|(_, others)| others.last().is_some_and(|place| self.places.contains(place))).map(|(last, _)| *last));
+                (Step::Meta([&[*closure], &extra[..]].concat()), false)
+            }
+            Goal::Not(body) => (self.negation(body), is_premise),
+            Goal::Cut => (Step::Cut, false),
+            Goal::Fail | Goal::Choice(_) => (Step::Fail, false),
+        };
+        if is_premise {
+            let goal = goal_term(self.builder.terms, goal);
+            let (begin, conclude) = (Primitive::Begin(false), Primitive::Conclude(false));
+            steps.extend([Step::Primitive(begin, Vec::new()), step, Step::Primitive(conclude, vec![goal])]);
+        } else {
+            steps.push(step);
+        }
+    }
+
+    fn plain_call(&mut self, pred: PredId, goal: Term) -> Step {
+        let (predicate, args) = (&self.builder.program[pred], self.builder.terms.args(goal).to_vec());
+        let primitive = Primitive::named(self.builder.terms.name(predicate.functor.name()));
+        match primitive.filter(|_| !predicate.defined) {
+            Some(primitive) => Step::Primitive(primitive, args),
+            None if predicate.builtin.is_some() => Step::Builtin(pred, args),
+            None => Step::Call(self.builder.entry(pred, false), args),
+        }
+    }
+
+    fn follow_input(&mut self, goal: Term) {
+        if let [.., before, after] = self.builder.terms.args(goal)
+            && self.places.contains(before)
+        {
+            self.places.push(*after);
+        }
+    }
+
+    /// `place = [word, ... | after]`
+    fn terminals(&mut self, mut place: Term, list: Term, steps: &mut Vec<Step>) {
+        let mut words = Vec::new();
+        let after = self.builder.terms.each_item(list, |word| words.push(word));
+        self.places.push(after);
+        if words.is_empty() || !(self.settings.holes || self.settings.record) {
+            return steps.push(Step::Unify(place, list));
+        }
+        for (index, &word) in words.iter().enumerate() {
+            let next = if index + 1 == words.len() { after } else { self.fresh() };
+            steps.push(if self.settings.holes {
+                self.builder.library_call("$scan", vec![place, word, next])
+            } else {
+                Step::Unify(place, self.builder.terms.compound(Functor::CONS.name(), &[word, next]))
+            });
+            if self.settings.record {
+                steps.push(Step::Primitive(Primitive::Word, vec![word, place]));
+            }
+            place = next;
+        }
+    }
+
+    fn choice(&mut self, branches: &[Branch], rest: &Rest<'_>, steps: &mut Vec<Step>) {
+        self.done += 1;
+        let (fork, before, waiting) = (self.position, self.branching, self.waiting);
+        let (mut alternatives, mut ends) = (Vec::new(), Vec::new());
+        let mut branching = before;
+        for branch in branches {
+            (self.position, self.branching, self.waiting) = (fork, before, waiting);
+            let condition = branch.condition.as_ref().map(|condition| self.condition(condition, branch.soft));
+            let mut steps = Vec::new();
+            self.sequence(&branch.body, Some(rest), rest.committed, &mut steps);
+            ends.extend(self.outline.is_some().then(|| self.position_atom()));
+            alternatives.push(Alternative { condition, soft: branch.soft, steps });
+            branching = branching.max(self.branching + usize::from(branch.condition.is_none()));
+        }
+        (self.branching, self.waiting) = (branching, None);
+        self.step_on();
+        ends.into_iter().for_each(|end| self.add_arc(end, Term::TRUE, None));
+        steps.push(Step::Choice(alternatives));
+        self.builder.scheme().advance(self, steps);
+    }
+
+    fn condition(&mut self, goals: &[Goal], soft: bool) -> Vec<Step> {
+        let translate = |translation: &mut Self, steps: &mut Vec<Step>| translation.sequence(goals, None, true, steps);
+        if !soft {
+            return self.fairly(goals, translate);
+        }
+        let mut steps = Vec::new();
+        translate(self, &mut steps);
+        steps
+    }
+
+    /// Puts pure goals that may meet an endless table in a scope of their own.
+    fn fairly(&mut self, goals: &[Goal], translate: impl FnOnce(&mut Self, &mut Vec<Step>)) -> Vec<Step> {
+        let mut steps = Vec::new();
+        translate(self, &mut steps);
+        let Builder { automaton, terms, program } = self.builder;
+        let reach = self.is_users.then(|| automaton.plan.of_body(terms, program, goals));
+        if reach.is_some_and(|reach| reach.tables && !reach.open && reach.purity < Purity::Effect) {
+            let scope = self.fresh();
+            steps.insert(0, Step::Primitive(Primitive::Scope, vec![scope]));
+            steps.push(Step::Primitive(Primitive::Leave, vec![scope]));
+        }
+        steps
+    }
+
+    fn negation(&mut self, goals: &[Goal]) -> Step {
+        let (fork, branching) = (self.position, self.branching);
+        let step = if self.may_be_undefined(goals) {
+            self.well_founded_negation(goals)
+        } else {
+            let holds = Alternative::guarded(self.condition(goals, false), vec![Step::Fail]);
+            Step::Choice(vec![holds, Alternative::plain(Vec::new())])
+        };
+        (self.position, self.branching) = (fork, branching);
+        step
+    }
+
+    fn may_be_undefined(&mut self, goals: &[Goal]) -> bool {
+        if !self.is_users || self.settings.search != Search::Tabled {
+            return false;
+        }
+        let pred = self.pred();
+        let Builder { automaton, terms, program } = self.builder;
+        let reach = automaton.plan.of_body(terms, program, goals);
+        reach.purity < Purity::Effect
+            && (reach.undefined || pred.is_some_and(|pred| automaton.plan.negates_in_loop(terms, program, pred, goals)))
+    }
+
+    /// The negated goals get a table of their own, whose having no answer can be left open.
+    fn well_founded_negation(&mut self, goals: &[Goal]) -> Step {
+        let mut steps = Vec::new();
+        self.sequence(goals, None, true, &mut steps);
+        let mut mentioned = self.lifetimes.needed_after(self.done);
+        Goal::walk(goals, &mut |goal| each_term(goal, |term| mentioned.push(term)));
+        if self.is_traced() {
+            mentioned.push(self.below);
+        } else {
+            mentioned.clear();
+            Step::each_term(&steps, &mut |term| mentioned.push(term));
+        }
+        let mentioned = self.builder.terms.list(&mentioned, Term::NIL);
+        let params = self.builder.terms.variables(mentioned);
+        let rule = Rule { params: params.clone(), steps, slots: self.slots, clause: self.clause };
+        let table = TablePolicy { owner: self.pred(), ..TablePolicy::default() };
+        Step::Negate(self.builder.auxiliary(Definition::of_rule(rule, Some(table))), params)
+    }
+
+    /// The procedure that a goal calls, and its arguments.
+    pub fn callee(&mut self, pred: PredId, goal: Term) -> (ProcId, Vec<Term>) {
+        let args = self.builder.terms.args(goal).to_vec();
+        let followed = match self.site(goal) {
+            Site::Followed => true,
+            Site::Inherited => self.flavor.followed,
+            Site::Open => args.last() == Some(&Term::NIL),
+        };
+        let erases = self.flavor.trees != Trees::Guided && self.erasure.covers(goal);
+        let flavor = Flavor {
+            followed: followed && self.builder.looks_ahead(pred),
+            trees: if erases { Trees::Erased } else { Trees::Built },
+            bare: false,
+        };
+        let columns = self.builder.signature(pred, flavor).columns;
+        (self.builder.procedure(pred, flavor), columns.iter().map(|&column| args[column]).collect())
+    }
+
+    fn site(&self, goal: Term) -> Site {
+        let mut sites = self.sites.iter().filter(|(other, _)| *other == goal).map(|&(_, site)| site);
+        sites.next().filter(|&first| sites.all(|site| site == first)).unwrap_or(Site::Open)
+    }
+
+    /// Translates goals a second time, unreported, and then carries on from where it was.
+    pub fn aside<T>(&mut self, translate: impl FnOnce(&mut Self) -> T) -> T {
+        let saved = (self.flavor, self.number.take(), self.position, self.positions, self.done, self.branching);
+        let merged = std::mem::replace(&mut self.merged, usize::MAX);
+        let result = translate(self);
+        (self.flavor, self.number, self.position, self.positions, self.done, self.branching) = saved;
+        self.merged = merged;
+        result
+    }
+
+    pub fn pred(&self) -> Option<PredId> {
+        self.clause.map(|clause| self.builder.program[clause].pred)
+    }
+
+    pub fn fresh(&mut self) -> Term {
+        self.slots += 1;
+        Term::slot(self.slots - 1)
+    }
+
+    pub fn slot_count(&self) -> u32 {
+        self.slots
+    }
+
+    /// Moves to the position after a call.
+    pub fn step_past_call(&mut self) {
+        self.done += 1;
+        self.step_on();
+    }
+
+    fn step_on(&mut self) {
+        self.positions += 1;
+        self.position = self.positions;
+    }
+
+    fn add_arc(&mut self, from: Term, goal: Term, callee: Option<PredId>) {
+        let to = self.position_atom();
+        self.outline.iter_mut().for_each(|outline| outline.arcs.push(Arc { from, to, goal, callee }));
+    }
+
+    /// The variables that the current position carries.
+    pub fn position_variables(&self) -> Vec<Term> {
+        match self.settings.strategy {
+            Strategy::TopDown => self.lifetimes.variables.clone(),
+            _ => self.lifetimes.needed_after(self.done),
+        }
+    }
+
+    /// `nabla.K.I(Variables)`
+    pub fn position_atom(&mut self) -> Term {
+        let name = format!("nabla.{}.{}", self.number.unwrap_or(0), self.position);
+        self.builder.term(&name, &self.position_variables())
+    }
+
+    pub fn is_traced(&self) -> bool {
+        self.settings.trace && self.number.is_some()
+    }
+
+    /// Reports an item, if the run is traced. Returns the slot that will hold its number.
+    pub fn report(&mut self, by: Move, atoms: [Term; 2], joins: Joins, push: Option<Term>, steps: &mut Vec<Step>) -> Option<Term> {
+        self.is_traced().then(|| {
+            let (number, pred) = (self.fresh(), self.pred());
+            let args = [number].into_iter().chain(atoms).chain(push).collect();
+            steps.push(Step::Primitive(Primitive::Item { by, joins, pred }, args));
+            number
+        })
+    }
+
+    /// The slot that will hold the number of the item reached last, if the run is traced.
+    pub fn current_item(&mut self, steps: &mut Vec<Step>) -> Option<Term> {
+        let number = self.is_traced().then(|| self.fresh())?;
+        steps.push(Step::Primitive(Primitive::CurrentItem, vec![number]));
+        Some(number)
+    }
+
+    pub fn report_position(&mut self, by: Move, joins: Joins, push: Option<Term>, steps: &mut Vec<Step>) {
+        if self.is_traced() {
+            let atoms = [self.position_atom(), self.below];
+            self.report(by, atoms, joins, push, steps);
+        }
+    }
+}

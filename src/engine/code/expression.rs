@@ -1,0 +1,162 @@
+//! The arithmetic and the tests that have instructions of their own, as they run on small integers.
+//! Anything else falls back on the built-ins.
+
+use std::cmp::Ordering;
+
+use crate::term::{Atom, Functor, Term, Terms};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Operation {
+    /// The value of one operand.
+    Value,
+    Add,
+    Subtract,
+    Multiply,
+    Quotient,
+    Modulo,
+    Min,
+    Max,
+    Unary(Atom),
+    Binary(Atom),
+}
+
+const NAMED: [(Atom, Operation); 7] = [
+    (Atom::PLUS, Operation::Add),
+    (Atom::MINUS, Operation::Subtract),
+    (Atom::TIMES, Operation::Multiply),
+    (Atom::DOUBLE_SLASH, Operation::Quotient),
+    (Atom::MOD, Operation::Modulo),
+    (Atom::MIN, Operation::Min),
+    (Atom::MAX, Operation::Max),
+];
+
+impl Operation {
+    pub fn of(functor: Functor) -> Option<Operation> {
+        let name = functor.name();
+        match functor.arity() {
+            1 => Some(Operation::Unary(name)),
+            2 if name != Atom::CONS => Some(NAMED.iter().find(|(other, _)| *other == name).map_or(Operation::Binary(name), |named| named.1)),
+            _ => None,
+        }
+    }
+
+    pub fn functor(self) -> Option<Functor> {
+        match self {
+            Operation::Unary(name) => Some(Functor::new(name, 1)),
+            Operation::Binary(name) => Some(Functor::new(name, 2)),
+            _ => {
+                let is_this = |other: &Operation| std::mem::discriminant(other) == std::mem::discriminant(&self);
+                NAMED.iter().find(|(_, other)| is_this(other)).map(|&(name, _)| Functor::new(name, 2))
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn on_small(self, left: Term, right: Term) -> Option<Term> {
+        let (left, right) = (left.as_small()?, right.as_small()?);
+        Term::small(match self {
+            Operation::Value => left,
+            Operation::Add => left + right,
+            Operation::Subtract => left - right,
+            Operation::Multiply => left.checked_mul(right)?,
+            Operation::Quotient => left.checked_div(right)?,
+            Operation::Modulo if right > 0 => left.rem_euclid(right),
+            Operation::Min => left.min(right),
+            Operation::Max => left.max(right),
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Comparison {
+    Less,
+    Greater,
+    AtMost,
+    AtLeast,
+    Equal,
+    Unequal,
+}
+
+const COMPARISONS: [(Atom, Comparison); 6] = [
+    (Atom::LESS, Comparison::Less),
+    (Atom::GREATER, Comparison::Greater),
+    (Atom::AT_MOST, Comparison::AtMost),
+    (Atom::AT_LEAST, Comparison::AtLeast),
+    (Atom::SAME_VALUE, Comparison::Equal),
+    (Atom::OTHER_VALUE, Comparison::Unequal),
+];
+
+impl Comparison {
+    pub fn of(functor: Functor) -> Option<Comparison> {
+        COMPARISONS.iter().find(|&&(name, _)| Functor::new(name, 2) == functor).map(|&(_, comparison)| comparison)
+    }
+
+    pub fn functor(self) -> Functor {
+        Functor::new(COMPARISONS[self as usize].0, 2)
+    }
+
+    /// `order` is none when one side is not a number.
+    #[inline(always)]
+    pub fn holds(self, order: Option<Ordering>) -> bool {
+        let Some(order) = order else { return matches!(self, Comparison::Unequal) };
+        match self {
+            Comparison::Less => order.is_lt(),
+            Comparison::Greater => order.is_gt(),
+            Comparison::AtMost => order.is_le(),
+            Comparison::AtLeast => order.is_ge(),
+            Comparison::Equal => order.is_eq(),
+            Comparison::Unequal => order.is_ne(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Test {
+    Var,
+    Nonvar,
+    Atomic,
+    Compound,
+    Integer,
+    Identical,
+    Distinct,
+    Before,
+    After,
+    NotUnifiable,
+}
+
+impl Test {
+    pub fn of(terms: &Terms, functor: Functor) -> Option<Test> {
+        Some(match (terms.name(functor.name()), functor.arity()) {
+            ("var", 1) => Test::Var,
+            ("nonvar", 1) => Test::Nonvar,
+            ("atomic", 1) => Test::Atomic,
+            ("compound", 1) => Test::Compound,
+            ("integer", 1) => Test::Integer,
+            ("==", 2) => Test::Identical,
+            ("\\==", 2) => Test::Distinct,
+            ("@<", 2) => Test::Before,
+            ("@>", 2) => Test::After,
+            ("\\=", 2) => Test::NotUnifiable,
+            _ => return None,
+        })
+    }
+
+    /// The terms are dereferenced.
+    #[inline(always)]
+    pub fn holds(self, terms: &mut Terms, left: Term, right: Term) -> bool {
+        match self {
+            Test::Var => left.is_var(),
+            Test::Nonvar => !left.is_var(),
+            Test::Atomic => !left.is_var() && !left.is_compound(),
+            Test::Compound => left.is_compound(),
+            Test::Integer => left.is_integer(),
+            Test::Identical => terms.identical(left, right),
+            Test::Distinct => !terms.identical(left, right),
+            Test::Before => terms.compare(left, right).is_lt(),
+            Test::After => terms.compare(left, right).is_gt(),
+            Test::NotUnifiable if !left.is_on_heap() && !right.is_on_heap() => left != right,
+            Test::NotUnifiable => !terms.tentatively(|terms| terms.unify(left, right)),
+        }
+    }
+}

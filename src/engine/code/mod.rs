@@ -1,0 +1,235 @@
+//! Rules as instructions over the registers of a frame.
+//!
+//! A caller puts the arguments in the first registers. On any one path through a rule each register
+//! is written once, and control only moves forwards.
+
+mod compile;
+mod expression;
+
+use std::ops::Range;
+
+use super::builtins::Native;
+use crate::automaton::{Primitive, ProcId};
+use crate::hash::{Map, Set};
+use crate::index::{Id, IdVec, id_type};
+use crate::program::{ClauseId, PredId};
+use crate::term::{Functor, Term};
+pub use expression::{Comparison, Operation, Test};
+
+id_type!(
+    /// The place of an instruction.
+    pub Pc
+);
+id_type!(pub Reg);
+id_type!(pub ConstId);
+
+impl Pc {
+    pub const FAIL: Pc = Pc(0);
+    pub const EXIT: Pc = Pc(1);
+    /// The continuations of the base frames, which belong to no rule.
+    pub const SOLUTION: Pc = Pc(2);
+    pub const ANSWER: Pc = Pc(3);
+    pub const UNSEEN: Pc = Pc(4);
+    /// Calls the goal in the first register, in place of the `catch/3` whose frame this is.
+    pub const RECOVER: Pc = Pc(5);
+
+    #[inline(always)]
+    pub fn next(self) -> Pc {
+        Pc(self.0 + 1)
+    }
+
+    /// Whether no frame of this computation lies under one that continues here.
+    pub fn is_outermost(self) -> bool {
+        self == Pc::SOLUTION || self == Pc::ANSWER
+    }
+
+    pub fn is_base(self) -> bool {
+        self <= Pc::UNSEEN
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    Reg(Reg),
+    /// The first occurrence of a variable, which this instruction puts in the register.
+    Fresh(Reg),
+    Const(ConstId),
+    /// A variable that occurs nowhere else.
+    Void,
+}
+
+/// A run of operands in [`Code::operands`].
+#[derive(Clone, Copy, Debug)]
+pub struct Args {
+    start: u32,
+    end: u32,
+}
+
+impl Args {
+    #[inline(always)]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// Where an instruction has a `size`, that is how many registers its rule uses.
+#[derive(Clone, Copy, Debug)]
+pub enum Instr {
+    Fail,
+    Exit,
+    Solution,
+    Answer,
+    /// Fails on a solution that the caller has had already from a table that was given up.
+    Unseen,
+
+    Set { target: Reg, value: Operand },
+    Unify { left: Reg, right: Operand },
+    GetList { source: Reg, head: Operand, tail: Operand },
+    GetStruct { source: Reg, functor: Functor, args: Args },
+    Put { target: Reg, functor: Functor, args: Args },
+    Thaw { target: Reg, term: ConstId },
+
+    Compute { operation: Operation, target: Reg, left: Operand, right: Operand },
+    Compare { comparison: Comparison, left: Operand, right: Operand, otherwise: Pc },
+    Test { test: Test, left: Operand, right: Operand, otherwise: Pc },
+    Builtin { native: Native, pred: PredId, has_effect: bool, args: Args },
+    Primitive { primitive: Primitive, args: Args, size: u32 },
+
+    Call { callee: Callee, args: Args, size: u32 },
+    /// A last call, which takes over the frame unless a choice still needs it.
+    Execute { callee: Callee, args: Args, size: u32 },
+    Proceed,
+
+    Try { otherwise: Pc, size: u32 },
+    Jump(Pc),
+    /// Notes the height of the choice stack, now or as it was when the procedure was called.
+    Mark { target: Reg, at_call: bool },
+    Cut(Reg),
+    SoftCut(Reg),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Callee {
+    Procedure(ProcId),
+    Negation(ProcId),
+    /// The first argument, with the others added to it.
+    Closure,
+    /// `clause/2`, with a reference to the clause as a third argument.
+    Clauses,
+}
+
+pub struct Code {
+    pub instructions: IdVec<Pc, Instr>,
+    pub operands: Vec<Operand>,
+    pub constants: IdVec<ConstId, Term>,
+    /// Where each rule starts, and the clause that it came from.
+    origins: Vec<(Pc, Option<ClauseId>)>,
+    live: Map<Pc, Box<[Reg]>>,
+    margin: usize,
+}
+
+impl Default for Code {
+    fn default() -> Code {
+        let recover = Instr::Execute { callee: Callee::Closure, args: Args { start: 0, end: 1 }, size: 1 };
+        Code {
+            instructions: vec![Instr::Fail, Instr::Exit, Instr::Solution, Instr::Answer, Instr::Unseen, recover].into(),
+            operands: vec![Operand::Reg(Reg(0))],
+            constants: IdVec::default(),
+            origins: Vec::new(),
+            live: Map::default(),
+            margin: 8,
+        }
+    }
+}
+
+impl Code {
+    /// No rule uses more registers than this.
+    #[inline(always)]
+    pub fn margin(&self) -> usize {
+        self.margin
+    }
+
+    pub fn clause_at(&self, pc: Pc) -> Option<ClauseId> {
+        let after = self.origins.partition_point(|&(start, _)| start <= pc);
+        self.origins[..after].last().and_then(|&(_, clause)| clause)
+    }
+
+    /// The size of the frame that a call returns to at `pc`.
+    pub fn size_at(&self, pc: Pc) -> usize {
+        match self.instructions[Pc(pc.0 - 1)] {
+            Instr::Call { size, .. } => size as usize,
+            _ => unreachable!("a continuation follows a call"),
+        }
+    }
+
+    /// The registers that have a value at `pc` and are read after it: all that an item must keep.
+    pub fn live(&mut self, pc: Pc) -> &[Reg] {
+        let Code { instructions, operands, live, .. } = self;
+        live.entry(pc).or_insert_with(|| {
+            let (mut read, mut written) = (Vec::new(), Set::default());
+            let (mut pending, mut visited) = (vec![pc], Set::default());
+            while let Some(pc) = pending.pop() {
+                if pc.is_base() || !visited.insert(pc) {
+                    continue;
+                }
+                let instruction = instructions[pc];
+                instruction.each_operand(operands, |operand| match operand {
+                    Operand::Reg(register) => read.push(register),
+                    Operand::Fresh(register) => drop(written.insert(register)),
+                    Operand::Const(_) | Operand::Void => {}
+                });
+                pending.extend(instruction.successors(pc).into_iter().flatten());
+            }
+            read.retain(|register| !written.contains(register));
+            read.sort_unstable();
+            read.dedup();
+            read.into()
+        })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.instructions.bytes() + size_of_val(&self.operands[..]) + self.constants.bytes() + size_of_val(&self.origins[..])
+    }
+}
+
+impl Instr {
+    /// Visits the registers used, those written as [`Operand::Fresh`].
+    fn each_operand(self, operands: &[Operand], visit: impl FnMut(Operand)) {
+        use Operand::{Fresh, Reg, Void};
+        let (own, args) = match self {
+            Instr::Set { target, value } => ([Fresh(target), value, Void], None),
+            Instr::Unify { left, right } => ([Reg(left), right, Void], None),
+            Instr::GetList { source, head, tail } => ([Reg(source), head, tail], None),
+            Instr::GetStruct { source, args, .. } => ([Reg(source), Void, Void], Some(args)),
+            Instr::Put { target, args, .. } => ([Fresh(target), Void, Void], Some(args)),
+            Instr::Thaw { target, .. } | Instr::Mark { target, .. } => ([Fresh(target), Void, Void], None),
+            Instr::Compute { target, left, right, .. } => ([Fresh(target), left, right], None),
+            Instr::Compare { left, right, .. } | Instr::Test { left, right, .. } => ([left, right, Void], None),
+            Instr::Builtin { args, .. }
+            | Instr::Primitive { args, .. }
+            | Instr::Call { args, .. }
+            | Instr::Execute { args, .. } => ([Void; 3], Some(args)),
+            Instr::Cut(barrier) | Instr::SoftCut(barrier) => ([Reg(barrier), Void, Void], None),
+            _ => ([Void; 3], None),
+        };
+        own.iter().chain(args.map_or(&[][..], |args| &operands[args.range()])).copied().for_each(visit);
+    }
+
+    fn successors(self, pc: Pc) -> [Option<Pc>; 2] {
+        match self {
+            Instr::Fail | Instr::Proceed | Instr::Execute { .. } => [None, None],
+            Instr::Jump(target) => [Some(target), None],
+            Instr::Try { otherwise, .. } | Instr::Compare { otherwise, .. } | Instr::Test { otherwise, .. } => {
+                [Some(pc.next()), Some(otherwise)]
+            }
+            _ => [Some(pc.next()), None],
+        }
+    }
+}
+
+impl From<Pc> for Term {
+    #[inline(always)]
+    fn from(pc: Pc) -> Term {
+        Term::count(pc.index())
+    }
+}

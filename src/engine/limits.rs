@@ -1,0 +1,101 @@
+//! The limits on a run, and the clock by which they are checked.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::{Engine, Stats, StopReason};
+
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    /// The running time of one query.
+    pub time: Option<Duration>,
+    /// In bytes.
+    pub memory: Option<usize>,
+    /// The calls and returns of one query.
+    pub steps: Option<u64>,
+    /// Set from anywhere to stop the query.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+/// The steps between two looks at the limits.
+const TICK: i64 = 512;
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
+/// Addresses have 32 bits.
+const ADDRESSABLE: u64 = 16 << 30;
+
+/// Time as the machine counts it, in steps: what it does then never depends on the real clock.
+pub struct Meter {
+    /// The steps left until the next tick.
+    pub fuel: i64,
+    /// The step at which the fuel runs out.
+    next_tick: u64,
+    /// The time that the query ran before `resumed`.
+    spent: Duration,
+    resumed: Instant,
+    reported: Instant,
+}
+
+impl Default for Meter {
+    fn default() -> Meter {
+        let now = Instant::now();
+        Meter { fuel: 0, next_tick: 0, spent: Duration::ZERO, resumed: now, reported: now }
+    }
+}
+
+impl Meter {
+    #[inline]
+    pub fn steps(&self) -> u64 {
+        self.next_tick.saturating_add_signed(-self.fuel)
+    }
+
+    pub fn resume(&mut self) {
+        self.resumed = Instant::now();
+    }
+
+    pub fn suspend(&mut self) {
+        self.spent += self.resumed.elapsed();
+    }
+
+    pub fn time_left(&self, limit: Duration) -> Duration {
+        limit.saturating_sub(self.spent)
+    }
+}
+
+impl Engine {
+    /// The counters of the running or the last query.
+    pub fn stats(&self) -> Stats {
+        Stats { steps: self.meter.steps(), memory: self.stats.memory.max(self.memory()), ..self.stats }
+    }
+
+    /// Checks the limits, and refuels.
+    pub(super) fn tick(&mut self) -> Result<(), StopReason> {
+        let (now, steps, memory) = (Instant::now(), self.meter.steps(), self.memory());
+        self.stats.memory = self.stats.memory.max(memory);
+        if now - self.meter.reported >= PROGRESS_INTERVAL {
+            self.meter.reported = now;
+            let stats = self.stats();
+            self.observer.iter_mut().for_each(|observer| observer.progress(&stats));
+        }
+        let steps_left = self.limits.steps.map_or(u64::MAX, |limit| limit.saturating_sub(steps));
+        if self.limits.interrupt.load(Ordering::Relaxed) {
+            return Err(StopReason::Interrupted);
+        } else if self.limits.time.is_some_and(|limit| self.meter.spent + (now - self.meter.resumed) >= limit) {
+            return Err(StopReason::Time);
+        } else if memory as u64 > self.limits.memory.map_or(ADDRESSABLE, |limit| ADDRESSABLE.min(limit as u64)) {
+            return Err(StopReason::Memory);
+        } else if steps_left == 0 {
+            return Err(StopReason::Steps);
+        }
+        self.meter.fuel = steps_left.min(TICK as u64) as i64;
+        self.meter.next_tick = steps + self.meter.fuel as u64;
+        Ok(())
+    }
+
+    fn memory(&self) -> usize {
+        let (terms, program) = (&self.runtime.terms, &self.runtime.program);
+        let loaded = terms.stored_bytes() + program.bytes() + self.code.bytes() + self.links.bytes();
+        let running = terms.live_bytes() + self.stack.bytes() + self.bags.bytes() + self.groups.bytes();
+        loaded + running + self.tables.bytes() + self.recorder.derivations.bytes() + self.tracer.bytes()
+    }
+}

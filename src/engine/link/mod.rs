@@ -1,0 +1,183 @@
+//! What the engine keeps for each procedure of the automaton, made when it is first called.
+
+mod index;
+mod select;
+mod update;
+
+pub use index::Candidates;
+
+use super::Engine;
+use super::code::Pc;
+use super::tabling::DirectoryId;
+use crate::automaton::{Alternatives, Clauses, ProcId, Refusal, Rule};
+use crate::hash::Map;
+use crate::index::{IdVec, id_type};
+use crate::program::{ClauseId, PredId, Reach};
+use crate::term::{Atom, Functor, Term};
+use index::Bucket;
+use select::Selector;
+
+id_type!(pub RuleId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Candidate {
+    /// A ground fact, which needs no code.
+    Fact(ClauseId),
+    Rule(RuleId),
+    /// Room for a clause that may be asserted.
+    Vacant,
+}
+
+impl Candidate {
+    fn clause(self, rules: &Rules) -> Option<ClauseId> {
+        match self {
+            Candidate::Fact(clause) => Some(clause),
+            Candidate::Rule(rule) => rules[rule].source.map(|(_, clause)| clause),
+            Candidate::Vacant => None,
+        }
+    }
+}
+
+type Rules = IdVec<RuleId, LinkedRule>;
+
+struct LinkedRule {
+    /// [`Pc::EXIT`] until it is compiled.
+    code: Pc,
+    source: Option<(ProcId, ClauseId)>,
+}
+
+/// What a call does first.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Entry {
+    #[default]
+    Unlinked,
+    Clauses,
+    Table(DirectoryId),
+    Undefined(PredId),
+}
+
+#[derive(Default)]
+struct Routine {
+    entry: Entry,
+    arity: usize,
+    selector: Selector,
+}
+
+pub struct Links {
+    routines: IdVec<ProcId, Routine>,
+    pool: Vec<Candidate>,
+    rules: Rules,
+    /// The clauses as `clause/2` sees them.
+    inspectors: Map<PredId, Selector>,
+    /// The procedure that `call/N` finds in a module, for a goal that does or does not end in `[]`.
+    pub closures: Map<(Atom, Functor, bool), ProcId>,
+    pub constructs: Map<(Atom, Term), (ProcId, Reach)>,
+    /// The call instruction that ran last, for blame.
+    pub last_call: Pc,
+    has_grammar: bool,
+    /// How many clauses have been searched for a use of `setarg/3`.
+    searched: usize,
+}
+
+impl Default for Links {
+    fn default() -> Links {
+        Links {
+            routines: IdVec::default(),
+            pool: Vec::new(),
+            rules: IdVec::default(),
+            inspectors: Map::default(),
+            closures: Map::default(),
+            constructs: Map::default(),
+            last_call: Pc::FAIL,
+            has_grammar: false,
+            searched: 0,
+        }
+    }
+}
+
+impl Links {
+    #[inline(always)]
+    pub fn entry(&self, procedure: ProcId) -> Entry {
+        self.routines.get(procedure).map_or(Entry::Unlinked, |routine| routine.entry)
+    }
+
+    pub fn arity(&self, procedure: ProcId) -> usize {
+        self.routines[procedure].arity
+    }
+
+    #[inline(always)]
+    pub fn candidate(&self, place: usize) -> Candidate {
+        self.pool[place]
+    }
+
+    pub fn clause(&self, candidate: Candidate) -> Option<ClauseId> {
+        candidate.clause(&self.rules)
+    }
+
+    #[inline(always)]
+    pub fn code(&self, rule: RuleId) -> Option<Pc> {
+        Some(self.rules[rule].code).filter(|&code| code != Pc::EXIT)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.routines.bytes() + size_of_val(&self.pool[..]) + self.rules.bytes()
+    }
+}
+
+impl Engine {
+    #[cold]
+    pub(super) fn link(&mut self, procedure: ProcId) -> Result<Entry, Refusal> {
+        let definition = self.builder().define(procedure)?;
+        let table = definition.table.map(|policy| Entry::Table(self.tables.add_directory(procedure, definition.arity, policy)));
+        let mut entry = table.unwrap_or(Entry::Clauses);
+        let selector = match definition.body {
+            Alternatives::Undefined(pred) => {
+                entry = Entry::Undefined(pred);
+                Selector::default()
+            }
+            Alternatives::Rules(rules) => {
+                let link = |rule| {
+                    let code = self.assemble(rule);
+                    Candidate::Rule(self.links.rules.push(LinkedRule { code, source: None }))
+                };
+                let candidates: Vec<Candidate> = rules.iter().map(link).collect();
+                Selector::of_rules(Bucket::new(&mut self.links.pool, candidates))
+            }
+            Alternatives::Clauses(clauses) => {
+                let Links { pool, rules, has_grammar, .. } = &mut self.links;
+                let candidate = |clause| candidate_for(&self.runtime, rules, procedure, &clauses, clause);
+                let all = Bucket::new(pool, self.runtime.program.clauses(clauses.pred).map(candidate));
+                *has_grammar |= clauses.input.is_some();
+                Selector::of_clauses(&self.runtime, all, clauses)
+            }
+        };
+        *self.links.routines.entry(procedure) = Routine { entry, arity: definition.arity, selector };
+        Ok(entry)
+    }
+
+    #[cold]
+    pub(super) fn compile(&mut self, rule: RuleId) -> Pc {
+        let Some((procedure, clause)) = self.links.rules[rule].source else { return Pc::FAIL };
+        let translated = self.builder().rule(procedure, clause);
+        self.links.rules[rule].code = self.assemble(&translated);
+        self.links.rules[rule].code
+    }
+
+    fn assemble(&mut self, rule: &Rule) -> Pc {
+        let (terms, program) = (&self.runtime.terms, &self.runtime.program);
+        // The prelude may keep state in a term of its own without making every term mutable.
+        let keeps_state = |clause: ClauseId| program[program[clause].pred].is_library() && update::mutates(terms, program[clause].body);
+        let code = self.code.compile(terms, program, rule, terms.mutable || rule.clause.is_some_and(keeps_state));
+        self.stack.reserve(self.stack.frame.max(self.stack.floor) + self.code.margin());
+        code
+    }
+}
+
+fn candidate_for(runtime: &super::Runtime, rules: &mut Rules, procedure: ProcId, clauses: &Clauses, id: ClauseId) -> Candidate {
+    let clause = &runtime.program[id];
+    if clauses.plain_facts && clause.body == Term::TRUE && !runtime.terms.needs_copy(clause.head) {
+        Candidate::Fact(id)
+    } else {
+        Candidate::Rule(rules.push(LinkedRule { code: Pc::EXIT, source: Some((procedure, id)) }))
+    }
+}

@@ -1,0 +1,223 @@
+//! Choosing the clauses that a call may match: by the next word, or by its bound arguments.
+
+use super::index::{Bucket, Candidates, Index, Path};
+use super::{Candidate, Links, Rules};
+use crate::automaton::{Clauses, ProcId};
+use crate::engine::{Engine, Runtime};
+use crate::hash::Map;
+use crate::program::{ClauseId, Next, PredId, Program};
+use crate::term::{Term, Terms};
+
+/// So few clauses that trying them all beats looking for a better index.
+const FEW_CLAUSES: usize = 12;
+/// Parameters further right than this are not indexed.
+const MOST_INDEXED: usize = 8;
+
+#[derive(Default)]
+pub struct Selector {
+    pub all: Bucket,
+    pub is_dynamic: bool,
+    /// The parameters that can tell clauses apart, the best first, and the index on each.
+    outer: Vec<(usize, Option<Index>)>,
+    finer: Vec<Index>,
+    pub input: Option<usize>,
+    by_word: Map<Next, Candidates>,
+    pub clauses: Option<Clauses>,
+    /// How many of `all` have been erased.
+    erased: usize,
+}
+
+/// What is needed to find the keys of a clause.
+struct Heads<'a> {
+    terms: &'a Terms,
+    program: &'a Program,
+    rules: &'a Rules,
+    columns: &'a [usize],
+}
+
+impl Heads<'_> {
+    fn key(&self, path: Path, candidate: Candidate) -> Option<u64> {
+        let args = self.terms.args(self.program[candidate.clause(self.rules)?].head);
+        path.key(self.terms, |param| args[self.columns[param]])
+    }
+
+    fn index(&self, path: Path, pool: &mut Vec<Candidate>, all: Bucket) -> Index {
+        Index::new(path, pool, all.live, |candidate| self.key(path, candidate))
+    }
+}
+
+impl Selector {
+    pub fn of_rules(all: Bucket) -> Selector {
+        Selector { all, ..Selector::default() }
+    }
+
+    pub fn of_clauses(runtime: &Runtime, all: Bucket, clauses: Clauses) -> Selector {
+        let Runtime { terms, program, .. } = runtime;
+        let is_dynamic = program[clauses.pred].dynamic;
+        let mut params: Vec<usize> = (0..clauses.columns.len().min(MOST_INDEXED)).collect();
+        if !is_dynamic {
+            let keys = |param: usize| {
+                let column = clauses.columns[param];
+                program.clauses(clauses.pred).filter_map(move |clause| terms.key(terms.args(program[clause].head)[column]))
+            };
+            params.retain(|&param| all.live.len() > 1 && keys(param).next().is_some());
+            if all.live.len() <= FEW_CLAUSES {
+                let distinct = |param| keys(param).enumerate().filter(|&(at, key)| !keys(param).take(at).any(|other| other == key)).count();
+                params.sort_by_cached_key(|&param| std::cmp::Reverse(distinct(param)));
+            }
+        }
+        let outer = params.into_iter().map(|param| (param, None)).collect();
+        Selector { all, is_dynamic, outer, input: clauses.input, clauses: Some(clauses), ..Selector::default() }
+    }
+
+    fn heads<'a>(clauses: &'a Option<Clauses>, runtime: &'a Runtime, rules: &'a Rules) -> Heads<'a> {
+        let columns = clauses.as_ref().map_or(&[][..], |clauses| &clauses.columns);
+        Heads { terms: &runtime.terms, program: &runtime.program, rules, columns }
+    }
+
+    pub fn add(&mut self, runtime: &Runtime, pool: &mut Vec<Candidate>, rules: &Rules, candidate: Candidate, at_front: bool) {
+        self.all.add(pool, candidate, at_front);
+        let heads = Selector::heads(&self.clauses, runtime, rules);
+        for index in self.outer.iter_mut().filter_map(|(_, index)| index.as_mut()).chain(&mut self.finer) {
+            index.add(pool, heads.key(index.path, candidate), candidate, at_front);
+        }
+    }
+
+    /// Starts again without the erased clauses, once they are the greater part.
+    pub fn note_erasure(&mut self, program: &Program, pool: &mut Vec<Candidate>, rules: &Rules) {
+        self.erased += 1;
+        if self.erased > program_count(program, &self.clauses) + FEW_CLAUSES {
+            let is_there = |candidate: &Candidate| candidate.clause(rules).is_some_and(|clause| !program.is_erased(clause));
+            let left: Vec<Candidate> = self.all.live.map(|at| pool[at]).filter(is_there).collect();
+            (self.all, self.erased) = (Bucket::new(pool, left), 0);
+            self.outer.iter_mut().for_each(|(_, index)| *index = None);
+            self.finer.clear();
+        }
+    }
+
+    /// The common case: a static procedure, and an index that is there and leaves few clauses.
+    #[inline(always)]
+    fn select_quickly(&mut self, terms: &Terms, args: &[Term]) -> Option<Candidates> {
+        let mut found = self.all.live;
+        for (param, index) in &mut self.outer {
+            if let Some(key) = terms.key(terms.deref(args[*param])) {
+                found = index.as_mut()?.bucket(key.bits()).live;
+                return (found.len() <= FEW_CLAUSES).then_some(found);
+            }
+        }
+        Some(found)
+    }
+
+    fn select(&mut self, runtime: &mut Runtime, pool: &mut Vec<Candidate>, rules: &Rules, args: &mut [Term]) -> Candidates {
+        let is_erased = |pool: &[Candidate], program: &Program, at: usize| pool[at].clause(rules).is_some_and(|clause| program.is_erased(clause));
+        let mut best = self.all.trim(|at| self.erased > 0 && is_erased(pool, &runtime.program, at));
+        let mut bound = None;
+        for rank in 0..self.outer.len() {
+            let param = self.outer[rank].0;
+            args[param] = runtime.terms.deref(args[param]);
+            if args[param].is_var() {
+                continue;
+            }
+            let finer = [Path::Inner(param, 0), Path::Whole(param), Path::Inner(param, 1)].map(|path| args[param].is_compound().then_some(path));
+            let pair = bound.map(|first| Path::Both(first, param));
+            for path in [Some(Path::Outer(param))].into_iter().chain(finer).chain([pair]).flatten() {
+                if path == Path::Whole(param) && !runtime.terms.mutable && runtime.terms.is_ground(args[param]) {
+                    args[param] = runtime.terms.freeze(args[param]).map_or(args[param], |frozen| frozen.term);
+                }
+                let Some(key) = path.key(&runtime.terms, |param| args[param]) else { continue };
+                let has_erased = self.erased > 0;
+                let bucket = self.index(path, rank, runtime, pool, rules).bucket(key);
+                let found = bucket.trim(|at| has_erased && is_erased(pool, &runtime.program, at));
+                best = if found.len() < best.len() { found } else { best };
+                if best.len() <= FEW_CLAUSES {
+                    return best;
+                }
+            }
+            bound = bound.or(Some(param));
+        }
+        best
+    }
+
+    fn index(&mut self, path: Path, rank: usize, runtime: &Runtime, pool: &mut Vec<Candidate>, rules: &Rules) -> &mut Index {
+        let heads = Selector::heads(&self.clauses, runtime, rules);
+        if let Path::Outer(_) = path {
+            return self.outer[rank].1.get_or_insert_with(|| heads.index(path, pool, self.all));
+        }
+        let place = self.finer.iter().position(|index| index.path == path).unwrap_or_else(|| {
+            self.finer.push(heads.index(path, pool, self.all));
+            self.finer.len() - 1
+        });
+        &mut self.finer[place]
+    }
+}
+
+fn program_count(program: &Program, clauses: &Option<Clauses>) -> usize {
+    clauses.as_ref().map_or(0, |clauses| program[clauses.pred].clause_count())
+}
+
+/// What a list begins with, if that is known.
+#[inline(always)]
+fn next_word(terms: &Terms, input: Term) -> Option<Next> {
+    let input = terms.deref(input);
+    match terms.cons(input) {
+        Some((word, _)) => terms.key(terms.deref(word)).map(Next::Word),
+        None => (input == Term::NIL).then_some(Next::End),
+    }
+}
+
+impl Engine {
+    /// The clauses to try for the call in the current frame, its arity, and whether it is dynamic.
+    #[inline(always)]
+    pub(in crate::engine) fn select(&mut self, procedure: ProcId) -> (Candidates, usize, bool) {
+        let routine = &mut self.links.routines[procedure];
+        let (selector, arity) = (&mut routine.selector, routine.arity);
+        if !selector.is_dynamic
+            && selector.input.is_none()
+            && let Some(found) = selector.select_quickly(&self.runtime.terms, &self.stack.cells[self.stack.frame..])
+        {
+            return (found, arity, false);
+        }
+        let is_dynamic = selector.is_dynamic;
+        (self.select_slowly(procedure), arity, is_dynamic)
+    }
+
+    #[inline(never)]
+    fn select_slowly(&mut self, procedure: ProcId) -> Candidates {
+        self.select_by_word(procedure).unwrap_or_else(|| {
+            let Links { routines, pool, rules, .. } = &mut self.links;
+            routines[procedure].selector.select(&mut self.runtime, pool, rules, &mut self.stack.cells[self.stack.frame..])
+        })
+    }
+
+    /// The rules of a nonterminal that can begin with the next word, if it is known.
+    #[inline]
+    pub(in crate::engine) fn select_by_word(&mut self, procedure: ProcId) -> Option<Candidates> {
+        let Links { routines, pool, rules, .. } = &mut self.links;
+        let selector = &mut routines[procedure].selector;
+        let next = next_word(&self.runtime.terms, self.stack.cells[self.stack.frame + selector.input?])?;
+        Some(*selector.by_word.entry(next).or_insert_with(|| {
+            let (grammar, followed) = (&self.automaton.grammar, selector.clauses.as_ref().is_some_and(|clauses| clauses.followed));
+            let word = grammar.word(next);
+            let admits = |clause: ClauseId| grammar.admits(clause, word, followed);
+            let admitted = selector.all.live.map(|at| pool[at]).filter(|candidate| candidate.clause(rules).is_none_or(admits));
+            Bucket::new(pool, admitted.collect::<Vec<_>>()).live
+        }))
+    }
+
+    pub(in crate::engine) fn may_follow(&self, pred: PredId, rest: Term) -> bool {
+        let grammar = &self.automaton.grammar;
+        next_word(&self.runtime.terms, rest).is_none_or(|next| grammar.follows(pred, grammar.word(next)))
+    }
+
+    /// The clauses of `pred` whose head may match the arguments that start at `args` on the stack.
+    pub(in crate::engine) fn select_for_inspection(&mut self, pred: PredId, args: usize) -> Candidates {
+        let Links { inspectors, pool, rules, .. } = &mut self.links;
+        let selector = inspectors.entry(pred).or_insert_with(|| {
+            let program = &self.runtime.program;
+            let columns = (0..program[pred].functor.arity()).collect();
+            let all = Bucket::new(pool, program.clauses(pred).map(Candidate::Fact));
+            Selector::of_clauses(&self.runtime, all, Clauses { pred, columns, plain_facts: true, input: None, followed: false })
+        });
+        selector.select(&mut self.runtime, pool, rules, &mut self.stack.cells[args..])
+    }
+}

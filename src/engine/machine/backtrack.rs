@@ -1,0 +1,136 @@
+//! Trying the clauses of a call, and going back for the alternatives.
+
+use super::Alt;
+use crate::automaton::ProcId;
+use crate::engine::code::Pc;
+use crate::engine::link::{Candidate, Candidates};
+use crate::engine::{Engine, Exception, Outcome};
+use crate::program::Generation;
+
+impl Engine {
+    #[inline(always)]
+    pub(in crate::engine) fn enter_clauses(&mut self, procedure: ProcId) -> Pc {
+        let (candidates, arity, is_dynamic) = self.select(procedure);
+        self.stack.height_at_call = self.stack.choices.len();
+        let Some((first, others)) = candidates.split_first() else { return Pc::FAIL };
+        if !others.is_empty() {
+            if is_dynamic {
+                self.push_choice(Alt::Dynamic(candidates, self.runtime.program.generation()), arity);
+                return Pc::FAIL;
+            }
+            self.push_choice(Alt::Clauses(others), arity);
+        }
+        self.begin(self.links.candidate(first))
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, candidate: Candidate) -> Pc {
+        self.stats.unifications += 1;
+        match candidate {
+            Candidate::Rule(rule) => self.links.code(rule).unwrap_or_else(|| self.compile(rule)),
+            Candidate::Fact(clause) => {
+                let (terms, head) = (&mut self.runtime.terms, self.runtime.program[clause].head);
+                let arity = terms.args(head).len();
+                let args = &self.stack.cells[self.stack.frame..][..arity];
+                let unifies = args.iter().enumerate().all(|(index, &arg)| terms.unify_ground(arg, terms.struct_arg(head, index)));
+                if unifies { self.proceed() } else { Pc::FAIL }
+            }
+            Candidate::Vacant => Pc::FAIL,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn backtrack(&mut self) -> Pc {
+        if self.meter.fuel <= 0
+            && let Some(instead) = self.look_at_clock()
+        {
+            return instead;
+        }
+        self.meter.fuel -= 1;
+        match self.rewind() {
+            Alt::Clauses(candidates) => {
+                let Some((first, others)) = candidates.split_first() else { return Pc::FAIL };
+                self.stack.height_at_call = self.stack.choices.len() - 1;
+                if others.is_empty() {
+                    self.pop_choice();
+                } else {
+                    self.replace_choice(Alt::Clauses(others));
+                }
+                self.begin(self.links.candidate(first))
+            }
+            Alt::Else(pc) => {
+                self.pop_choice();
+                pc
+            }
+            Alt::Feed { table, next, end } => self.feed(table, next, end),
+            alt => self.retry(alt),
+        }
+    }
+
+    #[inline(never)]
+    fn retry(&mut self, alt: Alt) -> Pc {
+        match alt {
+            Alt::Stop => self.exit(Outcome::Exhausted),
+            Alt::Dynamic(candidates, generation) => {
+                self.stack.height_at_call = self.stack.choices.len() - 1;
+                let next = self.take_visible(candidates, generation, Alt::Dynamic);
+                next.map_or(Pc::FAIL, |candidate| self.begin(candidate))
+            }
+            Alt::Inspect(candidates, generation) => {
+                let next = self.take_visible(candidates, generation, Alt::Inspect);
+                next.map_or(Pc::FAIL, |candidate| self.inspect(candidate))
+            }
+            Alt::Call(procedure) => {
+                self.pop_choice();
+                self.meter.fuel += 1;
+                self.call(procedure)
+            }
+            Alt::Scope => self.retry_scope(),
+            Alt::Generator { .. } => self.retry_generator(),
+            Alt::Answers { table, next, patience } => self.next_answer(table, next, patience),
+            Alt::Negation(table) => self.retry_negation(table),
+            Alt::Spent | Alt::Catch | Alt::Clauses(_) | Alt::Else(_) | Alt::Feed { .. } => {
+                self.pop_choice();
+                Pc::FAIL
+            }
+        }
+    }
+
+    /// The next clause that a call begun in `generation` can see. The choice goes with the last.
+    fn take_visible(
+        &mut self,
+        mut candidates: Candidates,
+        generation: Generation,
+        alt: fn(Candidates, Generation) -> Alt,
+    ) -> Option<Candidate> {
+        const LOOK_AHEAD: usize = 16;
+        let (links, program) = (&self.links, &self.runtime.program);
+        let is_visible = |candidate| links.clause(candidate).is_some_and(|clause| program.is_visible(clause, generation));
+        let found = candidates.by_ref().map(|at| links.candidate(at)).find(|&candidate| is_visible(candidate));
+        if candidates.len() > LOOK_AHEAD || candidates.into_iter().any(|at| is_visible(links.candidate(at))) {
+            self.replace_choice(alt(candidates, generation));
+        } else {
+            self.pop_choice();
+        }
+        found
+    }
+
+    #[cold]
+    fn look_at_clock(&mut self) -> Option<Pc> {
+        self.flush_item();
+        if let Err(reason) = self.tick() {
+            return Some(self.raise(Exception::Stop(reason), self.links.last_call, None));
+        }
+        self.pause_if_overdue();
+        None
+    }
+
+    /// Whether backtracking into the choice could lead anywhere.
+    pub(in crate::engine) fn is_open_choice(&self, index: usize) -> bool {
+        match self.stack.choices[index].alt {
+            Alt::Spent | Alt::Catch => false,
+            Alt::Scope => self.groups.has_put_off(index),
+            _ => true,
+        }
+    }
+}

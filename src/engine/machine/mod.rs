@@ -1,0 +1,14 @@
+//! The depth-first machine: frames, choices, and the loop that runs instructions.
+
+mod backtrack;
+mod bags;
+mod closure;
+mod database;
+mod primitives;
+mod run;
+mod stack;
+mod unwind;
+
+pub use bags::Bags;
+pub use stack::{Alt, Choice, Context, HEADER, Registers, Stack};
+pub use unwind::Failure;

@@ -1,0 +1,194 @@
+//! The push of a tabled call: finding its table, or making one.
+
+use super::generalise::{General, Growth};
+use super::group::Task;
+use super::{DirectoryId, Rows, State, Table, TableId};
+use crate::automaton::{ProcId, Schedule, Sharing};
+use crate::engine::Engine;
+use crate::engine::code::Pc;
+use crate::engine::link::Entry;
+use crate::engine::machine::{Alt, Context};
+use crate::engine::premises::Premise;
+use crate::index::Id;
+use crate::term::Term;
+
+impl Engine {
+    pub(in crate::engine) fn call_table(&mut self, directory: DirectoryId) -> Pc {
+        let (procedure, policy) = (self.tables.directories[directory].procedure, &self.tables.directories[directory].policy);
+        let args = &self.stack.cells[self.stack.frame..];
+        if policy.unless_bound.iter().any(|&param| !self.runtime.terms.deref(args[param]).is_var()) {
+            return self.enter_clauses(procedure);
+        }
+        if self.select_by_word(procedure).is_some_and(|candidates| candidates.is_empty()) {
+            return Pc::FAIL;
+        }
+        self.consult(directory, |table| Alt::Answers { table, next: 0, patience: 0 })
+    }
+
+    pub(in crate::engine) fn call_negation(&mut self, procedure: ProcId) -> Pc {
+        match self.relink(procedure) {
+            Entry::Table(directory) => self.consult(directory, Alt::Negation),
+            _ => unreachable!("a negated procedure has a table"),
+        }
+    }
+
+    /// Leaves the call's variables in the frame, and a choice that will go through its answers.
+    fn consult(&mut self, directory: DirectoryId, alt: fn(TableId) -> Alt) -> Pc {
+        let mut call = std::mem::take(&mut self.scratch.call);
+        call.clear();
+        call.extend_from_slice(&self.stack.cells[self.stack.frame..][..self.tables.directories[directory].arity]);
+        let pc = if self.runtime.terms.freeze_all(&mut call, &mut self.scratch.vars).is_err() {
+            Pc::FAIL
+        } else if let Some(pc) = self.detour(directory, &call) {
+            pc
+        } else {
+            let width = self.scratch.vars.len();
+            self.stack.set_args(&self.scratch.vars);
+            match self.tables.find(directory, &call) {
+                Some(table) => {
+                    self.share(table);
+                    self.push_choice(alt(table), width);
+                    Pc::FAIL
+                }
+                None => self.first_call(directory, &call, width, alt),
+            }
+        };
+        self.scratch.call = call;
+        pc
+    }
+
+    fn share(&mut self, table: TableId) {
+        self.stats.subsumed += 1;
+        if let Some(extras) = self.tables[table].extras.as_ref().filter(|_| self.automaton.settings.trace) {
+            self.report_subsumed(extras.item);
+        }
+    }
+
+    fn first_call(&mut self, directory: DirectoryId, call: &[Term], width: usize, alt: fn(TableId) -> Alt) -> Pc {
+        if self.groups.is_empty() {
+            self.groups.is_looping = false;
+            self.tables.merged.clear();
+        }
+        let growth = Growth::of(call, self.stack.owner.map(|parent| self.tables[parent].growth));
+        let general = self.general_call(directory, call, growth);
+        let table = self.new_table(directory, call, width, growth, general.is_some());
+        self.push_choice(alt(table), width);
+        match general {
+            None => self.open(table, table),
+            Some(General::Table(general)) => {
+                self.share(general);
+                self.attach_view(table, general);
+                Pc::FAIL
+            }
+            Some(General::Call(call, width)) => {
+                let general = self.new_table(directory, &call, width, growth, false);
+                self.open(general, table)
+            }
+        }
+    }
+
+    fn new_table(&mut self, directory: DirectoryId, call: &[Term], width: usize, growth: Growth, is_view: bool) -> TableId {
+        let id = self.tables.tables.push(Table {
+            directory,
+            call: self.tables.calls.len() as u32,
+            state: State::Complete,
+            parent: self.stack.owner,
+            growth,
+            answers: Rows::new(width),
+            visible: 0,
+            consumers: Vec::new(),
+            extras: None,
+            is_listed: false,
+            is_stale: false,
+            is_view,
+            is_scheduled: false,
+            loops: false,
+            is_cyclic: false,
+            takes_turns: false,
+            has_repeats: false,
+            has_open_answer: false,
+            has_certain_answer: false,
+        });
+        self.tables.calls.extend_from_slice(call);
+        let directory = &mut self.tables.directories[directory];
+        if !is_view && width > 0 && matches!(directory.policy.sharing, Sharing::OnceLooping | Sharing::Subsuming) {
+            directory.generals.add(id, call);
+        }
+        if directory.policy.sharing != Sharing::Nothing {
+            self.tables.list(id);
+        }
+        if self.automaton.settings.trace {
+            self.tables[id].extras().item = self.current_item().unwrap_or(0);
+        }
+        if !is_view {
+            self.stats.tables += 1;
+            self.stats.items += 1;
+        }
+        id
+    }
+
+    /// Sets a new table to work for the caller, who wants the answers of `wanted`.
+    fn open(&mut self, table: TableId, wanted: TableId) -> Pc {
+        if table != wanted {
+            self.stats.subsumed += 1;
+            self.report_general(table, wanted);
+        }
+        let by_rounds = self.tables.policy(table).schedule == Schedule::Rounds;
+        let waits_for_round = by_rounds && self.groups.goes_by_rounds();
+        // A descent that may have no end lets the other clauses have a turn now and then.
+        let is_put_off = waits_for_round || (self.tables[table].growth.is_runaway() && self.context(8) == Context::Table);
+        if is_put_off {
+            self.join_group(table);
+            self.groups.add_task(Task::Start(table));
+        } else {
+            self.open_group(table, wanted, by_rounds);
+        }
+        if table != wanted {
+            self.attach_view(wanted, table);
+        }
+        if is_put_off { Pc::FAIL } else { self.generate(table) }
+    }
+
+    fn report_general(&mut self, table: TableId, view: TableId) {
+        if let Some(item) = self.tables.policy(table).item.filter(|_| self.automaton.settings.trace) {
+            let mut values = self.live_call(table, &mut Vec::new());
+            let atoms = item.map(|atom| self.runtime.terms.thaw_with(atom, &mut values));
+            let number = self.report_generalised(atoms);
+            (self.tables[table].extras().item, self.tables[view].extras().item) = (number, number);
+        }
+    }
+
+    /// The arguments of a table's call, with the values that `vars` has or else gains.
+    pub(super) fn live_call(&mut self, table: TableId, vars: &mut Vec<Term>) -> Vec<Term> {
+        self.tables.call(table).iter().map(|&arg| self.runtime.terms.thaw_with(arg, vars)).collect()
+    }
+
+    /// Starts the rules of a table on a fresh copy of its call.
+    pub(super) fn generate(&mut self, table: TableId) -> Pc {
+        let (mut vars, mut args) = (std::mem::take(&mut self.scratch.vars), std::mem::take(&mut self.scratch.tuple));
+        vars.clear();
+        args.clear();
+        args.extend(self.tables.call(table).iter().map(|&arg| self.runtime.terms.thaw_with(arg, &mut vars)));
+        self.push_base_frame(Pc::ANSWER, table.index(), &vars, &args);
+        (self.scratch.vars, self.scratch.tuple) = (vars, args);
+
+        (self.stack.owner, self.stack.premises) = (Some(table), Term::NIL);
+        if self.automaton.settings.trace {
+            let item = self.tables[table].extras().item;
+            self.assume(Premise::Item(item));
+        }
+        let procedure = self.tables.directories[self.tables[table].directory].procedure;
+        self.relink(procedure);
+        self.enter_clauses(procedure)
+    }
+
+    /// Notes that backtracking would not get to the end of the current computation.
+    pub(in crate::engine) fn note_loop(&mut self) {
+        self.groups.is_looping = true;
+        let mut next = self.stack.owner;
+        while let Some(table) = next.filter(|&table| !self.tables[table].loops) {
+            self.tables[table].loops = true;
+            next = self.tables[table].parent;
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The pop: returning the answers of a table to a caller, whose frame holds the call's variables.
+
+use super::answer::IN_PROLOG_ORDER;
+use super::group::Task;
+use super::{State, Status, TableId};
+use crate::engine::Engine;
+use crate::engine::code::Pc;
+use crate::engine::machine::Alt;
+use crate::engine::premises::{Delay, Premise};
+
+/// How many answers of a table that may be endless a caller takes before others have a turn: the
+/// first time, when it gives up the order of backtracking, and from then on.
+const FIRST_TURN: u32 = 1000;
+pub const TURN: u32 = 4;
+
+impl Engine {
+    /// `patience` is 0 until the caller has seen what state the table is in.
+    pub(in crate::engine) fn next_answer(&mut self, id: TableId, next: u32, patience: u32) -> Pc {
+        let table = &self.tables[id];
+        let visible = table.visible;
+        match table.state {
+            State::Complete => {
+                if next + 1 < visible {
+                    self.replace_choice(Alt::Feed { table: id, next: next + 1, end: visible });
+                } else {
+                    self.pop_choice();
+                }
+                self.leave_table(id);
+                if next < visible { self.deliver(id, next) } else { Pc::FAIL }
+            }
+            State::Running(depth) => {
+                self.depend_on(id, depth);
+                let patience = if patience == 0 { visible.max(IN_PROLOG_ORDER) } else { patience };
+                if next >= visible.min(patience) || self.groups.goes_by_rounds() {
+                    return self.wait(id, next);
+                }
+                self.replace_choice(Alt::Answers { table: id, next: next + 1, patience });
+                self.deliver(id, next)
+            }
+            State::Paused(paused) => {
+                let loops = table.loops;
+                if loops && table.has_certain_answer && table.answers.width() == 0 && next == 1 {
+                    self.pop_choice();
+                    return Pc::FAIL;
+                }
+                let takes_turns = self.stack.owner.map_or(self.groups.scope_takes_turns(), |owner| self.tables[owner].takes_turns);
+                let mut patience = if patience > 0 { patience } else if takes_turns { TURN } else { FIRST_TURN };
+                let is_stuck = next >= visible && self.groups.take_weariness(paused);
+                if loops && (next >= patience || is_stuck) {
+                    if self.put_off(id, next) {
+                        return Pc::FAIL;
+                    }
+                    patience = next.saturating_mul(2).max(patience);
+                }
+                let is_ready = next < visible;
+                self.replace_choice(Alt::Answers { table: id, next: next + u32::from(is_ready), patience });
+                if is_ready { self.deliver(id, next) } else { self.demand(paused, id) }
+            }
+            State::Failed(failure) => self.after_failure(id, next, self.tables.failures[failure]),
+        }
+    }
+
+    /// Returns answers that are sure to be there.
+    #[inline(always)]
+    pub(in crate::engine) fn feed(&mut self, table: TableId, next: u32, end: u32) -> Pc {
+        if next + 1 < end {
+            self.replace_choice(Alt::Feed { table, next: next + 1, end });
+        } else {
+            self.pop_choice();
+        }
+        self.deliver(table, next)
+    }
+
+    #[inline(always)]
+    pub(super) fn deliver(&mut self, id: TableId, position: u32) -> Pc {
+        self.stats.unifications += 1;
+        let table = &self.tables[id];
+        if table.extras.is_some() || table.has_open_answer || self.runtime.terms.mutable {
+            return self.deliver_with_care(id, table.row_at(position));
+        }
+        for (&var, &value) in self.stack.cells[self.stack.frame..].iter().zip(table.answers.get(position)) {
+            self.runtime.terms.bind(var, value);
+        }
+        self.proceed()
+    }
+
+    #[inline(never)]
+    fn deliver_with_care(&mut self, id: TableId, row: u32) -> Pc {
+        if !self.assume_answer(id, row) {
+            return Pc::FAIL;
+        }
+        self.scratch.values.clear();
+        for (&var, &value) in self.stack.cells[self.stack.frame..].iter().zip(self.tables[id].answers.get(row)) {
+            let value = self.runtime.terms.thaw_with(value, &mut self.scratch.values);
+            self.runtime.terms.bind(var, value);
+        }
+        self.proceed()
+    }
+
+    /// Makes an answer a premise of the current computation, unless it was withdrawn.
+    pub(super) fn assume_answer(&mut self, id: TableId, row: u32) -> bool {
+        let note = self.tables[id].note(row);
+        match note.status {
+            Status::True => {}
+            Status::Conditional if self.tables[id].is_running() => self.assume(Premise::Delay(Delay::Answer(id, row))),
+            Status::Conditional => self.assume(Premise::Delay(Delay::Undefined)),
+            Status::Withdrawn => return false,
+        }
+        note.node.into_iter().for_each(|node| self.assume(Premise::Node(node)));
+        if note.item > 0 {
+            self.set_current_item(note.item);
+        }
+        true
+    }
+
+    /// The caller has met a table that is still being filled, so they must complete together.
+    pub(super) fn depend_on(&mut self, id: TableId, depth: u32) {
+        self.groups.merge_down_to(depth as usize);
+        (self.tables[id].is_cyclic, self.tables[id].loops) = (true, true);
+        self.note_loop();
+    }
+
+    /// Stores the caller as an item that waits for the answers from `next` on.
+    fn wait(&mut self, id: TableId, next: u32) -> Pc {
+        let Some(consumer) = self.suspend(self.tables[id].answers.width(), next, true) else {
+            return self.cannot_wait(id);
+        };
+        self.pop_choice();
+        if self.groups.goes_by_rounds() {
+            self.groups.add_task(Task::Wait(id, consumer));
+        } else {
+            self.add_consumer(id, consumer);
+        }
+        Pc::FAIL
+    }
+
+    pub(super) fn add_consumer(&mut self, id: TableId, consumer: super::Consumer) {
+        let is_behind = consumer.next < self.tables[id].visible;
+        self.tables.bytes += consumer.bytes();
+        self.tables[id].consumers.push(consumer);
+        if is_behind {
+            self.schedule(id);
+        }
+    }
+}

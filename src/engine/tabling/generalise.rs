@@ -1,0 +1,191 @@
+//! Answering a call from a more general one: an earlier call that subsumes it, its restriction, or
+//! the generalisation of a series of calls that keep growing.
+
+use super::{DirectoryId, State, TableId, Trie};
+use crate::automaton::{Builder, Sharing};
+use crate::engine::Engine;
+use crate::hash::hash_all;
+use crate::term::{Term, Terms};
+
+/// How many times a call must have outgrown its ancestors to be generalised, when nothing else
+/// suggests that backtracking would loop.
+const PATIENCE: usize = 16;
+/// How far up the ancestors are searched, except now and then.
+const NEARBY: usize = 4 * PATIENCE;
+/// A chain of this many calls, none smaller than the one before, may never end.
+const RUNAWAY: u32 = 1 << 14;
+
+pub enum General {
+    Table(TableId),
+    /// A call that has no table yet, and the number of its variables.
+    Call(Vec<Term>, usize),
+}
+
+/// How the calls on the way to a table have grown.
+#[derive(Clone, Copy, Default)]
+pub struct Growth {
+    /// The size of the call's terms and the magnitude of its integers.
+    measure: u32,
+    /// How many calls were larger than their parents, in all and since one was smaller.
+    steps: u32,
+    streak: u32,
+    is_step: bool,
+}
+
+impl Growth {
+    pub fn of(call: &[Term], parent: Option<Growth>) -> Growth {
+        let measure = |arg: &Term| arg.as_small().map_or(arg.size(), |value| value.unsigned_abs().min(1 << 28) as u32);
+        let measure = call.iter().map(measure).fold(0, u32::saturating_add);
+        let Some(parent) = parent else { return Growth { measure, ..Growth::default() } };
+        let is_step = measure > parent.measure;
+        let streak = if measure < parent.measure { 0 } else { parent.streak + u32::from(is_step) };
+        Growth { measure, steps: parent.steps + u32::from(is_step), streak, is_step }
+    }
+
+    pub fn is_runaway(self) -> bool {
+        self.is_step && self.streak.is_multiple_of(RUNAWAY)
+    }
+}
+
+/// The calls of a procedure that have variables, and so may subsume others.
+#[derive(Default)]
+pub struct Generals {
+    /// Of the first. Calls of one shape differ only where both are ground, so none subsumes another.
+    shape: Option<u64>,
+    is_mixed: bool,
+    trie: Trie<TableId>,
+    /// Those that are not in the trie yet, since it may never be asked.
+    unsorted: Vec<TableId>,
+}
+
+impl Generals {
+    pub fn add(&mut self, table: TableId, call: &[Term]) {
+        let shape = shape(call);
+        self.is_mixed |= *self.shape.get_or_insert(shape) != shape;
+        self.unsorted.push(table);
+    }
+}
+
+fn shape(call: &[Term]) -> u64 {
+    hash_all(call.iter().map(|&arg| if arg.is_open() { arg } else { Term::NIL }))
+}
+
+impl Engine {
+    /// What a new call should take its answers from, if not from its own rules.
+    pub(super) fn general_call(&mut self, directory: DirectoryId, call: &[Term], growth: Growth) -> Option<General> {
+        let (policy, is_looping) = (&self.tables.directories[directory].policy, self.groups.is_looping);
+        let has_input = |input: Option<usize>| input.is_none_or(|input| !call[input].is_open());
+        if let Some(restriction) = &policy.restriction
+            && (is_looping || !restriction.only_once_looping)
+            && has_input(restriction.input)
+        {
+            let drops_all = restriction.dropped.len() + 1 >= call.len();
+            let mut general = call.to_vec();
+            for (&param, slot) in restriction.dropped.iter().zip(slot_count(&self.runtime.terms, call)..) {
+                general[param] = Term::slot(slot);
+            }
+            let width = renumber(&mut self.runtime.terms, &mut general);
+            if general != call {
+                return Some(self.tables.find(directory, &general).map_or(General::Call(general, width), General::Table));
+            } else if drops_all {
+                return None;
+            }
+        }
+        let is_free = match policy.sharing {
+            Sharing::Nothing | Sharing::Variant => return None,
+            Sharing::OnceLooping => is_looping,
+            Sharing::Subsuming => true,
+        };
+        if is_free && let Some(table) = self.subsuming_table(directory, call) {
+            return Some(General::Table(table));
+        }
+        let mut general = growth.is_step.then(|| self.generalisation(directory, call, growth, is_free))??;
+        self.note_loop();
+        let width = renumber(&mut self.runtime.terms, &mut general);
+        let known = self.tables.find(directory, &general).or_else(|| self.subsuming_table(directory, &general));
+        Some(known.map_or(General::Call(general, width), General::Table))
+    }
+
+    fn subsuming_table(&mut self, id: DirectoryId, call: &[Term]) -> Option<TableId> {
+        let generals = &self.tables.directories[id].generals;
+        if !generals.is_mixed && generals.shape.is_none_or(|only| only == shape(call)) {
+            return None;
+        }
+        self.learn_pinned(id);
+        let mut generals = std::mem::take(&mut self.tables.directories[id].generals);
+        let (tables, terms) = (&self.tables, &self.runtime.terms);
+        for table in generals.unsorted.drain(..) {
+            generals.trie.insert(terms, tables.call(table), table);
+        }
+        let pinned = tables.directories[id].pinned.as_deref().unwrap_or_default();
+        let found = generals.trie.find(terms, call, |general| {
+            let table = &tables[general];
+            // What an earlier query left must not decide the order of the answers.
+            let is_usable = table.is_running() || (table.state == State::Complete && tables.is_recent(general));
+            table.is_listed && is_usable && can_answer(terms, tables.call(general), call, pinned)
+        });
+        self.tables.directories[id].generals = generals;
+        found
+    }
+
+    /// A call that has outgrown its ancestors, with variables where it differs from the nearest.
+    fn generalisation(&mut self, directory: DirectoryId, call: &[Term], growth: Growth, is_free: bool) -> Option<Vec<Term>> {
+        let needed = if is_free { 1 } else { PATIENCE };
+        if (growth.steps as usize) < needed.max(2) || call.iter().all(|arg| arg.size() == 0) {
+            return None;
+        }
+        self.learn_pinned(directory);
+        let (tables, terms) = (&self.tables, &mut self.runtime.terms);
+        let pinned = tables.directories[directory].pinned.as_deref().unwrap_or_default();
+        let has_grown = |param: usize, old: Term| call[param].size() > old.size() && pinned.get(param) != Some(&true);
+        let is_unchanged = |param: usize, old: Term| call[param] == old || (old.is_open() && call[param].is_open() && call[param].size() == old.size());
+        let is_outgrown = |old: &&[Term]| {
+            let mut params = old.iter().copied().enumerate();
+            params.clone().any(|(param, old)| has_grown(param, old)) && params.all(|(param, old)| has_grown(param, old) || is_unchanged(param, old))
+        };
+        // By Dickson's lemma, an endless chain of calls has one that outgrows another somewhere.
+        let reach = if growth.steps.is_power_of_two() { usize::MAX } else { NEARBY };
+        let ancestors = std::iter::successors(self.stack.owner, |&table| tables[table].parent).take(reach);
+        let mut outgrown = ancestors.filter(|&table| tables[table].directory == directory).map(|table| tables.call(table)).filter(is_outgrown);
+        let nearest = outgrown.clone().next().filter(|_| outgrown.nth(needed - 1).is_some())?;
+
+        let mut next_slot = slot_count(terms, call);
+        let mut generalise = |(param, &old): (usize, &Term)| if has_grown(param, old) { terms.generalise(old, call[param], &mut next_slot) } else { call[param] };
+        let mut general: Vec<Term> = nearest.iter().enumerate().map(&mut generalise).collect();
+        renumber(terms, &mut general);
+        (general != call && can_answer(terms, &general, call, pinned)).then_some(general)
+    }
+
+    fn learn_pinned(&mut self, directory: DirectoryId) {
+        let directory = &mut self.tables.directories[directory];
+        let mut builder = Builder { automaton: &mut self.automaton, terms: &mut self.runtime.terms, program: &mut self.runtime.program };
+        directory.pinned.get_or_insert_with(|| builder.pinned(&directory.policy));
+    }
+}
+
+/// Whether `general` subsumes `call` without differing from it where that could be noticed.
+fn can_answer(terms: &Terms, general: &[Term], call: &[Term], pinned: &[bool]) -> bool {
+    let is_lone = |var: Term| {
+        let mut occurrences = 0;
+        call.iter().for_each(|&arg| terms.each_slot(arg, |slot| occurrences += usize::from(Term::slot(slot) == var)));
+        var.as_slot().is_some() && occurrences == 1
+    };
+    let is_same = |(&general, &specific): (&Term, &Term)| if specific.is_open() { is_lone(specific) } else { general == specific };
+    let mut tested = general.iter().zip(call).zip(pinned).filter(|(_, pinned)| **pinned);
+    tested.all(|(args, _)| is_same(args)) && terms.subsumes(general, call, &mut Vec::new())
+}
+
+fn slot_count(terms: &Terms, tuple: &[Term]) -> u32 {
+    let mut count = 0;
+    tuple.iter().for_each(|&term| terms.each_slot(term, |slot| count = count.max(slot + 1)));
+    count
+}
+
+/// Numbers the slots in the order of their first occurrence. Returns how many there are.
+fn renumber(terms: &mut Terms, tuple: &mut [Term]) -> usize {
+    terms.tentatively(|terms| {
+        let mut vars = Vec::new();
+        tuple.iter_mut().filter(|term| term.is_open()).for_each(|term| *term = terms.thaw_with(*term, &mut vars));
+        terms.freeze_all(tuple, &mut vars).map_or(0, |()| vars.len())
+    })
+}

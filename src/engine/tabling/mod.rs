@@ -1,0 +1,311 @@
+//! Dynamic programming: the items that are stored, so that computations can be shared.
+//!
+//! A *table* stands for the items that have one call as their second atom. Of these it keeps the
+//! *answers*, which are ready to pop, and the *consumers*: items elsewhere that pushed the same
+//! call and wait for its answers. Its *generator* is the computation that runs the call's rules.
+//!
+//! Tables that depend on each other form a *group*, which runs until it has no more work and then
+//! completes as a whole. The caller gets the answers afterwards, in the order found, which is the
+//! order of backtracking wherever backtracking ends. To be lazy, a group can also *pause*: its part
+//! of the stacks is lifted off, and put back when somebody wants more answers than it has.
+
+mod answer;
+mod call;
+mod consume;
+mod fallback;
+mod generalise;
+mod group;
+mod item;
+mod negation;
+mod pause;
+mod repeats;
+mod rows;
+mod scope;
+mod trie;
+mod views;
+mod wellfounded;
+
+use std::ops::{Index, IndexMut};
+
+use hashbrown::HashTable;
+
+pub use group::Groups;
+
+use super::NodeId;
+use super::machine::Failure;
+use crate::automaton::{ProcId, TablePolicy};
+use crate::hash::{Map, hash_all};
+use crate::index::{Id, IdVec, id_type};
+use crate::program::PredId;
+use crate::term::Term;
+use item::{Consumer, Merged};
+use pause::PausedId;
+use rows::Rows;
+use trie::Trie;
+use views::Views;
+
+id_type!(pub TableId);
+id_type!(pub DirectoryId);
+id_type!(pub FailureId);
+
+/// The tables of one procedure.
+struct Directory {
+    procedure: ProcId,
+    arity: usize,
+    policy: TablePolicy,
+    by_call: HashTable<TableId>,
+    generals: generalise::Generals,
+    /// Which parameters a more general call must leave alone, once that has been asked.
+    pinned: Option<Vec<bool>>,
+    detour: Option<fallback::Detour>,
+}
+
+pub struct Table {
+    directory: DirectoryId,
+    /// Where the arguments of its call start in [`Tables::calls`].
+    call: u32,
+    state: State,
+    /// The table whose computation first made the call.
+    parent: Option<TableId>,
+    growth: generalise::Growth,
+    /// An answer is the values of the call's variables.
+    answers: Rows,
+    /// How many of the answers have been released. The others are held back for now.
+    visible: u32,
+    consumers: Vec<Consumer>,
+    extras: Option<Box<Extras>>,
+    /// Whether a new call can find it.
+    is_listed: bool,
+    /// Whether the program changed while it was being filled.
+    is_stale: bool,
+    /// Whether it takes its answers from a more general table.
+    is_view: bool,
+    /// Whether it is on the agenda.
+    is_scheduled: bool,
+    /// Whether backtracking would never get to the end of its call.
+    loops: bool,
+    /// Whether its answers are fed back into its own group.
+    is_cyclic: bool,
+    /// Whether it has had to put off a computation, for others to have a turn.
+    takes_turns: bool,
+    has_repeats: bool,
+    has_open_answer: bool,
+    has_certain_answer: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    /// With its place on the stack of incomplete tables.
+    Running(u32),
+    Paused(PausedId),
+    Complete,
+    Failed(FailureId),
+}
+
+/// What most tables do without.
+#[derive(Default)]
+struct Extras {
+    /// The rows in the order of their release, if that is not the order in which they were found.
+    order: Option<Vec<u32>>,
+    /// Larger answers than this are held back.
+    bound: u32,
+    notes: Vec<Note>,
+    /// The number in the trace of the item that made the call.
+    item: usize,
+    views: Views,
+    /// The answers with variables, and how many rows have been considered for it.
+    open_answers: (Trie<u32>, u32),
+    /// For a mode-directed table, the row that is now the best for each key.
+    best: Map<Box<[Term]>, u32>,
+}
+
+/// What is known of an item besides its terms.
+#[derive(Clone, Copy, Default)]
+struct Note {
+    status: Status,
+    node: Option<NodeId>,
+    item: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Status {
+    #[default]
+    True,
+    /// It rests on delays. In a complete table, it is undefined.
+    Conditional,
+    /// Found to be false, or replaced by a better one.
+    Withdrawn,
+}
+
+impl Table {
+    fn extras(&mut self) -> &mut Extras {
+        self.extras.get_or_insert_default()
+    }
+
+    /// The row of the answer that was released at this position.
+    #[inline]
+    fn row_at(&self, position: u32) -> u32 {
+        self.extras.as_ref().and_then(|extras| extras.order.as_ref()).map_or(position, |order| order[position as usize])
+    }
+
+    fn note(&self, row: u32) -> Note {
+        self.extras.as_ref().and_then(|extras| extras.notes.get(row as usize)).copied().unwrap_or_default()
+    }
+
+    fn note_mut(&mut self, row: u32) -> &mut Note {
+        let notes = &mut self.extras().notes;
+        if notes.len() <= row as usize {
+            notes.resize(row as usize + 1, Note::default());
+        }
+        &mut notes[row as usize]
+    }
+
+    fn is_running(&self) -> bool {
+        matches!(self.state, State::Running(_))
+    }
+}
+
+#[derive(Default)]
+pub struct Tables {
+    directories: IdVec<DirectoryId, Directory>,
+    by_owner: Map<Option<PredId>, Vec<DirectoryId>>,
+    tables: IdVec<TableId, Table>,
+    calls: Vec<Term>,
+    failures: IdVec<FailureId, Failure>,
+    merged: Merged,
+    listed: usize,
+    /// The tables before this one were made by earlier queries.
+    retired: usize,
+    /// The predicates whose lost repeats the user has been told of.
+    noted: Vec<PredId>,
+    /// What answers, consumers and extras take, roughly.
+    bytes: usize,
+}
+
+impl Tables {
+    pub fn add_directory(&mut self, procedure: ProcId, arity: usize, policy: TablePolicy) -> DirectoryId {
+        self.by_owner.entry(policy.owner).or_default().push(self.directories.next_id());
+        let (by_call, generals) = Default::default();
+        self.directories.push(Directory { procedure, arity, policy, by_call, generals, pinned: None, detour: None })
+    }
+
+    pub fn policy(&self, table: TableId) -> &TablePolicy {
+        &self.directories[self[table].directory].policy
+    }
+
+    fn call(&self, table: TableId) -> &[Term] {
+        &self.calls[self[table].call as usize..][..self.directories[self[table].directory].arity]
+    }
+
+    #[inline]
+    fn find(&self, directory: DirectoryId, call: &[Term]) -> Option<TableId> {
+        let is_same = |&table: &TableId| self.calls[self[table].call as usize..].iter().zip(call).all(|(a, b)| a == b);
+        self.directories[directory].by_call.find(hash_all(call), is_same).copied()
+    }
+
+    fn list(&mut self, id: TableId) {
+        let Tables { directories, tables, calls, .. } = self;
+        let Directory { by_call, arity, .. } = &mut directories[tables[id].directory];
+        let hash = |&table: &TableId| hash_all(&calls[tables[table].call as usize..][..*arity]);
+        by_call.insert_unique(hash(&id), id, hash);
+        self[id].is_listed = true;
+        self.listed += 1;
+    }
+
+    fn unlist(&mut self, id: TableId) {
+        let hash = hash_all(self.call(id));
+        if let Ok(entry) = self.directories[self.tables[id].directory].by_call.find_entry(hash, |&other| other == id) {
+            entry.remove();
+            self[id].is_listed = false;
+            self.listed -= 1;
+        }
+    }
+
+    /// Whether the running query made it.
+    fn is_recent(&self, id: TableId) -> bool {
+        id.index() >= self.retired
+    }
+
+    pub fn has_any(&self) -> bool {
+        self.listed > 0
+    }
+
+    /// Makes new calls start afresh. Calls that are under way keep the tables that they have.
+    pub fn drop_those_of(&mut self, preds: &[PredId]) {
+        for owner in preds.iter().copied().map(Some).chain([None]) {
+            for index in 0..self.by_owner.get(&owner).map_or(0, Vec::len) {
+                self.drop_directory(self.by_owner[&owner][index]);
+            }
+        }
+    }
+
+    pub fn drop_all(&mut self) {
+        self.directories.ids().for_each(|directory| self.drop_directory(directory));
+    }
+
+    fn drop_directory(&mut self, directory: DirectoryId) {
+        let directory = &mut self.directories[directory];
+        directory.generals = Default::default();
+        for id in std::mem::take(&mut directory.by_call) {
+            self.listed -= 1;
+            self[id].is_listed = false;
+            // Its own recursion still has to find it.
+            if self[id].is_running() {
+                self[id].is_stale = true;
+                self.list(id);
+            }
+        }
+    }
+
+    /// Frees every table. None may be in use.
+    fn clear(&mut self) {
+        for directory in self.directories.iter_mut().filter(|directory| directory.by_call.capacity() > 0) {
+            (directory.by_call, directory.generals) = Default::default();
+        }
+        let (directories, by_owner) = (std::mem::take(&mut self.directories), std::mem::take(&mut self.by_owner));
+        *self = Tables { directories, by_owner, ..Tables::default() };
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes + self.tables.bytes() + size_of_val(&self.calls[..]) + 8 * self.listed + self.merged.bytes()
+    }
+}
+
+impl Index<TableId> for Tables {
+    type Output = Table;
+
+    #[inline(always)]
+    fn index(&self, id: TableId) -> &Table {
+        &self.tables[id]
+    }
+}
+
+impl IndexMut<TableId> for Tables {
+    #[inline(always)]
+    fn index_mut(&mut self, id: TableId) -> &mut Table {
+        &mut self.tables[id]
+    }
+}
+
+impl super::Engine {
+    /// Before a query, drops the tables that would make it depend on those before it.
+    pub(super) fn retire_tables(&mut self) {
+        const WORTH_FREEING: usize = 8 << 20;
+        let (tables, settings) = (&mut self.tables, self.automaton.settings);
+        // In a loop, the order of a table's answers depends on where the loop was entered.
+        for id in (tables.retired..tables.tables.len()).map(TableId::new).filter(|_| !settings.trace && !settings.record) {
+            if tables[id].is_listed && tables[id].loops && (tables[id].parent.is_some() || tables[id].is_view) {
+                tables.unlist(id);
+                tables[id].answers = Rows::new(0);
+            }
+        }
+        let is_mostly_garbage = tables.bytes() > WORTH_FREEING && 4 * tables.listed < tables.tables.len();
+        // A trace or a forest must show all the work.
+        if settings.trace || settings.record || tables.listed == 0 || is_mostly_garbage {
+            tables.clear();
+        }
+        tables.directories.iter_mut().for_each(|directory| directory.detour = None);
+        tables.retired = tables.tables.len();
+        tables.noted.clear();
+    }
+}

@@ -1,0 +1,89 @@
+//! Reporting items as the run makes them.
+//!
+//! An item is held back for a moment, since only the table that it then goes to can tell whether
+//! it is new.
+
+use super::{Engine, Item, Move};
+use crate::automaton::{Joins, spell};
+use crate::program::PredId;
+use crate::term::Term;
+
+#[derive(Default)]
+pub struct Tracer {
+    pending: Option<Item>,
+    /// The first parent of each item so far.
+    parents: Vec<usize>,
+    pub repetition: usize,
+}
+
+impl Tracer {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.parents[..])
+    }
+}
+
+impl Engine {
+    /// `push` is the number of the item that `joins` refers to. Returns the new item's number.
+    pub(super) fn report_item(&mut self, by: Move, joins: Joins, pred: Option<PredId>, atoms: [Term; 2], push: Term) -> usize {
+        self.flush_item();
+        let push = push.as_small().map(|number| number as usize);
+        let partner = match joins {
+            Joins::Nothing => None,
+            Joins::Call => push,
+            Joins::Caller => push.and_then(|push| self.tracer.parents.get(push.checked_sub(1)?)).copied(),
+        };
+        let from: Vec<usize> = self.current_item().into_iter().chain(partner).filter(|&parent| parent > 0).collect();
+        self.tracer.parents.push(from.first().copied().unwrap_or(0));
+        let (number, [top, below]) = (self.tracer.parents.len(), self.spell(atoms));
+        let predicate = pred.map(|pred| self.runtime.program[pred].functor);
+        let predicate = predicate.map_or_else(|| "query".into(), |functor| format!("{}/{}", self.runtime.terms.name(functor.name()), functor.arity()));
+        let repetition = self.automaton.settings.goes_by_rounds().then_some(self.tracer.repetition);
+        self.tracer.pending = Some(Item { number, top, below, by, from, subsumed_by: None, predicate, repetition });
+        self.set_current_item(number);
+        number
+    }
+
+    /// Says that the computation's latest item is needless, because of an earlier one.
+    pub(super) fn report_subsumed(&mut self, by: usize) {
+        let current = self.current_item();
+        if let Some(item) = self.tracer.pending.as_mut().filter(|item| Some(item.number) == current && by != 0) {
+            item.subsumed_by = Some(by).filter(|&by| by != item.number);
+        }
+    }
+
+    /// Reports the more general item that is made in place of the latest, just before that one.
+    /// Returns its number.
+    pub(super) fn report_generalised(&mut self, atoms: [Term; 2]) -> usize {
+        let current = self.current_item();
+        let Some(specific) = self.tracer.pending.take_if(|item| Some(item.number) == current) else { return 0 };
+        let [top, below] = self.spell(atoms);
+        // Where the second atom is the caller's position, it is the same for both.
+        let below = if below == "()" { specific.below.clone() } else { below };
+        let number = specific.number;
+        self.tracer.pending = Some(Item { top, below, ..specific.clone() });
+        self.flush_item();
+        self.tracer.parents.push(self.tracer.parents[number - 1]);
+        self.tracer.pending = Some(Item { number: number + 1, subsumed_by: Some(number), ..specific });
+        number
+    }
+
+    pub(super) fn flush_item(&mut self) {
+        if let (Some(item), Some(observer)) = (self.tracer.pending.take(), &mut self.observer) {
+            observer.item(&item);
+        }
+    }
+
+    fn spell(&mut self, mut atoms: [Term; 2]) -> [String; 2] {
+        const LETTERS: [&str; 6] = ["X", "Y", "Z", "U", "V", "W"];
+        let mut vars = Vec::new();
+        if self.runtime.terms.freeze_all(&mut atoms, &mut vars).is_err() {
+            return ["cyclic".into(), "cyclic".into()];
+        }
+        let name = |slot: usize| match slot / LETTERS.len() {
+            0 => LETTERS[slot].into(),
+            round => format!("{}{round}", LETTERS[slot % LETTERS.len()]),
+        };
+        let names: Vec<String> = (0..vars.len()).map(name).collect();
+        atoms.map(|atom| spell(&self.runtime.terms, &self.runtime.syntax.ops, atom, &names))
+    }
+}
