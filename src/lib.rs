@@ -1,11 +1,52 @@
 //! Definite clauses and grammars, run as logical push-down automata by dynamic programming.
+//!
+//! Write a grammar or a logic program the way you think of it, and ask. Left recursion, cycles and
+//! ambiguity end with every answer, and no declaration is needed. Everything starts from a [`Session`]:
+//!
+//! ```
+//! use nabla::{Session, Value};
+//!
+//! let mut session = Session::new();
+//! session.load_text("sums", "
+//!     sum(V) --> sum(A), [-], [B], { V is A - B }.
+//!     sum(V) --> [V].
+//! ")?;
+//! for answer in session.query("phrase(sum(V), [9, -, 5, -, 1])")? {
+//!     assert_eq!(answer?.get("V"), Some(&Value::Integer(3)));
+//! }
+//! # Ok::<(), nabla::Error>(())
+//! ```
+//!
+//! # Words
+//!
+//! - A *term* is Prolog's one kind of data. A [`Value`] is a term that the caller owns.
+//! - The *automaton* is a logical push-down automaton, whose stack holds atoms. A [`Strategy`]
+//!   compiles clauses to its *transitions*: push, horizontal and pop.
+//! - An *[`Item`]* is the top two atoms of a stack that the automaton can reach.
+//! - A [`Search`] runs the automaton. The tabled one keeps each item once, in the *chart*, and the
+//!   work that remains on the *agenda*.
+//! - A *forest* holds all the derivations of a sentence, with their common parts shared.
+//!
+//! # Features
+//!
+//! `cli`, on by default, builds the `nabla` command. Without it nothing depends on a terminal.
+
+#![warn(missing_docs)]
 
 mod automaton;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod engine;
 mod forest;
 mod hash;
 mod index;
 mod program;
+mod session;
 mod syntax;
 mod term;
 mod transform;
+
+pub use engine::{Item, Move, Observer, Search, Stats, StopReason, Strategy};
+pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
+pub use session::{Diagnostic, Error, Location, Severity};

@@ -5,8 +5,8 @@
 //! that the round before found, they are derived as the paper's semi-naive interpreter derives them.
 
 use super::{
-    Builder, Joins, Listing, Move, Outline, Refusal, Schedule, Scheme, Signature, Step, TablePolicy, Translation, earley,
-    refusal,
+    Builder, Joins, Listing, Move, Outline, Refusal, Schedule, Scheme, Signature, Step, TablePolicy,
+    Translation, earley, refusal,
 };
 use crate::program::PredId;
 use crate::term::{Term, Terms};
@@ -21,7 +21,8 @@ impl Scheme for Alexander {
     fn table(&self, builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy> {
         let policy = earley::policy(builder, call);
         let is_phrase = builder.is_nonterminal(call.pred);
-        let item = policy.goal.map(|goal| [atom(builder.terms, "parsing", goal, is_phrase), builder.term("", &[])]);
+        let item =
+            policy.goal.map(|goal| [atom(builder.terms, "parsing", goal, is_phrase), builder.term("", &[])]);
         Some(TablePolicy { schedule: Schedule::Rounds, item, ..policy })
     }
 
@@ -43,7 +44,8 @@ impl Scheme for Alexander {
             }
             let is_phrase = translation.builder.is_nonterminal(pred);
             let parsing = atom(translation.builder.terms, "parsing", goal, is_phrase);
-            translation.waiting = translation.report(Move::Push, [parsing, below], Joins::Nothing, None, steps);
+            translation.waiting =
+                translation.report(Move::Push, [parsing, below], Joins::Nothing, None, steps);
         }
         steps.push(Step::Call(callee, args));
         translation.step_past_call();
@@ -63,7 +65,7 @@ impl Scheme for Alexander {
         let is_phrase = |pred| outlines.iter().any(|outline| outline.pred == pred && outline.is_grammar_rule);
         for outline in outlines {
             listing.common(outline);
-            let mut atoms = |listing: &mut Listing<'_>, goal, is_phrase| {
+            let atoms = |listing: &mut Listing<'_>, goal, is_phrase| {
                 ["parsing", "parsed"].map(|name| atom(listing.terms, name, goal, is_phrase))
             };
             if outline.pred.is_some() {

@@ -5,8 +5,8 @@
 //! start at every place in the sentence, which travels with them as a last parameter.
 
 use super::{
-    Builder, Definition, Flavor, Joins, Listing, Move, Outline, Pinned, Refusal, Restriction, Rule, Scheme, Signature,
-    Step, Strategy, TablePolicy, Translation, earley, refusal, slots,
+    Builder, Definition, Flavor, Joins, Listing, Move, Outline, Pinned, Refusal, Restriction, Rule, Scheme,
+    Signature, Step, Strategy, TablePolicy, Translation, earley, refusal, slots,
 };
 use crate::program::{Goal, Lowering, PredId};
 use crate::term::Term;
@@ -69,8 +69,11 @@ impl Scheme for BottomUp {
     /// `A(k,i+1) nabla.k.i -> nabla.k.i+1`
     fn call(&self, translation: &mut Translation<'_, '_>, pred: PredId, goal: Term, steps: &mut Vec<Step>) {
         let (mut callee, mut args) = translation.callee(pred, goal);
-        let reads_on = translation.builder.terms.args(goal).last().is_some_and(|end| translation.places.contains(end));
-        if let Some(sentence) = sentence(translation).filter(|_| reads_on && translation.builder.is_nonterminal(pred)) {
+        let reads_on =
+            translation.builder.terms.args(goal).last().is_some_and(|end| translation.places.contains(end));
+        if let Some(sentence) =
+            sentence(translation).filter(|_| reads_on && translation.builder.is_nonterminal(pred))
+        {
             callee = translation.builder.bare(callee);
             args.push(sentence);
         }
@@ -82,7 +85,13 @@ impl Scheme for BottomUp {
 
     /// `nabla.k.n -> A(k,0)`
     fn leave(&self, translation: &mut Translation<'_, '_>, steps: &mut Vec<Step>) {
-        translation.report(Move::Horizontal, [translation.head, translation.below], Joins::Nothing, None, steps);
+        translation.report(
+            Move::Horizontal,
+            [translation.head, translation.below],
+            Joins::Nothing,
+            None,
+            steps,
+        );
     }
 
     fn list(&self, listing: &mut Listing<'_>, outlines: &[Outline]) {
@@ -100,5 +109,9 @@ impl Scheme for BottomUp {
 
 fn sentence(translation: &mut Translation<'_, '_>) -> Option<Term> {
     let pred = translation.pred()?;
-    translation.params.last().copied().filter(|_| takes_sentence(translation.builder, pred, translation.flavor))
+    translation
+        .params
+        .last()
+        .copied()
+        .filter(|_| takes_sentence(translation.builder, pred, translation.flavor))
 }

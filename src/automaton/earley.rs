@@ -5,8 +5,8 @@
 //! plan wants them and a word of look-ahead.
 
 use super::{
-    Builder, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing, Signature, Step, Strategy,
-    TablePolicy, Translation, Trees,
+    Builder, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing, Signature, Step,
+    Strategy, TablePolicy, Translation, Trees,
 };
 use crate::program::{PredId, Purity, Tabled, Tabling};
 use crate::term::Term;
@@ -20,12 +20,15 @@ impl Scheme for Earley {
             || settings.search == Search::BreadthFirst
             || call.flavor.trees == Trees::Guided
             || (settings.record && builder.is_nonterminal(call.pred));
-        let unless_bound = match builder.automaton.plan.of(builder.terms, builder.program, call.pred).tabled.clone() {
-            _ if tables_all => builder.may_table(call.pred).then(Vec::new)?,
-            Tabled::No => return None,
-            Tabled::Yes => Vec::new(),
-            Tabled::UnlessBound(args) => (0..call.columns.len()).filter(|&at| args.contains(&call.columns[at])).collect(),
-        };
+        let unless_bound =
+            match builder.automaton.plan.of(builder.terms, builder.program, call.pred).tabled.clone() {
+                _ if tables_all => builder.may_table(call.pred).then(Vec::new)?,
+                Tabled::No => return None,
+                Tabled::Yes => Vec::new(),
+                Tabled::UnlessBound(args) => {
+                    (0..call.columns.len()).filter(|&at| args.contains(&call.columns[at])).collect()
+                }
+            };
         Some(TablePolicy { unless_bound, ..policy(builder, call) })
     }
 
@@ -33,12 +36,14 @@ impl Scheme for Earley {
         for outline in outlines {
             listing.common(outline);
             if outline.pred.is_some() {
-                let (called, returned) = (listing.term("call", &[outline.head]), listing.term("return", &[outline.head]));
+                let (called, returned) =
+                    (listing.term("call", &[outline.head]), listing.term("return", &[outline.head]));
                 listing.push(called, outline.first);
                 listing.pop(outline.last, called, returned);
             }
             for arc in outline.calls() {
-                let (called, returned) = (listing.term("call", &[arc.goal]), listing.term("return", &[arc.goal]));
+                let (called, returned) =
+                    (listing.term("call", &[arc.goal]), listing.term("return", &[arc.goal]));
                 listing.push(arc.from, called);
                 listing.pop(returned, arc.from, arc.to);
             }
@@ -65,7 +70,8 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
     let has_finite_answers = restriction.as_ref().is_some_and(|restriction| restriction.dropped.len() > 1);
     let goal = (settings.record || settings.trace).then(|| goal(builder, call));
     let item = goal.map(|goal| [builder.term("call", &[goal]), builder.term("", &[])]);
-    let builds_trees = call.flavor.trees == Trees::Built && settings.strategy == Strategy::Auto && !settings.record;
+    let builds_trees =
+        call.flavor.trees == Trees::Built && settings.strategy == Strategy::Auto && !settings.record;
     TablePolicy {
         owner: Some(call.pred),
         speculative,
@@ -90,20 +96,34 @@ fn restriction(builder: &mut Builder<'_>, call: &Signature) -> Option<Restrictio
     let Builder { automaton, terms, program } = builder;
     let (input, end) = (call.columns.len() - 2, call.columns.len() - 1);
     let mut dropped = Vec::new();
-    if input > 0 && automaton.grammar.has_finite_features(terms, program, &mut automaton.plan, call.pred, call.flavor.trees == Trees::Erased) {
+    if input > 0
+        && automaton.grammar.has_finite_features(
+            terms,
+            program,
+            &mut automaton.plan,
+            call.pred,
+            call.flavor.trees == Trees::Erased,
+        )
+    {
         dropped.extend(0..input);
     }
     // Without look-ahead, a known end is what keeps right recursion linear.
     if call.flavor.followed || settings.record || !dropped.is_empty() {
         dropped.push(end);
     }
-    (!dropped.is_empty()).then_some(Restriction { dropped, input: Some(input), only_once_looping: !settings.record })
+    (!dropped.is_empty()).then_some(Restriction {
+        dropped,
+        input: Some(input),
+        only_once_looping: !settings.record,
+    })
 }
 
 /// The predicate's goal, with slot `i` for parameter `i` and further slots for erased arguments.
 pub fn goal(builder: &mut Builder<'_>, call: &Signature) -> Term {
     let functor = builder.program[call.pred].functor;
-    let slot = |column| call.columns.iter().position(|&other| other == column).unwrap_or(functor.arity() + 1 + column);
+    let slot = |column| {
+        call.columns.iter().position(|&other| other == column).unwrap_or(functor.arity() + 1 + column)
+    };
     let args: Vec<Term> = (0..functor.arity()).map(|column| Term::slot(slot(column) as u32)).collect();
     builder.terms.callable(functor.name(), &args)
 }
@@ -126,7 +146,8 @@ pub fn call_and_return(translation: &mut Translation<'_, '_>, goal: Term, call: 
         return translation.step_past_call();
     }
     let here = translation.position_atom();
-    let (called, returned) = (translation.builder.term("call", &[goal]), translation.builder.term("return", &[goal]));
+    let (called, returned) =
+        (translation.builder.term("call", &[goal]), translation.builder.term("return", &[goal]));
     let push = translation.report(Move::Push, [called, here], Joins::Nothing, None, steps);
     steps.push(call);
     translation.report(Move::Pop, [returned, here], Joins::Call, push, steps);

@@ -151,7 +151,12 @@ impl Builder<'_> {
         self.anonymous(goal, module, false)
     }
 
-    fn anonymous(&mut self, goal: Frozen, module: Atom, is_query: bool) -> Result<(ProcId, Reach), BodyError> {
+    fn anonymous(
+        &mut self,
+        goal: Frozen,
+        module: Atom,
+        is_query: bool,
+    ) -> Result<(ProcId, Reach), BodyError> {
         let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
         let body = lowering.body(goal.term, module)?;
         let used = lowering.slots;
@@ -167,14 +172,17 @@ impl Builder<'_> {
         };
         let predicate = &self.program[pred];
         let (arity, is_library) = (predicate.functor.arity(), predicate.is_library());
-        let forward = |step| Rule { params: slots(arity), steps: vec![step], slots: arity as u32, clause: None };
+        let forward =
+            |step| Rule { params: slots(arity), steps: vec![step], slots: arity as u32, clause: None };
         if predicate.builtin.is_some() {
             return Ok(Definition::of_rule(forward(Step::Builtin(pred, slots(arity))), None));
         }
         if !predicate.defined {
             // It may have been defined since, in a module that this one looks into.
             return Ok(match self.program.find(predicate.module, predicate.functor) {
-                Some(other) => Definition::of_rule(forward(Step::Call(self.entry(other, false), slots(arity))), None),
+                Some(other) => {
+                    Definition::of_rule(forward(Step::Call(self.entry(other, false), slots(arity))), None)
+                }
                 None => Definition { arity, body: Alternatives::Undefined(pred), table: None },
             });
         }
@@ -182,7 +190,8 @@ impl Builder<'_> {
         let mut table = None;
         if !is_library {
             self.admit(pred)?;
-            if let Some(wrapper) = moded::wrapper(self, &call).or_else(|| self.scheme().wrapper(self, &call)) {
+            if let Some(wrapper) = moded::wrapper(self, &call).or_else(|| self.scheme().wrapper(self, &call))
+            {
                 return Ok(wrapper);
             }
             table = self.table(&call);
@@ -211,13 +220,19 @@ impl Builder<'_> {
     }
 
     /// The transitions of the query, if there is one, and of all the user's clauses.
-    pub fn transitions(&mut self, query: Option<(Frozen, Term)>, ops: &Ops) -> Result<Vec<Transition>, Refusal> {
+    pub fn transitions(
+        &mut self,
+        query: Option<(Frozen, Term)>,
+        ops: &Ops,
+    ) -> Result<Vec<Transition>, Refusal> {
         let mut outlines = Vec::new();
         if let Some((goal, names)) = query {
             let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
             let body = lowering.body(goal.term, Atom::USER).map_err(Refusal::IllFormed)?;
             let used = lowering.slots;
-            outlines.extend(Translation::of_goal(self, goal.slots, used, &body, true).outlined(names).rule(&body).1);
+            outlines.extend(
+                Translation::of_goal(self, goal.slots, used, &body, true).outlined(names).rule(&body).1,
+            );
         }
         for clause in self.user_clauses() {
             self.admit(self.program[clause].pred)?;

@@ -1,7 +1,8 @@
 //! Mode-directed tables, which keep one best value for each combination of the other arguments.
 
 use super::{
-    Alternative, Builder, Definition, Flavor, Primitive, Rule, Search, Signature, Step, TablePolicy, earley, slots,
+    Alternative, Builder, Definition, Flavor, Primitive, Rule, Search, Signature, Step, TablePolicy, earley,
+    slots,
 };
 use crate::program::{PredId, TableMode, Tabling};
 use crate::term::{Atom, Term};
@@ -32,8 +33,10 @@ pub fn wrapper(builder: &mut Builder<'_>, call: &Signature) -> Option<Definition
     let params = slots(arity);
     let [new, old] = [arity, 2 * arity].map(|first| move |column: usize| Term::slot((first + column) as u32));
     let is_moded = |column| modes.iter().any(|&(other, _)| other == column);
-    let with_new: Vec<Term> = (0..arity).map(|column| if is_moded(column) { new(column) } else { params[column] }).collect();
-    let takes_new: Vec<Step> = modes.iter().map(|&(column, _)| Step::Unify(params[column], new(column))).collect();
+    let with_new: Vec<Term> =
+        (0..arity).map(|column| if is_moded(column) { new(column) } else { params[column] }).collect();
+    let takes_new: Vec<Step> =
+        modes.iter().map(|&(column, _)| Step::Unify(params[column], new(column))).collect();
 
     let olds: Vec<Term> = modes.iter().map(|&(column, _)| old(column)).collect();
     let kept = Step::Primitive(Primitive::Kept, vec![builder.terms.list(&olds, Term::NIL)]);
@@ -41,7 +44,10 @@ pub fn wrapper(builder: &mut Builder<'_>, call: &Signature) -> Option<Definition
         let mode = mode_term(builder, call.pred, mode);
         builder.library_call("$join", vec![mode, old(column), new(column), params[column]])
     });
-    let update = Step::Choice(vec![Alternative::guarded(vec![kept], joins.collect()), Alternative::plain(takes_new.clone())]);
+    let update = Step::Choice(vec![
+        Alternative::guarded(vec![kept], joins.collect()),
+        Alternative::plain(takes_new.clone()),
+    ]);
     let clauses = builder.procedure(call.pred, Flavor { bare: true, ..Flavor::default() });
     let rule = |steps| Rule { params: params.clone(), steps, slots: 3 * arity as u32, clause: None };
     let table = TablePolicy {
@@ -50,7 +56,10 @@ pub fn wrapper(builder: &mut Builder<'_>, call: &Signature) -> Option<Definition
         goal: builder.automaton.settings.record.then(|| earley::goal(builder, call)),
         ..TablePolicy::default()
     };
-    let best = builder.auxiliary(Definition::of_rule(rule(vec![Step::Call(clauses, with_new.clone()), update]), Some(table)));
+    let best = builder.auxiliary(Definition::of_rule(
+        rule(vec![Step::Call(clauses, with_new.clone()), update]),
+        Some(table),
+    ));
     Some(Definition::of_rule(rule([vec![Step::Call(best, with_new)], takes_new].concat()), None))
 }
 
@@ -61,7 +70,8 @@ fn mode_term(builder: &mut Builder<'_>, pred: PredId, mode: TableMode) -> Term {
         TableMode::First | TableMode::Index => "first",
         TableMode::Last => "last",
         TableMode::Lattice(join) => {
-            let join = builder.terms.compound(Atom::COLON, &[builder.program[pred].module.into(), join.into()]);
+            let join =
+                builder.terms.compound(Atom::COLON, &[builder.program[pred].module.into(), join.into()]);
             return builder.term("lattice", &[join]);
         }
     };

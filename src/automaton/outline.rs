@@ -107,7 +107,10 @@ pub fn goal_term(terms: &mut Terms, goal: &Goal) -> Term {
                 let mut part = body_term(terms, &branch.body);
                 if let Some(condition) = &branch.condition {
                     let condition = body_term(terms, condition);
-                    part = terms.compound(if branch.soft { Atom::SOFT_ARROW } else { Atom::ARROW }, &[condition, part]);
+                    part = terms.compound(
+                        if branch.soft { Atom::SOFT_ARROW } else { Atom::ARROW },
+                        &[condition, part],
+                    );
                 }
                 parts.push(part);
             }

@@ -30,10 +30,14 @@ pub fn require(
     let mut seen = Set::default();
     let mut pending = vec![pred];
     while let Some(pred) = pending.pop() {
-        if builder.program[pred].is_library() || builder.automaton.admitted.contains(&(pred, by)) || !seen.insert((pred, by)) {
+        if builder.program[pred].is_library()
+            || builder.automaton.admitted.contains(&(pred, by))
+            || !seen.insert((pred, by))
+        {
             continue;
         }
-        let rules = builder.program.clauses(pred).filter(|&clause| builder.program[clause].body != Term::TRUE);
+        let rules =
+            builder.program.clauses(pred).filter(|&clause| builder.program[clause].body != Term::TRUE);
         for clause in rules.collect::<Vec<_>>() {
             let body = Lowering::clause(builder.terms, builder.program, clause).0;
             if let Some((goal, why)) = obstacle(builder, clause, &body) {
@@ -54,7 +58,12 @@ pub fn impurity(builder: &mut Builder<'_>, body: &[Goal]) -> Option<Obstacle> {
             Goal::Cut => "is a cut",
             Goal::Meta { .. } => "calls a goal that is not known beforehand",
             Goal::Not(inner) if calls_clauses(builder, inner) => "is a negation",
-            Goal::Choice(branches) if branches.iter().flat_map(|branch| &branch.condition).any(|goals| calls_clauses(builder, goals)) => {
+            Goal::Choice(branches)
+                if branches
+                    .iter()
+                    .flat_map(|branch| &branch.condition)
+                    .any(|goals| calls_clauses(builder, goals)) =>
+            {
                 "commits to a first answer"
             }
             &Goal::Call { pred, .. } if builder.program[pred].is_library() => {
@@ -85,11 +94,16 @@ pub fn unbound_test(builder: &mut Builder<'_>, clause: ClauseId, body: &[Goal]) 
         let (mut tested, mut bound) = (Vec::new(), Vec::new());
         each_term(goal, |term| bound.extend(builder.terms.variables(term)));
         match *goal {
-            Goal::Call { pred, goal } if builder.program[pred].builtin.is_some() && builder.reach(pred).purity > Purity::Logical => {
+            Goal::Call { pred, goal }
+                if builder.program[pred].builtin.is_some()
+                    && builder.reach(pred).purity > Purity::Logical =>
+            {
                 let inputs = builder.terms.unpack(goal, Atom::IS).map_or(goal, |[_, expression]| expression);
                 tested = builder.terms.variables(inputs);
             }
-            Goal::Not(ref inner) => Goal::walk(inner, &mut |goal| each_term(goal, |term| tested.extend(builder.terms.variables(term)))),
+            Goal::Not(ref inner) => Goal::walk(inner, &mut |goal| {
+                each_term(goal, |term| tested.extend(builder.terms.variables(term)))
+            }),
             _ => {}
         }
         if found.is_none() && tested.iter().any(|var| from_caller.contains(var)) {
@@ -102,7 +116,9 @@ pub fn unbound_test(builder: &mut Builder<'_>, clause: ClauseId, body: &[Goal]) 
 
 fn calls_clauses(builder: &Builder<'_>, goals: &[Goal]) -> bool {
     let mut calls = false;
-    Goal::walk(goals, &mut |goal| calls |= callee(goal).is_some_and(|pred| !builder.program[pred].is_library()));
+    Goal::walk(goals, &mut |goal| {
+        calls |= callee(goal).is_some_and(|pred| !builder.program[pred].is_library())
+    });
     calls
 }
 

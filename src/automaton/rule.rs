@@ -100,7 +100,11 @@ pub enum Primitive {
     /// `(+Word, +Input)`
     Word,
     /// `(-Number, +Top, +Below)`, and the number of a push item if `joins` needs one.
-    Item { by: Move, joins: Joins, pred: Option<PredId> },
+    Item {
+        by: Move,
+        joins: Joins,
+        pred: Option<PredId>,
+    },
     /// `(-Number)`
     CurrentItem,
     /// `(+Atom)`: the atom that the next rules find below them.
@@ -142,8 +146,23 @@ impl Primitive {
     }
 
     pub fn has_result(self) -> bool {
-        use Primitive::{Catch, Choices, CurrentItem, GetBelow, Item, Key, OpenBag, Scope, TakeKeys, Tally, Total};
-        matches!(self, Catch | Scope | Choices | OpenBag | Tally | Total | Key | TakeKeys | Item { .. } | CurrentItem | GetBelow)
+        use Primitive::{
+            Catch, Choices, CurrentItem, GetBelow, Item, Key, OpenBag, Scope, TakeKeys, Tally, Total,
+        };
+        matches!(
+            self,
+            Catch
+                | Scope
+                | Choices
+                | OpenBag
+                | Tally
+                | Total
+                | Key
+                | TakeKeys
+                | Item { .. }
+                | CurrentItem
+                | GetBelow
+        )
     }
 }
 
@@ -172,7 +191,9 @@ impl Step {
     /// Whether a cut among the steps reaches beyond them.
     pub fn cuts(steps: &[Step]) -> bool {
         steps.iter().any(|step| match step {
-            Step::Choice(alternatives) => alternatives.iter().any(|alternative| Step::cuts(&alternative.steps)),
+            Step::Choice(alternatives) => {
+                alternatives.iter().any(|alternative| Step::cuts(&alternative.steps))
+            }
             step => matches!(step, Step::Cut),
         })
     }

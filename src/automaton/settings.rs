@@ -48,6 +48,7 @@ pub struct Settings {
 
 impl Settings {
     pub fn goes_by_rounds(self) -> bool {
-        self.search == Search::BreadthFirst || (self.strategy == Strategy::Alexander && self.search == Search::Tabled)
+        self.search == Search::BreadthFirst
+            || (self.strategy == Strategy::Alexander && self.search == Search::Tabled)
     }
 }

@@ -5,8 +5,8 @@
 //! items that have one instance of a position as their second atom.
 
 use super::{
-    Builder, Definition, Joins, Listing, Move, Outline, Pinned, Primitive, Rule, Scheme, Sharing, Signature, Step,
-    TablePolicy, Translation, earley,
+    Builder, Definition, Joins, Listing, Move, Outline, Pinned, Primitive, Rule, Scheme, Sharing, Signature,
+    Step, TablePolicy, Translation, earley,
 };
 use crate::program::{PredId, Purity, Reach, Tabling};
 use crate::term::Term;
@@ -40,7 +40,12 @@ impl Scheme for TopDown {
         if translation.is_traced() {
             inner.insert(0, Step::Primitive(Primitive::SetBelow, vec![here]));
         }
-        let rule = Rule { params: params.clone(), steps: inner, slots: translation.slot_count(), clause: translation.clause };
+        let rule = Rule {
+            params: params.clone(),
+            steps: inner,
+            slots: translation.slot_count(),
+            clause: translation.clause,
+        };
         let table = position_table(translation.builder, pred, [goal, here], &params);
         let position = translation.builder.auxiliary(Definition::of_rule(rule, table));
 
@@ -59,7 +64,8 @@ impl Scheme for TopDown {
         for callee in outlines {
             for caller in outlines {
                 for arc in caller.calls().filter(|arc| callee.pred.is_none() || arc.callee == callee.pred) {
-                    let mut apart = |term| listing.terms.substitute(term, |slot| Term::slot(slot + caller.slots));
+                    let mut apart =
+                        |term| listing.terms.substitute(term, |slot| Term::slot(slot + caller.slots));
                     let (head, last) = (apart(callee.head), apart(callee.last));
                     let unifies = listing.terms.tentatively(|terms| {
                         let values = &mut Vec::new();
@@ -77,7 +83,12 @@ impl Scheme for TopDown {
     }
 }
 
-fn position_table(builder: &mut Builder<'_>, pred: PredId, item: [Term; 2], params: &[Term]) -> Option<TablePolicy> {
+fn position_table(
+    builder: &mut Builder<'_>,
+    pred: PredId,
+    item: [Term; 2],
+    params: &[Term],
+) -> Option<TablePolicy> {
     if !builder.may_table(pred) {
         return None;
     }
@@ -87,7 +98,8 @@ fn position_table(builder: &mut Builder<'_>, pred: PredId, item: [Term; 2], para
     let sensitive = automaton.plan.sensitive_args(terms, program, pred);
     let tested = terms.args(item[0]).iter().zip(sensitive).filter(|(_, sensitive)| **sensitive);
     let tested: Vec<Term> = tested.flat_map(|(&arg, _)| terms.variables(arg)).collect();
-    let by_param = |slot| Term::slot(params.iter().position(|&param| param == Term::slot(slot)).unwrap_or(0) as u32);
+    let by_param =
+        |slot| Term::slot(params.iter().position(|&param| param == Term::slot(slot)).unwrap_or(0) as u32);
     let table = TablePolicy {
         owner: Some(pred),
         speculative: open && program[pred].tabling == Tabling::Planned,

@@ -45,7 +45,9 @@ impl fmt::Display for Transition {
 pub fn spell(terms: &Terms, ops: &Ops, atom: Term, names: &[String]) -> String {
     let writer = Writer::new(terms, ops).names(names).priority(999);
     match terms.shape(atom) {
-        Shape::Compound(name, args) if terms.name(name).starts_with("nabla.") || terms.name(name).is_empty() => {
+        Shape::Compound(name, args)
+            if terms.name(name).starts_with("nabla.") || terms.name(name).is_empty() =>
+        {
             let args: Vec<String> = args.iter().map(|&arg| writer.text(arg)).collect();
             format!("{}({})", terms.name(name), args.join(","))
         }
@@ -77,7 +79,8 @@ impl<'a> Listing<'a> {
                 let name = given.get(slot).and_then(|name| name.as_atom()).map(|name| self.terms.name(name));
                 let stem = name.filter(|&name| name != "_").unwrap_or(unnamed);
                 let numbered = (usize::from(name.is_some())..).map(|number| format!("{stem}{number}"));
-                let mut candidates = name.filter(|&name| name == stem).map(String::from).into_iter().chain(numbered);
+                let mut candidates =
+                    name.filter(|&name| name == stem).map(String::from).into_iter().chain(numbered);
                 self.names.extend(candidates.find(|name| taken.insert(name.clone())));
             }
         }

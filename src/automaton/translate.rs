@@ -3,8 +3,8 @@
 use super::outline::{Arc, Lifetimes, Outline, each_term, goal_term};
 use super::trees::Erasure;
 use super::{
-    Alternative, Builder, Definition, Flavor, Joins, Move, Primitive, ProcId, Rule, Search, Settings, Step, Strategy,
-    TablePolicy, Trees, slots,
+    Alternative, Builder, Definition, Flavor, Joins, Move, Primitive, ProcId, Rule, Search, Settings, Step,
+    Strategy, TablePolicy, Trees, slots,
 };
 use crate::program::{Branch, ClauseId, Goal, PredId, Purity, Site};
 use crate::term::{Functor, Term};
@@ -53,7 +53,13 @@ pub struct Rest<'a> {
 }
 
 impl<'a, 'b> Translation<'a, 'b> {
-    pub fn of_goal(builder: &'a mut Builder<'b>, arity: u32, used: u32, body: &[Goal], is_query: bool) -> Self {
+    pub fn of_goal(
+        builder: &'a mut Builder<'b>,
+        arity: u32,
+        used: u32,
+        body: &[Goal],
+        is_query: bool,
+    ) -> Self {
         let params = slots(arity as usize);
         let head = builder.term("query", &params);
         let mut translation = Translation::new(builder, head, params, used, body, true);
@@ -102,10 +108,21 @@ impl<'a, 'b> Translation<'a, 'b> {
         translation
     }
 
-    fn new(builder: &'a mut Builder<'b>, head: Term, params: Vec<Term>, slots: u32, body: &[Goal], is_users: bool) -> Self {
+    fn new(
+        builder: &'a mut Builder<'b>,
+        head: Term,
+        params: Vec<Term>,
+        slots: u32,
+        body: &[Goal],
+        is_users: bool,
+    ) -> Self {
         Translation {
             settings: builder.automaton.settings,
-            lifetimes: if is_users { Lifetimes::new(builder.terms, &params, body) } else { Lifetimes::default() },
+            lifetimes: if is_users {
+                Lifetimes::new(builder.terms, &params, body)
+            } else {
+                Lifetimes::default()
+            },
             below: builder.term("dollar0", &[]),
             builder,
             clause: None,
@@ -134,7 +151,8 @@ impl<'a, 'b> Translation<'a, 'b> {
         self.number = self.number.or(Some(0));
         let (first, is_grammar_rule) = (self.position_atom(), !self.places.is_empty());
         let (pred, head, slots) = (self.pred(), self.head, self.slots);
-        self.outline = Some(Outline { pred, head, is_grammar_rule, first, last: first, arcs: Vec::new(), slots, names });
+        self.outline =
+            Some(Outline { pred, head, is_grammar_rule, first, last: first, arcs: Vec::new(), slots, names });
         self
     }
 
@@ -171,7 +189,10 @@ impl<'a, 'b> Translation<'a, 'b> {
             steps.push(Step::Primitive(Primitive::Loops, Vec::new()));
         }
         if self.settings.record {
-            steps.extend([Primitive::Begin(true), Primitive::Cite(clause)].map(|step| Step::Primitive(step, Vec::new())));
+            steps.extend(
+                [Primitive::Begin(true), Primitive::Cite(clause)]
+                    .map(|step| Step::Primitive(step, Vec::new())),
+            );
         }
         scheme.enter(self, steps);
         self.sequence(body, None, false, steps);
@@ -187,13 +208,23 @@ impl<'a, 'b> Translation<'a, 'b> {
     /// A last call that inherits the duty is left to it, so that it stays a last call.
     fn check_follow(&mut self, body: &[Goal], steps: &mut Vec<Step>) {
         let Some(pred) = self.pred().filter(|_| self.flavor.followed) else { return };
-        let inherits = matches!(body.last(), Some(Goal::Call { goal, .. }) if self.site(*goal) == Site::Inherited);
+        let inherits =
+            matches!(body.last(), Some(Goal::Call { goal, .. }) if self.site(*goal) == Site::Inherited);
         if !inherits && self.builder.automaton.grammar.may_prune(pred) {
-            steps.push(Step::Primitive(Primitive::Follow(pred), self.builder.terms.args(self.head).last().into_iter().copied().collect()));
+            steps.push(Step::Primitive(
+                Primitive::Follow(pred),
+                self.builder.terms.args(self.head).last().into_iter().copied().collect(),
+            ));
         }
     }
 
-    pub fn sequence(&mut self, goals: &[Goal], outer: Option<&Rest<'_>>, committed: bool, steps: &mut Vec<Step>) {
+    pub fn sequence(
+        &mut self,
+        goals: &[Goal],
+        outer: Option<&Rest<'_>>,
+        committed: bool,
+        steps: &mut Vec<Step>,
+    ) {
         let last_cut = goals.iter().rposition(|goal| matches!(goal, Goal::Cut));
         for (index, goal) in goals.iter().enumerate() {
             let committed = committed || last_cut.is_some_and(|cut| index < cut);
@@ -224,7 +255,9 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     fn users_call(&mut self, pred: PredId, goal: Term, rest: &Rest<'_>, steps: &mut Vec<Step>) {
-        let tables = self.settings.strategy != Strategy::Auto || self.settings.record || self.builder.reach(pred).tables;
+        let tables = self.settings.strategy != Strategy::Auto
+            || self.settings.record
+            || self.builder.reach(pred).tables;
         // Paths that have forgotten how they differ go on as one: that keeps long rules cubic.
         if self.branching >= 2 && self.lifetimes.any_ended(self.merged, self.done) && self.may_merge() {
             steps.push(Step::Primitive(Primitive::Merge, Vec::new()));
@@ -261,7 +294,9 @@ impl<'a, 'b> Translation<'a, 'b> {
     fn test(&mut self, goal: &Goal, steps: &mut Vec<Step>) {
         let is_premise = self.settings.record && self.is_users && self.places.is_empty() && !self.is_query;
         let (step, is_premise) = match goal {
-            Goal::Unify(place, words) if self.places.contains(place) => return self.terminals(*place, *words, steps),
+            Goal::Unify(place, words) if self.places.contains(place) => {
+                return self.terminals(*place, *words, steps);
+            }
             Goal::Unify(left, right) => (Step::Unify(*left, *right), false),
             Goal::Call { pred, goal } => {
                 self.follow_input(*goal);
@@ -270,7 +305,12 @@ impl<'a, 'b> Translation<'a, 'b> {
                 (self.plain_call(*pred, *goal), is_premise && is_shown)
             }
             Goal::Meta { closure, extra } => {
-                self.places.extend(extra.split_last().filter(|(_, others)| others.last().is_some_and(|place| self.places.contains(place))).map(|(last, _)| *last));
+                self.places.extend(
+                    extra
+                        .split_last()
+                        .filter(|(_, others)| others.last().is_some_and(|place| self.places.contains(place)))
+                        .map(|(last, _)| *last),
+                );
                 (Step::Meta([&[*closure], &extra[..]].concat()), false)
             }
             Goal::Not(body) => (self.negation(body), is_premise),
@@ -348,7 +388,8 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     fn condition(&mut self, goals: &[Goal], soft: bool) -> Vec<Step> {
-        let translate = |translation: &mut Self, steps: &mut Vec<Step>| translation.sequence(goals, None, true, steps);
+        let translate =
+            |translation: &mut Self, steps: &mut Vec<Step>| translation.sequence(goals, None, true, steps);
         if !soft {
             return self.fairly(goals, translate);
         }
@@ -391,7 +432,8 @@ impl<'a, 'b> Translation<'a, 'b> {
         let Builder { automaton, terms, program } = self.builder;
         let reach = automaton.plan.of_body(terms, program, goals);
         reach.purity < Purity::Effect
-            && (reach.undefined || pred.is_some_and(|pred| automaton.plan.negates_in_loop(terms, program, pred, goals)))
+            && (reach.undefined
+                || pred.is_some_and(|pred| automaton.plan.negates_in_loop(terms, program, pred, goals)))
     }
 
     /// The negated goals get a table of their own, whose having no answer can be left open.
@@ -438,7 +480,8 @@ impl<'a, 'b> Translation<'a, 'b> {
 
     /// Translates goals a second time, unreported, and then carries on from where it was.
     pub fn aside<T>(&mut self, translate: impl FnOnce(&mut Self) -> T) -> T {
-        let saved = (self.flavor, self.number.take(), self.position, self.positions, self.done, self.branching);
+        let saved =
+            (self.flavor, self.number.take(), self.position, self.positions, self.done, self.branching);
         let merged = std::mem::replace(&mut self.merged, usize::MAX);
         let result = translate(self);
         (self.flavor, self.number, self.position, self.positions, self.done, self.branching) = saved;
@@ -494,7 +537,14 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     /// Reports an item, if the run is traced. Returns the slot that will hold its number.
-    pub fn report(&mut self, by: Move, atoms: [Term; 2], joins: Joins, push: Option<Term>, steps: &mut Vec<Step>) -> Option<Term> {
+    pub fn report(
+        &mut self,
+        by: Move,
+        atoms: [Term; 2],
+        joins: Joins,
+        push: Option<Term>,
+        steps: &mut Vec<Step>,
+    ) -> Option<Term> {
         self.is_traced().then(|| {
             let (number, pred) = (self.fresh(), self.pred());
             let args = [number].into_iter().chain(atoms).chain(push).collect();

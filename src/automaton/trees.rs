@@ -8,7 +8,9 @@
 
 use super::outline::each_term;
 use super::translate::Rest;
-use super::{Alternative, Builder, Definition, Flavor, Primitive, ProcId, Rule, Step, Translation, Trees, moded, slots};
+use super::{
+    Alternative, Builder, Definition, Flavor, Primitive, ProcId, Rule, Step, Translation, Trees, moded, slots,
+};
 use crate::hash::Map;
 use crate::program::{ClauseId, Goal, PredId};
 use crate::term::{Atom, Term};
@@ -24,7 +26,8 @@ impl Erasure {
         let clause = builder.program[clause];
         let trees = builder.tree_args(clause.pred);
         let args = builder.terms.args(clause.head).iter().enumerate();
-        let kept: Vec<Term> = args.filter(|(column, _)| !trees.contains(column)).map(|(_, &arg)| arg).collect();
+        let kept: Vec<Term> =
+            args.filter(|(column, _)| !trees.contains(column)).map(|(_, &arg)| arg).collect();
         Erasure::new(builder, &kept, body)
     }
 
@@ -88,11 +91,15 @@ impl Builder<'_> {
         let arity = self.program[pred].functor.arity();
         let params = slots(arity);
         let erased = Flavor { trees: Trees::Erased, ..Flavor::default() };
-        let kept: Vec<Term> = self.signature(pred, erased).columns.iter().map(|&column| params[column]).collect();
+        let kept: Vec<Term> =
+            self.signature(pred, erased).columns.iter().map(|&column| params[column]).collect();
         let temporaries = [0, 1, 2].map(|index| Term::slot(arity as u32 + index));
         let recognise = Step::Call(self.procedure(pred, erased), kept.clone());
         let steps = self.guided_call(pred, &params, &kept, (recognise, Vec::new()), temporaries);
-        self.auxiliary(Definition::of_rule(Rule { params, steps, slots: arity as u32 + 3, clause: None }, None))
+        self.auxiliary(Definition::of_rule(
+            Rule { params, steps, slots: arity as u32 + 3, clause: None },
+            None,
+        ))
     }
 
     /// `findall(Key, (Recognise, key(Kept, Key), Continue), Wanted), guided(Args, Wanted)`
@@ -144,10 +151,16 @@ impl Translation<'_, '_> {
 
     /// A guided clause gives only the answers that its caller wants.
     pub(super) fn check_wanted(&mut self, steps: &mut Vec<Step>) {
-        let (Trees::Guided, Some(pred), Some(&wanted)) = (self.flavor.trees, self.pred(), self.params.last()) else { return };
+        let (Trees::Guided, Some(pred), Some(&wanted)) = (self.flavor.trees, self.pred(), self.params.last())
+        else {
+            return;
+        };
         let columns = self.builder.signature(pred, Flavor { trees: Trees::Erased, ..self.flavor }).columns;
         let kept: Vec<Term> = columns.iter().map(|&column| self.params[column]).collect();
         let (key, answer) = (self.fresh(), self.builder.terms.list(&kept, Term::NIL));
-        steps.extend([Step::Primitive(Primitive::Key, vec![key, answer]), Step::Primitive(Primitive::HasKey, vec![key, wanted])]);
+        steps.extend([
+            Step::Primitive(Primitive::Key, vec![key, answer]),
+            Step::Primitive(Primitive::HasKey, vec![key, wanted]),
+        ]);
     }
 }

@@ -80,9 +80,12 @@ impl Engine {
         let steps_left = self.limits.steps.map_or(u64::MAX, |limit| limit.saturating_sub(steps));
         if self.limits.interrupt.load(Ordering::Relaxed) {
             return Err(StopReason::Interrupted);
-        } else if self.limits.time.is_some_and(|limit| self.meter.spent + (now - self.meter.resumed) >= limit) {
+        } else if self.limits.time.is_some_and(|limit| self.meter.spent + (now - self.meter.resumed) >= limit)
+        {
             return Err(StopReason::Time);
-        } else if memory as u64 > self.limits.memory.map_or(ADDRESSABLE, |limit| ADDRESSABLE.min(limit as u64)) {
+        } else if memory as u64
+            > self.limits.memory.map_or(ADDRESSABLE, |limit| ADDRESSABLE.min(limit as u64))
+        {
             return Err(StopReason::Memory);
         } else if steps_left == 0 {
             return Err(StopReason::Steps);

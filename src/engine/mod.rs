@@ -110,7 +110,8 @@ impl Engine {
     pub fn transitions(&mut self, query: Option<(Frozen, Term)>) -> Result<Vec<Transition>, Term> {
         self.prepare();
         let Runtime { terms, program, syntax, .. } = &mut self.runtime;
-        let listed = Builder { automaton: &mut self.automaton, terms, program }.transitions(query, &syntax.ops);
+        let listed =
+            Builder { automaton: &mut self.automaton, terms, program }.transitions(query, &syntax.ops);
         listed.map_err(|refusal| {
             let mark = self.runtime.terms.mark();
             let (ball, _) = self.refusal(refusal);
@@ -126,7 +127,8 @@ impl Engine {
         const WORTH_COLLECTING: usize = 16 << 20;
         let kept = self.runtime.terms.stored_bytes() + self.runtime.program.bytes();
         let may_keep = self.limits.memory.map_or(usize::MAX, |limit| limit / 4);
-        let is_due = self.garbage > WORTH_COLLECTING.max(kept / 2).min(may_keep) || self.tables.bytes() > may_keep.min(1 << 30);
+        let is_due = self.garbage > WORTH_COLLECTING.max(kept / 2).min(may_keep)
+            || self.tables.bytes() > may_keep.min(1 << 30);
         if is_due && self.stack.choices.is_empty() {
             self.catch_up();
             self.runtime.collect();
@@ -137,6 +139,10 @@ impl Engine {
     }
 
     fn builder(&mut self) -> Builder<'_> {
-        Builder { automaton: &mut self.automaton, terms: &mut self.runtime.terms, program: &mut self.runtime.program }
+        Builder {
+            automaton: &mut self.automaton,
+            terms: &mut self.runtime.terms,
+            program: &mut self.runtime.program,
+        }
     }
 }

@@ -52,7 +52,9 @@ impl Premise {
         match term.to_count() & 7 {
             0 => Premise::Node(NodeId::new(value)),
             1 => Premise::Begin,
-            2 => Premise::Delay(Delay::Answer(TableId::new(value >> FIELD), value as u32 & ((1 << FIELD) - 1))),
+            2 => {
+                Premise::Delay(Delay::Answer(TableId::new(value >> FIELD), value as u32 & ((1 << FIELD) - 1)))
+            }
             3 => Premise::Delay(Delay::NoAnswer(TableId::new(value))),
             4 => Premise::Delay(Delay::Undefined),
             _ => Premise::Item(value),
@@ -86,18 +88,23 @@ impl Engine {
     }
 
     pub(super) fn delays(&self) -> Vec<Delay> {
-        self.premises().filter_map(|premise| if let Premise::Delay(delay) = premise { Some(delay) } else { None }).collect()
+        self.premises()
+            .filter_map(|premise| if let Premise::Delay(delay) = premise { Some(delay) } else { None })
+            .collect()
     }
 
     pub(super) fn nodes(&self) -> Vec<NodeId> {
-        let nodes = self.premises().filter_map(|premise| if let Premise::Node(node) = premise { Some(node) } else { None });
+        let nodes = self
+            .premises()
+            .filter_map(|premise| if let Premise::Node(node) = premise { Some(node) } else { None });
         let mut nodes: Vec<NodeId> = nodes.collect();
         nodes.reverse();
         nodes
     }
 
     pub(super) fn current_item(&self) -> Option<usize> {
-        self.premises().find_map(|premise| if let Premise::Item(number) = premise { Some(number) } else { None })
+        self.premises()
+            .find_map(|premise| if let Premise::Item(number) = premise { Some(number) } else { None })
     }
 
     pub(super) fn set_current_item(&mut self, number: usize) {
@@ -108,7 +115,9 @@ impl Engine {
     }
 
     pub(super) fn below(&mut self) -> Term {
-        let found = self.premises().find_map(|premise| if let Premise::Below(atom) = premise { Some(atom) } else { None });
+        let found = self
+            .premises()
+            .find_map(|premise| if let Premise::Below(atom) = premise { Some(atom) } else { None });
         found.unwrap_or_else(|| {
             let name = self.runtime.terms.atom("dollar0");
             self.runtime.terms.compound(name, &[])

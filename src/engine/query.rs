@@ -35,7 +35,8 @@ impl Engine {
         if base == 0 {
             self.prepare();
             self.retire_tables();
-            (self.meter, self.stats, self.recorder, self.tracer) = (Default::default(), Stats::default(), Default::default(), Default::default());
+            (self.meter, self.stats, self.recorder, self.tracer) =
+                (Default::default(), Stats::default(), Default::default(), Default::default());
             self.runtime.terms.renew_occurs_credit();
         } else {
             self.catch_up();
@@ -118,7 +119,10 @@ impl Engine {
     }
 
     fn stored_bytes(&self) -> usize {
-        self.runtime.terms.stored_bytes() + self.runtime.program.bytes() + self.code.bytes() + self.links.bytes()
+        self.runtime.terms.stored_bytes()
+            + self.runtime.program.bytes()
+            + self.code.bytes()
+            + self.links.bytes()
     }
 
     /// The query's rule has run to its end.
@@ -127,7 +131,11 @@ impl Engine {
         if self.runtime.terms.freeze_all(&mut values, &mut self.scratch.vars).is_err() {
             return Pc::FAIL;
         }
-        self.exit(Outcome::Solution(Solution { values, undefined: !self.delays().is_empty(), premises: self.nodes() }))
+        self.exit(Outcome::Solution(Solution {
+            values,
+            undefined: !self.delays().is_empty(),
+            premises: self.nodes(),
+        }))
     }
 
     pub(super) fn refuse(&mut self, refusal: Refusal) -> Pc {

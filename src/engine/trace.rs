@@ -24,7 +24,14 @@ impl Tracer {
 
 impl Engine {
     /// `push` is the number of the item that `joins` refers to. Returns the new item's number.
-    pub(super) fn report_item(&mut self, by: Move, joins: Joins, pred: Option<PredId>, atoms: [Term; 2], push: Term) -> usize {
+    pub(super) fn report_item(
+        &mut self,
+        by: Move,
+        joins: Joins,
+        pred: Option<PredId>,
+        atoms: [Term; 2],
+        push: Term,
+    ) -> usize {
         self.flush_item();
         let push = push.as_small().map(|number| number as usize);
         let partner = match joins {
@@ -32,13 +39,18 @@ impl Engine {
             Joins::Call => push,
             Joins::Caller => push.and_then(|push| self.tracer.parents.get(push.checked_sub(1)?)).copied(),
         };
-        let from: Vec<usize> = self.current_item().into_iter().chain(partner).filter(|&parent| parent > 0).collect();
+        let from: Vec<usize> =
+            self.current_item().into_iter().chain(partner).filter(|&parent| parent > 0).collect();
         self.tracer.parents.push(from.first().copied().unwrap_or(0));
         let (number, [top, below]) = (self.tracer.parents.len(), self.spell(atoms));
         let predicate = pred.map(|pred| self.runtime.program[pred].functor);
-        let predicate = predicate.map_or_else(|| "query".into(), |functor| format!("{}/{}", self.runtime.terms.name(functor.name()), functor.arity()));
+        let predicate = predicate.map_or_else(
+            || "query".into(),
+            |functor| format!("{}/{}", self.runtime.terms.name(functor.name()), functor.arity()),
+        );
         let repetition = self.automaton.settings.goes_by_rounds().then_some(self.tracer.repetition);
-        self.tracer.pending = Some(Item { number, top, below, by, from, subsumed_by: None, predicate, repetition });
+        self.tracer.pending =
+            Some(Item { number, top, below, by, from, subsumed_by: None, predicate, repetition });
         self.set_current_item(number);
         number
     }
@@ -46,7 +58,9 @@ impl Engine {
     /// Says that the computation's latest item is needless, because of an earlier one.
     pub(super) fn report_subsumed(&mut self, by: usize) {
         let current = self.current_item();
-        if let Some(item) = self.tracer.pending.as_mut().filter(|item| Some(item.number) == current && by != 0) {
+        if let Some(item) =
+            self.tracer.pending.as_mut().filter(|item| Some(item.number) == current && by != 0)
+        {
             item.subsumed_by = Some(by).filter(|&by| by != item.number);
         }
     }
@@ -55,7 +69,9 @@ impl Engine {
     /// Returns its number.
     pub(super) fn report_generalised(&mut self, atoms: [Term; 2]) -> usize {
         let current = self.current_item();
-        let Some(specific) = self.tracer.pending.take_if(|item| Some(item.number) == current) else { return 0 };
+        let Some(specific) = self.tracer.pending.take_if(|item| Some(item.number) == current) else {
+            return 0;
+        };
         let [top, below] = self.spell(atoms);
         // Where the second atom is the caller's position, it is the same for both.
         let below = if below == "()" { specific.below.clone() } else { below };

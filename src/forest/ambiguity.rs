@@ -47,21 +47,27 @@ pub fn ambiguities(rules: Rules<'_>) -> impl Iterator<Item = Ambiguity> + use<'_
         Symbol::Part => Some((node, whole.clone())),
         symbol => Some((node, symbol.span()?)),
     };
-    let mut choices: Vec<_> = graph.reached().iter().copied().filter(is_choice).filter_map(with_span).collect();
+    let mut choices: Vec<_> =
+        graph.reached().iter().copied().filter(is_choice).filter_map(with_span).collect();
 
     // In this order, a span holds an earlier one exactly when it does not start after all of them.
     choices.sort_by_key(|(_, span)| (span.end, Reverse(span.start)));
     let mut latest_start = None;
-    choices.retain(|(_, span)| latest_start < Some(span.start) && {
-        latest_start = Some(span.start);
-        true
+    choices.retain(|(_, span)| {
+        latest_start < Some(span.start) && {
+            latest_start = Some(span.start);
+            true
+        }
     });
     choices.into_iter().map(move |(node, span)| describe(&rules, node, span))
 }
 
 fn describe(rules: &Rules, node: NodeId, span: Range<usize>) -> Ambiguity {
     let bodies = rules.whole_bodies(node, MOST_READINGS + 1);
-    let reading = |body: &Unfolding| Reading { rule: rules.legend.place(body.clause), body: describe_body(rules, body) };
+    let reading = |body: &Unfolding| Reading {
+        rule: rules.legend.place(body.clause),
+        body: describe_body(rules, body),
+    };
     let category = match rules.symbol(node) {
         Symbol::Nonterminal { goal, .. } => Some(rules.legend.category(goal)),
         _ => None,
@@ -74,11 +80,18 @@ fn describe_body(rules: &Rules, body: &Unfolding) -> String {
     let legend = rules.legend;
     let words = |span: Range<usize>| {
         let all = legend.sentence.map_or(&[][..], |sentence| &sentence.words()[span]);
-        let text = |words: &[_]| words.iter().map(|&word| legible(&legend.word(word))).collect::<Vec<_>>().join(" ");
-        if all.len() <= MOST_WORDS { text(all) } else { format!("{} ... {}", text(&all[..3]), text(&all[all.len() - 3..])) }
+        let text =
+            |words: &[_]| words.iter().map(|&word| legible(&legend.word(word))).collect::<Vec<_>>().join(" ");
+        if all.len() <= MOST_WORDS {
+            text(all)
+        } else {
+            format!("{} ... {}", text(&all[..3]), text(&all[all.len() - 3..]))
+        }
     };
     let part = |child| match rules.symbol(child) {
-        Symbol::Nonterminal { goal, span } => Some(format!("{}[{}]", legend.category(goal), words(span.unwrap_or_default()))),
+        Symbol::Nonterminal { goal, span } => {
+            Some(format!("{}[{}]", legend.category(goal), words(span.unwrap_or_default())))
+        }
         Symbol::Word { word, .. } => Some(format!("[{}]", legible(&legend.word(word)))),
         Symbol::Goal(goal) => Some(format!("{{{}}}", legend.term(goal))),
         Symbol::Part => None,

@@ -25,11 +25,16 @@ pub fn write(rules: &Rules, out: &mut dyn fmt::Write) -> fmt::Result {
     let mut has_one_tree = graph.table(true);
     graph.reached().iter().for_each(|&node| has_one_tree[node] = false);
     for &node in graph.reached() {
-        has_one_tree[node] =
-            graph.ways(node).len() == 1 && graph.alternatives(node).flatten().all(|&premise| has_one_tree[premise]);
+        has_one_tree[node] = graph.ways(node).len() == 1
+            && graph.alternatives(node).flatten().all(|&premise| has_one_tree[premise]);
     }
-    let mut writer =
-        GrammarWriter { rules, has_one_tree, names: Map::default(), uses: Map::default(), pending: VecDeque::new() };
+    let mut writer = GrammarWriter {
+        rules,
+        has_one_tree,
+        names: Map::default(),
+        uses: Map::default(),
+        pending: VecDeque::new(),
+    };
     let whole = rules.legend.sentence.map(|sentence| 0..sentence.words().len());
     let top = rules.top();
     writer.name((top, whole));
@@ -55,7 +60,9 @@ impl GrammarWriter<'_> {
         let name = self.name(head);
         // The name cannot hold the arguments, so a comment does.
         match self.rules.symbol(node) {
-            Symbol::Nonterminal { goal, .. } if legend.arguments(goal).iter().any(|arg| arg.as_slot().is_none()) => {
+            Symbol::Nonterminal { goal, .. }
+                if legend.arguments(goal).iter().any(|arg| arg.as_slot().is_none()) =>
+            {
                 writeln!(out, "% {}", legend.category(goal).replace(char::is_control, " "))?;
             }
             Symbol::Goal(goal) => writeln!(out, "% {{{}}}", legend.term(goal))?,
@@ -71,12 +78,14 @@ impl GrammarWriter<'_> {
         let rules = self.rules;
         let mut elements = Vec::new();
         let mut unread = Cursor::new(span);
- for child in body.nodes() {
+        for child in body.nodes() {
             let symbol = rules.symbol(child);
             let span = self.span(child, &symbol);
             let skipped = unread.pass_span(span.clone());
             let span = span.filter(|_| skipped.is_some());
-            elements.extend(rules.legend.words(skipped.unwrap_or_default()).filter_map(|word| self.terminal(&word)));
+            elements.extend(
+                rules.legend.words(skipped.unwrap_or_default()).filter_map(|word| self.terminal(&word)),
+            );
             match self.terminal(&symbol) {
                 Some(terminal) => elements.extend(span.map(|_| terminal)),
                 None if span.is_none() && self.has_one_tree[child] => {}

@@ -36,7 +36,9 @@ pub struct Figure {
 impl Figure {
     pub fn caption(&self) -> String {
         match (self.role, &self.span) {
-            (Role::Category | Role::Ambiguous, Some(span)) => format!("{} {}–{}", self.label, span.start, span.end),
+            (Role::Category | Role::Ambiguous, Some(span)) => {
+                format!("{} {}–{}", self.label, span.start, span.end)
+            }
             (Role::Word, _) => legible(&self.label),
             (Role::Condition, _) => format!("{{{}}}", self.label),
             _ => self.label.clone(),
@@ -52,8 +54,13 @@ pub struct Picture {
 impl Picture {
     /// Gives `None` if it would have more than `most` figures.
     pub fn new(rules: &Rules, most: usize) -> Option<Picture> {
-        let mut artist =
-            Artist { rules, figures: IdVec::default(), of_node: Map::default(), of_word: Map::default(), pending: Vec::new() };
+        let mut artist = Artist {
+            rules,
+            figures: IdVec::default(),
+            of_node: Map::default(),
+            of_word: Map::default(),
+            pending: Vec::new(),
+        };
         if !rules.graph.is_empty() {
             artist.node(rules.top());
         }
@@ -67,7 +74,10 @@ impl Picture {
     }
 
     pub fn write_dot(&self, out: &mut dyn fmt::Write) -> fmt::Result {
-        writeln!(out, "digraph forest {{\n  ordering=out;\n  node [shape=box, style=rounded];\n  edge [arrowsize=0.6];")?;
+        writeln!(
+            out,
+            "digraph forest {{\n  ordering=out;\n  node [shape=box, style=rounded];\n  edge [arrowsize=0.6];"
+        )?;
         for id in self.figures.ids() {
             let figure = &self.figures[id];
             let style = match figure.role {
@@ -78,7 +88,12 @@ impl Picture {
                 Role::Condition => ", style=dashed",
             };
             let caption = figure.caption().replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-            writeln!(out, "  n{} [label=\"{}\"{style}];", id.index(), caption.replace(char::is_control, " "))?;
+            writeln!(
+                out,
+                "  n{} [label=\"{}\"{style}];",
+                id.index(),
+                caption.replace(char::is_control, " ")
+            )?;
             for child in &figure.children {
                 writeln!(out, "  n{} -> n{};", id.index(), child.index())?;
             }

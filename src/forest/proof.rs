@@ -27,11 +27,14 @@ impl Proofs {
         let premises_of = |node| Some(derivations.get((*self.first.get(node)?)?)?.1);
         let is_lemma = |node| {
             let is_clause = |&premise: &NodeId| matches!(labels[premise], Label::Clause(_));
-            matches!(labels[node], Label::Goal(_)) && premises_of(node).is_some_and(|all| !all.iter().all(is_clause))
+            matches!(labels[node], Label::Goal(_))
+                && premises_of(node).is_some_and(|all| !all.iter().all(is_clause))
         };
         let mut proved = Set::default();
-        let steps =
-            unfold(labels, premises, |node| premises_of(node).filter(|_| !is_lemma(node) || proved.insert(node))).steps;
+        let steps = unfold(labels, premises, |node| {
+            premises_of(node).filter(|_| !is_lemma(node) || proved.insert(node))
+        })
+        .steps;
         let is_elided = |place: usize| steps[place].clause.is_none() && is_lemma(steps[place].node);
         Tree::new(Legend { runtime, sentence: None }, labels, &steps, is_elided)
     }

@@ -33,7 +33,8 @@ impl<'a> Rules<'a> {
     pub fn new(graph: &'a Graph<'a>, legend: Legend<'a>) -> Rules<'a> {
         let mut rules = Rules { graph, legend, widths: graph.table(Width::Unknown) };
         let is_partial = |node: &NodeId| graph.label(*node) == Label::Partial;
-        let mut pending: Vec<_> = graph.reached().iter().copied().filter(is_partial).map(|node| (node, false)).collect();
+        let mut pending: Vec<_> =
+            graph.reached().iter().copied().filter(is_partial).map(|node| (node, false)).collect();
         while let Some((node, is_leaving)) = pending.pop() {
             match rules.widths[node] {
                 Width::Unknown => {
@@ -55,14 +56,17 @@ impl<'a> Rules<'a> {
 
     /// How many bodies a node has.
     pub fn width(&self, node: NodeId) -> u64 {
-        let factor = |&premise: &NodeId| if let Width::Spliced(width) = self.widths[premise] { width.into() } else { 1 };
+        let factor = |&premise: &NodeId| {
+            if let Width::Spliced(width) = self.widths[premise] { width.into() } else { 1 }
+        };
         let bodies = |premises: &[NodeId]| premises.iter().map(factor).fold(1, u64::saturating_mul);
         self.graph.alternatives(node).map(bodies).fold(0, u64::saturating_add)
     }
 
     /// Whether there is a choice in the node's own rule, before any goal below it.
     pub fn is_ambiguous(&self, node: NodeId) -> bool {
-        let has_choice = |&premise: &NodeId| !matches!(self.widths[premise], Width::Unknown | Width::Spliced(1));
+        let has_choice =
+            |&premise: &NodeId| !matches!(self.widths[premise], Width::Unknown | Width::Spliced(1));
         self.graph.ways(node).len() > 1 || self.graph.alternatives(node).flatten().any(has_choice)
     }
 
@@ -105,7 +109,9 @@ impl<'a> Rules<'a> {
 
     fn sorted(&self, mut bodies: Vec<Unfolding>) -> Vec<Unfolding> {
         let end = |node| match (self.graph.label(node), self.legend.sentence) {
-            (Label::Goal(goal), Some(sentence)) => sentence.span(&self.legend.runtime.terms, goal).map(|span| span.end),
+            (Label::Goal(goal), Some(sentence)) => {
+                sentence.span(&self.legend.runtime.terms, goal).map(|span| span.end)
+            }
             _ => None,
         };
         bodies.sort_by_cached_key(|body| (body.clause, body.nodes().map(end).collect::<Vec<_>>()));

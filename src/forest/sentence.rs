@@ -25,7 +25,14 @@ impl Sentence {
             suffixes[position] = terms.compound(Atom::CONS, &[word, suffixes[position + 1]]);
         }
         let [unknown_word, unknown_words] = Sentence::holes(terms);
-        Sentence { is_elastic: words.contains(&unknown_words), words, suffixes, has_codes, unknown_word, unknown_words }
+        Sentence {
+            is_elastic: words.contains(&unknown_words),
+            words,
+            suffixes,
+            has_codes,
+            unknown_word,
+            unknown_words,
+        }
     }
 
     /// The atoms that the engine reads as one unknown word, and as any number.

@@ -34,8 +34,14 @@ impl Place {
 /// A node, seen as part of a rule. A span is absent where pushback has changed the input.
 #[derive(Clone, Debug)]
 pub enum Symbol {
-    Nonterminal { goal: Term, span: Option<Range<usize>> },
-    Word { word: Term, span: Option<Range<usize>> },
+    Nonterminal {
+        goal: Term,
+        span: Option<Range<usize>>,
+    },
+    Word {
+        word: Term,
+        span: Option<Range<usize>>,
+    },
     /// A goal that reads no input: one in braces, or any goal of a proof.
     Goal(Term),
     /// A stretch of a rule's body that stands for several.

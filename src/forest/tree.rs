@@ -177,13 +177,19 @@ impl Builder<'_> {
     fn open(&mut self, label: Label, step: &Step, is_elided: bool) {
         let is_library = self.legend.is_library(step.clause);
         let parent = self.ancestors.last();
-        let mut ancestor = Ancestor { depth: parent.map_or(Some(0), |above| above.depth), is_library, unread: Cursor::new(None) };
-        let is_inner = matches!(label, Label::Goal(_)) && is_library && parent.is_some_and(|above| above.is_library);
+        let mut ancestor = Ancestor {
+            depth: parent.map_or(Some(0), |above| above.depth),
+            is_library,
+            unread: Cursor::new(None),
+        };
+        let is_inner =
+            matches!(label, Label::Goal(_)) && is_library && parent.is_some_and(|above| above.is_library);
         let symbol = self.legend.symbol(label, step.clause);
         if let Some(depth) = ancestor.depth {
             let skipped = self.ancestors.last_mut().map(|above| above.unread.pass(&symbol));
             self.add_words(skipped.unwrap_or_default(), depth);
-            ancestor.unread = Cursor::new(symbol.span().filter(|_| matches!(symbol, Symbol::Nonterminal { .. })));
+            ancestor.unread =
+                Cursor::new(symbol.span().filter(|_| matches!(symbol, Symbol::Nonterminal { .. })));
             if let Some(node) = self.node(symbol, depth).filter(|_| !is_inner) {
                 ancestor.depth = (node.kind != NodeKind::Condition).then_some(depth + 1);
                 self.nodes.push(Node { rule: self.legend.place(step.clause), is_elided, ..node });
@@ -195,7 +201,8 @@ impl Builder<'_> {
     /// Ends the steps at `depth` and below.
     fn close(&mut self, depth: usize) {
         while self.ancestors.len() > depth {
-            if let Some(Ancestor { depth: Some(depth), unread, .. }) = self.ancestors.pop() { self.add_words(unread.rest(), depth);
+            if let Some(Ancestor { depth: Some(depth), unread, .. }) = self.ancestors.pop() {
+                self.add_words(unread.rest(), depth);
             }
         }
     }

@@ -46,6 +46,8 @@ known_atoms! {
     NECK ":-"
     RULE "-->"
     COMMIT "=>"
+    QUERY "?-"
+    END_OF_FILE "end_of_file"
     COLON ":"
     CALL "call"
     PHRASE "phrase"

@@ -56,7 +56,8 @@ fn translate(rt: &mut Runtime, body: Term, ends: [Term; 2]) -> Result<Term, Exce
     let (mut frozen, mut values) = ([body], Vec::new());
     rt.terms.freeze_all(&mut frozen, &mut values).map_err(|cyclic| rt.cyclic_error(cyclic))?;
     let first = values.len() as u32;
-    let (body, before, after) = (Frozen { term: frozen[0], slots: first + 2 }, Term::slot(first), Term::slot(first + 1));
+    let (body, before, after) =
+        (Frozen { term: frozen[0], slots: first + 2 }, Term::slot(first), Term::slot(first + 1));
     let goal = translate_body(&mut rt.terms, body, before, after).map_err(|error| rt.body_error(error))?;
     values.extend(ends);
     Ok(rt.terms.thaw_with(goal.term, &mut values))

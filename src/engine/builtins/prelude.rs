@@ -20,6 +20,7 @@ macro_rules! files {
 /// The name and the text of each file.
 pub(super) const FILES: &[(&str, &str)] = files! {
     "control"
+    "expansion"
 };
 
 pub(in crate::engine) fn load(rt: &mut Runtime) {

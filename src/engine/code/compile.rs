@@ -31,8 +31,10 @@ impl Code {
         let frame_size = compiler.size;
         self.margin = self.margin.max(frame_size);
         for pc in (start.index()..self.instructions.len()).map(Pc::new) {
-            if let Instr::Call { size, .. } | Instr::Execute { size, .. } | Instr::Try { size, .. } | Instr::Primitive { size, .. } =
-                &mut self.instructions[pc]
+            if let Instr::Call { size, .. }
+            | Instr::Execute { size, .. }
+            | Instr::Try { size, .. }
+            | Instr::Primitive { size, .. } = &mut self.instructions[pc]
             {
                 *size = frame_size as u32;
             }
@@ -79,7 +81,8 @@ impl Compiler<'_> {
         Step::each_term(&rule.steps, &mut count);
 
         // Plain variables first: they cost nothing, and the structures can then use them.
-        let (plain, others): (Vec<_>, Vec<_>) = rule.params.iter().enumerate().partition(|(_, param)| param.as_slot().is_some());
+        let (plain, others): (Vec<_>, Vec<_>) =
+            rule.params.iter().enumerate().partition(|(_, param)| param.as_slot().is_some());
         for (index, &param) in plain.into_iter().chain(others) {
             self.get(Reg::new(index), param);
         }
@@ -124,11 +127,16 @@ impl Compiler<'_> {
             Step::Choice(alternatives) => {
                 // A variable that first gets its value in a branch must end up in one place.
                 let mut results = Vec::new();
-                Step::each_term(std::slice::from_ref(step), &mut |term| self.terms.each_slot(term, |slot| results.push(slot)));
-                results.retain(|&slot| !is_last && self.place(slot).is_none() && self.variables[slot as usize].last_use > end);
+                Step::each_term(std::slice::from_ref(step), &mut |term| {
+                    self.terms.each_slot(term, |slot| results.push(slot))
+                });
+                results.retain(|&slot| {
+                    !is_last && self.place(slot).is_none() && self.variables[slot as usize].last_use > end
+                });
                 results.sort_unstable();
                 results.dedup();
-                let results: Vec<(u32, Reg)> = results.into_iter().map(|slot| (slot, self.register())).collect();
+                let results: Vec<(u32, Reg)> =
+                    results.into_iter().map(|slot| (slot, self.register())).collect();
                 self.choice(alternatives, &results, is_last, barrier);
                 return !is_last;
             }
@@ -136,7 +144,13 @@ impl Compiler<'_> {
         true
     }
 
-    fn choice(&mut self, alternatives: &[Alternative], results: &[(u32, Reg)], is_last: bool, barrier: Option<Reg>) {
+    fn choice(
+        &mut self,
+        alternatives: &[Alternative],
+        results: &[(u32, Reg)],
+        is_last: bool,
+        barrier: Option<Reg>,
+    ) {
         let (before, mut exits) = (self.placed.len(), Vec::new());
         for (index, alternative) in alternatives.iter().enumerate() {
             let failures = self.condition(alternative, index + 1 < alternatives.len());
@@ -262,7 +276,10 @@ impl Compiler<'_> {
     }
 
     fn operation(&self, term: Term, depth: usize) -> Option<Operation> {
-        self.terms.parts(term).filter(|_| depth < MAX_EXPRESSION_DEPTH).and_then(|(functor, _)| Operation::of(functor))
+        self.terms
+            .parts(term)
+            .filter(|_| depth < MAX_EXPRESSION_DEPTH)
+            .and_then(|(functor, _)| Operation::of(functor))
     }
 
     fn expression(&mut self, term: Term, depth: usize) -> Operand {
@@ -281,7 +298,8 @@ impl Compiler<'_> {
 
     fn unify(&mut self, left: Term, right: Term) {
         // The better the first side is known, the less has to be built.
-        let rank = |term: Term| term.as_slot().map_or(1, |slot| if self.place(slot).is_some() { 0 } else { 2 });
+        let rank =
+            |term: Term| term.as_slot().map_or(1, |slot| if self.place(slot).is_some() { 0 } else { 2 });
         let (known, other) = if rank(left) <= rank(right) { (left, right) } else { (right, left) };
         let source = match self.value(known) {
             Operand::Reg(register) => register,
@@ -346,7 +364,8 @@ impl Compiler<'_> {
                 }
                 continue;
             }
-            let operand = |(&term, built): (&Term, Option<Reg>)| built.map_or_else(|| self.leaf(term), Operand::Reg);
+            let operand =
+                |(&term, built): (&Term, Option<Reg>)| built.map_or_else(|| self.leaf(term), Operand::Reg);
             let operands: Vec<Operand> = terms.iter().zip(built).map(operand).collect();
             let Some(parent) = outer.pop() else { return operands };
             (terms, built) = parent;

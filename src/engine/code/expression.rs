@@ -35,7 +35,12 @@ impl Operation {
         let name = functor.name();
         match functor.arity() {
             1 => Some(Operation::Unary(name)),
-            2 if name != Atom::CONS => Some(NAMED.iter().find(|(other, _)| *other == name).map_or(Operation::Binary(name), |named| named.1)),
+            2 if name != Atom::CONS => Some(
+                NAMED
+                    .iter()
+                    .find(|(other, _)| *other == name)
+                    .map_or(Operation::Binary(name), |named| named.1),
+            ),
             _ => None,
         }
     }
@@ -45,7 +50,8 @@ impl Operation {
             Operation::Unary(name) => Some(Functor::new(name, 1)),
             Operation::Binary(name) => Some(Functor::new(name, 2)),
             _ => {
-                let is_this = |other: &Operation| std::mem::discriminant(other) == std::mem::discriminant(&self);
+                let is_this =
+                    |other: &Operation| std::mem::discriminant(other) == std::mem::discriminant(&self);
                 NAMED.iter().find(|(_, other)| is_this(other)).map(|&(name, _)| Functor::new(name, 2))
             }
         }
@@ -89,7 +95,10 @@ const COMPARISONS: [(Atom, Comparison); 6] = [
 
 impl Comparison {
     pub fn of(functor: Functor) -> Option<Comparison> {
-        COMPARISONS.iter().find(|&&(name, _)| Functor::new(name, 2) == functor).map(|&(_, comparison)| comparison)
+        COMPARISONS
+            .iter()
+            .find(|&&(name, _)| Functor::new(name, 2) == functor)
+            .map(|&(_, comparison)| comparison)
     }
 
     pub fn functor(self) -> Functor {

@@ -82,28 +82,87 @@ pub enum Instr {
     /// Fails on a solution that the caller has had already from a table that was given up.
     Unseen,
 
-    Set { target: Reg, value: Operand },
-    Unify { left: Reg, right: Operand },
-    GetList { source: Reg, head: Operand, tail: Operand },
-    GetStruct { source: Reg, functor: Functor, args: Args },
-    Put { target: Reg, functor: Functor, args: Args },
-    Thaw { target: Reg, term: ConstId },
+    Set {
+        target: Reg,
+        value: Operand,
+    },
+    Unify {
+        left: Reg,
+        right: Operand,
+    },
+    GetList {
+        source: Reg,
+        head: Operand,
+        tail: Operand,
+    },
+    GetStruct {
+        source: Reg,
+        functor: Functor,
+        args: Args,
+    },
+    Put {
+        target: Reg,
+        functor: Functor,
+        args: Args,
+    },
+    Thaw {
+        target: Reg,
+        term: ConstId,
+    },
 
-    Compute { operation: Operation, target: Reg, left: Operand, right: Operand },
-    Compare { comparison: Comparison, left: Operand, right: Operand, otherwise: Pc },
-    Test { test: Test, left: Operand, right: Operand, otherwise: Pc },
-    Builtin { native: Native, pred: PredId, has_effect: bool, args: Args },
-    Primitive { primitive: Primitive, args: Args, size: u32 },
+    Compute {
+        operation: Operation,
+        target: Reg,
+        left: Operand,
+        right: Operand,
+    },
+    Compare {
+        comparison: Comparison,
+        left: Operand,
+        right: Operand,
+        otherwise: Pc,
+    },
+    Test {
+        test: Test,
+        left: Operand,
+        right: Operand,
+        otherwise: Pc,
+    },
+    Builtin {
+        native: Native,
+        pred: PredId,
+        has_effect: bool,
+        args: Args,
+    },
+    Primitive {
+        primitive: Primitive,
+        args: Args,
+        size: u32,
+    },
 
-    Call { callee: Callee, args: Args, size: u32 },
+    Call {
+        callee: Callee,
+        args: Args,
+        size: u32,
+    },
     /// A last call, which takes over the frame unless a choice still needs it.
-    Execute { callee: Callee, args: Args, size: u32 },
+    Execute {
+        callee: Callee,
+        args: Args,
+        size: u32,
+    },
     Proceed,
 
-    Try { otherwise: Pc, size: u32 },
+    Try {
+        otherwise: Pc,
+        size: u32,
+    },
     Jump(Pc),
     /// Notes the height of the choice stack, now or as it was when the procedure was called.
-    Mark { target: Reg, at_call: bool },
+    Mark {
+        target: Reg,
+        at_call: bool,
+    },
     Cut(Reg),
     SoftCut(Reg),
 }
@@ -132,7 +191,15 @@ impl Default for Code {
     fn default() -> Code {
         let recover = Instr::Execute { callee: Callee::Closure, args: Args { start: 0, end: 1 }, size: 1 };
         Code {
-            instructions: vec![Instr::Fail, Instr::Exit, Instr::Solution, Instr::Answer, Instr::Unseen, recover].into(),
+            instructions: vec![
+                Instr::Fail,
+                Instr::Exit,
+                Instr::Solution,
+                Instr::Answer,
+                Instr::Unseen,
+                recover,
+            ]
+            .into(),
             operands: vec![Operand::Reg(Reg(0))],
             constants: IdVec::default(),
             origins: Vec::new(),
@@ -188,7 +255,10 @@ impl Code {
     }
 
     pub fn bytes(&self) -> usize {
-        self.instructions.bytes() + size_of_val(&self.operands[..]) + self.constants.bytes() + size_of_val(&self.origins[..])
+        self.instructions.bytes()
+            + size_of_val(&self.operands[..])
+            + self.constants.bytes()
+            + size_of_val(&self.origins[..])
     }
 }
 
@@ -204,7 +274,9 @@ impl Instr {
             Instr::Put { target, args, .. } => ([Fresh(target), Void, Void], Some(args)),
             Instr::Thaw { target, .. } | Instr::Mark { target, .. } => ([Fresh(target), Void, Void], None),
             Instr::Compute { target, left, right, .. } => ([Fresh(target), left, right], None),
-            Instr::Compare { left, right, .. } | Instr::Test { left, right, .. } => ([left, right, Void], None),
+            Instr::Compare { left, right, .. } | Instr::Test { left, right, .. } => {
+                ([left, right, Void], None)
+            }
             Instr::Builtin { args, .. }
             | Instr::Primitive { args, .. }
             | Instr::Call { args, .. }
@@ -219,9 +291,9 @@ impl Instr {
         match self {
             Instr::Fail | Instr::Proceed | Instr::Execute { .. } => [None, None],
             Instr::Jump(target) => [Some(target), None],
-            Instr::Try { otherwise, .. } | Instr::Compare { otherwise, .. } | Instr::Test { otherwise, .. } => {
-                [Some(pc.next()), Some(otherwise)]
-            }
+            Instr::Try { otherwise, .. }
+            | Instr::Compare { otherwise, .. }
+            | Instr::Test { otherwise, .. } => [Some(pc.next()), Some(otherwise)],
             _ => [Some(pc.next()), None],
         }
     }

@@ -123,7 +123,9 @@ impl Path {
                 let inner = terms.args(param(at)).get(index).map_or(Some(Term::NIL), |&arg| outer(arg));
                 Some(hash_all([outer(param(at))?, inner?]))
             }
-            Path::Whole(at) => Some(terms.deref(param(at))).filter(|term| !term.is_on_heap() && !term.is_open()).map(Term::bits),
+            Path::Whole(at) => Some(terms.deref(param(at)))
+                .filter(|term| !term.is_on_heap() && !term.is_open())
+                .map(Term::bits),
             Path::Both(first, second) => Some(hash_all([outer(param(first))?, outer(param(second))?])),
         }
     }
@@ -139,9 +141,18 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn new(path: Path, pool: &mut Vec<Candidate>, all: Candidates, key_of: impl Fn(Candidate) -> Option<u64>) -> Index {
-        let mut index = Index { path, buckets: Vec::new(), places: HashTable::new(), others: Bucket::default() };
-        let place_of = |at: usize| key_of(pool[at]).map(|key| index.place(key).unwrap_or_else(|| index.insert(key, Bucket::default())) as u32);
+    pub fn new(
+        path: Path,
+        pool: &mut Vec<Candidate>,
+        all: Candidates,
+        key_of: impl Fn(Candidate) -> Option<u64>,
+    ) -> Index {
+        let mut index =
+            Index { path, buckets: Vec::new(), places: HashTable::new(), others: Bucket::default() };
+        let place_of = |at: usize| {
+            key_of(pool[at])
+                .map(|key| index.place(key).unwrap_or_else(|| index.insert(key, Bucket::default())) as u32)
+        };
         let places: Vec<Option<u32>> = all.map(place_of).collect();
         let unkeyed = places.iter().filter(|place| place.is_none()).count();
         if unkeyed * index.buckets.len() > 16 * all.len() + 1024 {
@@ -204,7 +215,9 @@ impl Index {
         if self.buckets.len() <= FEW_KEYS {
             return self.buckets.iter().position(|&(other, _)| other == key);
         }
-        self.places.find(hash_one(key), |&place| self.buckets[place as usize].0 == key).map(|&place| place as usize)
+        self.places
+            .find(hash_one(key), |&place| self.buckets[place as usize].0 == key)
+            .map(|&place| place as usize)
     }
 
     fn insert(&mut self, key: u64, bucket: Bucket) -> usize {

@@ -128,7 +128,9 @@ impl Engine {
     #[cold]
     pub(super) fn link(&mut self, procedure: ProcId) -> Result<Entry, Refusal> {
         let definition = self.builder().define(procedure)?;
-        let table = definition.table.map(|policy| Entry::Table(self.tables.add_directory(procedure, definition.arity, policy)));
+        let table = definition
+            .table
+            .map(|policy| Entry::Table(self.tables.add_directory(procedure, definition.arity, policy)));
         let mut entry = table.unwrap_or(Entry::Clauses);
         let selector = match definition.body {
             Alternatives::Undefined(pred) => {
@@ -166,14 +168,23 @@ impl Engine {
     fn assemble(&mut self, rule: &Rule) -> Pc {
         let (terms, program) = (&self.runtime.terms, &self.runtime.program);
         // The prelude may keep state in a term of its own without making every term mutable.
-        let keeps_state = |clause: ClauseId| program[program[clause].pred].is_library() && update::mutates(terms, program[clause].body);
-        let code = self.code.compile(terms, program, rule, terms.mutable || rule.clause.is_some_and(keeps_state));
+        let keeps_state = |clause: ClauseId| {
+            program[program[clause].pred].is_library() && update::mutates(terms, program[clause].body)
+        };
+        let code =
+            self.code.compile(terms, program, rule, terms.mutable || rule.clause.is_some_and(keeps_state));
         self.stack.reserve(self.stack.frame.max(self.stack.floor) + self.code.margin());
         code
     }
 }
 
-fn candidate_for(runtime: &super::Runtime, rules: &mut Rules, procedure: ProcId, clauses: &Clauses, id: ClauseId) -> Candidate {
+fn candidate_for(
+    runtime: &super::Runtime,
+    rules: &mut Rules,
+    procedure: ProcId,
+    clauses: &Clauses,
+    id: ClauseId,
+) -> Candidate {
     let clause = &runtime.program[id];
     if clauses.plain_facts && clause.body == Term::TRUE && !runtime.terms.needs_copy(clause.head) {
         Candidate::Fact(id)

@@ -58,16 +58,30 @@ impl Selector {
         if !is_dynamic {
             let keys = |param: usize| {
                 let column = clauses.columns[param];
-                program.clauses(clauses.pred).filter_map(move |clause| terms.key(terms.args(program[clause].head)[column]))
+                program
+                    .clauses(clauses.pred)
+                    .filter_map(move |clause| terms.key(terms.args(program[clause].head)[column]))
             };
             params.retain(|&param| all.live.len() > 1 && keys(param).next().is_some());
             if all.live.len() <= FEW_CLAUSES {
-                let distinct = |param| keys(param).enumerate().filter(|&(at, key)| !keys(param).take(at).any(|other| other == key)).count();
+                let distinct = |param| {
+                    keys(param)
+                        .enumerate()
+                        .filter(|&(at, key)| !keys(param).take(at).any(|other| other == key))
+                        .count()
+                };
                 params.sort_by_cached_key(|&param| std::cmp::Reverse(distinct(param)));
             }
         }
         let outer = params.into_iter().map(|param| (param, None)).collect();
-        Selector { all, is_dynamic, outer, input: clauses.input, clauses: Some(clauses), ..Selector::default() }
+        Selector {
+            all,
+            is_dynamic,
+            outer,
+            input: clauses.input,
+            clauses: Some(clauses),
+            ..Selector::default()
+        }
     }
 
     fn heads<'a>(clauses: &'a Option<Clauses>, runtime: &'a Runtime, rules: &'a Rules) -> Heads<'a> {
@@ -75,7 +89,14 @@ impl Selector {
         Heads { terms: &runtime.terms, program: &runtime.program, rules, columns }
     }
 
-    pub fn add(&mut self, runtime: &Runtime, pool: &mut Vec<Candidate>, rules: &Rules, candidate: Candidate, at_front: bool) {
+    pub fn add(
+        &mut self,
+        runtime: &Runtime,
+        pool: &mut Vec<Candidate>,
+        rules: &Rules,
+        candidate: Candidate,
+        at_front: bool,
+    ) {
         self.all.add(pool, candidate, at_front);
         let heads = Selector::heads(&self.clauses, runtime, rules);
         for index in self.outer.iter_mut().filter_map(|(_, index)| index.as_mut()).chain(&mut self.finer) {
@@ -87,7 +108,9 @@ impl Selector {
     pub fn note_erasure(&mut self, program: &Program, pool: &mut Vec<Candidate>, rules: &Rules) {
         self.erased += 1;
         if self.erased > program_count(program, &self.clauses) + FEW_CLAUSES {
-            let is_there = |candidate: &Candidate| candidate.clause(rules).is_some_and(|clause| !program.is_erased(clause));
+            let is_there = |candidate: &Candidate| {
+                candidate.clause(rules).is_some_and(|clause| !program.is_erased(clause))
+            };
             let left: Vec<Candidate> = self.all.live.map(|at| pool[at]).filter(is_there).collect();
             (self.all, self.erased) = (Bucket::new(pool, left), 0);
             self.outer.iter_mut().for_each(|(_, index)| *index = None);
@@ -108,8 +131,16 @@ impl Selector {
         Some(found)
     }
 
-    fn select(&mut self, runtime: &mut Runtime, pool: &mut Vec<Candidate>, rules: &Rules, args: &mut [Term]) -> Candidates {
-        let is_erased = |pool: &[Candidate], program: &Program, at: usize| pool[at].clause(rules).is_some_and(|clause| program.is_erased(clause));
+    fn select(
+        &mut self,
+        runtime: &mut Runtime,
+        pool: &mut Vec<Candidate>,
+        rules: &Rules,
+        args: &mut [Term],
+    ) -> Candidates {
+        let is_erased = |pool: &[Candidate], program: &Program, at: usize| {
+            pool[at].clause(rules).is_some_and(|clause| program.is_erased(clause))
+        };
         let mut best = self.all.trim(|at| self.erased > 0 && is_erased(pool, &runtime.program, at));
         let mut bound = None;
         for rank in 0..self.outer.len() {
@@ -118,10 +149,14 @@ impl Selector {
             if args[param].is_var() {
                 continue;
             }
-            let finer = [Path::Inner(param, 0), Path::Whole(param), Path::Inner(param, 1)].map(|path| args[param].is_compound().then_some(path));
+            let finer = [Path::Inner(param, 0), Path::Whole(param), Path::Inner(param, 1)]
+                .map(|path| args[param].is_compound().then_some(path));
             let pair = bound.map(|first| Path::Both(first, param));
             for path in [Some(Path::Outer(param))].into_iter().chain(finer).chain([pair]).flatten() {
-                if path == Path::Whole(param) && !runtime.terms.mutable && runtime.terms.is_ground(args[param]) {
+                if path == Path::Whole(param)
+                    && !runtime.terms.mutable
+                    && runtime.terms.is_ground(args[param])
+                {
                     args[param] = runtime.terms.freeze(args[param]).map_or(args[param], |frozen| frozen.term);
                 }
                 let Some(key) = path.key(&runtime.terms, |param| args[param]) else { continue };
@@ -138,7 +173,14 @@ impl Selector {
         best
     }
 
-    fn index(&mut self, path: Path, rank: usize, runtime: &Runtime, pool: &mut Vec<Candidate>, rules: &Rules) -> &mut Index {
+    fn index(
+        &mut self,
+        path: Path,
+        rank: usize,
+        runtime: &Runtime,
+        pool: &mut Vec<Candidate>,
+        rules: &Rules,
+    ) -> &mut Index {
         let heads = Selector::heads(&self.clauses, runtime, rules);
         if let Path::Outer(_) = path {
             return self.outer[rank].1.get_or_insert_with(|| heads.index(path, pool, self.all));
@@ -173,7 +215,8 @@ impl Engine {
         let (selector, arity) = (&mut routine.selector, routine.arity);
         if !selector.is_dynamic
             && selector.input.is_none()
-            && let Some(found) = selector.select_quickly(&self.runtime.terms, &self.stack.cells[self.stack.frame..])
+            && let Some(found) =
+                selector.select_quickly(&self.runtime.terms, &self.stack.cells[self.stack.frame..])
         {
             return (found, arity, false);
         }
@@ -185,7 +228,12 @@ impl Engine {
     fn select_slowly(&mut self, procedure: ProcId) -> Candidates {
         self.select_by_word(procedure).unwrap_or_else(|| {
             let Links { routines, pool, rules, .. } = &mut self.links;
-            routines[procedure].selector.select(&mut self.runtime, pool, rules, &mut self.stack.cells[self.stack.frame..])
+            routines[procedure].selector.select(
+                &mut self.runtime,
+                pool,
+                rules,
+                &mut self.stack.cells[self.stack.frame..],
+            )
         })
     }
 
@@ -196,10 +244,15 @@ impl Engine {
         let selector = &mut routines[procedure].selector;
         let next = next_word(&self.runtime.terms, self.stack.cells[self.stack.frame + selector.input?])?;
         Some(*selector.by_word.entry(next).or_insert_with(|| {
-            let (grammar, followed) = (&self.automaton.grammar, selector.clauses.as_ref().is_some_and(|clauses| clauses.followed));
+            let (grammar, followed) =
+                (&self.automaton.grammar, selector.clauses.as_ref().is_some_and(|clauses| clauses.followed));
             let word = grammar.word(next);
             let admits = |clause: ClauseId| grammar.admits(clause, word, followed);
-            let admitted = selector.all.live.map(|at| pool[at]).filter(|candidate| candidate.clause(rules).is_none_or(admits));
+            let admitted = selector
+                .all
+                .live
+                .map(|at| pool[at])
+                .filter(|candidate| candidate.clause(rules).is_none_or(admits));
             Bucket::new(pool, admitted.collect::<Vec<_>>()).live
         }))
     }
@@ -216,7 +269,11 @@ impl Engine {
             let program = &self.runtime.program;
             let columns = (0..program[pred].functor.arity()).collect();
             let all = Bucket::new(pool, program.clauses(pred).map(Candidate::Fact));
-            Selector::of_clauses(&self.runtime, all, Clauses { pred, columns, plain_facts: true, input: None, followed: false })
+            Selector::of_clauses(
+                &self.runtime,
+                all,
+                Clauses { pred, columns, plain_facts: true, input: None, followed: false },
+            )
         });
         selector.select(&mut self.runtime, pool, rules, &mut self.stack.cells[args..])
     }

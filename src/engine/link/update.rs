@@ -30,7 +30,8 @@ impl Engine {
         if !self.runtime.program.has_changes() {
             return;
         }
-        let added = std::mem::replace(&mut self.links.searched, self.runtime.program.clause_limit())..self.links.searched;
+        let added = std::mem::replace(&mut self.links.searched, self.runtime.program.clause_limit())
+            ..self.links.searched;
         for clause in added.map(ClauseId::new) {
             let clause = self.runtime.program[clause];
             if clause.body != Term::TRUE && !self.runtime.program[clause.pred].is_library() {
@@ -83,7 +84,10 @@ impl Engine {
         for procedure in self.automaton.procedures_of(pred) {
             routines.entry(procedure).selector.note_erasure(program, pool, rules);
         }
-        inspectors.get_mut(&pred).into_iter().for_each(|inspector| inspector.note_erasure(program, pool, rules));
+        inspectors
+            .get_mut(&pred)
+            .into_iter()
+            .for_each(|inspector| inspector.note_erasure(program, pool, rules));
         self.drop_tables_above(pred);
     }
 
@@ -146,7 +150,6 @@ impl Engine {
 
 /// Whether a frozen goal mentions a built-in that changes a term in place.
 pub fn mutates(terms: &Terms, goal: Term) -> bool {
-
     let is_mutator = |name| name == Atom::SETARG || name == Atom::NB_SETARG;
     let (mut pending, mut seen) = (Vec::new(), Set::default());
     let mut next = Some(goal);

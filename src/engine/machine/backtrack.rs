@@ -32,7 +32,10 @@ impl Engine {
                 let (terms, head) = (&mut self.runtime.terms, self.runtime.program[clause].head);
                 let arity = terms.args(head).len();
                 let args = &self.stack.cells[self.stack.frame..][..arity];
-                let unifies = args.iter().enumerate().all(|(index, &arg)| terms.unify_ground(arg, terms.struct_arg(head, index)));
+                let unifies = args
+                    .iter()
+                    .enumerate()
+                    .all(|(index, &arg)| terms.unify_ground(arg, terms.struct_arg(head, index)));
                 if unifies { self.proceed() } else { Pc::FAIL }
             }
             Candidate::Vacant => Pc::FAIL,
@@ -105,8 +108,10 @@ impl Engine {
     ) -> Option<Candidate> {
         const LOOK_AHEAD: usize = 16;
         let (links, program) = (&self.links, &self.runtime.program);
-        let is_visible = |candidate| links.clause(candidate).is_some_and(|clause| program.is_visible(clause, generation));
-        let found = candidates.by_ref().map(|at| links.candidate(at)).find(|&candidate| is_visible(candidate));
+        let is_visible =
+            |candidate| links.clause(candidate).is_some_and(|clause| program.is_visible(clause, generation));
+        let found =
+            candidates.by_ref().map(|at| links.candidate(at)).find(|&candidate| is_visible(candidate));
         if candidates.len() > LOOK_AHEAD || candidates.into_iter().any(|at| is_visible(links.candidate(at))) {
             self.replace_choice(alt(candidates, generation));
         } else {

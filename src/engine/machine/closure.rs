@@ -26,14 +26,17 @@ impl Engine {
     /// Whether the goal is sure to have no side effect, and may meet a table.
     pub(super) fn is_pure_and_tabled(&mut self, goal: Term) -> bool {
         let Ok((procedure, reach)) = self.resolve(goal, &mut Vec::new()) else { return false };
-        let reach = reach.or_else(|| self.automaton.predicate_of(procedure).map(|pred| self.builder().reach(pred)));
+        let reach =
+            reach.or_else(|| self.automaton.predicate_of(procedure).map(|pred| self.builder().reach(pred)));
         reach.is_some_and(|reach| reach.tables && !reach.open && reach.purity < Purity::Effect)
     }
 
     /// The procedure for a closure. `args` holds the extra arguments, and then all of them.
     fn resolve(&mut self, closure: Term, args: &mut Vec<Term>) -> Result<(ProcId, Option<Reach>), Exception> {
         let (module, goal) = self.runtime.unqualify(closure, Atom::USER)?;
-        let Some(own) = self.runtime.terms.functor(goal) else { return Err(self.runtime.type_error("callable", goal)) };
+        let Some(own) = self.runtime.terms.functor(goal) else {
+            return Err(self.runtime.type_error("callable", goal));
+        };
         args.splice(0..0, self.runtime.terms.args(goal).iter().copied());
         if args.len() > Functor::MAX_ARITY {
             return Err(self.runtime.representation_error("max_arity"));
@@ -44,7 +47,8 @@ impl Engine {
         let procedure = match self.links.closures.get(&key) {
             Some(&procedure) => procedure,
             None if is_construct(&self.runtime.terms, functor) => {
-                let goal = if args.is_empty() { goal } else { self.runtime.terms.new_compound(own.name(), args) };
+                let goal =
+                    if args.is_empty() { goal } else { self.runtime.terms.new_compound(own.name(), args) };
                 return self.construct(goal, module, args).map(|(procedure, reach)| (procedure, Some(reach)));
             }
             None => {
@@ -65,8 +69,14 @@ impl Engine {
 
     /// Compiles the skeleton of a control construct, once for all the goals that have it.
     /// The arguments of its goals become its parameters.
-    fn construct(&mut self, goal: Term, module: Atom, args: &mut Vec<Term>) -> Result<(ProcId, Reach), Exception> {
-        let skeleton = skeleton(&mut self.runtime.terms, goal, args).map_err(|cyclic| self.runtime.cyclic_error(cyclic))?;
+    fn construct(
+        &mut self,
+        goal: Term,
+        module: Atom,
+        args: &mut Vec<Term>,
+    ) -> Result<(ProcId, Reach), Exception> {
+        let skeleton = skeleton(&mut self.runtime.terms, goal, args)
+            .map_err(|cyclic| self.runtime.cyclic_error(cyclic))?;
         if let Some(&known) = self.links.constructs.get(&(module, skeleton.term)) {
             return Ok(known);
         }
@@ -91,7 +101,9 @@ fn is_connective(terms: &Terms, functor: Functor) -> bool {
 fn is_construct(terms: &Terms, functor: Functor) -> bool {
     let is_primitive = matches!(
         (functor.name(), functor.arity()),
-        (Atom::TRUE | Atom::FAIL | Atom::FALSE | Atom::CUT, 0) | (Atom::EQUALS | Atom::COLON, 2) | (Atom::CALL, 1..)
+        (Atom::TRUE | Atom::FAIL | Atom::FALSE | Atom::CUT, 0)
+            | (Atom::EQUALS | Atom::COLON, 2)
+            | (Atom::CALL, 1..)
     );
     is_primitive || is_connective(terms, functor)
 }
@@ -106,7 +118,9 @@ fn skeleton(terms: &mut Terms, goal: Term, params: &mut Vec<Term>) -> Result<Fro
         goals += usize::from(is_goal);
         is_cyclic |= is_goal && goals == SUSPICIOUS && terms.is_cyclic(goal);
         match terms.shape(part) {
-            Shape::Compound(Atom::COLON, &[module, inner]) if is_goal && !is_cyclic && terms.deref(module).as_atom().is_some() => {
+            Shape::Compound(Atom::COLON, &[module, inner])
+                if is_goal && !is_cyclic && terms.deref(module).as_atom().is_some() =>
+            {
                 Part::Compound(Atom::COLON, vec![(module, true), (inner, true)])
             }
             Shape::Compound(name, args) if is_goal && !is_cyclic => {

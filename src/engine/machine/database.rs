@@ -20,7 +20,9 @@ impl Engine {
     fn offer_clauses(&mut self) -> Result<(), Exception> {
         let frame = self.stack.frame;
         let (module, head) = self.runtime.unqualify(self.stack.cells[frame], Atom::USER)?;
-        let Some(functor) = self.runtime.terms.functor(head) else { return Err(self.runtime.type_error("callable", head)) };
+        let Some(functor) = self.runtime.terms.functor(head) else {
+            return Err(self.runtime.type_error("callable", head));
+        };
         let Some(pred) = self.runtime.program.find(module, functor) else { return Ok(()) };
         if self.runtime.program[pred].builtin.is_some() || self.runtime.is_protected(functor) {
             let indicator = self.runtime.indicator(functor);
@@ -36,7 +38,8 @@ impl Engine {
 
     pub(super) fn inspect(&mut self, candidate: Candidate) -> Pc {
         let Some(id) = self.links.clause(candidate) else { return Pc::FAIL };
-        let (terms, values, clause) = (&mut self.runtime.terms, &mut self.scratch.values, self.runtime.program[id]);
+        let (terms, values, clause) =
+            (&mut self.runtime.terms, &mut self.scratch.values, self.runtime.program[id]);
         values.clear();
         let parts = [clause.head, clause.body, Term::count(id.index())];
         let unifies = self.stack.cells[self.stack.frame..].iter().zip(parts).all(|(&wanted, part)| {

@@ -17,7 +17,8 @@ impl Engine {
             return instead;
         }
         let mut operands = args.range();
-        let result = primitive.has_result().then(|| operands.next()).flatten().map(|at| self.code.operands[at]);
+        let result =
+            primitive.has_result().then(|| operands.next()).flatten().map(|at| self.code.operands[at]);
         let mut inputs = [Term::UNSET; 3];
         for (input, at) in inputs.iter_mut().zip(operands) {
             *input = self.value(self.code.operands[at]);
@@ -36,7 +37,13 @@ impl Engine {
 
     /// Gives none on failure, and otherwise the result if there is one.
     #[inline(always)]
-    fn perform(&mut self, primitive: Primitive, [first, second, third]: [Term; 3], size: usize, pc: Pc) -> Result<Option<Term>, Exception> {
+    fn perform(
+        &mut self,
+        primitive: Primitive,
+        [first, second, third]: [Term; 3],
+        size: usize,
+        pc: Pc,
+    ) -> Result<Option<Term>, Exception> {
         let height = self.stack.choices.len();
         let done = |succeeded: bool| succeeded.then_some(Term::TRUE);
         let mut result = Term::TRUE;
@@ -69,7 +76,14 @@ impl Engine {
             Primitive::Tally => result = Term::count(self.bags.tally(first)),
             Primitive::Total => result = Term::count(self.bags.close(first).1),
 
-            Primitive::Key => return Ok(self.runtime.terms.freeze(first).ok().map(|frozen| Term::count(frozen.term.address()))),
+            Primitive::Key => {
+                return Ok(self
+                    .runtime
+                    .terms
+                    .freeze(first)
+                    .ok()
+                    .map(|frozen| Term::count(frozen.term.address())));
+            }
             Primitive::TakeKeys => {
                 let mut keys = self.runtime.terms.paste(&self.bags.close(first).0);
                 keys.sort_unstable_by_key(|key| key.to_count());
@@ -94,7 +108,9 @@ impl Engine {
             Primitive::Conclude(is_clause) => self.conclude_goal(is_clause, first),
             Primitive::Cite(clause) => self.cite(Label::Clause(clause)),
             Primitive::Word => self.cite_word(first, second),
-            Primitive::Item { by, joins, pred } => result = Term::count(self.report_item(by, joins, pred, [first, second], third)),
+            Primitive::Item { by, joins, pred } => {
+                result = Term::count(self.report_item(by, joins, pred, [first, second], third))
+            }
             Primitive::CurrentItem => result = Term::count(self.current_item().unwrap_or(0)),
             Primitive::SetBelow => self.assume(Premise::Below(first)),
             Primitive::GetBelow => result = self.below(),

@@ -64,8 +64,12 @@ impl Engine {
                     let (left, right) = (self.value(left), self.value(right));
                     if test.holds(&mut self.runtime.terms, left, right) { next } else { otherwise }
                 }
-                Instr::Builtin { native, pred, has_effect, args } => self.builtin(native, pred, has_effect, args, pc),
-                Instr::Primitive { primitive, args, size } => self.primitive(primitive, args, size as usize, pc),
+                Instr::Builtin { native, pred, has_effect, args } => {
+                    self.builtin(native, pred, has_effect, args, pc)
+                }
+                Instr::Primitive { primitive, args, size } => {
+                    self.primitive(primitive, args, size as usize, pc)
+                }
 
                 Instr::Call { callee, args, size } => {
                     let frame = self.new_frame(next, size as usize);

@@ -59,11 +59,21 @@ pub enum Alt {
     /// Takes up the computations that were put off within it.
     Scope,
     /// The bottom of the computation of a table, which is at `depth` among the incomplete ones.
-    Generator { depth: u32 },
+    Generator {
+        depth: u32,
+    },
     /// The answers of a table from `next` on. At `patience`, it is time to let others have a turn.
-    Answers { table: TableId, next: u32, patience: u32 },
+    Answers {
+        table: TableId,
+        next: u32,
+        patience: u32,
+    },
     /// Some answers of a table, for an item that was waiting for them.
-    Feed { table: TableId, next: u32, end: u32 },
+    Feed {
+        table: TableId,
+        next: u32,
+        end: u32,
+    },
     Negation(TableId),
 }
 
@@ -81,7 +91,10 @@ pub enum Context {
     Table,
     Query,
     /// The frame will cut back to this height, or leave the scope that begins there.
-    Barrier { height: usize, frame: usize },
+    Barrier {
+        height: usize,
+        frame: usize,
+    },
     Bag(usize),
     /// It lies too deep to look for.
     Unknown,
@@ -183,7 +196,8 @@ impl Engine {
     #[inline(always)]
     pub(in crate::engine) fn cut(&mut self, height: usize) {
         self.stack.choices.truncate(height);
-        let (floor, mark) = self.stack.choices.last().map_or((0, Mark::default()), |top| (top.floor, top.mark));
+        let (floor, mark) =
+            self.stack.choices.last().map_or((0, Mark::default()), |top| (top.floor, top.mark));
         self.stack.floor = floor as usize;
         self.runtime.terms.protect(mark);
     }
@@ -208,7 +222,13 @@ impl Engine {
     }
 
     /// Puts a base frame above all that the choices need, and above it the frame of a call.
-    pub(in crate::engine) fn push_base_frame(&mut self, pc: Pc, number: usize, values: &[Term], args: &[Term]) {
+    pub(in crate::engine) fn push_base_frame(
+        &mut self,
+        pc: Pc,
+        number: usize,
+        values: &[Term],
+        args: &[Term],
+    ) {
         let base = self.stack.floor + HEADER;
         self.stack.reserve(base + 2 + values.len());
         self.stack.link(base, Pc::FAIL, base);
@@ -216,7 +236,14 @@ impl Engine {
     }
 
     /// Makes `base`, which keeps its own continuation, a base frame, and starts a call above it.
-    pub(in crate::engine) fn fill_base_frame(&mut self, base: usize, pc: Pc, number: usize, values: &[Term], args: &[Term]) {
+    pub(in crate::engine) fn fill_base_frame(
+        &mut self,
+        base: usize,
+        pc: Pc,
+        number: usize,
+        values: &[Term],
+        args: &[Term],
+    ) {
         self.stack.reserve(base + 2 + values.len());
         self.stack.cells[base..base + 2].copy_from_slice(&[Term::count(number), Term::count(values.len())]);
         self.stack.cells[base + 2..][..values.len()].copy_from_slice(values);
@@ -239,8 +266,14 @@ impl Engine {
                 let barrier = values.filter_map(Term::as_barrier).max();
                 return barrier.map_or(Context::Bag(bag), |height| Context::Barrier { height, frame });
             }
-            let is_catch = |height: &usize| self.stack.choices.get(*height).is_some_and(|choice| matches!(choice.alt, Alt::Catch) && choice.frame as usize == frame);
-            if let Some(height) = values.filter_map(Term::as_barrier).max().filter(|height| !is_catch(height)) {
+            let is_catch = |height: &usize| {
+                self.stack
+                    .choices
+                    .get(*height)
+                    .is_some_and(|choice| matches!(choice.alt, Alt::Catch) && choice.frame as usize == frame)
+            };
+            if let Some(height) = values.filter_map(Term::as_barrier).max().filter(|height| !is_catch(height))
+            {
                 return Context::Barrier { height, frame };
             }
         }

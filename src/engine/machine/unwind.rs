@@ -25,7 +25,9 @@ impl Engine {
         let clause = self.blame(pc);
         match exception {
             Exception::Throw(ball) => {
-                if let Some(culprit) = culprit.filter(|culprit| self.runtime.terms.name(culprit.name()) != "throw") {
+                if let Some(culprit) =
+                    culprit.filter(|culprit| self.runtime.terms.name(culprit.name()) != "throw")
+                {
                     self.add_context(ball, culprit);
                 }
                 let ball = self.freeze_ball(ball);
@@ -50,7 +52,9 @@ impl Engine {
         loop {
             let choice = *self.stack.choices.last().expect("a query has a choice at its bottom");
             match (choice.alt, failure) {
-                (Alt::Stop, Failure::Ball { ball, clause }) => return self.exit(Outcome::Uncaught { ball, clause }),
+                (Alt::Stop, Failure::Ball { ball, clause }) => {
+                    return self.exit(Outcome::Uncaught { ball, clause });
+                }
                 (Alt::Stop, _) => return Pc::FAIL,
                 (Alt::Catch, Failure::Ball { ball, .. }) => {
                     while let Some(frame) = chain.filter(|&frame| frame > choice.frame as usize) {
@@ -97,7 +101,9 @@ impl Engine {
     fn add_context(&mut self, ball: Term, culprit: Functor) {
         let indicator = self.runtime.indicator(culprit);
         let terms = &mut self.runtime.terms;
-        if let Some([_, place]) = terms.unpack(ball, Atom::ERROR).filter(|&[_, place]| terms.deref(place).is_var()) {
+        if let Some([_, place]) =
+            terms.unpack(ball, Atom::ERROR).filter(|&[_, place]| terms.deref(place).is_var())
+        {
             let args = [terms.new_compound(Atom::COLON, &[Atom::SYSTEM.into(), indicator]), terms.new_var()];
             let name = terms.atom("context");
             let context = terms.new_compound(name, &args);
@@ -109,9 +115,12 @@ impl Engine {
     fn blame(&self, pc: Pc) -> Option<ClauseId> {
         const DEPTH: usize = 64;
         let program = &self.runtime.program;
-        let is_running = self.stack.frame >= super::HEADER && self.stack.cells[self.stack.frame - 2] != Pc::FAIL.into();
-        let callers = is_running.then(|| self.stack.chain(self.stack.frame).take(DEPTH)).into_iter().flatten();
-        let mut clauses = std::iter::once(pc).chain(callers.map(|(pc, _)| pc)).filter_map(|pc| self.code.clause_at(pc));
+        let is_running =
+            self.stack.frame >= super::HEADER && self.stack.cells[self.stack.frame - 2] != Pc::FAIL.into();
+        let callers =
+            is_running.then(|| self.stack.chain(self.stack.frame).take(DEPTH)).into_iter().flatten();
+        let mut clauses =
+            std::iter::once(pc).chain(callers.map(|(pc, _)| pc)).filter_map(|pc| self.code.clause_at(pc));
         clauses.find(|&clause| !program[program[clause].pred].is_library())
     }
 

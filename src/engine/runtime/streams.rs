@@ -75,6 +75,15 @@ impl Streams {
         (self.current_input, self.current_output) = (StreamId::INPUT, StreamId::OUTPUT);
     }
 
+    /// Writes out what every stream holds, as far as it can.
+    pub fn flush_all(&mut self) {
+        for stream in self.table.iter_mut().flatten() {
+            if let Stream::Output(output) = &mut **stream {
+                let _ = output.flush();
+            }
+        }
+    }
+
     pub(in crate::engine) fn open(&mut self, stream: Stream) -> StreamId {
         self.table.push(Some(Box::new(stream)))
     }

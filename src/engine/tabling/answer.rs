@@ -49,7 +49,10 @@ impl Engine {
             self.stats.items += u64::from(!table.is_view);
             self.tables.bytes += size_of_val(answer) + 8;
         }
-        if self.stack.premises == Term::NIL && self.tables[id].extras.is_none() && !self.automaton.settings.record {
+        if self.stack.premises == Term::NIL
+            && self.tables[id].extras.is_none()
+            && !self.automaton.settings.record
+        {
             self.tables[id].has_certain_answer = true;
         } else {
             self.annotate(id, row, known.is_none());
@@ -78,7 +81,9 @@ impl Engine {
                 trie.insert(terms, values, row);
             }
         }
-        trie.find(terms, answer, |row| terms.subsumes(table.answers.get(row), answer, &mut self.scratch.values))
+        trie.find(terms, answer, |row| {
+            terms.subsumes(table.answers.get(row), answer, &mut self.scratch.values)
+        })
     }
 
     /// Keeps what a derivation of an answer rests on.
@@ -113,11 +118,14 @@ impl Engine {
     }
 
     fn label(&mut self, id: TableId, row: u32) -> Label {
-        let Some(goal) = self.tables.policy(id).goal.filter(|_| !self.tables[id].is_view) else { return Label::Partial };
+        let Some(goal) = self.tables.policy(id).goal.filter(|_| !self.tables[id].is_view) else {
+            return Label::Partial;
+        };
         let (call, answer) = (self.tables.call(id), self.tables[id].answers.get(row));
         let instance = self.runtime.terms.tentatively(|terms| {
             let mut vars = Vec::new();
-            let mut values: Vec<Term> = answer.iter().map(|&value| terms.thaw_with(value, &mut vars)).collect();
+            let mut values: Vec<Term> =
+                answer.iter().map(|&value| terms.thaw_with(value, &mut vars)).collect();
             let mut args: Vec<Term> = call.iter().map(|&arg| terms.thaw_with(arg, &mut values)).collect();
             let goal = terms.thaw_with(goal, &mut args);
             terms.freeze(goal)
@@ -134,7 +142,13 @@ impl Engine {
             Some(0)
         } else if table.is_cyclic && row >= IN_PROLOG_ORDER {
             let total = |terms: &[Term]| terms.iter().map(|term| term.size()).fold(0, u32::saturating_add);
-            let bound = || table.extras.as_ref().map_or(0, |extras| extras.bound).max(total(self.tables.call(id)).saturating_add(SLACK));
+            let bound = || {
+                table
+                    .extras
+                    .as_ref()
+                    .map_or(0, |extras| extras.bound)
+                    .max(total(self.tables.call(id)).saturating_add(SLACK))
+            };
             Some(total(table.answers.get(row))).filter(|&size| size > SLACK && size > bound())
         } else {
             None
@@ -171,7 +185,12 @@ impl Engine {
     /// The columns of a mode-directed table's answers that hold its moded arguments.
     fn moded_columns(&self, id: TableId) -> impl Iterator<Item = usize> + Clone + '_ {
         let call = self.tables.call(id);
-        self.tables.policy(id).moded.iter().filter_map(|&param| call[param].as_slot()).map(|slot| slot as usize)
+        self.tables
+            .policy(id)
+            .moded
+            .iter()
+            .filter_map(|&param| call[param].as_slot())
+            .map(|slot| slot as usize)
     }
 
     /// The other columns, frozen by themselves.
@@ -183,7 +202,12 @@ impl Engine {
 
     fn replace_best(&mut self, id: TableId, row: u32) {
         let mut vars = Vec::new();
-        let answer: Vec<Term> = self.tables[id].answers.get(row).iter().map(|&value| self.runtime.terms.thaw_with(value, &mut vars)).collect();
+        let answer: Vec<Term> = self.tables[id]
+            .answers
+            .get(row)
+            .iter()
+            .map(|&value| self.runtime.terms.thaw_with(value, &mut vars))
+            .collect();
         let Some(key) = self.mode_key(id, &answer) else { return };
         let table = &mut self.tables[id];
         if let Some(old) = table.extras().best.insert(key, row).filter(|&old| old != row) {
@@ -196,11 +220,16 @@ impl Engine {
 
     /// Unifies `values` with the list of what the table being filled has for the answer in hand.
     pub(in crate::engine) fn recall_best(&mut self, values: Term) -> bool {
-        let ((pc, base), Some(id)) = (self.stack.continuation(self.stack.frame), self.stack.owner) else { return false };
+        let ((pc, base), Some(id)) = (self.stack.continuation(self.stack.frame), self.stack.owner) else {
+            return false;
+        };
         let answer = self.stack.base_values(base).to_vec();
         let key = self.mode_key(id, &answer).filter(|_| pc == Pc::ANSWER);
-        let Some(row) = key.and_then(|key| self.tables[id].extras().best.get(&key).copied()) else { return false };
-        let best: Vec<Term> = self.moded_columns(id).map(|column| self.tables[id].answers.get(row)[column]).collect();
+        let Some(row) = key.and_then(|key| self.tables[id].extras().best.get(&key).copied()) else {
+            return false;
+        };
+        let best: Vec<Term> =
+            self.moded_columns(id).map(|column| self.tables[id].answers.get(row)[column]).collect();
         let terms = &mut self.runtime.terms;
         let mut vars = Vec::new();
         let best: Vec<Term> = best.into_iter().map(|value| terms.thaw_with(value, &mut vars)).collect();

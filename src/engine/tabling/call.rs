@@ -14,7 +14,8 @@ use crate::term::Term;
 
 impl Engine {
     pub(in crate::engine) fn call_table(&mut self, directory: DirectoryId) -> Pc {
-        let (procedure, policy) = (self.tables.directories[directory].procedure, &self.tables.directories[directory].policy);
+        let (procedure, policy) =
+            (self.tables.directories[directory].procedure, &self.tables.directories[directory].policy);
         let args = &self.stack.cells[self.stack.frame..];
         if policy.unless_bound.iter().any(|&param| !self.runtime.terms.deref(args[param]).is_var()) {
             return self.enter_clauses(procedure);
@@ -36,7 +37,9 @@ impl Engine {
     fn consult(&mut self, directory: DirectoryId, alt: fn(TableId) -> Alt) -> Pc {
         let mut call = std::mem::take(&mut self.scratch.call);
         call.clear();
-        call.extend_from_slice(&self.stack.cells[self.stack.frame..][..self.tables.directories[directory].arity]);
+        call.extend_from_slice(
+            &self.stack.cells[self.stack.frame..][..self.tables.directories[directory].arity],
+        );
         let pc = if self.runtime.terms.freeze_all(&mut call, &mut self.scratch.vars).is_err() {
             Pc::FAIL
         } else if let Some(pc) = self.detour(directory, &call) {
@@ -64,7 +67,13 @@ impl Engine {
         }
     }
 
-    fn first_call(&mut self, directory: DirectoryId, call: &[Term], width: usize, alt: fn(TableId) -> Alt) -> Pc {
+    fn first_call(
+        &mut self,
+        directory: DirectoryId,
+        call: &[Term],
+        width: usize,
+        alt: fn(TableId) -> Alt,
+    ) -> Pc {
         if self.groups.is_empty() {
             self.groups.is_looping = false;
             self.tables.merged.clear();
@@ -87,7 +96,14 @@ impl Engine {
         }
     }
 
-    fn new_table(&mut self, directory: DirectoryId, call: &[Term], width: usize, growth: Growth, is_view: bool) -> TableId {
+    fn new_table(
+        &mut self,
+        directory: DirectoryId,
+        call: &[Term],
+        width: usize,
+        growth: Growth,
+        is_view: bool,
+    ) -> TableId {
         let id = self.tables.tables.push(Table {
             directory,
             call: self.tables.calls.len() as u32,
@@ -111,7 +127,10 @@ impl Engine {
         });
         self.tables.calls.extend_from_slice(call);
         let directory = &mut self.tables.directories[directory];
-        if !is_view && width > 0 && matches!(directory.policy.sharing, Sharing::OnceLooping | Sharing::Subsuming) {
+        if !is_view
+            && width > 0
+            && matches!(directory.policy.sharing, Sharing::OnceLooping | Sharing::Subsuming)
+        {
             directory.generals.add(id, call);
         }
         if directory.policy.sharing != Sharing::Nothing {
@@ -136,7 +155,8 @@ impl Engine {
         let by_rounds = self.tables.policy(table).schedule == Schedule::Rounds;
         let waits_for_round = by_rounds && self.groups.goes_by_rounds();
         // A descent that may have no end lets the other clauses have a turn now and then.
-        let is_put_off = waits_for_round || (self.tables[table].growth.is_runaway() && self.context(8) == Context::Table);
+        let is_put_off =
+            waits_for_round || (self.tables[table].growth.is_runaway() && self.context(8) == Context::Table);
         if is_put_off {
             self.join_group(table);
             self.groups.add_task(Task::Start(table));
@@ -165,7 +185,8 @@ impl Engine {
 
     /// Starts the rules of a table on a fresh copy of its call.
     pub(super) fn generate(&mut self, table: TableId) -> Pc {
-        let (mut vars, mut args) = (std::mem::take(&mut self.scratch.vars), std::mem::take(&mut self.scratch.tuple));
+        let (mut vars, mut args) =
+            (std::mem::take(&mut self.scratch.vars), std::mem::take(&mut self.scratch.tuple));
         vars.clear();
         args.clear();
         args.extend(self.tables.call(table).iter().map(|&arg| self.runtime.terms.thaw_with(arg, &mut vars)));

@@ -43,8 +43,17 @@ impl Engine {
                     self.pop_choice();
                     return Pc::FAIL;
                 }
-                let takes_turns = self.stack.owner.map_or(self.groups.scope_takes_turns(), |owner| self.tables[owner].takes_turns);
-                let mut patience = if patience > 0 { patience } else if takes_turns { TURN } else { FIRST_TURN };
+                let takes_turns = self
+                    .stack
+                    .owner
+                    .map_or(self.groups.scope_takes_turns(), |owner| self.tables[owner].takes_turns);
+                let mut patience = if patience > 0 {
+                    patience
+                } else if takes_turns {
+                    TURN
+                } else {
+                    FIRST_TURN
+                };
                 let is_stuck = next >= visible && self.groups.take_weariness(paused);
                 if loops && (next >= patience || is_stuck) {
                     if self.put_off(id, next) {
@@ -90,7 +99,9 @@ impl Engine {
             return Pc::FAIL;
         }
         self.scratch.values.clear();
-        for (&var, &value) in self.stack.cells[self.stack.frame..].iter().zip(self.tables[id].answers.get(row)) {
+        for (&var, &value) in
+            self.stack.cells[self.stack.frame..].iter().zip(self.tables[id].answers.get(row))
+        {
             let value = self.runtime.terms.thaw_with(value, &mut self.scratch.values);
             self.runtime.terms.bind(var, value);
         }
@@ -102,7 +113,9 @@ impl Engine {
         let note = self.tables[id].note(row);
         match note.status {
             Status::True => {}
-            Status::Conditional if self.tables[id].is_running() => self.assume(Premise::Delay(Delay::Answer(id, row))),
+            Status::Conditional if self.tables[id].is_running() => {
+                self.assume(Premise::Delay(Delay::Answer(id, row)))
+            }
             Status::Conditional => self.assume(Premise::Delay(Delay::Undefined)),
             Status::Withdrawn => return false,
         }

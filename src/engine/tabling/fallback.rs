@@ -47,16 +47,19 @@ impl Engine {
     #[inline]
     pub(super) fn check_ambiguity(&mut self, id: TableId) -> Option<Pc> {
         let count = self.tables[id].answers.len();
-        (count >= MANY_ANSWERS && count.is_power_of_two() && self.is_ambiguous(id)).then(|| self.take_detour(id, Failure::Ambiguity))?
+        (count >= MANY_ANSWERS && count.is_power_of_two() && self.is_ambiguous(id))
+            .then(|| self.take_detour(id, Failure::Ambiguity))?
     }
 
     fn is_ambiguous(&self, id: TableId) -> bool {
-        let (call, answers, trees) = (self.tables.call(id), &self.tables[id].answers, &self.tables.policy(id).trees);
+        let (call, answers, trees) =
+            (self.tables.call(id), &self.tables[id].answers, &self.tables.policy(id).trees);
         if trees.is_empty() {
             return false;
         }
         let others = (0..call.len()).filter(|param| !trees.contains(param));
-        let columns: Vec<usize> = others.filter_map(|param| call[param].as_slot()).map(|slot| slot as usize).collect();
+        let columns: Vec<usize> =
+            others.filter_map(|param| call[param].as_slot()).map(|slot| slot as usize).collect();
         let without_trees = |row| columns.iter().map(|&column| answers.get(row)[column]).collect::<Vec<_>>();
         (0..answers.len()).map(without_trees).collect::<Set<_>>().len() * MANY_TREES <= answers.len() as usize
     }
@@ -66,7 +69,9 @@ impl Engine {
         let trees = &self.tables.directories[directory].policy.trees;
         let mut others = (0..call.len()).filter(|param| !trees.contains(param)).map(|param| call[param]);
         let input = others.clone().nth_back(1);
-        !trees.is_empty() && input.is_some_and(|input| !input.is_open()) && others.all(|arg| arg.tag() != Tag::Pattern)
+        !trees.is_empty()
+            && input.is_some_and(|input| !input.is_open())
+            && others.all(|arg| arg.tag() != Tag::Pattern)
     }
 
     /// Gives up the computation of a table, if its procedure has another way to deal with `failure`.
@@ -108,8 +113,11 @@ impl Engine {
             self.fill_base_frame(frame, Pc::UNSEEN, id.index(), &vars, &args);
         }
         let directory = self.tables[id].directory;
-        if let (Failure::Ambiguity, Some(pred), None) = (failure, self.tables.policy(id).owner, self.tables.directories[directory].detour) {
-            self.tables.directories[directory].detour = Some(Detour::Rebuilding(self.builder().rebuilding(pred)));
+        if let (Failure::Ambiguity, Some(pred), None) =
+            (failure, self.tables.policy(id).owner, self.tables.directories[directory].detour)
+        {
+            self.tables.directories[directory].detour =
+                Some(Detour::Rebuilding(self.builder().rebuilding(pred)));
         }
         self.call(self.tables.directories[directory].procedure)
     }
@@ -119,8 +127,15 @@ impl Engine {
         let table = &self.tables[TableId::new(self.stack.cells[self.stack.frame].to_count())];
         let mut answer = self.stack.base_values(self.stack.frame).to_vec();
         let had = answer.pop().map_or(0, Term::to_count) as u32;
-        let row = self.runtime.terms.freeze_all(&mut answer, &mut self.scratch.vars).ok().and_then(|()| table.answers.find(&answer));
-        let was_had = |row: u32| (row < had && table.row_at(row) == row) || (0..had).any(|position| table.row_at(position) == row);
+        let row = self
+            .runtime
+            .terms
+            .freeze_all(&mut answer, &mut self.scratch.vars)
+            .ok()
+            .and_then(|()| table.answers.find(&answer));
+        let was_had = |row: u32| {
+            (row < had && table.row_at(row) == row) || (0..had).any(|position| table.row_at(position) == row)
+        };
         if row.is_some_and(was_had) { Pc::FAIL } else { self.proceed() }
     }
 

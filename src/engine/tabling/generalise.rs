@@ -34,7 +34,8 @@ pub struct Growth {
 
 impl Growth {
     pub fn of(call: &[Term], parent: Option<Growth>) -> Growth {
-        let measure = |arg: &Term| arg.as_small().map_or(arg.size(), |value| value.unsigned_abs().min(1 << 28) as u32);
+        let measure =
+            |arg: &Term| arg.as_small().map_or(arg.size(), |value| value.unsigned_abs().min(1 << 28) as u32);
         let measure = call.iter().map(measure).fold(0, u32::saturating_add);
         let Some(parent) = parent else { return Growth { measure, ..Growth::default() } };
         let is_step = measure > parent.measure;
@@ -72,7 +73,12 @@ fn shape(call: &[Term]) -> u64 {
 
 impl Engine {
     /// What a new call should take its answers from, if not from its own rules.
-    pub(super) fn general_call(&mut self, directory: DirectoryId, call: &[Term], growth: Growth) -> Option<General> {
+    pub(super) fn general_call(
+        &mut self,
+        directory: DirectoryId,
+        call: &[Term],
+        growth: Growth,
+    ) -> Option<General> {
         let (policy, is_looping) = (&self.tables.directories[directory].policy, self.groups.is_looping);
         let has_input = |input: Option<usize>| input.is_none_or(|input| !call[input].is_open());
         if let Some(restriction) = &policy.restriction
@@ -86,7 +92,11 @@ impl Engine {
             }
             let width = renumber(&mut self.runtime.terms, &mut general);
             if general != call {
-                return Some(self.tables.find(directory, &general).map_or(General::Call(general, width), General::Table));
+                return Some(
+                    self.tables
+                        .find(directory, &general)
+                        .map_or(General::Call(general, width), General::Table),
+                );
             } else if drops_all {
                 return None;
             }
@@ -102,7 +112,8 @@ impl Engine {
         let mut general = growth.is_step.then(|| self.generalisation(directory, call, growth, is_free))??;
         self.note_loop();
         let width = renumber(&mut self.runtime.terms, &mut general);
-        let known = self.tables.find(directory, &general).or_else(|| self.subsuming_table(directory, &general));
+        let known =
+            self.tables.find(directory, &general).or_else(|| self.subsuming_table(directory, &general));
         Some(known.map_or(General::Call(general, width), General::Table))
     }
 
@@ -121,7 +132,8 @@ impl Engine {
         let found = generals.trie.find(terms, call, |general| {
             let table = &tables[general];
             // What an earlier query left must not decide the order of the answers.
-            let is_usable = table.is_running() || (table.state == State::Complete && tables.is_recent(general));
+            let is_usable =
+                table.is_running() || (table.state == State::Complete && tables.is_recent(general));
             table.is_listed && is_usable && can_answer(terms, tables.call(general), call, pinned)
         });
         self.tables.directories[id].generals = generals;
@@ -129,7 +141,13 @@ impl Engine {
     }
 
     /// A call that has outgrown its ancestors, with variables where it differs from the nearest.
-    fn generalisation(&mut self, directory: DirectoryId, call: &[Term], growth: Growth, is_free: bool) -> Option<Vec<Term>> {
+    fn generalisation(
+        &mut self,
+        directory: DirectoryId,
+        call: &[Term],
+        growth: Growth,
+        is_free: bool,
+    ) -> Option<Vec<Term>> {
         let needed = if is_free { 1 } else { PATIENCE };
         if (growth.steps as usize) < needed.max(2) || call.iter().all(|arg| arg.size() == 0) {
             return None;
@@ -137,20 +155,33 @@ impl Engine {
         self.learn_pinned(directory);
         let (tables, terms) = (&self.tables, &mut self.runtime.terms);
         let pinned = tables.directories[directory].pinned.as_deref().unwrap_or_default();
-        let has_grown = |param: usize, old: Term| call[param].size() > old.size() && pinned.get(param) != Some(&true);
-        let is_unchanged = |param: usize, old: Term| call[param] == old || (old.is_open() && call[param].is_open() && call[param].size() == old.size());
+        let has_grown =
+            |param: usize, old: Term| call[param].size() > old.size() && pinned.get(param) != Some(&true);
+        let is_unchanged = |param: usize, old: Term| {
+            call[param] == old || (old.is_open() && call[param].is_open() && call[param].size() == old.size())
+        };
         let is_outgrown = |old: &&[Term]| {
             let mut params = old.iter().copied().enumerate();
-            params.clone().any(|(param, old)| has_grown(param, old)) && params.all(|(param, old)| has_grown(param, old) || is_unchanged(param, old))
+            params.clone().any(|(param, old)| has_grown(param, old))
+                && params.all(|(param, old)| has_grown(param, old) || is_unchanged(param, old))
         };
         // By Dickson's lemma, an endless chain of calls has one that outgrows another somewhere.
         let reach = if growth.steps.is_power_of_two() { usize::MAX } else { NEARBY };
         let ancestors = std::iter::successors(self.stack.owner, |&table| tables[table].parent).take(reach);
-        let mut outgrown = ancestors.filter(|&table| tables[table].directory == directory).map(|table| tables.call(table)).filter(is_outgrown);
+        let mut outgrown = ancestors
+            .filter(|&table| tables[table].directory == directory)
+            .map(|table| tables.call(table))
+            .filter(is_outgrown);
         let nearest = outgrown.clone().next().filter(|_| outgrown.nth(needed - 1).is_some())?;
 
         let mut next_slot = slot_count(terms, call);
-        let mut generalise = |(param, &old): (usize, &Term)| if has_grown(param, old) { terms.generalise(old, call[param], &mut next_slot) } else { call[param] };
+        let mut generalise = |(param, &old): (usize, &Term)| {
+            if has_grown(param, old) {
+                terms.generalise(old, call[param], &mut next_slot)
+            } else {
+                call[param]
+            }
+        };
         let mut general: Vec<Term> = nearest.iter().enumerate().map(&mut generalise).collect();
         renumber(terms, &mut general);
         (general != call && can_answer(terms, &general, call, pinned)).then_some(general)
@@ -158,7 +189,11 @@ impl Engine {
 
     fn learn_pinned(&mut self, directory: DirectoryId) {
         let directory = &mut self.tables.directories[directory];
-        let mut builder = Builder { automaton: &mut self.automaton, terms: &mut self.runtime.terms, program: &mut self.runtime.program };
+        let mut builder = Builder {
+            automaton: &mut self.automaton,
+            terms: &mut self.runtime.terms,
+            program: &mut self.runtime.program,
+        };
         directory.pinned.get_or_insert_with(|| builder.pinned(&directory.policy));
     }
 }
@@ -167,10 +202,14 @@ impl Engine {
 fn can_answer(terms: &Terms, general: &[Term], call: &[Term], pinned: &[bool]) -> bool {
     let is_lone = |var: Term| {
         let mut occurrences = 0;
-        call.iter().for_each(|&arg| terms.each_slot(arg, |slot| occurrences += usize::from(Term::slot(slot) == var)));
+        call.iter().for_each(|&arg| {
+            terms.each_slot(arg, |slot| occurrences += usize::from(Term::slot(slot) == var))
+        });
         var.as_slot().is_some() && occurrences == 1
     };
-    let is_same = |(&general, &specific): (&Term, &Term)| if specific.is_open() { is_lone(specific) } else { general == specific };
+    let is_same = |(&general, &specific): (&Term, &Term)| {
+        if specific.is_open() { is_lone(specific) } else { general == specific }
+    };
     let mut tested = general.iter().zip(call).zip(pinned).filter(|(_, pinned)| **pinned);
     tested.all(|(args, _)| is_same(args)) && terms.subsumes(general, call, &mut Vec::new())
 }
@@ -185,7 +224,10 @@ fn slot_count(terms: &Terms, tuple: &[Term]) -> u32 {
 fn renumber(terms: &mut Terms, tuple: &mut [Term]) -> usize {
     terms.tentatively(|terms| {
         let mut vars = Vec::new();
-        tuple.iter_mut().filter(|term| term.is_open()).for_each(|term| *term = terms.thaw_with(*term, &mut vars));
+        tuple
+            .iter_mut()
+            .filter(|term| term.is_open())
+            .for_each(|term| *term = terms.thaw_with(*term, &mut vars));
         terms.freeze_all(tuple, &mut vars).map_or(0, |()| vars.len())
     })
 }

@@ -160,14 +160,17 @@ impl Engine {
         }
         while let Some(work) = &mut self.groups.top().work {
             work.tasks_since_release += 1;
-            let (is_idle, is_due) = (work.agenda.is_empty(), work.tasks_since_release > TASKS_BETWEEN_RELEASES);
+            let (is_idle, is_due) =
+                (work.agenda.is_empty(), work.tasks_since_release > TASKS_BETWEEN_RELEASES);
             if is_idle && work.held.is_empty() && work.next_round.is_empty() {
                 break;
             } else if self.has_enough() {
                 return self.pause_top();
             } else if is_idle || (is_due && !self.groups.goes_by_rounds()) {
                 self.next_round();
-            } else if let Some(pc) = self.groups.work().agenda.pop_front().and_then(|task| self.perform_task(task)) {
+            } else if let Some(pc) =
+                self.groups.work().agenda.pop_front().and_then(|task| self.perform_task(task))
+            {
                 return pc;
             }
         }
@@ -183,7 +186,9 @@ impl Engine {
         work.tasks_since_release = 0;
         work.agenda.extend(work.next_round.drain(..));
         let Some(&Reverse((smallest, ..))) = work.held.peek() else { return };
-        while let Some(&Reverse((_, table, row))) = self.groups.work().held.peek().filter(|held| held.0.0 == smallest) {
+        while let Some(&Reverse((_, table, row))) =
+            self.groups.work().held.peek().filter(|held| held.0.0 == smallest)
+        {
             self.groups.work().held.pop();
             if self.tables[table].is_running() {
                 self.tables[table].extras().bound = smallest;
@@ -201,12 +206,18 @@ impl Engine {
                 None
             }
             Task::Feed { table, from } => self.feed_consumer(table, from),
-            Task::Pull(table, Consumer { owner, next, saved }) => self.tables[owner].is_running().then(|| {
-                self.scratch.tuple = saved.into();
-                let patience = next + TURN.max(next / 8);
-                self.revive(owner, self.tables[table].answers.width(), Alt::Answers { table, next, patience });
-                Pc::FAIL
-            }),
+            Task::Pull(table, Consumer { owner, next, saved }) => {
+                self.tables[owner].is_running().then(|| {
+                    self.scratch.tuple = saved.into();
+                    let patience = next + TURN.max(next / 8);
+                    self.revive(
+                        owner,
+                        self.tables[table].answers.width(),
+                        Alt::Answers { table, next, patience },
+                    );
+                    Pc::FAIL
+                })
+            }
         }
     }
 
@@ -271,7 +282,8 @@ impl Engine {
     /// Gives up the groups of a query that has ended.
     pub(in crate::engine) fn abandon_groups_above(&mut self, choices: usize) {
         let first = self.groups.stack.partition_point(|group| group.barrier < choices);
-        if let Some(depth) = self.groups.stack.drain(first..).next().map(|group| group.depth) {
+        if let Some(depth) = self.groups.stack.get(first).map(|group| group.depth) {
+            self.groups.stack.truncate(first);
             let members = self.groups.incomplete.split_off(depth);
             self.abandon(members);
         }

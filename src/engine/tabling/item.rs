@@ -85,7 +85,12 @@ impl Engine {
 
     /// Appends the frames of the continuation that lie above `until`, or all of them.
     /// Returns where the frame under them continues.
-    pub(super) fn save_frames(&mut self, saved: &mut Vec<Term>, until: Option<usize>, loosens_cuts: bool) -> Option<Pc> {
+    pub(super) fn save_frames(
+        &mut self,
+        saved: &mut Vec<Term>,
+        until: Option<usize>,
+        loosens_cuts: bool,
+    ) -> Option<Pc> {
         let frames = &mut self.scratch.frames;
         frames.clear();
         let mut under = Pc::FAIL;
@@ -101,11 +106,15 @@ impl Engine {
             saved.push(pc.into());
             match pc {
                 Pc::SOLUTION => return None,
-                _ if pc.is_base() => saved.extend_from_slice(&self.stack.cells[frame..][..2 + self.stack.base_values(frame).len()]),
-                _ => saved.extend(self.code.live(pc).iter().map(|register| self.stack.cells[frame + register.index()])),
+                _ if pc.is_base() => saved
+                    .extend_from_slice(&self.stack.cells[frame..][..2 + self.stack.base_values(frame).len()]),
+                _ => saved.extend(
+                    self.code.live(pc).iter().map(|register| self.stack.cells[frame + register.index()]),
+                ),
             }
         }
-        let cannot_move = |term: &Term| term.as_handle().is_some() || (!loosens_cuts && term.as_barrier().is_some());
+        let cannot_move =
+            |term: &Term| term.as_handle().is_some() || (!loosens_cuts && term.as_barrier().is_some());
         (!saved[start..].iter().any(cannot_move)).then_some(under)
     }
 
@@ -114,7 +123,9 @@ impl Engine {
     pub(super) fn revive(&mut self, owner: TableId, width: usize, alt: Alt) {
         let mut saved = std::mem::take(&mut self.scratch.tuple);
         self.scratch.values.clear();
-        saved.iter_mut().for_each(|term| *term = self.runtime.terms.thaw_with(*term, &mut self.scratch.values));
+        saved
+            .iter_mut()
+            .for_each(|term| *term = self.runtime.terms.thaw_with(*term, &mut self.scratch.values));
         (self.stack.premises, self.stack.owner) = (saved[0], Some(owner));
         self.load_frames(&saved[1 + width..], None, &saved[1..1 + width]);
         self.scratch.tuple = saved;
@@ -136,7 +147,9 @@ impl Engine {
                     base
                 }
             };
-            let Some(pc) = saved.split_off_first().map(|pc| Pc::new(pc.to_count())) else { return self.stack.set_args(vars) };
+            let Some(pc) = saved.split_off_first().map(|pc| Pc::new(pc.to_count())) else {
+                return self.stack.set_args(vars);
+            };
             if pc.is_base() {
                 let (cells, rest) = saved.split_at(2 + saved[1].to_count());
                 self.stack.set_args(cells);
@@ -155,14 +168,18 @@ impl Engine {
     /// Whether the table being filled is at `pc` with these values for the first time.
     pub(in crate::engine) fn merge(&mut self, pc: Pc) -> bool {
         let frame = self.stack.frame;
-        let ((Pc::ANSWER, base), Some(owner)) = (self.stack.continuation(frame), self.stack.owner) else { return true };
+        let ((Pc::ANSWER, base), Some(owner)) = (self.stack.continuation(frame), self.stack.owner) else {
+            return true;
+        };
         let item = &mut self.scratch.tuple;
         item.clear();
         item.extend([Term::count(owner.index()), pc.into()]);
         item.extend(self.code.live(pc).iter().map(|register| self.stack.cells[frame + register.index()]));
         item.extend_from_slice(self.stack.base_values(base));
         let is_plain = self.stack.premises == Term::NIL;
-        if item.iter().any(|term| term.as_barrier().is_some()) || self.runtime.terms.freeze_all(item, &mut self.scratch.vars).is_err() {
+        if item.iter().any(|term| term.as_barrier().is_some())
+            || self.runtime.terms.freeze_all(item, &mut self.scratch.vars).is_err()
+        {
             return true;
         }
         if !is_plain && !self.delays().is_empty() {
@@ -183,8 +200,13 @@ impl Engine {
 
     fn annotate_merged(&mut self, note: usize, is_new: bool) {
         if is_new {
-            let node = self.automaton.settings.record.then(|| self.recorder.derivations.add_node(Label::Partial));
-            self.tables.merged.notes.push(Note { node, item: self.current_item().unwrap_or(0), ..Note::default() });
+            let node =
+                self.automaton.settings.record.then(|| self.recorder.derivations.add_node(Label::Partial));
+            self.tables.merged.notes.push(Note {
+                node,
+                item: self.current_item().unwrap_or(0),
+                ..Note::default()
+            });
         }
         let Note { node, item, .. } = self.tables.merged.notes[note];
         self.report_subsumed(item);

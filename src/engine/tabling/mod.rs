@@ -145,7 +145,10 @@ impl Table {
     /// The row of the answer that was released at this position.
     #[inline]
     fn row_at(&self, position: u32) -> u32 {
-        self.extras.as_ref().and_then(|extras| extras.order.as_ref()).map_or(position, |order| order[position as usize])
+        self.extras
+            .as_ref()
+            .and_then(|extras| extras.order.as_ref())
+            .map_or(position, |order| order[position as usize])
     }
 
     fn note(&self, row: u32) -> Note {
@@ -186,7 +189,15 @@ impl Tables {
     pub fn add_directory(&mut self, procedure: ProcId, arity: usize, policy: TablePolicy) -> DirectoryId {
         self.by_owner.entry(policy.owner).or_default().push(self.directories.next_id());
         let (by_call, generals) = Default::default();
-        self.directories.push(Directory { procedure, arity, policy, by_call, generals, pinned: None, detour: None })
+        self.directories.push(Directory {
+            procedure,
+            arity,
+            policy,
+            by_call,
+            generals,
+            pinned: None,
+            detour: None,
+        })
     }
 
     pub fn policy(&self, table: TableId) -> &TablePolicy {
@@ -199,7 +210,8 @@ impl Tables {
 
     #[inline]
     fn find(&self, directory: DirectoryId, call: &[Term]) -> Option<TableId> {
-        let is_same = |&table: &TableId| self.calls[self[table].call as usize..].iter().zip(call).all(|(a, b)| a == b);
+        let is_same =
+            |&table: &TableId| self.calls[self[table].call as usize..].iter().zip(call).all(|(a, b)| a == b);
         self.directories[directory].by_call.find(hash_all(call), is_same).copied()
     }
 
@@ -214,7 +226,9 @@ impl Tables {
 
     fn unlist(&mut self, id: TableId) {
         let hash = hash_all(self.call(id));
-        if let Ok(entry) = self.directories[self.tables[id].directory].by_call.find_entry(hash, |&other| other == id) {
+        if let Ok(entry) =
+            self.directories[self.tables[id].directory].by_call.find_entry(hash, |&other| other == id)
+        {
             entry.remove();
             self[id].is_listed = false;
             self.listed -= 1;
@@ -262,12 +276,17 @@ impl Tables {
         for directory in self.directories.iter_mut().filter(|directory| directory.by_call.capacity() > 0) {
             (directory.by_call, directory.generals) = Default::default();
         }
-        let (directories, by_owner) = (std::mem::take(&mut self.directories), std::mem::take(&mut self.by_owner));
+        let (directories, by_owner) =
+            (std::mem::take(&mut self.directories), std::mem::take(&mut self.by_owner));
         *self = Tables { directories, by_owner, ..Tables::default() };
     }
 
     pub fn bytes(&self) -> usize {
-        self.bytes + self.tables.bytes() + size_of_val(&self.calls[..]) + 8 * self.listed + self.merged.bytes()
+        self.bytes
+            + self.tables.bytes()
+            + size_of_val(&self.calls[..])
+            + 8 * self.listed
+            + self.merged.bytes()
     }
 }
 
@@ -293,8 +312,12 @@ impl super::Engine {
         const WORTH_FREEING: usize = 8 << 20;
         let (tables, settings) = (&mut self.tables, self.automaton.settings);
         // In a loop, the order of a table's answers depends on where the loop was entered.
-        for id in (tables.retired..tables.tables.len()).map(TableId::new).filter(|_| !settings.trace && !settings.record) {
-            if tables[id].is_listed && tables[id].loops && (tables[id].parent.is_some() || tables[id].is_view) {
+        for id in (tables.retired..tables.tables.len())
+            .map(TableId::new)
+            .filter(|_| !settings.trace && !settings.record)
+        {
+            if tables[id].is_listed && tables[id].loops && (tables[id].parent.is_some() || tables[id].is_view)
+            {
                 tables.unlist(id);
                 tables[id].answers = Rows::new(0);
             }

@@ -36,7 +36,9 @@ impl Engine {
                     _ => self.negate_again(id),
                 };
             }
-            State::Complete => (0..table.answers.len()).any(|row| table.note(row).status == Status::Conditional).then_some(Delay::Undefined),
+            State::Complete => (0..table.answers.len())
+                .any(|row| table.note(row).status == Status::Conditional)
+                .then_some(Delay::Undefined),
             State::Running(depth) => {
                 self.depend_on(id, depth);
                 Some(Delay::NoAnswer(id))
@@ -70,8 +72,12 @@ impl Engine {
             let head = number(&mut propositions, Proposition::Answer(*table, *row));
             let some = number(&mut propositions, Proposition::SomeAnswer(*table));
             let literal = |delay: &Delay| match *delay {
-                Delay::Answer(table, row) => Literal::Holds(number(&mut propositions, Proposition::Answer(table, row))),
-                Delay::NoAnswer(table) => Literal::Fails(number(&mut propositions, Proposition::SomeAnswer(table))),
+                Delay::Answer(table, row) => {
+                    Literal::Holds(number(&mut propositions, Proposition::Answer(table, row)))
+                }
+                Delay::NoAnswer(table) => {
+                    Literal::Fails(number(&mut propositions, Proposition::SomeAnswer(table)))
+                }
                 Delay::Undefined => Literal::Undefined,
             };
             rules.push(Rule { head, body: delays.iter().map(literal).collect() });
@@ -81,13 +87,18 @@ impl Engine {
             Proposition::Answer(table, row) => self.tables[table].note(row).status == Status::True,
             Proposition::SomeAnswer(table) => self.tables[table].has_certain_answer,
         };
-        rules.extend((0..propositions.len()).filter(|&head| is_fact(propositions[head])).map(|head| Rule { head, body: Vec::new() }));
+        rules.extend(
+            (0..propositions.len())
+                .filter(|&head| is_fact(propositions[head]))
+                .map(|head| Rule { head, body: Vec::new() }),
+        );
 
         for (&proposition, value) in propositions.iter().zip(wellfounded::model(propositions.len(), &rules)) {
             if let (Proposition::Answer(table, row), Some(holds)) = (proposition, value)
                 && self.tables[table].note(row).status == Status::Conditional
             {
-                self.tables[table].note_mut(row).status = if holds { Status::True } else { Status::Withdrawn };
+                self.tables[table].note_mut(row).status =
+                    if holds { Status::True } else { Status::Withdrawn };
                 self.tables[table].has_certain_answer |= holds;
             }
         }

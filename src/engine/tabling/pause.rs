@@ -49,7 +49,10 @@ pub struct Paused {
 
 impl Paused {
     fn bytes(&self) -> usize {
-        size_of::<Paused>() + size_of_val(&self.choices[..]) + size_of_val(&self.cells[..]) + self.heap.bytes()
+        size_of::<Paused>()
+            + size_of_val(&self.choices[..])
+            + size_of_val(&self.cells[..])
+            + self.heap.bytes()
     }
 }
 
@@ -67,7 +70,8 @@ impl Groups {
 impl Engine {
     /// The demand of the caller whose choice is the newest, given the group's last one if any.
     pub(super) fn new_demand(&mut self, wanted: TableId, last: Option<Demand>) -> Demand {
-        let is_negated = self.stack.choices.last().is_some_and(|choice| matches!(choice.alt, Alt::Negation(_)));
+        let is_negated =
+            self.stack.choices.last().is_some_and(|choice| matches!(choice.alt, Alt::Negation(_)));
         let may_stop = is_negated || !matches!(self.context(4), Context::Table | Context::Bag(_));
         let (now, outer) = (self.meter.steps(), self.groups.stack.last().map(|group| group.demand));
         let patient = outer.filter(|_| !may_stop);
@@ -75,13 +79,25 @@ impl Engine {
         let batch = if may_stop { 1 } else { (4 + (now - since) / 16).min(LARGEST_BATCH) as u32 };
         let slice = last.map_or(FIRST_SLICE, |last| last.slice);
         let deadline = if patient.is_some() { u64::MAX } else { deadline(now, slice) };
-        let (delivered, due) = (self.tables[wanted].visible, outer.map_or(deadline, |outer| outer.due.min(deadline)));
-        Demand { wanted, delivered, enough: delivered.saturating_add(batch.max(delivered)), resumed: now, since, slice, deadline, due }
+        let (delivered, due) =
+            (self.tables[wanted].visible, outer.map_or(deadline, |outer| outer.due.min(deadline)));
+        Demand {
+            wanted,
+            delivered,
+            enough: delivered.saturating_add(batch.max(delivered)),
+            resumed: now,
+            since,
+            slice,
+            deadline,
+            due,
+        }
     }
 
     #[inline]
     pub(super) fn has_enough(&self) -> bool {
-        self.groups.stack.last().is_some_and(|group| self.tables[group.demand.wanted].visible >= group.demand.enough && !group.is_eager)
+        self.groups.stack.last().is_some_and(|group| {
+            self.tables[group.demand.wanted].visible >= group.demand.enough && !group.is_eager
+        })
     }
 
     fn has_undelivered(&self, group: &Group) -> bool {
@@ -94,13 +110,19 @@ impl Engine {
             return instead;
         }
         // With nothing left to try, the group had better complete than pause.
-        if self.has_enough() && self.stack.choices.len() > self.groups.top().barrier + 1 { self.pause_top() } else { Pc::FAIL }
+        if self.has_enough() && self.stack.choices.len() > self.groups.top().barrier + 1 {
+            self.pause_top()
+        } else {
+            Pc::FAIL
+        }
     }
 
     /// The caller has had all the answers of a paused table, and wants more.
     pub(super) fn demand(&mut self, paused: PausedId, wanted: TableId) -> Pc {
         // Its own caller may need no more than it already has, if pausing is cheap enough.
-        if let Some(group) = self.groups.stack.last().filter(|group| !group.is_eager && self.has_undelivered(group)) {
+        if let Some(group) =
+            self.groups.stack.last().filter(|group| !group.is_eager && self.has_undelivered(group))
+        {
             let size = self.groups.incomplete.len() - group.depth + self.stack.choices.len() - group.barrier;
             if self.meter.steps() - group.demand.resumed >= size as u64 {
                 return self.pause_top();
@@ -122,10 +144,14 @@ impl Engine {
         }
         let groups = &self.groups.stack;
         let first = groups.len() - overdue;
-        let movable = groups[first..].iter().rposition(|group| group.is_eager).map_or(first, |eager| first + eager + 1);
+        let movable =
+            groups[first..].iter().rposition(|group| group.is_eager).map_or(first, |eager| first + eager + 1);
         let is_weary = groups[first].demand.slice >= WEARY_SLICE;
-        let should_pause = |group: &Group| self.has_undelivered(group) || (is_weary && self.tables[group.demand.wanted].loops);
-        let lowest = groups[movable..].iter().position(should_pause).map_or(groups.len(), |index| movable + index);
+        let should_pause = |group: &Group| {
+            self.has_undelivered(group) || (is_weary && self.tables[group.demand.wanted].loops)
+        };
+        let lowest =
+            groups[movable..].iter().position(should_pause).map_or(groups.len(), |index| movable + index);
 
         let mut due = first.checked_sub(1).map_or(u64::MAX, |under| groups[under].demand.due);
         for Group { demand, .. } in &mut self.groups.stack[first..] {
@@ -175,21 +201,30 @@ impl Engine {
         self.groups.paused_bytes -= paused.bytes();
         let Paused { group, members, choices, cells, heap, .. } = *paused;
         let demand = self.new_demand(wanted, Some(group.demand));
-        self.groups.is_looping = self.tables[wanted].loops || (self.groups.is_looping && !self.groups.is_empty());
+        self.groups.is_looping =
+            self.tables[wanted].loops || (self.groups.is_looping && !self.groups.is_empty());
 
         let (old, mark, floor) = (choices[0], self.runtime.terms.mark(), self.stack.floor);
-        let (barrier, depth, distance) = (self.stack.choices.len(), self.groups.incomplete.len(), old.mark.distance_to(mark));
+        let (barrier, depth, distance) =
+            (self.stack.choices.len(), self.groups.incomplete.len(), old.mark.distance_to(mark));
+        self.push_choice(Alt::Generator { depth: depth as u32 }, 0);
         self.runtime.terms.put_back(&heap);
         // Registers that are not yet written hold anything, so the arithmetic must not mind.
-        let moved = |cell: Term| cell.as_barrier().map_or(cell.moved(distance), |height| Term::barrier((height + barrier).wrapping_sub(group.barrier)));
+        let moved = |cell: Term| {
+            cell.as_barrier().map_or(cell.moved(distance), |height| {
+                Term::barrier((height + barrier).wrapping_sub(group.barrier))
+            })
+        };
         self.stack.reserve(floor + cells.len() + self.code.margin());
         self.stack.cells[floor..].iter_mut().zip(cells).for_each(|(place, cell)| *place = moved(cell));
 
         let shift = |place: u32| place - old.floor + floor as u32;
-        self.push_choice(Alt::Generator { depth: depth as u32 }, 0);
+
         self.stack.choices.extend(choices[1..].iter().map(|choice| Choice {
             alt: match choice.alt {
-                Alt::Generator { depth: place } => Alt::Generator { depth: place - group.depth as u32 + depth as u32 },
+                Alt::Generator { depth: place } => {
+                    Alt::Generator { depth: place - group.depth as u32 + depth as u32 }
+                }
                 alt => alt,
             },
             frame: shift(choice.frame),

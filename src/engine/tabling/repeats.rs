@@ -22,7 +22,9 @@ impl Engine {
         match (self.context(256), self.stack.owner) {
             (Context::Table, Some(owner)) => self.tables[owner].has_repeats = true,
             (Context::Bag(bag), _) if self.bags.minds_repeats(bag) => self.note_lost_repeat(pred),
-            (Context::Barrier { .. } | Context::Unknown, None) if self.is_collecting() => self.note_lost_repeat(pred),
+            (Context::Barrier { .. } | Context::Unknown, None) if self.is_collecting() => {
+                self.note_lost_repeat(pred)
+            }
             _ => {}
         }
     }

@@ -64,13 +64,17 @@ impl Engine {
     /// Puts off the caller whose choice is the newest, if it can be and there is a point to it.
     pub(super) fn put_off(&mut self, table: TableId, next: u32) -> bool {
         let is_put_off = match (self.context(usize::MAX), self.stack.owner) {
-            (Context::Table, Some(owner)) => self.suspend(self.tables[table].answers.width(), next, false).is_some_and(|consumer| {
-                self.tables[owner].takes_turns = true;
-                self.note_loop();
-                self.groups.add_task(Task::Pull(table, consumer));
-                true
-            }),
-            (Context::Barrier { height, frame }, None) => self.put_off_in_scope(table, next, height, frame).is_some(),
+            (Context::Table, Some(owner)) => {
+                self.suspend(self.tables[table].answers.width(), next, false).is_some_and(|consumer| {
+                    self.tables[owner].takes_turns = true;
+                    self.note_loop();
+                    self.groups.add_task(Task::Pull(table, consumer));
+                    true
+                })
+            }
+            (Context::Barrier { height, frame }, None) => {
+                self.put_off_in_scope(table, next, height, frame).is_some()
+            }
             _ => false,
         };
         if is_put_off {
@@ -80,15 +84,25 @@ impl Engine {
     }
 
     fn put_off_in_scope(&mut self, table: TableId, next: u32, height: usize, frame: usize) -> Option<()> {
-        let scope = *self.stack.choices.get(height).filter(|choice| matches!(choice.alt, Alt::Scope) && choice.frame as usize == frame)?;
+        let scope = *self
+            .stack
+            .choices
+            .get(height)
+            .filter(|choice| matches!(choice.alt, Alt::Scope) && choice.frame as usize == frame)?;
         let is_alone = height + 2 == self.stack.choices.len() && !self.groups.has_put_off(height);
         if is_alone || self.runtime.terms.mutable {
             return None;
         }
         let mut frames = Vec::new();
         let pc = self.save_frames(&mut frames, Some(frame), false)?;
-        let cells = self.code.live(pc).iter().map(|register| frame + register.index()).map(|cell| (cell, self.stack.cells[cell]));
-        let (old_cells, new): (Vec<_>, Vec<_>) = cells.partition(|&(_, term)| !term.is_on_heap() || scope.mark.covers(term));
+        let cells = self
+            .code
+            .live(pc)
+            .iter()
+            .map(|register| frame + register.index())
+            .map(|cell| (cell, self.stack.cells[cell]));
+        let (old_cells, new): (Vec<_>, Vec<_>) =
+            cells.partition(|&(_, term)| !term.is_on_heap() || scope.mark.covers(term));
         let (new_cells, values): (Vec<usize>, Vec<Term>) = new.into_iter().unzip();
         let bound = self.runtime.terms.changed_since(scope.mark);
         let vars = &self.stack.cells[self.stack.frame..][..self.tables[table].answers.width()];
@@ -102,7 +116,16 @@ impl Engine {
             self.groups.scopes.push(Scope { choice: height, agenda: VecDeque::new() });
         }
         self.stats.items += 1;
-        self.groups.scopes.last_mut()?.agenda.push_back(Branch { table, next, pc, old_cells, new_cells, bound, saved, shared });
+        self.groups.scopes.last_mut()?.agenda.push_back(Branch {
+            table,
+            next,
+            pc,
+            old_cells,
+            new_cells,
+            bound,
+            saved,
+            shared,
+        });
         Some(())
     }
 
@@ -117,12 +140,15 @@ impl Engine {
             return Pc::FAIL;
         };
         let terms = &mut self.runtime.terms;
-        let saved: Vec<Term> = branch.saved.iter().map(|&term| terms.thaw_with(term, &mut branch.shared)).collect();
+        let saved: Vec<Term> =
+            branch.saved.iter().map(|&term| terms.thaw_with(term, &mut branch.shared)).collect();
         let (values, rest) = saved[1..].split_at(branch.new_cells.len());
         let (bindings, rest) = rest.split_at(branch.bound.len());
         let (vars, frames) = rest.split_at(self.tables[branch.table].answers.width());
         self.stack.premises = saved[0];
-        for (cell, term) in branch.old_cells.into_iter().chain(branch.new_cells.into_iter().zip(values.iter().copied())) {
+        for (cell, term) in
+            branch.old_cells.into_iter().chain(branch.new_cells.into_iter().zip(values.iter().copied()))
+        {
             self.stack.cells[cell] = term;
         }
         for (&var, &value) in branch.bound.iter().zip(bindings) {

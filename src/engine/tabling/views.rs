@@ -68,7 +68,9 @@ impl Views {
         let columns: Vec<usize> = (0..pattern.len()).filter(is_ground).collect();
         let usable = self.indexes.iter().enumerate().filter(|(_, index)| index.columns.iter().all(is_ground));
         match usable.max_by_key(|(_, index)| index.columns.len()) {
-            Some((place, index)) if index.columns == columns || self.indexes.len() >= MOST_INDEXES => (place, columns),
+            Some((place, index)) if index.columns == columns || self.indexes.len() >= MOST_INDEXES => {
+                (place, columns)
+            }
             _ => (self.indexes.len(), columns),
         }
     }
@@ -94,14 +96,21 @@ impl Engine {
         // Its order is not that of backtracking, unless the general call has one to keep.
         self.tables[view].loops = true;
 
-        let has_features = self.tables.policy(general).restriction.as_ref().is_some_and(|restriction| restriction.input.is_some());
+        let has_features = self
+            .tables
+            .policy(general)
+            .restriction
+            .as_ref()
+            .is_some_and(|restriction| restriction.input.is_some());
         let table = &mut self.tables[general];
         let mut views = std::mem::take(&mut table.extras().views);
         views.count += 1;
         let (place, columns) = views.choose_index(&pattern, views.count > FEW_VIEWS && !has_features);
         if place == views.indexes.len() {
             let mut index = Index { columns, ..Index::default() };
-            (0..table.visible).for_each(|position| drop(index.add_answer(position, table.answers.get(table.row_at(position)))));
+            (0..table.visible).for_each(|position| {
+                drop(index.add_answer(position, table.answers.get(table.row_at(position))))
+            });
             views.indexes.push(index);
         }
         let index = &mut views.indexes[place];
@@ -139,11 +148,21 @@ impl Engine {
     fn offer(&mut self, general: TableId, row: u32, view: TableId, pattern: &[Term]) {
         self.stats.unifications += 1;
         let answer = self.tables[general].answers.get(row);
-        if pattern.iter().zip(answer).any(|(&ours, &theirs)| ours != theirs && !ours.is_open() && !theirs.is_open()) {
+        if pattern
+            .iter()
+            .zip(answer)
+            .any(|(&ours, &theirs)| ours != theirs && !ours.is_open() && !theirs.is_open())
+        {
             return;
         }
         let mut values = std::mem::take(&mut self.scratch.projection);
-        if project(&mut self.runtime.terms, pattern, answer, &mut values, [&mut self.scratch.values, &mut self.scratch.vars]) {
+        if project(
+            &mut self.runtime.terms,
+            pattern,
+            answer,
+            &mut values,
+            [&mut self.scratch.values, &mut self.scratch.vars],
+        ) {
             let premises = std::mem::replace(&mut self.stack.premises, Term::NIL);
             if self.assume_answer(general, row) {
                 self.add_answer(view, &values);
@@ -155,7 +174,13 @@ impl Engine {
 }
 
 /// Unifies a pattern with an answer. `values` becomes the frozen value of each slot of the pattern.
-fn project(terms: &mut Terms, pattern: &[Term], answer: &[Term], values: &mut Vec<Term>, [theirs, vars]: [&mut Vec<Term>; 2]) -> bool {
+fn project(
+    terms: &mut Terms,
+    pattern: &[Term],
+    answer: &[Term],
+    values: &mut Vec<Term>,
+    [theirs, vars]: [&mut Vec<Term>; 2],
+) -> bool {
     if !answer.iter().any(|value| value.is_open()) {
         return terms.subsumes(pattern, answer, values);
     }

@@ -89,7 +89,8 @@ impl Solver<'_> {
     /// Makes false whatever cannot be derived even if every open negation holds.
     fn falsify_unfounded(&mut self) {
         let is_open = |literal: &&Literal| matches!(literal, Literal::Holds(proposition) if self.values[*proposition].is_none());
-        let mut missing: Vec<usize> = self.rules.iter().map(|rule| rule.body.iter().filter(is_open).count()).collect();
+        let mut missing: Vec<usize> =
+            self.rules.iter().map(|rule| rule.body.iter().filter(is_open).count()).collect();
         let mut ready: Vec<usize> = (0..self.rules.len()).filter(|&rule| missing[rule] == 0).collect();
         let mut is_derivable = vec![false; self.values.len()];
         while let Some(rule) = ready.pop() {
@@ -101,6 +102,8 @@ impl Solver<'_> {
                 }
             }
         }
-        (0..is_derivable.len()).filter(|&proposition| !is_derivable[proposition]).for_each(|proposition| self.settle(proposition, false));
+        (0..is_derivable.len())
+            .filter(|&proposition| !is_derivable[proposition])
+            .for_each(|proposition| self.settle(proposition, false));
     }
 }

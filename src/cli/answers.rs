@@ -1,0 +1,75 @@
+//! `nabla FILE... -q GOAL`: the answers, one a line.
+
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::app::{App, Status};
+use super::console::{Console, Style};
+use crate::engine::Solution;
+use crate::session::{Answers, Error};
+
+pub fn print_all(app: &mut App, goal: &str) -> Result<Status, Error> {
+    let began = Instant::now();
+    let answers = app.session.query(goal)?;
+    let answers = if app.options.stats { answers.exhaustive() } else { answers };
+    let result = print_up_to(&app.console, answers, app.options.limit.unwrap_or(usize::MAX));
+    if app.options.stats {
+        app.report_stats(&app.session.stats(), began.elapsed());
+    }
+    result
+}
+
+fn print_up_to(console: &Console, mut answers: Answers, limit: usize) -> Result<Status, Error> {
+    let mut line = String::new();
+    for count in 0..limit {
+        match answers.next_solution()? {
+            Some(solution) => print_answer(console, &answers, &solution, &mut line)?,
+            None if count > 0 => break,
+            None => {
+                print_false(console);
+                return Ok(Status::Failure);
+            }
+        }
+    }
+    Ok(Status::Success)
+}
+
+/// Prints one answer. `line` is only a buffer, kept so that each answer need not allocate its own.
+pub fn print_answer(
+    console: &Console,
+    answers: &Answers,
+    solution: &Solution,
+    line: &mut String,
+) -> Result<(), Error> {
+    line.clear();
+    answers.write_line(solution, line)?;
+    if console.is_json {
+        let bindings = answers.binding_texts(solution)?.into_iter().map(|(name, value)| (name, value.into()));
+        let bindings = serde_json::Map::from_iter(bindings);
+        console.print_json(&json!({ "answer": line, "bindings": bindings, "undefined": solution.undefined }));
+    } else if console.out.is_coloured {
+        let paint =
+            |(name, value): (String, _)| format!("{} = {value}", console.out.paint(&name, Style::Variable));
+        let mut parts: Vec<_> = answers.binding_texts(solution)?.into_iter().map(paint).collect();
+        parts.extend(solution.undefined.then(|| console.out.paint("undefined", Style::Literal)));
+        console.print(if parts.is_empty() { console.out.paint(line, Style::Good) } else { parts.join(", ") });
+    } else {
+        console.print(line);
+    }
+    Ok(())
+}
+
+pub fn print_true(console: &Console) {
+    match console.is_json {
+        true => console.print_json(&json!({ "answer": "true", "bindings": {}, "undefined": false })),
+        false => console.print(console.out.paint("true", Style::Good)),
+    }
+}
+
+/// In JSON, no answer is no line.
+pub fn print_false(console: &Console) {
+    if !console.is_json {
+        console.print(console.out.paint("false", Style::Bad));
+    }
+}

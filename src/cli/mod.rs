@@ -1,0 +1,100 @@
+//! The command line and the prompt: the only code that knows of a terminal.
+//!
+//! Each subcommand is a file with its arguments and a `run` function, listed in `Command`.
+
+mod answers;
+mod app;
+mod compare;
+mod compile;
+mod console;
+mod diagnostics;
+mod manual;
+mod options;
+mod prompt;
+mod table;
+mod trace;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::session::Error;
+use app::{App, Status};
+use options::Options;
+
+const EXAMPLES: &str = "\
+Examples:
+  nabla grammar.pl                                 the ?- prompt, with the file loaded
+  nabla graph.pl -q 'path(a, X)'                   every answer, one a line
+  nabla lang.pl -q 'q(X)' --trace                  the same, showing each item
+  nabla parse english.pl 'the cat sleeps'          the parse trees of a sentence
+  nabla check grammar.pl                           what is wrong or risky in a file
+  nabla compare graph.pl -q 'path(a, X)'           the strategies side by side
+
+Exit status:
+  0  success
+  1  no answer, a sentence without a parse, or a failed test or check
+  2  an error
+  3  the time or memory limit";
+
+/// Runs Prolog programs and grammars by dynamic programming, so that left recursion, cycles and
+/// ambiguity end with every answer.
+#[derive(Parser)]
+#[command(name = "nabla", version, after_help = EXAMPLES)]
+struct Arguments {
+    /// Programs or grammars to load
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Print the answers of GOAL and exit, instead of showing the prompt
+    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
+    query: Option<String>,
+
+    #[command(flatten)]
+    options: Options,
+
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Compile(compile::Arguments),
+    Compare(compare::Arguments),
+    Completions(manual::Completions),
+    /// Print the manual page, in roff
+    Man,
+}
+
+fn dispatch(app: &mut App, command: Command) -> Result<Status, Error> {
+    match command {
+        Command::Compile(arguments) => compile::run(app, &arguments),
+        Command::Compare(arguments) => compare::run(app, &arguments),
+        Command::Completions(arguments) => manual::completions(app, &arguments),
+        Command::Man => manual::page(app),
+    }
+}
+
+/// Runs the command line of this process.
+pub fn main() -> ExitCode {
+    let Arguments { files, query, options, command } = Arguments::parse();
+    let mut app = App::new(options);
+    let result = match command {
+        Some(_) if !files.is_empty() || query.is_some() => {
+            Err(crate::Diagnostic::error("a file or a goal stands before the command").into())
+        }
+        Some(command) => dispatch(&mut app, command),
+        None => load_and_ask(&mut app, &files, query),
+    };
+    app.exit(result)
+}
+
+fn load_and_ask(app: &mut App, files: &[PathBuf], query: Option<String>) -> Result<Status, Error> {
+    app.load_all(files)?;
+    match (query, app.session.main_goal().map(String::from)) {
+        (Some(goal), _) => answers::print_all(app, &goal),
+        (None, Some(main)) => Ok(Status::of(app.session.holds(&main)?)),
+        (None, None) => prompt::run(app),
+    }
+}

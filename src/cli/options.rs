@@ -1,0 +1,118 @@
+//! The options that every command takes.
+
+use std::time::Duration;
+
+use clap::builder::PossibleValue;
+use clap::{Args, ColorChoice, ValueEnum};
+
+use crate::engine::{Search, Strategy};
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Options {
+    /// How the automaton is built
+    #[arg(long, global = true, value_name = "NAME", default_value = "auto")]
+    pub strategy: Strategy,
+
+    /// How the automaton is run
+    #[arg(long, global = true, value_name = "NAME", default_value = "tabled")]
+    pub search: Search,
+
+    /// Show each item on standard error, as it is made
+    #[arg(long, global = true)]
+    pub trace: bool,
+
+    /// Show the counters on standard error
+    #[arg(long, global = true)]
+    pub stats: bool,
+
+    /// Show at most N answers, trees or sentences
+    #[arg(long, global = true, value_name = "N")]
+    pub limit: Option<usize>,
+
+    /// Stop a load or a query that takes longer than this
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+
+    /// Stop a load or a query that needs more than this, such as 512M
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, default_value = "4G")]
+    pub max_memory: usize,
+
+    /// The form of results, traces, counters and messages
+    #[arg(long, global = true, default_value = "text")]
+    pub format: Format,
+
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+
+    /// The start symbol of a grammar [default: the head of the first rule]
+    #[arg(long, global = true, value_name = "NONTERMINAL")]
+    pub start: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    /// JSON Lines
+    Json,
+}
+
+impl ValueEnum for Strategy {
+    fn value_variants<'a>() -> &'a [Strategy] {
+        use Strategy::*;
+        &[Auto, TopDown, Earley, BottomUp, Lalr, Alexander]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, help) = match self {
+            Strategy::Auto => ("auto", "Earley deduction, with tables only where they pay"),
+            Strategy::TopDown => ("top-down", "Lang's construction, clause by clause"),
+            Strategy::Earley => ("earley", "Earley deduction, with a table for every predicate"),
+            Strategy::BottomUp => ("bottom-up", "no prediction; on a grammar, CYK"),
+            Strategy::Lalr => ("lalr", "an LALR(1) driver that keeps its conflicts"),
+            Strategy::Alexander => ("alexander", "Kanamori's semi-naive repetitions"),
+        };
+        Some(PossibleValue::new(name).help(help))
+    }
+}
+
+impl ValueEnum for Search {
+    fn value_variants<'a>() -> &'a [Search] {
+        &[Search::Tabled, Search::DepthFirst, Search::BreadthFirst]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, help) = match self {
+            Search::Tabled => ("tabled", "dynamic programming: each item is found once"),
+            Search::DepthFirst => ("depth-first", "backtracking, as in Prolog"),
+            Search::BreadthFirst => ("breadth-first", "all computations side by side"),
+        };
+        Some(PossibleValue::new(name).help(help))
+    }
+}
+
+/// The word that selects `value`.
+pub fn name_of(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds, such as 10 or 0.5")
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    const EXPECTED: &str = "expected a size, such as 512M or 2G";
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = match unit.to_ascii_uppercase().trim_end_matches("IB").trim_end_matches('B') {
+        "" => 0,
+        "K" => 1,
+        "M" => 2,
+        "G" => 3,
+        "T" => 4,
+        _ => return Err(EXPECTED),
+    };
+    let bytes = number.trim().parse::<f64>().map_err(|_| EXPECTED)? * 1024_f64.powi(power);
+    if bytes >= 1.0 { Ok(bytes as usize) } else { Err(EXPECTED) }
+}

@@ -1,0 +1,243 @@
+//! The commands of the prompt. Those that the command line has too call its code.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+
+use super::{help, items};
+use crate::cli::app::{App, Status};
+use crate::cli::options::name_of;
+use crate::cli::{compare, compile};
+use crate::engine::{Search, Settings, Strategy};
+use crate::session::suggest::nearest;
+use crate::session::{Diagnostic, Error};
+use crate::syntax::clause_end;
+
+pub struct Command {
+    pub name: &'static str,
+    pub usage: &'static str,
+    pub summary: &'static str,
+    pub argument: Argument,
+    /// Takes the rest of the line, trimmed.
+    pub run: Handler,
+}
+
+type Handler = fn(&mut App, &str) -> Result<Status, Error>;
+
+/// What Tab completes after a command.
+#[derive(Clone, Copy)]
+pub enum Argument {
+    Text,
+    Files,
+    Goal,
+    Word(fn() -> Vec<String>),
+    WordOrPredicate(fn() -> Vec<String>),
+}
+
+const fn command(
+    name: &'static str,
+    usage: &'static str,
+    summary: &'static str,
+    argument: Argument,
+    run: Handler,
+) -> Command {
+    Command { name, usage, summary, argument, run }
+}
+
+#[rustfmt::skip]
+pub const COMMANDS: &[Command] = {
+    use Argument::*;
+    &[
+        command("load", "FILE...", "load files; loading one again replaces its clauses", Files, load),
+        command("reload", "", "load every file again", Text, reload),
+        command("add", "CLAUSE", "add a fact or a rule", Goal, add),
+        command("listing", "[PREDICATE]", "show the clauses of a predicate, or of all", Goal, listing),
+        command("trace", "[on|off|PREDICATE...]", "show items as they are made", WordOrPredicate(switches), trace),
+        command("items", "[call|position]", "the last query's chart, in groups", Word(groupings), items::show),
+        command("stats", "[on|off]", "the last query's counters, or those of each", Word(switches), stats),
+        command("automaton", "[GOAL]", "the transitions of the automaton", Goal, automaton),
+        command("strategy", "[NAME]", "how the automaton is built", Word(names::<Strategy>), strategy),
+        command("search", "[NAME]", "how the automaton is run", Word(names::<Search>), search),
+        command("compare", "[GOAL]", "a goal, or the last, under each strategy", Goal, compare),
+        command("help", "[TOPIC|PREDICATE]", "this list, or help on one thing", WordOrPredicate(help::topics), help::show),
+        command("quit", "", "leave, as do halt. and Ctrl-D", Text, |_, _| Err(Error::Halted(0))),
+    ]
+};
+
+/// The command with this name, or the only one whose name begins so.
+pub fn find(name: &str) -> Result<&'static Command, Diagnostic> {
+    let name = if matches!(name, "" | "?") { "help" } else { name };
+    let begun: Vec<_> = COMMANDS.iter().filter(|command| command.name.starts_with(name)).collect();
+    let error = Diagnostic::error(format!("there is no command :{name}"));
+    match begun[..] {
+        [command] => Ok(command),
+        [] => Err(match nearest(name, COMMANDS.iter().map(|command| (command.name, command.name))) {
+            Some(name) => error.help(format!("did you mean :{name}?")),
+            None => error.help(":help lists them"),
+        }),
+        _ => begun.iter().copied().find(|command| command.name == name).ok_or_else(|| {
+            let names = Vec::from_iter(begun.iter().map(|command| command.name));
+            error.help(format!("did you mean :{}?", names.join(" or :")))
+        }),
+    }
+}
+
+fn switches() -> Vec<String> {
+    vec!["on".into(), "off".into()]
+}
+
+fn groupings() -> Vec<String> {
+    vec!["call".into(), "position".into()]
+}
+
+fn names<T: ValueEnum>() -> Vec<String> {
+    T::value_variants().iter().map(name_of).collect()
+}
+
+/// An argument without the full stop that habit puts after it.
+pub fn bare(argument: &str) -> &str {
+    argument.strip_suffix('.').filter(|rest| !rest.ends_with('.')).unwrap_or(argument)
+}
+
+fn load(app: &mut App, argument: &str) -> Result<Status, Error> {
+    let whole = bare(argument).trim_matches(['\'', '"']).replace("\\ ", " ");
+    if whole.is_empty() {
+        return Err(Diagnostic::error(":load needs the name of a file").into());
+    }
+    let names =
+        if Path::new(&whole).is_file() { vec![&whole[..]] } else { whole.split_whitespace().collect() };
+    let path = |name: &str| match (name.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => name.into(),
+    };
+    load_and_say(app, &Vec::from_iter(names.into_iter().map(path)))
+}
+
+fn reload(app: &mut App, _: &str) -> Result<Status, Error> {
+    let files = app.session.loaded_files();
+    if files.is_empty() {
+        return Err(Diagnostic::error("no file has been loaded").help("`:load FILE` loads one").into());
+    }
+    load_and_say(app, &files)
+}
+
+fn load_and_say(app: &mut App, paths: &[impl AsRef<Path>]) -> Result<Status, Error> {
+    for path in paths {
+        let remark = match app.session.load_file(path) {
+            Ok(()) => "",
+            Err(Error::Load(_)) => ", but for the clauses with errors",
+            Err(error) => return Err(error),
+        };
+        if app.is_interactive {
+            app.say(&format!("Loaded {}{remark}.", path.as_ref().display()));
+        }
+    }
+    Ok(Status::Success)
+}
+
+pub fn add(app: &mut App, clause: &str) -> Result<Status, Error> {
+    if clause.is_empty() {
+        return Err(Diagnostic::error(":add needs a clause").into());
+    }
+    let stop = if clause_end(clause).is_some() { "" } else { " ." };
+    if let Some(pred) = app.session.add_clauses(&format!("{}{stop}", clause.trim_end()))? {
+        let count = app.session.engine.runtime.program[pred].clause_count();
+        app.say(&format!("Added clause {count} of {}.", app.session.indicator(pred)));
+    }
+    Ok(Status::Success)
+}
+
+fn listing(app: &mut App, argument: &str) -> Result<Status, Error> {
+    let goal = if argument.is_empty() { "listing".into() } else { format!("listing(({}))", bare(argument)) };
+    app.session.with_settings(Settings::default(), |session| session.holds(&goal)).map(Status::of)
+}
+
+fn trace(app: &mut App, argument: &str) -> Result<Status, Error> {
+    let mut followed = Vec::new();
+    app.options.trace = match bare(argument) {
+        "" => !app.session.engine.settings().trace,
+        "on" => true,
+        "off" => false,
+        names => {
+            for name in names.split([' ', ',']).filter(|name| !name.is_empty()) {
+                let runtime = &app.session.engine.runtime;
+                let functors =
+                    app.session.predicates_named(name)?.into_iter().map(|pred| runtime.program[pred].functor);
+                followed.extend(functors.map(|f| format!("{}/{}", runtime.terms.name(f.name()), f.arity())));
+            }
+            true
+        }
+    };
+    app.session.set_trace(app.options.trace);
+    app.say(&match (app.options.trace, followed.is_empty()) {
+        (false, _) => "The trace is off.".into(),
+        (true, true) => "The trace is on.".into(),
+        (true, false) => format!("The trace is on, for {}.", followed.join(", ")),
+    });
+    app.tracer.state().followed = followed;
+    Ok(Status::Success)
+}
+
+fn stats(app: &mut App, argument: &str) -> Result<Status, Error> {
+    match (bare(argument), &app.last_query) {
+        ("", Some(last)) => app.report_stats(&last.stats, last.time),
+        ("", None) => return Err(Diagnostic::error("no query has been asked yet").into()),
+        (switch @ ("on" | "off"), _) => {
+            app.options.stats = switch == "on";
+            app.say(&format!("The counters are {switch}."));
+        }
+        _ => return Err(Diagnostic::error(":stats takes `on`, `off` or nothing").into()),
+    }
+    Ok(Status::Success)
+}
+
+fn automaton(app: &mut App, goal: &str) -> Result<Status, Error> {
+    compile::print_transitions(app, Some(goal).filter(|goal| !goal.is_empty()))
+}
+
+fn compare(app: &mut App, goal: &str) -> Result<Status, Error> {
+    let goal = app.goal_or_last(goal)?;
+    compare::compare(app, &goal)
+}
+
+fn strategy(app: &mut App, name: &str) -> Result<Status, Error> {
+    app.options.strategy = choose(app, "strategy", bare(name), app.options.strategy)?;
+    app.session.set_strategy(app.options.strategy);
+    Ok(Status::Success)
+}
+
+fn search(app: &mut App, name: &str) -> Result<Status, Error> {
+    app.options.search = choose(app, "search", bare(name), app.options.search)?;
+    app.session.set_search(app.options.search);
+    Ok(Status::Success)
+}
+
+/// The value called `name`. With no name, lists the choices and keeps the current one.
+fn choose<T: ValueEnum>(app: &App, setting: &str, name: &str, current: T) -> Result<T, Diagnostic> {
+    if name.is_empty() {
+        help::list_values(app, &current);
+        return Ok(current);
+    }
+    let choice = T::from_str(&name.replace('_', "-"), true).map_err(|_| {
+        let names = names::<T>();
+        Diagnostic::error(format!("there is no {setting} {name}")).help(
+            match nearest(name, names.iter().map(|name| (&name[..], name))) {
+                Some(name) => format!("did you mean {name}?"),
+                None => format!("the choices are {}", names.join(", ")),
+            },
+        )
+    })?;
+    app.say(&format!("The {setting} is {}.", name_of(&choice)));
+    Ok(choice)
+}
+
+impl App {
+    /// The argument of a command that is about the last query unless it is given a goal.
+    pub fn goal_or_last(&self, goal: &str) -> Result<String, Diagnostic> {
+        match &self.last_query {
+            _ if !goal.is_empty() => Ok(goal.into()),
+            Some(last) => Ok(last.goal.clone()),
+            None => Err(Diagnostic::error("no query has been asked yet").help("give this command a goal")),
+        }
+    }
+}

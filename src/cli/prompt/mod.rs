@@ -1,0 +1,150 @@
+//! The `?-` prompt. With input from a pipe it is a quiet filter, with no editing and no pauses.
+
+mod commands;
+mod editor;
+mod entry;
+mod help;
+mod items;
+mod pager;
+
+use std::io::{self, BufRead, IsTerminal};
+
+use super::app::{App, Status};
+use super::console::Style;
+use crate::engine::Settings;
+use crate::session::{Diagnostic, Error};
+use crate::syntax::{compose, decode, is_blank};
+use editor::Editor;
+use entry::{Entry, Operators};
+
+pub use pager::LastQuery;
+
+pub fn run(app: &mut App) -> Result<Status, Error> {
+    if io::stdin().is_terminal() { converse(app) } else { filter(app) }
+}
+
+fn converse(app: &mut App) -> Result<Status, Error> {
+    let mut editor = Editor::new(app.console.out)?;
+    let canceller = app.session.canceller();
+    ctrlc::set_handler(move || canceller.cancel())
+        .map_err(|error| Diagnostic::error(format!("cannot watch for Ctrl-C: {error}")))?;
+    app.is_interactive = true;
+    app.say(&format!("nabla {}. Type a goal, :help or :quit.", env!("CARGO_PKG_VERSION")));
+    let ending = loop {
+        app.console.end_line();
+        app.console.flush();
+        let Some(text) = editor.read(&app.session)? else { break Ok(Status::Success) };
+        if let Err(halt) = execute_all(app, &compose(&text)) {
+            break Err(halt);
+        }
+    };
+    // The user has seen each error, and they say nothing of how the sitting ended.
+    app.take_load_errors();
+    ending
+}
+
+/// The status is that of the worst error. A goal with no answer is not one.
+fn filter(app: &mut App) -> Result<Status, Error> {
+    let (mut status, mut pending, mut line) = (Status::Success, String::new(), Vec::new());
+    loop {
+        app.console.flush();
+        line.clear();
+        let cannot_read = |reason: String| Diagnostic::error(format!("cannot read standard input: {reason}"));
+        if io::stdin().lock().read_until(b'\n', &mut line).map_err(|error| cannot_read(error.to_string()))?
+            == 0
+        {
+            break;
+        }
+        let line = decode(&line[..]).map_err(|error| cannot_read(error.to_string()))?.text;
+        // A later line can finish a clause only with a full stop, so a long one is not read again and again.
+        let may_finish = pending.is_empty() || line.contains('.');
+        pending += &line;
+        if is_blank(&pending) {
+            pending.clear();
+        } else if may_finish && entry::is_finished(&pending, &Operators::of(&app.session)) {
+            status = status.max(execute_all(app, &std::mem::take(&mut pending))?);
+        }
+    }
+    if is_blank(&pending) {
+        return Ok(status);
+    }
+    let (finished, rest) = pending.split_at(entry::last_full_stop(&pending));
+    status = status.max(execute_all(app, finished)?);
+    let mut error = Diagnostic::error("the input ends in the middle of a query");
+    error.location = app
+        .session
+        .read_question(rest)
+        .map_or_else(|error| error.location, |question| Some(question.location));
+    Ok(status.max(app.report(&error.into())))
+}
+
+/// Carries out each entry of a text, and reports what goes wrong. Only halting is passed on.
+fn execute_all(app: &mut App, text: &str) -> Result<Status, Error> {
+    let mut status = Status::Success;
+    for entry in entry::split(text) {
+        match execute(app, entry) {
+            Ok(Status::Success | Status::Failure) => {}
+            Ok(worse) => status = status.max(worse),
+            Err(Error::Halted(0)) if !app.is_interactive => return Err(Error::Halted(status as i32)),
+            Err(halt @ Error::Halted(_)) => return Err(halt),
+            Err(error) => status = status.max(app.report(&error)),
+        }
+    }
+    Ok(status)
+}
+
+fn execute(app: &mut App, entry: Entry) -> Result<Status, Error> {
+    let is_about_loading =
+        matches!(entry, Entry::Command("reload" | "quit", _) | Entry::Goal("make." | "make"));
+    if !is_about_loading {
+        for path in app.session.changed_files() {
+            app.say(&format!("Reloading {}, which has changed.", path.display()));
+            app.load(&path)?;
+        }
+    }
+    match entry {
+        Entry::Command(name, argument) => (commands::find(name)?.run)(app, argument),
+        Entry::Clause(text) => commands::add(app, text),
+        Entry::Goal(text) => ask(app, text),
+    }
+}
+
+fn ask(app: &mut App, text: &str) -> Result<Status, Error> {
+    app.session.prepare();
+    let goal = app.session.read_question(text)?.read.term;
+    let runtime = &app.session.engine.runtime;
+    let functor = runtime.terms.functor(goal);
+    let pred = functor.and_then(|functor| runtime.program.find(crate::term::Atom::USER, functor));
+    let name = functor.map_or("", |functor| runtime.terms.name(functor.name()));
+    let is_library = pred.is_some_and(|pred| runtime.program[pred].is_library());
+    match name {
+        "help" | "quit" | "exit" if pred.is_none() && goal.as_atom().is_some() => {
+            (commands::find(if name == "help" { "help" } else { "quit" })?.run)(app, "")
+        }
+        "halt" | "listing" if is_library => housekeep(app, text),
+        _ if app.session.is_request(goal) => housekeep(app, text),
+        _ => pager::ask(app, text),
+    }
+}
+
+/// Runs a goal that is about the session and not the program, and so needs no strategy and no trace.
+fn housekeep(app: &mut App, goal: &str) -> Result<Status, Error> {
+    let holds = app.session.with_settings(Settings::default(), |session| session.holds(goal))?;
+    app.session.prepare();
+    app.options.trace = app.session.engine.settings().trace;
+    if holds {
+        super::answers::print_true(&app.console);
+    } else {
+        super::answers::print_false(&app.console);
+    }
+    Ok(Status::of(holds))
+}
+
+impl App {
+    /// Tells the user at the prompt what was done.
+    pub fn say(&self, remark: &str) {
+        if !self.console.is_json {
+            self.console.tell(self.console.err.paint(&format!("% {remark}"), Style::Faint));
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! What a run reports as it goes: items, notes and progress.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+
+use super::console::{Console, Palette, Stream, Style, json_text};
+use crate::engine::{Item, Move, Observer, Stats};
+use crate::session::{Diagnostic, Session, Severity, size_text};
+
+/// How long a search is silent before it shows its progress, and how often it does from then on.
+const PATIENCE: Duration = Duration::from_secs(1);
+const REFRESH: Duration = Duration::from_millis(200);
+/// How many items of a query are kept for `:items`.
+pub const MAX_KEPT: usize = 100_000;
+
+/// The observer of a session. Its clones share their state.
+#[derive(Clone)]
+pub struct Tracer {
+    console: Console,
+    state: Arc<Mutex<Trace>>,
+}
+
+#[derive(Default)]
+pub struct Trace {
+    /// The predicates whose items are shown, as `name/arity`. With none, all are.
+    pub followed: Vec<String>,
+    pub is_silent: bool,
+    /// The items of the last query, if they are wanted.
+    pub kept: Option<Vec<Item>>,
+    repetition: Option<usize>,
+    /// When the query began and when to show its progress next, if that is wanted.
+    clock: Option<(Instant, Instant)>,
+}
+
+impl Tracer {
+    pub fn new(console: Console) -> Tracer {
+        Tracer { console, state: Arc::default() }
+    }
+
+    /// Sends a session's items, notes and output to the console.
+    pub fn connect(&self, session: &mut Session) {
+        session.observe(self.clone());
+        session.set_output(self.console.raw(Stream::Out));
+        session.set_error_output(self.console.raw(Stream::Err));
+    }
+
+    pub fn state(&self) -> MutexGuard<'_, Trace> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Shows the progress of the search that starts or goes on now, should it take long.
+    pub fn start_clock(&self) {
+        self.state().clock = Some((Instant::now(), Instant::now() + PATIENCE));
+    }
+
+    pub fn stop_clock(&self) {
+        if self.state().clock.take().is_some_and(|(start, _)| start.elapsed() >= PATIENCE) {
+            self.console.show_progress("");
+        }
+    }
+}
+
+impl Observer for Tracer {
+    fn item(&mut self, item: &Item) {
+        let mut state = self.state();
+        if let Some(kept) = state.kept.as_mut().filter(|kept| kept.len() < MAX_KEPT) {
+            kept.push(item.clone());
+        }
+        if state.is_silent || !(state.followed.is_empty() || state.followed.contains(&item.predicate)) {
+            return;
+        }
+        if self.console.is_json {
+            return self.console.log(json_text(&item_json(item)));
+        }
+        let previous = std::mem::replace(&mut state.repetition, item.repetition);
+        if let Some(repetition) = item.repetition.filter(|&round| previous != Some(round) || item.number == 1)
+        {
+            self.console.log(self.console.err.paint(&format!("repetition {repetition}"), Style::Heading));
+        }
+        self.console.log(item_line(item, self.console.err));
+    }
+
+    fn note(&mut self, message: &str) {
+        self.console.report(&Diagnostic::new(Severity::Note, message));
+    }
+
+    fn progress(&mut self, stats: &Stats) {
+        self.console.flush();
+        if let Some((start, due)) = &mut self.state().clock
+            && Instant::now() >= *due
+        {
+            *due = Instant::now() + REFRESH;
+            let (seconds, memory) = (start.elapsed().as_secs(), size_text(stats.memory));
+            let line =
+                format!("searching: {seconds} s, {} steps, {} items, {memory}", stats.steps, stats.items);
+            self.console.show_progress(&(line + " (Ctrl-C stops)"));
+        }
+    }
+}
+
+pub fn move_name(kind: Move) -> &'static str {
+    match kind {
+        Move::Init => "init",
+        Move::Push => "push",
+        Move::Horizontal => "horizontal",
+        Move::Pop => "pop",
+    }
+}
+
+/// An item's number, its two atoms, and how it came about.
+pub fn item_line(item: &Item, palette: Palette) -> String {
+    let atoms = format!("<{}, {}>", item.top, item.below);
+    let mut origin = String::from(move_name(item.by));
+    if !item.from.is_empty() {
+        origin += &format!(" from {}", Vec::from_iter(item.from.iter().map(usize::to_string)).join(", "));
+    }
+    let (style, fate) = match item.subsumed_by {
+        Some(other) => (Style::Faint, format!("; subsumed by {other}")),
+        None => (Style::Plain, String::new()),
+    };
+    let number = palette.paint(&format!("{:>4}", item.number), Style::Literal);
+    let atoms = palette.paint(&format!("{atoms:<48}"), style);
+    format!(
+        "{number}  {atoms}  {}{}",
+        palette.paint(&origin, Style::Faint),
+        palette.paint(&fate, Style::Keyword)
+    )
+}
+
+pub fn item_json(item: &Item) -> serde_json::Value {
+    let mut object = json!({
+        "item": item.number,
+        "top": item.top,
+        "below": item.below,
+        "by": move_name(item.by),
+        "from": item.from,
+        "subsumed_by": item.subsumed_by,
+        "predicate": item.predicate,
+    });
+    if let Some(repetition) = item.repetition {
+        object["repetition"] = repetition.into();
+    }
+    object
+}

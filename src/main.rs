@@ -1,0 +1,5 @@
+//! The `nabla` command.
+
+fn main() -> std::process::ExitCode {
+    nabla::cli::main()
+}

@@ -1,0 +1,131 @@
+//! An answer, and the line that shows it.
+
+use std::fmt;
+
+use super::{Diagnostic, Error, Session, Value};
+use crate::engine::{Solution, StopReason};
+use crate::term::Term;
+
+/// The priority of the right-hand side of `=`.
+const VALUE_PRIORITY: u16 = 699;
+
+/// One answer to a query. It shows as the line that the command line prints: `X = f(a), Y = "b"`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Answer {
+    pub(super) bindings: Vec<(String, Value)>,
+    pub(super) undefined: bool,
+    pub(super) line: String,
+}
+
+impl Answer {
+    /// The value of a variable of the goal, unless its name begins with `_`.
+    pub fn get(&self, variable: &str) -> Option<&Value> {
+        self.bindings().find(|(name, _)| *name == variable).map(|(_, value)| value)
+    }
+
+    /// The variables and their values, in the order of the goal.
+    pub fn bindings(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.bindings.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// Whether it is neither true nor false in the well-founded model.
+    pub fn is_undefined(&self) -> bool {
+        self.undefined
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.line)
+    }
+}
+
+/// A variable of the goal that answers show.
+pub(super) struct Shown {
+    pub name: String,
+    pub slot: usize,
+}
+
+impl Session {
+    /// Appends the line that shows `solution`.
+    pub(super) fn write_answer(
+        &self,
+        shown: &[Shown],
+        solution: &Solution,
+        line: &mut String,
+    ) -> Result<(), Error> {
+        let start = line.len();
+        self.each_binding(shown, solution, line, |line, name| {
+            line.extend([if line.len() > start { ", " } else { "" }, name, " = "]);
+        })?;
+        line.push_str(match (line.len() > start, solution.undefined) {
+            (true, true) => ", undefined",
+            (true, false) => "",
+            (false, true) => "undefined",
+            (false, false) => "true",
+        });
+        Ok(())
+    }
+
+    /// Appends to `text` each value worth showing, after calling `introduce` with its variable.
+    pub(super) fn each_binding(
+        &self,
+        shown: &[Shown],
+        solution: &Solution,
+        text: &mut String,
+        mut introduce: impl FnMut(&mut String, &str),
+    ) -> Result<(), Error> {
+        let value_of = |variable: &Shown| solution.values[variable.slot];
+        let names = self.name_free_variables(shown, solution);
+        let writer = self.writer().priority(VALUE_PRIORITY).names(&names);
+        for (position, variable) in shown.iter().enumerate() {
+            let value = value_of(variable);
+            if value.as_slot().is_none() {
+                introduce(text, &variable.name);
+                writer.try_write(value, text).map_err(|error| {
+                    Error::Stopped(
+                        StopReason::Memory,
+                        Diagnostic::error(format!("{}: {error}", variable.name)),
+                    )
+                })?;
+            } else if let Some(alias) = shown[position + 1..].iter().find(|later| value_of(later) == value) {
+                introduce(text, &variable.name);
+                text.push_str(&alias.name);
+            }
+        }
+        Ok(())
+    }
+
+    /// A name for each slot: that of a variable of the goal, or else `_` if it occurs once, or else
+    /// `_A`, `_B` and so on. The names depend only on what is shown, so variants print alike.
+    fn name_free_variables(&self, shown: &[Shown], solution: &Solution) -> Vec<String> {
+        let mut occurrences: Vec<usize> = Vec::new();
+        let mut order = Vec::new();
+        for value in shown.iter().map(|variable| solution.values[variable.slot]).filter(|v| v.is_open()) {
+            self.engine.runtime.terms.each_slot(value, |slot| {
+                let slot = slot as usize;
+                occurrences.resize(occurrences.len().max(slot + 1), 0);
+                occurrences[slot] += 1;
+                order.extend((occurrences[slot] == 1).then_some(slot));
+            });
+        }
+        let mut names = vec![String::new(); occurrences.len()];
+        for variable in shown {
+            if let Some(slot) = Term::as_slot(solution.values[variable.slot]) {
+                names[slot as usize].clone_from(&variable.name);
+            }
+        }
+        order.retain(|&slot| names[slot].is_empty());
+        let mut lettered = 0..;
+        for slot in order {
+            let number = if occurrences[slot] > 1 { lettered.next() } else { None };
+            names[slot] = number.map_or_else(|| "_".into(), letter_name);
+        }
+        names
+    }
+}
+
+fn letter_name(number: usize) -> String {
+    let letter = char::from(b'A' + (number % 26) as u8);
+    if number < 26 { format!("_{letter}") } else { format!("_{letter}{}", number / 26) }
+}

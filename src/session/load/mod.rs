@@ -1,0 +1,217 @@
+//! The loader: from files and texts to clauses.
+//!
+//! A mistake is reported and its clause skipped, so that one run shows them all. Only a limit or
+//! `halt/0,1` ends a load early, and so those are the only errors that pass between these functions.
+
+mod clauses;
+mod conditions;
+mod directives;
+mod files;
+mod modules;
+mod report;
+mod requests;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use super::query::syntax_error;
+use super::{Diagnostic, Error, Location, Session, Value};
+use crate::engine::{Addition, Settings, StopReason};
+use crate::hash::Map;
+use crate::index::IdVec;
+use crate::program::PredId;
+use crate::syntax::{Reader, Source, SourceId};
+use crate::term::{Atom, Frozen};
+use clauses::{Hooks, Ownership};
+use conditions::Conditions;
+use files::{File, FileId, Repeat};
+use modules::Module;
+use report::Report;
+
+/// How many clauses are read between looks at the limits.
+const CLAUSES_PER_CHECK: usize = 1024;
+
+/// What has been loaded, and what is being loaded.
+#[derive(Clone, Default)]
+pub(super) struct Loader {
+    files: IdVec<FileId, File>,
+    modules: Map<Atom, Module>,
+    owners: IdVec<PredId, Ownership>,
+    /// The head of the first grammar rule.
+    start: Option<PredId>,
+    /// The text of the goal that `initialization(Goal, main)` named.
+    main: Option<String>,
+    /// The texts being loaded, innermost last.
+    units: Vec<Unit>,
+    hooks: Hooks,
+    report: Report,
+    deadline: Option<Instant>,
+}
+
+/// A text that is being loaded, with those that it includes.
+#[derive(Clone)]
+struct Unit {
+    /// `None` for clauses typed in, which replace nothing.
+    file: Option<FileId>,
+    /// The source being read, after those that include it.
+    reading: Vec<SourceId>,
+    module: Atom,
+    conditions: Conditions,
+    warns_of_singletons: bool,
+    warns_of_gaps: bool,
+    /// The predicate of the latest clause.
+    previous: Option<PredId>,
+    /// Goals to run when the text ends.
+    initialization: Vec<(Frozen, Option<Location>)>,
+}
+
+impl Session {
+    /// Loads a file, whose extension may be left out. Loading it again replaces its clauses.
+    ///
+    /// A clause with an error is skipped and the rest loads, though the result is [`Error::Load`].
+    pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = self.find_file(path.as_ref())?;
+        self.outermost_load(|session| session.consult(&path, Repeat::Reload).map(drop))
+    }
+
+    /// Loads a program from memory, as [`Session::load_file`] would from a file called `name`.
+    pub fn load_text(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        self.outermost_load(|session| session.consult_text(name, text))
+    }
+
+    /// Adds the fact `name(args...)` after the others of its predicate.
+    ///
+    /// A new predicate is made dynamic. One that was loaded without that declaration cannot change.
+    ///
+    /// ```
+    /// use nabla::Value;
+    ///
+    /// let mut session = nabla::Session::new();
+    /// session.add_fact("age", [Value::atom("Ada Lovelace"), 36.into()])?;
+    /// assert!(session.holds("age('Ada Lovelace', 36)")?);
+    /// # Ok::<(), nabla::Error>(())
+    /// ```
+    pub fn add_fact(&mut self, name: &str, args: impl IntoIterator<Item = Value>) -> Result<(), Error> {
+        let fact = Value::compound(name, args).freeze(&mut self.engine.runtime.terms);
+        self.store(fact, Atom::USER, Addition::Last)?;
+        Ok(())
+    }
+
+    /// The default start symbol: the head of the first grammar rule that was loaded.
+    pub(crate) fn start_symbol(&self) -> Option<PredId> {
+        self.loader.start
+    }
+
+    /// The goal that the program asked to be run as a script.
+    #[cfg(feature = "cli")]
+    pub(crate) fn main_goal(&self) -> Option<&str> {
+        self.loader.main.as_deref()
+    }
+
+    /// Adds clauses to those that are loaded, and returns the predicate of the last.
+    #[cfg(feature = "cli")]
+    pub(crate) fn add_clauses(&mut self, text: &str) -> Result<Option<PredId>, Error> {
+        self.outermost_load(|session| {
+            let source = Source { name: "prompt".into(), text: text.into() };
+            let source = session.engine.runtime.program.sources.push(Arc::new(source));
+            session.load_unit(None, source, Atom::USER)
+        })
+    }
+
+    /// A strategy or a trace is meant for queries, and not for directives.
+    fn outermost_load<T>(&mut self, load: impl FnOnce(&mut Session) -> Result<T, Error>) -> Result<T, Error> {
+        self.prepare();
+        self.with_settings(Settings::default(), |session| session.reporting(load))
+    }
+
+    /// Loads a source, runs what it left for its end, and returns the predicate of its last clause.
+    fn load_unit(
+        &mut self,
+        file: Option<FileId>,
+        source: SourceId,
+        module: Atom,
+    ) -> Result<Option<PredId>, Error> {
+        self.loader.units.push(Unit {
+            file,
+            reading: Vec::new(),
+            module,
+            conditions: Conditions::default(),
+            warns_of_singletons: true,
+            warns_of_gaps: true,
+            previous: None,
+            initialization: Vec::new(),
+        });
+        let double_quotes = self.engine.runtime.syntax.double_quotes;
+        self.find_hooks();
+        let mut result = self.read_source(source).and_then(|()| self.end_clauses(source));
+        self.end_conditions();
+        self.end_module();
+        if file.is_some() {
+            self.engine.runtime.syntax.double_quotes = double_quotes;
+        }
+        for (goal, location) in std::mem::take(&mut self.unit().initialization) {
+            result = result.and_then(|()| self.run_directive(goal, location));
+        }
+        let last = self.loader.units.pop().and_then(|unit| unit.previous);
+        self.find_hooks();
+        result.map(|()| last)
+    }
+
+    /// Reads a source into the current unit.
+    fn read_source(&mut self, id: SourceId) -> Result<(), Error> {
+        self.unit().reading.push(id);
+        let source = Arc::clone(&self.engine.runtime.program.sources[id]);
+        let result = self.read_prolog(&source, id);
+        self.unit().reading.pop();
+        result
+    }
+
+    fn read_prolog(&mut self, source: &Arc<Source>, id: SourceId) -> Result<(), Error> {
+        let mut reader = Reader::new(&source.text, id);
+        for count in 1.. {
+            let runtime = &mut self.engine.runtime;
+            match reader.next(&mut runtime.terms, &runtime.syntax) {
+                None => break,
+                Some(Ok(read)) if read.term == Atom::END_OF_FILE.into() => break,
+                Some(Ok(read)) => self.load_term(&read)?,
+                Some(Err(_)) if self.unit().conditions.is_skipping() => {}
+                Some(Err(error)) => self.report(syntax_error(source, &error)),
+            }
+            if count % CLAUSES_PER_CHECK == 0 {
+                self.check_limits(&source.name)?;
+            }
+        }
+        self.check_limits(&source.name)
+    }
+
+    fn check_limits(&self, file: &str) -> Result<(), Error> {
+        let (limits, runtime) = (&self.engine.limits, &self.engine.runtime);
+        let bytes = runtime.terms.stored_bytes() + runtime.program.bytes();
+        let reason = if limits.interrupt.load(Ordering::Relaxed) {
+            StopReason::Interrupted
+        } else if self.loader.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            StopReason::Time
+        } else if limits.memory.is_some_and(|limit| bytes > limit) {
+            StopReason::Memory
+        } else {
+            return Ok(());
+        };
+        let mut diagnostic =
+            Diagnostic::error(format!("{} while loading {file}", self.limit_reached(reason)));
+        if let Some(pred) = self.loader.units.last().and_then(|unit| unit.previous) {
+            diagnostic = diagnostic.note(format!("the last clause read was one of {}", self.indicator(pred)));
+        }
+        Err(Error::Stopped(reason, diagnostic))
+    }
+
+    fn unit(&mut self) -> &mut Unit {
+        self.loader.units.last_mut().expect("clauses are loaded within a unit")
+    }
+
+    /// The module that is being loaded, or else `user`.
+    fn current_module(&self) -> Atom {
+        self.loader.units.last().map_or(Atom::USER, |unit| unit.module)
+    }
+}

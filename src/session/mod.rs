@@ -1,0 +1,240 @@
+//! The front door: load a program, and ask it questions.
+
+mod answer;
+mod error;
+mod explain;
+mod load;
+mod query;
+pub(crate) mod suggest;
+mod value;
+
+use std::io::{BufRead, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+pub use answer::Answer;
+pub use error::{Diagnostic, Error, Location, Severity};
+pub use query::Answers;
+pub use value::{Value, Values};
+
+pub(crate) use explain::size_text;
+
+use crate::engine::{Engine, Limits, Observer, Runtime, Search, Settings, Stats, Strategy};
+use crate::program::PredId;
+use crate::syntax::Writer;
+use crate::term::{Atom, Term};
+use load::Loader;
+
+/// A program, its tables, and the means to query it.
+///
+/// ```
+/// let mut session = nabla::Session::new();
+/// session.load_text("graph", "
+///     path(X, Y) :- path(X, Z), edge(Z, Y).
+///     path(X, Y) :- edge(X, Y).
+///     edge(a, b).  edge(b, a).
+/// ")?;
+/// let mut lines = Vec::new();
+/// for answer in session.query("path(a, Where)")? {
+///     lines.push(answer?.to_string());
+/// }
+/// assert_eq!(lines, ["Where = b", "Where = a"]);
+/// # Ok::<(), nabla::Error>(())
+/// ```
+pub struct Session {
+    pub(crate) engine: Engine,
+    loader: Loader,
+    listener: Option<Listener>,
+    /// What `trace/0` or `notrace/0` asked for, which takes effect with the next query.
+    requested_trace: Option<bool>,
+}
+
+type Listener = Box<dyn FnMut(&Diagnostic) + Send>;
+
+impl Session {
+    /// The memory limit of a new session, in bytes.
+    pub const DEFAULT_MEMORY_LIMIT: usize = if usize::BITS > 32 { (4_u64 << 30) as usize } else { 1 << 30 };
+
+    /// A session that knows the built-in and library predicates, and nothing else.
+    pub fn new() -> Session {
+        let mut session = Session::from_parts(Runtime::new(), Loader::default());
+        session.set_memory_limit(Some(Session::DEFAULT_MEMORY_LIMIT));
+        session
+    }
+
+    fn from_parts(runtime: Runtime, loader: Loader) -> Session {
+        Session { engine: Engine::new(runtime), loader, listener: None, requested_trace: None }
+    }
+
+    /// Chooses how the automaton is built.
+    pub fn set_strategy(&mut self, strategy: Strategy) {
+        self.configure(|settings| settings.strategy = strategy);
+    }
+
+    /// Chooses how the automaton is run.
+    pub fn set_search(&mut self, search: Search) {
+        self.configure(|settings| settings.search = search);
+    }
+
+    /// Chooses whether the observer hears of each item.
+    pub fn set_trace(&mut self, trace: bool) {
+        self.configure(|settings| settings.trace = trace);
+    }
+
+    /// Limits the running time of each query, and of each load.
+    pub fn set_time_limit(&mut self, limit: Option<Duration>) {
+        self.engine.limits.time = limit;
+    }
+
+    /// Limits the bytes taken by clauses, terms, tables and stacks together.
+    pub fn set_memory_limit(&mut self, bytes: Option<usize>) {
+        self.engine.limits.memory = bytes;
+    }
+
+    /// Limits the calls and returns of each query. Unlike time, these are the same in every run.
+    pub fn set_step_limit(&mut self, steps: Option<u64>) {
+        self.engine.limits.steps = steps;
+    }
+
+    /// A handle by which another thread can stop the query or load that is running.
+    pub fn canceller(&self) -> Canceller {
+        Canceller(Arc::clone(&self.engine.limits.interrupt))
+    }
+
+    /// Sends notes, progress and, when tracing, items to `observer`.
+    pub fn observe(&mut self, observer: impl Observer + 'static) {
+        self.engine.observe(Some(Box::new(observer)));
+    }
+
+    /// Calls `listener` with each error and warning of loading, as it is found.
+    pub fn on_diagnostic(&mut self, listener: impl FnMut(&Diagnostic) + Send + 'static) {
+        self.listener = Some(Box::new(listener));
+    }
+
+    /// Connects the program's standard input, which is otherwise empty.
+    pub fn set_input(&mut self, source: impl BufRead + Send + 'static) {
+        self.engine.runtime.streams.set_input(Box::new(source));
+    }
+
+    /// Connects the program's standard output. Until then, what `write/1` writes is dropped.
+    pub fn set_output(&mut self, sink: impl Write + Send + 'static) {
+        self.engine.runtime.streams.set_output(Box::new(sink));
+    }
+
+    /// Connects the program's standard error.
+    pub fn set_error_output(&mut self, sink: impl Write + Send + 'static) {
+        self.engine.runtime.streams.set_error(Box::new(sink));
+    }
+
+    /// The counters of the last query.
+    pub fn stats(&self) -> Stats {
+        self.engine.stats()
+    }
+
+    /// A copy of the program and settings as they stand, for other threads.
+    pub fn share(&self) -> SharedProgram {
+        SharedProgram {
+            runtime: Mutex::new(self.engine.runtime.fork()),
+            loader: self.loader.clone(),
+            settings: self.engine.settings(),
+            limits: self.engine.limits.clone(),
+        }
+    }
+
+    /// Changes the settings between queries.
+    pub(crate) fn configure(&mut self, change: impl FnOnce(&mut Settings)) {
+        let mut settings = self.engine.settings();
+        change(&mut settings);
+        if settings != self.engine.settings() {
+            self.engine.configure(settings);
+        }
+    }
+
+    /// Runs `work` under other settings, and then puts the old ones back.
+    pub(crate) fn with_settings<T>(&mut self, settings: Settings, work: impl FnOnce(&mut Session) -> T) -> T {
+        let usual = self.engine.settings();
+        self.configure(|current| *current = settings);
+        let result = work(self);
+        self.configure(|current| *current = usual);
+        result
+    }
+
+    /// Gets ready for an outermost query or load. Every term and clause number held becomes invalid.
+    pub(crate) fn prepare(&mut self) {
+        self.engine.limits.interrupt.store(false, Ordering::Relaxed);
+        if let Some(trace) = self.requested_trace.take() {
+            self.set_trace(trace);
+        }
+        self.engine.tidy();
+    }
+
+    /// Writes terms as `writeq/1` does.
+    pub(crate) fn writer(&self) -> Writer<'_> {
+        Writer::new(&self.engine.runtime.terms, &self.engine.runtime.syntax.ops)
+    }
+
+    /// How messages name a predicate: `name/2`, `name//0` for a nonterminal, `module:name/2`.
+    pub(crate) fn indicator(&self, pred: PredId) -> String {
+        let program = &self.engine.runtime.program;
+        let (module, functor) = (program[pred].module, program[pred].functor);
+        let name = self.writer().text(Term::atom(functor.name()));
+        let prefix = match module {
+            Atom::USER | Atom::SYSTEM => String::new(),
+            _ => self.writer().text(Term::atom(module)) + ":",
+        };
+        match program.clauses(pred).next() {
+            Some(clause) if program[clause].is_grammar_rule => {
+                format!("{prefix}{name}//{}", functor.arity() - 2)
+            }
+            _ => format!("{prefix}{name}/{}", functor.arity()),
+        }
+    }
+}
+
+impl Default for Session {
+    fn default() -> Session {
+        Session::new()
+    }
+}
+
+/// Stops what a [`Session`] is running, which then ends in [`Error::Stopped`].
+#[derive(Clone, Debug)]
+pub struct Canceller(Arc<AtomicBool>);
+
+impl Canceller {
+    /// Has no effect on queries that begin later.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// A loaded program that threads can share. Each asks it for a [`Session`] of its own.
+///
+/// ```
+/// let mut session = nabla::Session::new();
+/// session.load_text("squares", "square(X, Y) :- Y is X * X.")?;
+/// let program = session.share();
+/// std::thread::scope(|scope| {
+///     scope.spawn(|| assert!(program.session().holds("square(3, 9)").unwrap()));
+///     scope.spawn(|| assert!(program.session().holds("square(4, 16)").unwrap()));
+/// });
+/// # Ok::<(), nabla::Error>(())
+/// ```
+pub struct SharedProgram {
+    runtime: Mutex<Runtime>,
+    loader: Loader,
+    settings: Settings,
+    limits: Limits,
+}
+
+impl SharedProgram {
+    /// A session with the program, settings and limits. What it asserts or loads is its own.
+    pub fn session(&self) -> Session {
+        let runtime = self.runtime.lock().unwrap_or_else(PoisonError::into_inner).fork();
+        let mut session = Session::from_parts(runtime, self.loader.clone());
+        session.configure(|settings| *settings = self.settings);
+        session.engine.limits = Limits { interrupt: Arc::default(), ..self.limits.clone() };
+        session
+    }
+}

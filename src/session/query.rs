@@ -1,0 +1,257 @@
+//! From the text of a goal to its answers, one at a time.
+
+use std::sync::Arc;
+
+use super::answer::Shown;
+use super::{Answer, Diagnostic, Error, Location, Session, Value};
+use crate::engine::{Outcome, Query, Settings, Solution};
+use crate::hash::Set;
+use crate::syntax::{Read, Reader, Source, SyntaxError, compose};
+use crate::term::{Atom, Frozen, Term};
+
+/// A goal as it was read. Its terms last until the next [`Session::prepare`].
+pub(crate) struct Question {
+    pub read: Read,
+    /// The names of its slots, as a frozen list.
+    pub names: Term,
+    pub location: Location,
+}
+
+impl Question {
+    pub fn goal(&self) -> Frozen {
+        self.read.frozen()
+    }
+}
+
+impl Session {
+    /// Begins a query. A leading `?-` and a closing full stop are optional.
+    ///
+    /// No work is done until an answer is asked for, so there may be infinitely many:
+    ///
+    /// ```
+    /// let mut session = nabla::Session::new();
+    /// session.load_text("numbers", "nat(s(N)) :- nat(N).  nat(0).")?;
+    /// let third = session.query("nat(N)")?.nth(2).unwrap()?;
+    /// assert_eq!(third.to_string(), "N = s(s(0))");
+    /// # Ok::<(), nabla::Error>(())
+    /// ```
+    pub fn query(&mut self, goal: &str) -> Result<Answers<'_>, Error> {
+        self.prepare();
+        let question = self.read_question(goal)?;
+        Ok(self.ask(question))
+    }
+
+    /// Whether a goal has an answer that is true, and not merely undefined.
+    pub fn holds(&mut self, goal: &str) -> Result<bool, Error> {
+        let mut answers = self.query(goal)?;
+        while let Some(solution) = answers.next_solution()? {
+            if !solution.undefined {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The text that `writeq/1` gives a value, with this session's operators.
+    pub fn write(&mut self, value: &Value) -> String {
+        let frozen = value.freeze(&mut self.engine.runtime.terms);
+        self.writer().text(frozen.term)
+    }
+
+    /// Reads the one term that a user typed.
+    pub(crate) fn read_question(&mut self, text: &str) -> Result<Question, Diagnostic> {
+        let text = text.trim();
+        let text = compose(text.strip_prefix("?-").unwrap_or(text).trim_start());
+        let source = Arc::new(Source { name: "query".into(), text: text.into() });
+        let runtime = &mut self.engine.runtime;
+        let reader = Reader::new(&source.text, runtime.program.sources.next_id());
+        let read = reader.only_term(&mut runtime.terms, &runtime.syntax);
+        let read = read.map_err(|error| syntax_error(&source, &error))?;
+        Ok(Question { names: self.slot_names(&read), location: Location::new(&source, read.span), read })
+    }
+
+    /// The names of a term's slots, as a frozen list of atoms.
+    pub(super) fn slot_names(&mut self, read: &Read) -> Term {
+        let terms = &mut self.engine.runtime.terms;
+        let mut names = vec![Term::UNSET; read.slots as usize];
+        for variable in &read.variables {
+            names[variable.slot as usize] = variable.name.into();
+        }
+        for name in names.iter_mut().filter(|name| **name == Term::UNSET) {
+            *name = terms.atom("_").into();
+        }
+        terms.list(&names, Term::NIL)
+    }
+
+    pub(crate) fn ask(&mut self, question: Question) -> Answers<'_> {
+        let terms = &self.engine.runtime.terms;
+        let variables = question.read.variables.iter().map(|v| (terms.name(v.name), v.slot as usize));
+        let shown: Vec<_> = variables
+            .filter(|(name, _)| !name.starts_with('_'))
+            .map(|(name, slot)| Shown { name: name.into(), slot })
+            .collect();
+        let query = self.engine.start(question.goal(), Atom::USER);
+        // Someone who has chosen a method, or is watching it, wants to see the whole search.
+        let is_yes_or_no = shown.is_empty()
+            && self.engine.settings() == Settings::default()
+            && !self.engine.has_effects(&query);
+        Answers { session: self, query: Some(query), question, shown, seen: Set::default(), is_yes_or_no }
+    }
+
+    /// Runs a query to its next solution, and meanwhile does what it asks of the session.
+    /// An error that arises outside any clause is placed at `origin`.
+    pub(crate) fn advance(
+        &mut self,
+        query: &mut Query,
+        origin: Option<&Location>,
+    ) -> Result<Option<Solution>, Error> {
+        loop {
+            match self.engine.next(query) {
+                Outcome::Solution(solution) => return Ok(Some(solution)),
+                Outcome::Exhausted => return Ok(None),
+                Outcome::Request(goal) => {
+                    let reply = self.serve(goal)?;
+                    self.engine.reply(query, reply.map(|()| true));
+                }
+                Outcome::Uncaught { ball, clause } => return Err(self.uncaught(ball, clause, origin).into()),
+                Outcome::Stopped { reason, growing } => return Err(self.stopped(reason, growing)),
+                Outcome::Halted(status) => return Err(Error::Halted(status)),
+            }
+        }
+    }
+
+    /// The first solution of a goal.
+    pub(crate) fn once(
+        &mut self,
+        goal: Frozen,
+        module: Atom,
+        origin: Option<&Location>,
+    ) -> Result<Option<Solution>, Error> {
+        let mut query = self.engine.start(goal, module);
+        let result = self.advance(&mut query, origin);
+        self.engine.finish(query);
+        result
+    }
+}
+
+pub(crate) fn syntax_error(source: &Arc<Source>, error: &SyntaxError) -> Diagnostic {
+    Diagnostic::error(format!("syntax error: {}", error.kind)).at(Location::new(source, error.span))
+}
+
+/// The answers to a query, each found when it is asked for and none given twice.
+/// After an error there are no more. Dropping it ends the search.
+pub struct Answers<'a> {
+    pub(crate) session: &'a mut Session,
+    /// `None` once the search is over.
+    query: Option<Query>,
+    pub(crate) question: Question,
+    shown: Vec<Shown>,
+    /// A frozen term for each line given so far.
+    seen: Set<Term>,
+    /// Whether nothing can follow `true`: no other line, and no side effect.
+    is_yes_or_no: bool,
+}
+
+impl Answers<'_> {
+    /// The next solution that does not look like an earlier one.
+    pub(crate) fn next_solution(&mut self) -> Result<Option<Solution>, Error> {
+        while let Some(solution) = self.next_with_repeats()? {
+            if self.is_new(&solution)? {
+                return Ok(Some(solution));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn next_with_repeats(&mut self) -> Result<Option<Solution>, Error> {
+        let Some(query) = &mut self.query else { return Ok(None) };
+        let result = self.session.advance(query, Some(&self.question.location));
+        if !matches!(&result, Ok(Some(solution)) if solution.undefined || !self.is_yes_or_no) {
+            self.finish();
+        }
+        result
+    }
+
+    /// Keys are interned, so that the memory limit sees them pile up.
+    pub(crate) fn is_new(&mut self, solution: &Solution) -> Result<bool, Error> {
+        let values: Vec<Term> = self.shown.iter().map(|variable| solution.values[variable.slot]).collect();
+        let key = if values.iter().any(|value| value.is_open()) {
+            let mut line = String::new();
+            self.write_line(solution, &mut line)?;
+            self.session.engine.runtime.terms.string(&line)
+        } else {
+            let truth = if solution.undefined { Atom::FAIL } else { Atom::TRUE };
+            self.session.engine.runtime.terms.compound(truth, &values)
+        };
+        Ok(self.seen.insert(key))
+    }
+
+    pub(crate) fn write_line(&self, solution: &Solution, line: &mut String) -> Result<(), Error> {
+        self.session.write_answer(&self.shown, solution, line)
+    }
+
+    fn finish(&mut self) {
+        if let Some(query) = self.query.take() {
+            self.session.engine.finish(query);
+            self.session.engine.runtime.streams.restore_standard();
+        }
+    }
+}
+
+#[cfg(feature = "cli")]
+impl Answers<'_> {
+    /// The variables and values of the line, apart.
+    pub(crate) fn binding_texts(&self, solution: &Solution) -> Result<Vec<(String, String)>, Error> {
+        let (mut text, mut starts) = (String::new(), Vec::new());
+        self.session.each_binding(&self.shown, solution, &mut text, |text, name| {
+            starts.push((name.to_owned(), text.len()));
+        })?;
+        let mut bindings: Vec<_> =
+            starts.into_iter().rev().map(|(name, at)| (name, text.split_off(at))).collect();
+        bindings.reverse();
+        Ok(bindings)
+    }
+
+    /// Goes on searching even when no other line can follow.
+    pub(crate) fn exhaustive(mut self) -> Self {
+        self.is_yes_or_no = false;
+        self
+    }
+
+    pub(crate) fn has_variables(&self) -> bool {
+        !self.shown.is_empty()
+    }
+
+    pub(crate) fn has_effects(&self) -> bool {
+        self.query.as_ref().is_some_and(|query| self.session.engine.has_effects(query))
+    }
+
+    pub(crate) fn may_have_more(&self) -> bool {
+        self.query.as_ref().is_some_and(|query| self.session.engine.has_alternatives(query))
+    }
+}
+
+impl Iterator for Answers<'_> {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Result<Answer, Error>> {
+        let solution = self.next_solution().transpose()?;
+        Some(solution.and_then(|solution| {
+            let terms = &self.session.engine.runtime.terms;
+            let binding = |shown: &Shown| (shown.name.clone(), Value::of(terms, solution.values[shown.slot]));
+            let mut line = String::new();
+            self.write_line(&solution, &mut line)?;
+            Ok(Answer {
+                bindings: self.shown.iter().map(binding).collect(),
+                undefined: solution.undefined,
+                line,
+            })
+        }))
+    }
+}
+
+impl Drop for Answers<'_> {
+    fn drop(&mut self) {
+        self.finish();
+    }
+}
