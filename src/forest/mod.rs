@@ -7,6 +7,7 @@
 
 mod ambiguity;
 mod count;
+mod derived;
 mod grammar;
 mod graph;
 mod order;

@@ -148,6 +148,9 @@ impl Legend<'_> {
 
     /// A goal without its two positions.
     pub fn category(&self, goal: Term) -> String {
+        if let Some(label) = self.runtime.program.notation.label(&self.runtime.terms, goal) {
+            return label;
+        }
         let (name, arguments) = (self.name(goal), self.arguments(goal));
         if arguments.is_empty() {
             return name.into();

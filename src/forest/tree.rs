@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::derived::derived;
 use super::symbol::{Cursor, Legend, Place, Symbol, legible};
 use super::unfold::Step;
 use crate::engine::{Label, NodeId};
@@ -75,9 +76,9 @@ impl Tree {
         is_elided: impl Fn(usize) -> bool,
     ) -> Tree {
         let mut builder = Builder { legend, nodes: Vec::new(), ancestors: Vec::new() };
-        for (place, step) in steps.iter().enumerate() {
-            builder.close(step.depth as usize);
-            builder.open(labels[step.node], step, is_elided(place));
+        for (place, depth) in derived(legend, labels, steps) {
+            builder.close(depth as usize);
+            builder.open(labels[steps[place].node], &steps[place], is_elided(place));
         }
         builder.close(0);
         Tree { nodes: builder.nodes }
