@@ -40,7 +40,7 @@ pub fn print_transitions(app: &mut App, goal: Option<&str>) -> Result<Status, Er
         {
             if console.is_json {
                 console.print_json(
-                    &json!({ "kind": move_name(kind), "from": transition.from, "to": transition.to }),
+                    &json!({ "kind": move_name(kind), "from": transition.from, "to": transition.to, "guard": transition.guard }),
                 );
                 continue;
             }

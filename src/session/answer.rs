@@ -76,8 +76,9 @@ impl Session {
         mut introduce: impl FnMut(&mut String, &str),
     ) -> Result<(), Error> {
         let value_of = |variable: &Shown| solution.values[variable.slot];
+        let room = self.engine.limits.memory.unwrap_or(Session::DEFAULT_MEMORY_LIMIT) / 4;
         let names = self.name_free_variables(shown, solution);
-        let writer = self.writer().priority(VALUE_PRIORITY).names(&names);
+        let writer = self.writer().priority(VALUE_PRIORITY).names(&names).limit(room);
         for (position, variable) in shown.iter().enumerate() {
             let value = value_of(variable);
             if value.as_slot().is_none() {

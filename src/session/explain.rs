@@ -121,6 +121,9 @@ impl Session {
             ("unsupported", &[feature, goal]) => {
                 format!("{} needs {}, which nabla does not have", self.quote(goal), words(feature))
             }
+            ("cannot_run", &[method, goal, why]) => {
+                format!("{} cannot run {}, which {}", words(method), self.quote(goal), words(why))
+            }
             ("format", &[what]) => words(what),
             ("format_argument_type", &[letter, found]) => {
                 format!("~{} cannot show {}", words(letter), self.quote(found))

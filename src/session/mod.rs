@@ -23,7 +23,6 @@ pub(crate) use explain::size_text;
 use crate::engine::{Engine, Limits, Observer, Runtime, Search, Settings, Stats, Strategy};
 use crate::program::PredId;
 use crate::syntax::Writer;
-use crate::term::{Atom, Term};
 use load::Loader;
 
 /// A program, its tables, and the means to query it.
@@ -176,19 +175,7 @@ impl Session {
 
     /// How messages name a predicate: `name/2`, `name//0` for a nonterminal, `module:name/2`.
     pub(crate) fn indicator(&self, pred: PredId) -> String {
-        let program = &self.engine.runtime.program;
-        let (module, functor) = (program[pred].module, program[pred].functor);
-        let name = self.writer().text(Term::atom(functor.name()));
-        let prefix = match module {
-            Atom::USER | Atom::SYSTEM => String::new(),
-            _ => self.writer().text(Term::atom(module)) + ":",
-        };
-        match program.clauses(pred).next() {
-            Some(clause) if program[clause].is_grammar_rule => {
-                format!("{prefix}{name}//{}", functor.arity() - 2)
-            }
-            _ => format!("{prefix}{name}/{}", functor.arity()),
-        }
+        self.engine.runtime.program.indicator(&self.engine.runtime.terms, pred)
     }
 }
 

@@ -193,7 +193,6 @@ impl Answers<'_> {
     fn finish(&mut self) {
         if let Some(query) = self.query.take() {
             self.session.engine.finish(query);
-            self.session.engine.runtime.streams.restore_standard();
         }
     }
 }

@@ -48,6 +48,16 @@ pub struct Run {
     pub stderr: String,
 }
 
+#[cfg(feature = "cli")]
+impl Run {
+    pub fn of(command: &mut std::process::Command) -> Run {
+        let output = command.output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let status = output.status.code().unwrap_or_else(|| panic!("{command:?} was killed: {stderr}"));
+        Run { status, stdout, stderr }
+    }
+}
+
 /// Runs the binary at the root of the repository, with nothing on its standard input.
 #[cfg(feature = "cli")]
 pub fn nabla(args: &[&str]) -> Run {
@@ -61,10 +71,7 @@ fn run_in(folder: &Path, args: &[&str], input: &str) -> Run {
     let mut stdin = tempfile::tempfile().unwrap();
     stdin.write_all(input.as_bytes()).and_then(|()| stdin.rewind()).unwrap();
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_nabla"));
-    let output = command.args(args).current_dir(folder).stdin(stdin).output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    let status = output.status.code().unwrap_or_else(|| panic!("{args:?} was killed: {stderr}"));
-    Run { status, stdout, stderr }
+    Run::of(command.args(args).current_dir(folder).stdin(stdin))
 }
 
 /// A folder of files that goes away with the test.

@@ -151,6 +151,9 @@ impl Session {
         if file.is_some() {
             self.engine.runtime.syntax.double_quotes = double_quotes;
         }
+        if result.is_ok() && self.loader.units.len() == 1 {
+            self.warn_of_left_recursion();
+        }
         for (goal, location) in std::mem::take(&mut self.unit().initialization) {
             result = result.and_then(|()| self.run_directive(goal, location));
         }
@@ -162,6 +165,7 @@ impl Session {
     /// Reads a source into the current unit.
     fn read_source(&mut self, id: SourceId) -> Result<(), Error> {
         self.unit().reading.push(id);
+        self.loader.report.unchecked.push(id);
         let source = Arc::clone(&self.engine.runtime.program.sources[id]);
         let result = self.read_prolog(&source, id);
         self.unit().reading.pop();

@@ -2,7 +2,9 @@
 
 use std::time::Instant;
 
+use crate::program::Plan;
 use crate::session::{Diagnostic, Error, Session, Severity};
+use crate::syntax::SourceId;
 
 /// More than this, and the file is probably not what it was taken for.
 const MAX_ERRORS: usize = 20;
@@ -13,6 +15,8 @@ pub(super) struct Report {
     errors: Vec<Diagnostic>,
     error_count: usize,
     warning_count: usize,
+    /// What has been read, and not yet searched for left recursion that goes wrong.
+    pub unchecked: Vec<SourceId>,
 }
 
 impl Session {
@@ -23,7 +27,7 @@ impl Session {
     ) -> Result<T, Error> {
         self.loader.deadline = self.engine.limits.time.and_then(|time| Instant::now().checked_add(time));
         let result = load(self);
-        let Report { errors, error_count, warning_count } = std::mem::take(&mut self.loader.report);
+        let Report { errors, error_count, warning_count, .. } = std::mem::take(&mut self.loader.report);
         for (count, cap, kind) in
             [(error_count, MAX_ERRORS, "error"), (warning_count, MAX_WARNINGS, "warning")]
         {
@@ -63,6 +67,17 @@ impl Session {
                 Ok(None)
             }
             other => other.map(Some),
+        }
+    }
+
+    /// Warns of the rules just read whose left recursion cannot be tabled as it stands.
+    pub(super) fn warn_of_left_recursion(&mut self) {
+        let sources = std::mem::take(&mut self.loader.report.unchecked);
+        let runtime = &mut self.engine.runtime;
+        for warning in Plan::default().warnings(&mut runtime.terms, &mut runtime.program) {
+            if let Some(span) = warning.span.filter(|span| sources.contains(&span.source)) {
+                self.report(Diagnostic::warning(warning.to_string()).at(self.locate(span)));
+            }
         }
     }
 
