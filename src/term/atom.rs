@@ -70,6 +70,7 @@ known_atoms! {
     MOD "mod"
     MIN "min"
     MAX "max"
+    VAR "$VAR"
     ERROR "error"
     SETARG "setarg"
     NB_SETARG "nb_setarg"

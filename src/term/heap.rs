@@ -127,6 +127,11 @@ impl Terms {
         true
     }
 
+    /// Whether a live list cell that was made with the head `stamp` has outlasted all backtracking since.
+    pub fn still_holds(&self, cell: Term, stamp: Term) -> bool {
+        self.heap.get(cell.address()..cell.address() + 2).is_some_and(|cells| cells[0] == stamp)
+    }
+
     #[inline(always)]
     pub fn mark(&self) -> Mark {
         Mark { heap: self.heap.len() as u32, trail: self.trail.len() as u32 }

@@ -5,8 +5,17 @@
 
 pub mod arithmetic;
 mod control;
+mod database;
 mod declarations;
+mod goals;
+mod io;
+mod lists;
 pub(super) mod prelude;
+pub mod reference;
+mod state;
+mod system;
+mod terms;
+mod text;
 mod types;
 
 use std::sync::LazyLock;
@@ -16,7 +25,25 @@ use crate::index::Id;
 use crate::program::{Builtin, BuiltinId, MetaArg, Program, Purity};
 use crate::term::{Atom, Functor, Term, Terms};
 
-const FAMILIES: &[Family] = &[control::FAMILY, types::FAMILY, arithmetic::FAMILY, declarations::FAMILY];
+const FAMILIES: &[Family] = &[
+    control::FAMILY,
+    goals::FAMILY,
+    types::FAMILY,
+    terms::FAMILY,
+    arithmetic::FAMILY,
+    lists::FAMILY,
+    text::conversions::FAMILY,
+    text::parts::FAMILY,
+    text::classes::FAMILY,
+    io::writing::FAMILY,
+    io::format::FAMILY,
+    io::reading::FAMILY,
+    io::files::FAMILY,
+    database::FAMILY,
+    declarations::FAMILY,
+    state::FAMILY,
+    system::FAMILY,
+];
 
 /// Whether a built-in succeeded.
 type Success = Result<bool, Exception>;

@@ -19,8 +19,8 @@ macro_rules! files {
 
 /// The name and the text of each file.
 pub(super) const FILES: &[(&str, &str)] = files! {
-    "control"
-    "expansion"
+    "control" "solutions" "errors" "terms" "numbers" "lists" "apply" "pairs" "assoc" "ordsets" "heaps" "text"
+    "dcg" "output" "input" "streams" "database" "state" "random" "unsupported" "expansion"
 };
 
 pub(in crate::engine) fn load(rt: &mut Runtime) {

@@ -1,42 +1,79 @@
-//! Global variables, and the flags that only keep a value.
+//! Global variables, the flags that only keep a value, and the memos of `distinct/2` and `call_nth/2`.
 
-use crate::term::{Atom, Term};
+use std::collections::BTreeMap;
 
-/// Frozen values by name, in the order in which they were first set. A program has only a few.
-#[derive(Clone, Default)]
-pub struct Values(Vec<(Atom, Term)>);
-
-impl Values {
-    pub fn get(&self, name: Atom) -> Option<Term> {
-        self.0.iter().find(|(known, _)| *known == name).map(|&(_, value)| value)
-    }
-
-    pub fn set(&mut self, name: Atom, value: Term) {
-        match self.0.iter_mut().find(|(known, _)| *known == name) {
-            Some(entry) => entry.1 = value,
-            None => self.0.push((name, value)),
-        }
-    }
-
-    pub fn remove(&mut self, name: Atom) {
-        self.0.retain(|(known, _)| *known != name);
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (Atom, Term)> + '_ {
-        self.0.iter().copied()
-    }
-}
+use crate::hash::Set;
+use crate::term::{Atom, Term, Terms};
 
 #[derive(Clone, Default)]
 pub struct Globals {
-    pub variables: Values,
-    pub flags: Values,
+    variables: BTreeMap<Atom, Variable>,
+    /// How many backtrackable values there have been.
+    stamps: usize,
+    /// Frozen values.
+    pub flags: BTreeMap<Atom, Term>,
+    /// The count of each memo.
+    pub counts: Vec<usize>,
+    /// The frozen terms that each memo has been shown.
+    pub seen: Set<(usize, Term)>,
+}
+
+#[derive(Clone, Default)]
+struct Variable {
+    /// Frozen.
+    lasting: Option<Term>,
+    /// The values that backtracking takes away, oldest first. Each is a pair `Stamp-Value` on the
+    /// heap, and holds for as long as the heap still has that stamp there.
+    bindings: Vec<(Term, usize)>,
+}
+
+impl Variable {
+    /// The latest backtrackable value that still holds.
+    fn binding(&mut self, terms: &Terms) -> Option<Term> {
+        while let Some(&(pair, stamp)) = self.bindings.last() {
+            if terms.still_holds(pair, Term::handle(stamp)) {
+                return Some(terms.args(pair)[1]);
+            }
+            self.bindings.pop();
+        }
+        None
+    }
 }
 
 impl Globals {
+    /// Gives a variable a frozen value, or none, for good.
+    pub fn set(&mut self, name: Atom, lasting: Option<Term>) {
+        self.variables.insert(name, Variable { lasting, bindings: Vec::new() });
+    }
+
+    /// Gives a variable a live value, until backtracking.
+    pub fn bind(&mut self, terms: &mut Terms, name: Atom, value: Term) {
+        let variable = self.variables.entry(name).or_default();
+        variable.binding(terms);
+        self.stamps += 1;
+        let pair = terms.new_compound(Atom::CONS, &[Term::handle(self.stamps), value]);
+        variable.bindings.push((pair, self.stamps));
+    }
+
+    /// The value of a variable, as a live term.
+    pub fn get(&mut self, terms: &mut Terms, name: Atom) -> Option<Term> {
+        let variable = self.variables.get_mut(&name)?;
+        variable.binding(terms).or_else(|| variable.lasting.map(|value| terms.thaw(value)))
+    }
+
+    /// The variables that have a value.
+    pub fn names(&mut self, terms: &Terms) -> Vec<Atom> {
+        let is_set =
+            |variable: &mut Variable| variable.lasting.is_some() || variable.binding(terms).is_some();
+        self.variables.iter_mut().filter_map(|(&name, variable)| is_set(variable).then_some(name)).collect()
+    }
+
+    /// Passes what outlasts a query through `keep`, and forgets the rest.
     pub(super) fn collect(&mut self, keep: &mut dyn FnMut(Term) -> Term) {
-        for (_, value) in self.variables.0.iter_mut().chain(&mut self.flags.0) {
-            *value = keep(*value);
+        for variable in self.variables.values_mut() {
+            *variable = Variable { lasting: variable.lasting.map(&mut *keep), bindings: Vec::new() };
         }
+        self.flags.values_mut().for_each(|value| *value = keep(*value));
+        (self.counts, self.seen) = Default::default();
     }
 }

@@ -103,13 +103,23 @@ impl Runtime {
         self.limits = limits.clone();
     }
 
+    /// The memory that terms and clauses take.
+    pub(super) fn bytes(&self) -> usize {
+        self.terms.live_bytes() + self.terms.stored_bytes() + self.program.bytes()
+    }
+
+    /// How many more bytes a built-in may take.
+    pub(super) fn room(&self) -> usize {
+        self.limits.memory.unwrap_or(ADDRESSABLE).saturating_sub(self.bytes())
+    }
+
     /// Stops the run unless `count` more things of `size` bytes each fit within the memory limit.
+    #[inline]
     pub(super) fn reserve(&self, count: usize, size: usize) -> Result<(), Exception> {
-        let used = self.terms.live_bytes() + self.terms.stored_bytes();
-        if count.saturating_mul(size) > self.limits.memory.unwrap_or(ADDRESSABLE).saturating_sub(used) {
-            return Err(Exception::Stop(StopReason::Memory));
-        }
-        Ok(())
+        /// The engine notices the growth that comes by steps as small as this.
+        const SMALL: usize = 4096;
+        let wanted = count.saturating_mul(size);
+        if wanted > SMALL && wanted > self.room() { Err(Exception::Stop(StopReason::Memory)) } else { Ok(()) }
     }
 
     /// Stops the run if its time is up or it was interrupted. For built-ins that may take long.

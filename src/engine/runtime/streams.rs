@@ -27,7 +27,7 @@ pub enum Stream {
 
 pub struct Streams {
     table: IdVec<StreamId, Option<Box<Stream>>>,
-    /// The names that streams go by; the first of a stream's is its own.
+    /// The names that streams go by, the latest first.
     pub(in crate::engine) aliases: Vec<(Atom, StreamId)>,
     /// The files that streams were opened on.
     pub(in crate::engine) files: Vec<(Atom, StreamId)>,
@@ -86,6 +86,11 @@ impl Streams {
 
     pub(in crate::engine) fn open(&mut self, stream: Stream) -> StreamId {
         self.table.push(Some(Box::new(stream)))
+    }
+
+    /// Makes a name mean a stream, whatever it meant before.
+    pub(in crate::engine) fn add_alias(&mut self, alias: Atom, id: StreamId) {
+        self.aliases.insert(0, (alias, id));
     }
 
     /// Takes a stream out of use. The standard ones stay.

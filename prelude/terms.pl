@@ -1,0 +1,40 @@
+% Terms
+
+:- meta_predicate mapargs(2, ?, ?).
+
+%! arg(?N, +Compound, ?Argument)
+%  Argument is the Nth argument of Compound, counting from 1.
+arg(N, Compound, Argument) :-
+    (   var(N) -> compound_name_arity(Compound, _, Arity), '$count_up'(1, Arity, N) ; true ),
+    '$arg'(N, Compound, Argument).
+
+%! numbervars(?Term)
+%  Binds the variables of Term to `'$VAR'(N)`, from 0 on.
+numbervars(Term) :- numbervars(Term, 0, _).
+
+%! subsumes_chk(@General, @Specific)
+%  An older name of subsumes_term/2.
+subsumes_chk(General, Specific) :- subsumes_term(General, Specific).
+
+%! sub_term(?Part, +Term)
+%  Part is Term, or lies within it.
+sub_term(Term, Term).
+sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).
+
+%! mapargs(:Goal, +Term, -Mapped)
+%  Mapped has the name of Term, and Goal holds of their arguments at each position.
+mapargs(Goal, Term, Mapped) :-
+    compound_name_arguments(Term, Name, Arguments),
+    maplist(Goal, Arguments, Results),
+    compound_name_arguments(Mapped, Name, Results).
+
+%! expand_term(+Term, -Expanded)
+%  Expanded is what the program's term_expansion/2 makes of Term, if anything, with grammar rules translated.
+expand_term(Term, Expanded) :-
+    (   nonvar(Term), current_predicate(term_expansion/2), user:term_expansion(Term, Own) -> true ; Own = Term ),
+    (   is_list(Own) -> '$translate_all'(Own, Expanded) ; '$translate_all'([Own], [Expanded]) ).
+
+'$translate_all'([], []).
+'$translate_all'([Term|Terms], [Clause|Clauses]) :-
+    (   dcg_translate_rule(Term, Translated) -> Clause = Translated ; Clause = Term ),
+    '$translate_all'(Terms, Clauses).
