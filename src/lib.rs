@@ -50,3 +50,4 @@ mod transform;
 pub use engine::{Item, Move, Observer, Search, Stats, StopReason, Strategy};
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
 pub use session::{Diagnostic, Error, Location, Severity};
+pub use transform::Transformation;

@@ -13,6 +13,7 @@ mod options;
 mod prompt;
 mod table;
 mod trace;
+mod transform;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -61,6 +62,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Compile(compile::Arguments),
+    Transform(transform::Arguments),
     Compare(compare::Arguments),
     Completions(manual::Completions),
     /// Print the manual page, in roff
@@ -70,6 +72,7 @@ enum Command {
 fn dispatch(app: &mut App, command: Command) -> Result<Status, Error> {
     match command {
         Command::Compile(arguments) => compile::run(app, &arguments),
+        Command::Transform(arguments) => transform::run(app, &arguments),
         Command::Compare(arguments) => compare::run(app, &arguments),
         Command::Completions(arguments) => manual::completions(app, &arguments),
         Command::Man => manual::page(app),

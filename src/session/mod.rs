@@ -6,6 +6,7 @@ mod explain;
 mod load;
 mod query;
 pub(crate) mod suggest;
+mod transform;
 mod value;
 
 use std::io::{BufRead, Write};

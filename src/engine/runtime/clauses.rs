@@ -128,6 +128,11 @@ impl Runtime {
         self.protected.contains(&functor)
     }
 
+    /// The predicates that no program may define.
+    pub fn protected_functors(&self) -> &Set<Functor> {
+        &self.protected
+    }
+
     fn check_not_protected(&mut self, module: Atom, functor: Functor) -> Result<(), Exception> {
         if module != Atom::SYSTEM && self.is_protected(functor) {
             let indicator = self.indicator(functor);

@@ -46,10 +46,14 @@ impl Session {
 
     /// Loads a directive, a grammar rule or a clause. `names` lists the names of its slots.
     pub(super) fn load_expanded(&mut self, term: Frozen, names: Term, span: Span) -> Result<(), Error> {
-        if let Some(goal) = self.directive_goal(term.term) {
-            return self.directive(Frozen { term: goal, ..term }, span);
-        } else if term.term == Atom::END_OF_FILE.into() {
+        let directive = self.directive_goal(term.term);
+        if term.term == Atom::END_OF_FILE.into()
+            || directive.is_some_and(|goal| self.declare_tree(goal, span))
+            || !self.note_statement(term, names, span)
+        {
             return Ok(());
+        } else if let Some(goal) = directive {
+            return self.directive(Frozen { term: goal, ..term }, span);
         }
         let runtime = &mut self.engine.runtime;
         let (mut clause, mut is_grammar_rule) = (term, false);

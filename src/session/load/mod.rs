@@ -8,8 +8,10 @@ mod conditions;
 mod directives;
 mod files;
 mod modules;
+mod notations;
 mod report;
 mod requests;
+mod transcript;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -24,6 +26,7 @@ use crate::index::IdVec;
 use crate::program::PredId;
 use crate::syntax::{Reader, Source, SourceId};
 use crate::term::{Atom, Frozen};
+use crate::transform::{Statement, nltk, tag};
 use clauses::{Hooks, Ownership};
 use conditions::Conditions;
 use files::{File, FileId, Repeat};
@@ -47,6 +50,8 @@ pub(super) struct Loader {
     units: Vec<Unit>,
     hooks: Hooks,
     report: Report,
+    /// The statements of the outermost file, if they are wanted.
+    transcript: Option<Vec<Statement>>,
     deadline: Option<Instant>,
 }
 
@@ -63,6 +68,8 @@ struct Unit {
     warns_of_gaps: bool,
     /// The predicate of the latest clause.
     previous: Option<PredId>,
+    /// The elementary trees declared so far.
+    trees: Vec<tag::Declaration>,
     /// Goals to run when the text ends.
     initialization: Vec<(Frozen, Option<Location>)>,
 }
@@ -141,11 +148,13 @@ impl Session {
             warns_of_singletons: true,
             warns_of_gaps: true,
             previous: None,
+            trees: Vec::new(),
             initialization: Vec::new(),
         });
         let double_quotes = self.engine.runtime.syntax.double_quotes;
         self.find_hooks();
-        let mut result = self.read_source(source).and_then(|()| self.end_clauses(source));
+        let mut result =
+            self.read_source(source).and_then(|()| self.end_trees()).and_then(|()| self.end_clauses(source));
         self.end_conditions();
         self.end_module();
         if file.is_some() {
@@ -167,7 +176,10 @@ impl Session {
         self.unit().reading.push(id);
         self.loader.report.unchecked.push(id);
         let source = Arc::clone(&self.engine.runtime.program.sources[id]);
-        let result = self.read_prolog(&source, id);
+        let result = match nltk::Dialect::of_file(&source.name) {
+            Some(dialect) => self.read_nltk(&source, id, dialect),
+            None => self.read_prolog(&source, id),
+        };
         self.unit().reading.pop();
         result
     }
