@@ -176,8 +176,8 @@ fn kanamori_parses(grammar: &str, to: Transformation, sentences: &[&str]) -> Vec
 fn kanamoris_translations_have_the_answers_of_the_grammar() {
     // The first two rules are those on which the paper's own table goes wrong.
     let grammar = "s(short) --> a(_), b.  s(long) --> a(_), c, b, [d].
-                   s(pair(X, Y)) --> s(X), [and], { X \\== long }, a(Y), gap.
-                   a(N) --> [N], { number(N) }.  b --> [b].  c --> [c].  gap --> [] ; [W, W].";
+                   s(pair(X, Y)) --> s(X), [and], { simple(X) }, a(Y), gap.  simple(short).
+                   a(N) --> [N], { N = 1 ; N = 2 }.  b --> [b].  c --> [c].  gap --> [] ; [W, W].";
     let sentences =
         ["[1,b]", "[1,c,b]", "[1,c,b,d]", "[1,b,and,2]", "[1,b,and,2,z,z]", "[1,c,b,d,and,2]", "[]"];
     let mut original = session(grammar);
