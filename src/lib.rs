@@ -48,6 +48,8 @@ mod term;
 mod transform;
 
 pub use engine::{Item, Move, Observer, Search, Stats, StopReason, Strategy};
+pub use forest::{Ambiguity, Count, Forest, Node, NodeKind, Place, Reading, Tree, Trees};
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
 pub use session::{Diagnostic, Error, Location, Severity};
+pub use session::{Expectation, ParseOptions, Parser, Sentences, read_suite};
 pub use transform::Transformation;

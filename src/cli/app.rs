@@ -80,44 +80,12 @@ impl App {
         self.has_load_errors.swap(false, Ordering::Relaxed)
     }
 
-    /// Prints an error, unless that was done as it was found.
     pub fn report(&self, error: &Error) -> Status {
-        match error {
-            Error::Stopped(reason, diagnostic) => {
-                let option = match reason {
-                    StopReason::Time => Some("`--timeout` sets the limit"),
-                    StopReason::Memory => Some("`--max-memory` sets the limit"),
-                    _ => None,
-                };
-                self.console.report(&option.into_iter().fold(diagnostic.clone(), Diagnostic::note));
-                Status::Limit
-            }
-            Error::Fault(diagnostic) => {
-                self.console.report(diagnostic);
-                Status::Error
-            }
-            Error::Load(_) | Error::Halted(_) => Status::Error,
-        }
+        self.console.report_error(error)
     }
 
-    /// Prints the counters of a query on standard error.
     pub fn report_stats(&self, stats: &Stats, time: Duration) {
-        let counters = counters(stats);
-        if self.console.is_json {
-            let mut object = serde_json::Map::from_iter(
-                counters.iter().map(|&(name, count)| (name.replace(' ', "_"), json!(count))),
-            );
-            object.extend([
-                ("memory".into(), json!(stats.memory)),
-                ("seconds".into(), json!(time.as_secs_f64())),
-            ]);
-            return self.console.tell(json_text(&object.into()));
-        }
-        let counts = counters.into_iter().map(|(name, count)| (name, count.to_string()));
-        for (name, value) in counts.chain([("memory", size_text(stats.memory)), ("time", time_text(time))]) {
-            self.console
-                .tell(format!("{} {value}", self.console.err.paint(&format!("{name:<20}"), Style::Faint)));
-        }
+        self.console.report_stats(stats, time);
     }
 
     pub fn exit(mut self, result: Result<Status, Error>) -> ExitCode {
@@ -133,6 +101,47 @@ impl App {
         // The operating system frees a large program faster than its destructors would.
         std::mem::forget(self);
         code.into()
+    }
+}
+
+impl Console {
+    /// Prints an error, unless that was done as it was found.
+    pub fn report_error(&self, error: &Error) -> Status {
+        match error {
+            Error::Stopped(reason, diagnostic) => {
+                let option = match reason {
+                    StopReason::Time => Some("`--timeout` sets the limit"),
+                    StopReason::Memory => Some("`--max-memory` sets the limit"),
+                    _ => None,
+                };
+                self.report(&option.into_iter().fold(diagnostic.clone(), Diagnostic::note));
+                Status::Limit
+            }
+            Error::Fault(diagnostic) => {
+                self.report(diagnostic);
+                Status::Error
+            }
+            Error::Load(_) | Error::Halted(_) => Status::Error,
+        }
+    }
+
+    /// Prints the counters of a query on standard error.
+    pub fn report_stats(&self, stats: &Stats, time: Duration) {
+        let counters = counters(stats);
+        if self.is_json {
+            let mut object = serde_json::Map::from_iter(
+                counters.iter().map(|&(name, count)| (name.replace(' ', "_"), json!(count))),
+            );
+            object.extend([
+                ("memory".into(), json!(stats.memory)),
+                ("seconds".into(), json!(time.as_secs_f64())),
+            ]);
+            return self.tell(json_text(&object.into()));
+        }
+        let counts = counters.into_iter().map(|(name, count)| (name, count.to_string()));
+        for (name, value) in counts.chain([("memory", size_text(stats.memory)), ("time", time_text(time))]) {
+            self.tell(format!("{} {value}", self.err.paint(&format!("{name:<20}"), Style::Faint)));
+        }
     }
 }
 

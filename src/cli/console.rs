@@ -40,7 +40,11 @@ struct Buffer {
     is_terminal: [bool; 2],
     is_mid_line: [bool; 2],
     shows_progress: bool,
+    /// What takes the bytes in place of the real streams.
+    diversion: Option<Diversion>,
 }
+
+type Diversion = Box<dyn FnMut(Stream, Vec<u8>) + Send>;
 
 impl Console {
     pub fn new(options: &Options) -> Console {
@@ -56,8 +60,22 @@ impl Console {
             is_terminal,
             is_mid_line: [false; 2],
             shows_progress: false,
+            diversion: None,
         };
         Console { out, err, is_json, buffer: Arc::new(Mutex::new(buffer)) }
+    }
+
+    /// A console that looks the same but hands its output to `diversion`, to be printed in its turn.
+    pub fn diverted(&self, diversion: impl FnMut(Stream, Vec<u8>) + Send + 'static) -> Console {
+        let buffer = Buffer {
+            bytes: Vec::new(),
+            stream: Stream::Out,
+            is_terminal: [false; 2],
+            is_mid_line: [false; 2],
+            shows_progress: false,
+            diversion: Some(Box::new(diversion)),
+        };
+        Console { buffer: Arc::new(Mutex::new(buffer)), ..*self }
     }
 
     /// Prints a line of results. A user's words must have been through [`clean`] or a [`Palette`].
@@ -147,7 +165,10 @@ impl Buffer {
         if self.bytes.is_empty() {
             return;
         }
-        if std::mem::take(&mut self.shows_progress) {
+        if let Some(diversion) = &mut self.diversion {
+            return diversion(self.stream, std::mem::take(&mut self.bytes));
+        }
+        if self.is_terminal[self.stream as usize] && std::mem::take(&mut self.shows_progress) {
             let _ = write!(io::stderr(), "{ERASE_LINE}");
         }
         let result = match self.stream {

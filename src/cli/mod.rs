@@ -8,12 +8,15 @@ mod compare;
 mod compile;
 mod console;
 mod diagnostics;
+mod generate;
 mod manual;
 mod options;
+mod parse;
 mod prompt;
 mod table;
 mod trace;
 mod transform;
+mod why;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -52,6 +55,10 @@ struct Arguments {
     #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
     query: Option<String>,
 
+    /// Show a proof of each answer, with source lines
+    #[arg(long, requires = "query")]
+    why: bool,
+
     #[command(flatten)]
     options: Options,
 
@@ -61,6 +68,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Parse(parse::Arguments),
+    Test(parse::suite::Arguments),
+    Generate(generate::Arguments),
     Compile(compile::Arguments),
     Transform(transform::Arguments),
     Compare(compare::Arguments),
@@ -71,6 +81,9 @@ enum Command {
 
 fn dispatch(app: &mut App, command: Command) -> Result<Status, Error> {
     match command {
+        Command::Parse(arguments) => parse::run(app, &arguments),
+        Command::Test(arguments) => parse::suite::run(app, &arguments),
+        Command::Generate(arguments) => generate::run(app, &arguments),
         Command::Compile(arguments) => compile::run(app, &arguments),
         Command::Transform(arguments) => transform::run(app, &arguments),
         Command::Compare(arguments) => compare::run(app, &arguments),
@@ -81,21 +94,22 @@ fn dispatch(app: &mut App, command: Command) -> Result<Status, Error> {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let Arguments { files, query, options, command } = Arguments::parse();
+    let Arguments { files, query, why, options, command } = Arguments::parse();
     let mut app = App::new(options);
     let result = match command {
         Some(_) if !files.is_empty() || query.is_some() => {
             Err(crate::Diagnostic::error("a file or a goal stands before the command").into())
         }
         Some(command) => dispatch(&mut app, command),
-        None => load_and_ask(&mut app, &files, query),
+        None => load_and_ask(&mut app, &files, query, why),
     };
     app.exit(result)
 }
 
-fn load_and_ask(app: &mut App, files: &[PathBuf], query: Option<String>) -> Result<Status, Error> {
+fn load_and_ask(app: &mut App, files: &[PathBuf], query: Option<String>, why: bool) -> Result<Status, Error> {
     app.load_all(files)?;
     match (query, app.session.main_goal().map(String::from)) {
+        (Some(goal), _) if why => why::run(app, &goal),
         (Some(goal), _) => answers::print_all(app, &goal),
         (None, Some(main)) => Ok(Status::of(app.session.holds(&main)?)),
         (None, None) => prompt::run(app),

@@ -37,7 +37,7 @@ pub fn write(rules: &Rules, out: &mut dyn fmt::Write) -> fmt::Result {
     };
     let whole = rules.legend.sentence.map(|sentence| 0..sentence.words().len());
     let top = rules.top();
-    writer.name((top, whole));
+    writer.name((top, rules.symbol(top).span().or(whole)));
     while let Some(nonterminal) = writer.pending.pop_front() {
         writer.write_rules(nonterminal, out)?;
     }

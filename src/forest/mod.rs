@@ -10,6 +10,7 @@ mod count;
 mod derived;
 mod grammar;
 mod graph;
+mod layout;
 mod order;
 mod picture;
 mod proof;
@@ -111,7 +112,8 @@ impl<'a> Forest<'a> {
 
     /// The AND-OR graph as an image, unless it has more than [`Forest::SVG_LIMIT`] nodes.
     pub fn to_svg(&self) -> Option<String> {
-        Picture::new(&self.rules(), Forest::SVG_LIMIT).map(|picture| svg::draw(&picture))
+        Picture::new(&self.rules(), Forest::SVG_LIMIT)
+            .map(|picture| fmt::from_fn(|out| svg::write(&picture, out)).to_string())
     }
 
     pub(crate) fn picture(&self) -> Picture {

@@ -4,6 +4,7 @@ mod answer;
 mod error;
 mod explain;
 mod load;
+mod parse;
 mod query;
 pub(crate) mod suggest;
 mod transform;
@@ -16,6 +17,7 @@ use std::time::Duration;
 
 pub use answer::Answer;
 pub use error::{Diagnostic, Error, Location, Severity};
+pub use parse::{Expectation, ParseOptions, Parser, Sentences, read_suite};
 pub use query::Answers;
 pub use value::{Value, Values};
 

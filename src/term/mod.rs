@@ -177,6 +177,11 @@ impl Terms {
         self.atoms.get(atom.index() as u32)
     }
 
+    /// The memory that atoms take, which is never freed.
+    pub fn atom_bytes(&self) -> usize {
+        self.atoms.bytes()
+    }
+
     /// The memory that frozen terms and atoms take.
     pub fn stored_bytes(&self) -> usize {
         self.atoms.bytes() + self.store.bytes()

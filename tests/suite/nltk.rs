@@ -116,12 +116,15 @@ mod parsing {
             scratch.nabla(&["parse", "g.fcfg", "--show", "count", "a", "b", "c"]).stdout,
             "1 : a\n0 : b\n0 : c\n"
         );
-        assert_eq!(scratch.nabla(&["parse", "g.fcfg", "a"]).stdout.trim_end(), "is[+F] [a]");
+        assert_eq!(scratch.nabla(&["parse", "g.fcfg", "a"]).stdout, "% 1 parse of: a\nis[+F] [a]\n");
     }
 
     #[test]
     fn a_renamed_category_is_known_by_its_own_name() {
         let scratch = Scratch::with(&[("g.cfg", "S -> is\nis -> 'a'")]);
-        assert_eq!(scratch.nabla(&["parse", "g.cfg", "--start", "is", "a"]).stdout.trim_end(), "is [a]");
+        assert_eq!(
+            scratch.nabla(&["parse", "g.cfg", "--start", "is", "a"]).stdout,
+            "% 1 parse of: a\nis [a]\n"
+        );
     }
 }

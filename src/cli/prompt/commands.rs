@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use super::{help, items};
 use crate::cli::app::{App, Status};
 use crate::cli::options::name_of;
-use crate::cli::{compare, compile};
+use crate::cli::{compare, compile, parse, why};
 use crate::engine::{Search, Settings, Strategy};
 use crate::session::suggest::nearest;
 use crate::session::{Diagnostic, Error};
@@ -52,6 +52,9 @@ pub const COMMANDS: &[Command] = {
         command("reload", "", "load every file again", Text, reload),
         command("add", "CLAUSE", "add a fact or a rule", Goal, add),
         command("listing", "[PREDICATE]", "show the clauses of a predicate, or of all", Goal, listing),
+        command("parse", "SENTENCE", "the parse trees of some words", Text, parse::trees_at_the_prompt),
+        command("forest", "SENTENCE", "their shared forest, as a grammar", Text, parse::forest_at_the_prompt),
+        command("why", "[GOAL]", "a proof of each answer of a goal, or of the last", Goal, why::at_the_prompt),
         command("trace", "[on|off|PREDICATE...]", "show items as they are made", WordOrPredicate(switches), trace),
         command("items", "[call|position]", "the last query's chart, in groups", Word(groupings), items::show),
         command("stats", "[on|off]", "the last query's counters, or those of each", Word(switches), stats),

@@ -65,6 +65,9 @@ pub fn ask(app: &mut App, goal: &str) -> Result<Status, Error> {
     if app.options.stats {
         app.report_stats(&stats, time);
     }
+    if app.is_interactive && count == 0 && is_complete.is_ok() {
+        app.session.explain_phrase(goal).inspect(|note| app.console.report(note));
+    }
     is_complete.map(|_| Status::of(count > 0))
 }
 

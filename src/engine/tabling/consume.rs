@@ -39,7 +39,12 @@ impl Engine {
             }
             State::Paused(paused) => {
                 let loops = table.loops;
-                if loops && table.has_certain_answer && table.answers.width() == 0 && next == 1 {
+                if loops
+                    && !self.automaton.settings.record
+                    && table.has_certain_answer
+                    && table.answers.width() == 0
+                    && next == 1
+                {
                     self.pop_choice();
                     return Pc::FAIL;
                 }

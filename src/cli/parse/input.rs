@@ -1,0 +1,159 @@
+//! Where sentences come from: the arguments, or standard input as it arrives.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, BufReader, Read, Stdin};
+
+use crate::forest::Count;
+use crate::session::{Diagnostic, Severity};
+use crate::syntax::{DecodeError, compose, decode};
+
+/// The most that is held at once: one line, or all of an input in UTF-16.
+const MOST_BYTES: u64 = 256 << 20;
+
+/// A sentence to parse.
+pub struct Line {
+    /// What messages call it.
+    pub name: String,
+    pub text: String,
+    /// How many parses it should have, in a suite.
+    pub expected: Option<Count>,
+    /// Whether it may be a mere blank line, which counts only if the grammar has an empty sentence.
+    pub may_be_blank: bool,
+}
+
+impl Line {
+    pub fn new(name: String, text: String) -> Line {
+        Line { name, text, expected: None, may_be_blank: false }
+    }
+}
+
+/// One step through an input.
+pub struct Entry {
+    /// A sentence, or a remark on the input.
+    pub line: Result<Line, Diagnostic>,
+    /// How much of the input is behind, from 0 to 1, if its length is known.
+    pub progress: Option<f64>,
+    /// Whether getting the next one may mean waiting for whoever writes the input.
+    pub precedes_wait: bool,
+}
+
+/// Entries that are all at hand.
+pub fn listed(lines: impl ExactSizeIterator<Item = Result<Line, Diagnostic>>) -> impl Iterator<Item = Entry> {
+    let total = lines.len() as f64;
+    lines.zip(1u32..).map(move |(line, done)| Entry {
+        line,
+        progress: Some(f64::from(done) / total),
+        precedes_wait: false,
+    })
+}
+
+pub fn arguments(sentences: &[String]) -> impl Iterator<Item = Entry> {
+    let name = |index: usize| {
+        if sentences.len() == 1 { "sentence".into() } else { format!("sentence {}", index + 1) }
+    };
+    listed(
+        sentences
+            .iter()
+            .enumerate()
+            .map(move |(index, text)| Ok(Line::new(name(index), compose(text).into()))),
+    )
+}
+
+pub fn standard_input() -> impl Iterator<Item = Entry> {
+    let file = std::fs::metadata("/dev/stdin").ok().filter(|metadata| metadata.is_file());
+    Stream {
+        reader: Some(BufReader::with_capacity(1 << 16, io::stdin())),
+        length: file.map(|metadata| metadata.len()),
+        bytes_read: 0,
+        lines_read: 0,
+        has_noted_encoding: false,
+        ready: VecDeque::new(),
+    }
+}
+
+/// Each line is decoded by itself, so that a bad one spoils no other.
+struct Stream {
+    /// `None` after the end.
+    reader: Option<BufReader<Stdin>>,
+    length: Option<u64>,
+    bytes_read: u64,
+    lines_read: usize,
+    has_noted_encoding: bool,
+    ready: VecDeque<Result<Line, Diagnostic>>,
+}
+
+impl Stream {
+    /// The next line with its end. In UTF-16 a line's end is more than one byte, so all of it is read.
+    fn read_piece(reader: &mut impl BufRead, is_first: bool) -> Result<Vec<u8>, DecodeError> {
+        let head = reader.fill_buf()?;
+        let head = &head[..head.len().min(4096) & !1];
+        let mut is_wide = false;
+        if is_first && (head.contains(&0) || head.starts_with(b"\xff\xfe") || head.starts_with(b"\xfe\xff")) {
+            match decode(head) {
+                Ok(_) => is_wide = true,
+                Err(error) if str::from_utf8(head).is_err() => return Err(error),
+                Err(_) => {}
+            }
+        }
+        let (mut piece, mut reader) = (Vec::new(), reader.take(MOST_BYTES));
+        let length =
+            if is_wide { reader.read_to_end(&mut piece)? } else { reader.read_until(b'\n', &mut piece)? };
+        if length as u64 == MOST_BYTES {
+            let problem = if is_wide {
+                "it is over 256 MiB of UTF-16; convert it to UTF-8"
+            } else {
+                "a line is over 256 MiB long"
+            };
+            return Err(io::Error::other(problem).into());
+        }
+        Ok(piece)
+    }
+
+    fn add_piece(&mut self, piece: Vec<u8>) {
+        // Only the start of the input can be UTF-16, though a line with a zero byte may look like it.
+        let may_be_text = self.bytes_read == 0 || !piece.contains(&0);
+        self.bytes_read += piece.len() as u64;
+        let decoded = match decode(piece) {
+            Ok(decoded) if may_be_text => decoded,
+            _ => {
+                self.lines_read += 1;
+                return self
+                    .ready
+                    .push_back(Err(Diagnostic::error(format!("line {} is not text", self.lines_read))));
+            }
+        };
+        if let Some(note) = decoded.note.filter(|_| !std::mem::replace(&mut self.has_noted_encoding, true)) {
+            self.ready.push_back(Err(Diagnostic::new(Severity::Note, format!("standard input: {note}"))));
+        }
+        for text in decoded.text.lines() {
+            self.lines_read += 1;
+            let line = Line::new(format!("sentence {}", self.lines_read), text.into());
+            self.ready.push_back(Ok(Line { may_be_blank: true, ..line }));
+        }
+    }
+}
+
+impl Iterator for Stream {
+    type Item = Entry;
+
+    fn next(&mut self) -> Option<Entry> {
+        while self.ready.is_empty() {
+            match Stream::read_piece(self.reader.as_mut()?, self.bytes_read == 0) {
+                Ok(piece) if piece.is_empty() => self.reader = None,
+                Ok(piece) => self.add_piece(piece),
+                Err(error) => {
+                    self.reader = None;
+                    self.ready.push_back(Err(Diagnostic::error(format!("standard input: {error}"))));
+                }
+            }
+        }
+        let line = self.ready.pop_front()?;
+        let has_line = |reader: &BufReader<Stdin>| reader.buffer().contains(&b'\n');
+        let precedes_wait = self.ready.is_empty() && !self.reader.as_ref().is_some_and(has_line);
+        Some(Entry {
+            line,
+            progress: self.length.map(|length| self.bytes_read as f64 / length as f64),
+            precedes_wait,
+        })
+    }
+}

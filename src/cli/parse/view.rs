@@ -1,0 +1,277 @@
+//! What is printed for one sentence.
+
+use std::fmt::{self, Write};
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use clap::ValueEnum;
+use serde_json::json;
+
+use super::input::Line;
+use super::json;
+use crate::cli::answers::{print_answer, print_false};
+use crate::cli::app::Status;
+use crate::cli::console::{Console, Style, clean};
+use crate::cli::options::Options;
+use crate::engine::{Limits, StopReason};
+use crate::forest::{Ambiguity, Count, Forest, Ink, Tree};
+use crate::session::{Diagnostic, Error, ParseOptions, Parser, Severity};
+
+/// How many ambiguous phrases of a sentence are described.
+const MOST_AMBIGUITIES: usize = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Show {
+    /// the parse trees, and where any ambiguity begins
+    Trees,
+    /// `COUNT : sentence`, which is a line of a suite
+    Count,
+    /// the values of the start symbol's arguments
+    Answers,
+    /// the shared forest, as a grammar
+    Forest,
+    /// the shared forest, for Graphviz
+    Dot,
+    /// the shared forest, as an image
+    Svg,
+}
+
+pub struct View {
+    show: Show,
+    pub limit: Option<usize>,
+    chars: bool,
+    stats: bool,
+}
+
+/// How the showing of a sentence ended.
+enum Ending {
+    Parsed,
+    Rejected,
+    Stopped(StopReason),
+}
+
+impl View {
+    pub fn new(options: &Options, show: Show, parsing: &ParseOptions) -> View {
+        View { show, limit: options.limit, chars: parsing.chars, stats: options.stats }
+    }
+
+    pub fn show(&self, parser: &mut Parser, console: &Console, line: &Line) -> Result<Status, Error> {
+        let sentence = &tidied(&line.text, self.chars);
+        if line.may_be_blank && sentence.is_empty() && parser.parse("")?.is_empty() {
+            return Ok(Status::Success);
+        }
+        let page = Page {
+            view: self,
+            console,
+            sentence,
+            began: Instant::now(),
+            limits: parser.session.engine.limits.clone(),
+        };
+        let ending = match self.show {
+            Show::Answers => page.answers(parser),
+            _ => parser.parse(sentence).and_then(|forest| page.forest(&forest)),
+        };
+        if self.stats {
+            console.report_stats(&parser.session.stats(), page.began.elapsed());
+        }
+        match ending? {
+            Ending::Parsed => Ok(Status::Success),
+            Ending::Stopped(reason) => Err(parser.session.stopped(reason, None)),
+            Ending::Rejected => {
+                if self.show != Show::Count {
+                    console.report(&parser.explain(&line.name, sentence)?);
+                }
+                Ok(Status::Failure)
+            }
+        }
+    }
+}
+
+/// The words with one space between them.
+pub fn tidied(text: &str, chars: bool) -> String {
+    if chars { text.into() } else { text.split_whitespace().collect::<Vec<_>>().join(" ") }
+}
+
+struct Page<'a> {
+    view: &'a View,
+    console: &'a Console,
+    sentence: &'a str,
+    began: Instant,
+    limits: Limits,
+}
+
+impl Page<'_> {
+    fn answers(&self, parser: &mut Parser) -> Result<Ending, Error> {
+        let (mut answers, mut line) = (parser.answers(self.sentence)?, String::new());
+        for count in 0..self.view.limit.unwrap_or(usize::MAX) {
+            match answers.next_solution()? {
+                Some(solution) => print_answer(self.console, &answers, &solution, &mut line)?,
+                None if count > 0 => break,
+                None => {
+                    print_false(self.console);
+                    return Ok(Ending::Rejected);
+                }
+            }
+        }
+        Ok(Ending::Parsed)
+    }
+
+    fn forest(&self, forest: &Forest) -> Result<Ending, Error> {
+        let (console, sentence) = (self.console, self.sentence);
+        match self.view.show {
+            Show::Count if console.is_json => console.print_json(&self.summary(forest)),
+            Show::Count => console.print(format!("{} : {}", forest.count(), clean(sentence))),
+            _ if forest.is_empty() && console.is_json => console.print_json(&self.summary(forest)),
+            _ if forest.is_empty() => {}
+            Show::Trees | Show::Answers => return Ok(self.trees(forest)),
+            Show::Forest if console.is_json => {
+                self.print_with_summary(forest, "nodes", json::nodes(&forest.picture()))
+            }
+            Show::Forest => {
+                self.print_heading(&forest.count());
+                print_lines(console, forest.to_grammar());
+            }
+            Show::Dot => self.print_drawing(forest, "dot", forest.to_dot()),
+            Show::Svg => {
+                let too_large = || {
+                    Diagnostic::error(format!(
+                        "the forest has more than {} nodes, too many for SVG",
+                        Forest::SVG_LIMIT
+                    ))
+                    .help("`--show dot` writes any forest, and Graphviz's `dot -Tsvg` draws that")
+                };
+                self.print_drawing(forest, "svg", forest.to_svg().ok_or_else(too_large)?);
+            }
+        }
+        Ok(if forest.is_empty() { Ending::Rejected } else { Ending::Parsed })
+    }
+
+    fn trees(&self, forest: &Forest) -> Ending {
+        let (console, count) = (self.console, forest.count());
+        if !console.is_json {
+            self.print_heading(&count);
+        }
+        if count > 1.into() {
+            self.report_ambiguities(forest);
+        }
+        let summary = console.is_json.then(|| self.summary(forest));
+        let mut trees = forest.trees();
+        for number in 0..self.view.limit.unwrap_or(usize::MAX) {
+            let Some(tree) = trees.next() else { break };
+            match &summary {
+                Some(summary) => console.print(json::with_tree(summary, "tree", &tree)),
+                None => {
+                    if number > 0 {
+                        console.print("");
+                    }
+                    print_tree(console, &tree);
+                }
+            }
+            if let Some(reason) =
+                self.limit_reached(trees.memory()).filter(|_| count > (number as u64 + 1).into())
+            {
+                return Ending::Stopped(reason);
+            }
+        }
+        Ending::Parsed
+    }
+
+    /// The engine has finished, but there may be no end to the trees.
+    fn limit_reached(&self, memory: usize) -> Option<StopReason> {
+        let limits = &self.limits;
+        let reasons = [
+            (limits.interrupt.load(Ordering::Relaxed), StopReason::Interrupted),
+            (limits.time.is_some_and(|limit| self.began.elapsed() > limit), StopReason::Time),
+            (limits.memory.is_some_and(|limit| memory > limit), StopReason::Memory),
+        ];
+        reasons.into_iter().find_map(|(is_reached, reason)| is_reached.then_some(reason))
+    }
+
+    fn report_ambiguities(&self, forest: &Forest) {
+        let mut ambiguities = forest.ambiguities();
+        let mut notes: Vec<Diagnostic> =
+            ambiguities.by_ref().take(MOST_AMBIGUITIES).map(|found| describe(&found)).collect();
+        if let Some(last) = notes.last_mut().filter(|_| ambiguities.next().is_some()) {
+            last.help =
+                Some("there are more ambiguous phrases after this one; `--show forest` has them all".into());
+        }
+        notes.iter().for_each(|note| self.console.report(note));
+    }
+
+    /// A comment, so that a forest still loads.
+    fn print_heading(&self, count: &Count) {
+        let parses = match count {
+            Count::Infinite => "infinitely many parses".into(),
+            one if *one == 1.into() => "1 parse".into(),
+            count => format!("{count} parses"),
+        };
+        let heading = format!("% {parses} of: {}", self.sentence.replace('\n', " "));
+        self.console.print(self.console.out.paint(heading.trim_end(), Style::Heading));
+    }
+
+    fn print_drawing(&self, forest: &Forest, key: &str, drawing: impl fmt::Display) {
+        if self.console.is_json {
+            self.print_with_summary(forest, key, drawing.to_string().into());
+        } else {
+            print_lines(self.console, drawing);
+        }
+    }
+
+    fn print_with_summary(&self, forest: &Forest, key: &str, value: serde_json::Value) {
+        let mut object = self.summary(forest);
+        object[key] = value;
+        self.console.print_json(&object);
+    }
+
+    /// The count is a string, since readers of JSON round large numbers.
+    fn summary(&self, forest: &Forest) -> serde_json::Value {
+        json!({ "sentence": self.sentence, "count": forest.count().to_string() })
+    }
+}
+
+fn describe(ambiguity: &Ambiguity) -> Diagnostic {
+    let Ambiguity { category, span, readings, has_more } = ambiguity;
+    let words = match span.len() {
+        0 => format!("the empty phrase at position {}", span.start),
+        1 => format!("word {}", span.end),
+        _ => format!("words {} to {}", span.start + 1, span.end),
+    };
+    let ways = format!("{}{} ways", if *has_more { "more than " } else { "" }, readings.len());
+    let category = category.as_deref().unwrap_or("the start symbol");
+    let mut note =
+        Diagnostic::new(Severity::Note, format!("ambiguous: {category} derives {words} in {ways}"));
+    note.notes.extend(readings.iter().map(|reading| match &reading.rule {
+        Some(rule) => format!("{}:{}: {}", rule.file(), rule.line(), reading.body),
+        None => reading.body.clone(),
+    }));
+    note
+}
+
+pub fn print_tree(console: &Console, tree: &Tree) {
+    let paint = |ink, text: &str| match ink {
+        Ink::Label => console.out.paint(text, Style::Plain),
+        Ink::Word => console.out.paint(text, Style::Good),
+        Ink::Branch | Ink::Remark => console.out.paint(text, Style::Faint),
+    };
+    tree.lines(paint).for_each(|line| console.print(line));
+}
+
+/// Prints a text as it is made, since it may be far larger than its forest.
+fn print_lines(console: &Console, text: impl fmt::Display) {
+    struct Lines<'a>(&'a Console, String);
+
+    impl Write for Lines<'_> {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            for piece in text.split_inclusive('\n') {
+                self.1 += piece;
+                if let Some(line) = self.1.strip_suffix('\n') {
+                    self.0.print(clean(line));
+                    self.1.clear();
+                }
+            }
+            Ok(())
+        }
+    }
+
+    write!(Lines(console, String::new()), "{text}").expect("the console takes any text");
+}

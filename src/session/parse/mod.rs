@@ -1,0 +1,151 @@
+//! From a sentence to its forest.
+
+mod generate;
+mod lexicon;
+mod rejection;
+mod start;
+mod suite;
+mod words;
+
+pub use generate::Sentences;
+pub use suite::{Expectation, read_suite};
+
+use super::query::Question;
+use super::{Answers, Error, Session};
+use crate::engine::{Settings, Solution};
+use crate::forest::{Forest, Sentence};
+use crate::term::{Atom, Term};
+use lexicon::Lexicon;
+use start::Start;
+
+/// How sentences are read, and what they are parsed as.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ParseOptions {
+    /// The start symbol, such as `np`, `np//1` or `np(plural)`, or `_` for any nonterminal.
+    /// The default is the head of the first grammar rule.
+    pub start: Option<String>,
+    /// Whether the terminals are characters, and not words between spaces.
+    pub chars: bool,
+    /// Whether `?` stands for one unknown word, and `*` for any number of them.
+    pub holes: bool,
+}
+
+/// A session at work on sentences.
+///
+/// ```
+/// let mut session = nabla::Session::new();
+/// session.load_text("sums", "e --> e, [+], e.  e --> [n].")?;
+/// let mut parser = session.parser(&nabla::ParseOptions::default())?;
+/// let forest = parser.parse("n + n + n + n")?;
+/// assert_eq!(forest.count(), 5.into());
+/// for tree in forest.trees().take(2) {
+///     println!("{tree}");
+/// }
+/// # Ok::<(), nabla::Error>(())
+/// ```
+pub struct Parser<'a> {
+    pub(crate) session: &'a mut Session,
+    options: ParseOptions,
+    start: Start,
+    lexicon: Lexicon,
+    /// The session's own settings, which it gets back at the end.
+    usual: Settings,
+    /// The memory that atoms took before the first sentence.
+    atom_bytes: usize,
+}
+
+impl Session {
+    /// Gets ready to parse with the grammar that is loaded.
+    pub fn parser(&mut self, options: &ParseOptions) -> Result<Parser<'_>, Error> {
+        self.prepare();
+        let start = Start::find(self, options.start.as_deref())?;
+        let (lexicon, usual) = (Lexicon::of(&self.engine.runtime), self.engine.settings());
+        let atom_bytes = self.engine.runtime.terms.atom_bytes();
+        Ok(Parser { session: self, atom_bytes, options: options.clone(), start, lexicon, usual })
+    }
+}
+
+impl Parser<'_> {
+    /// All the parses of a sentence. The session's limits apply to each sentence anew.
+    pub fn parse(&mut self, sentence: &str) -> Result<Forest<'_>, Error> {
+        self.prepare(Settings { record: true, holes: self.options.holes, ..self.usual });
+        let sentence = self.read(sentence).0;
+        let question = self.question(sentence.list(), Term::NIL)?;
+        let mut solutions = Vec::new();
+        self.session.solve(&question, |solution| solutions.push(solution.premises))?;
+        let engine = &self.session.engine;
+        Ok(Forest::new(&engine.runtime, engine.derivations(), solutions, sentence))
+    }
+
+    /// The values that the sentence gives the arguments of the start symbol, as `phrase/2` finds them.
+    pub fn answers(&mut self, sentence: &str) -> Result<Answers<'_>, Error> {
+        self.prepare(Settings { holes: self.options.holes, ..self.usual });
+        let sentence = self.read(sentence).0;
+        let question = self.question(sentence.list(), Term::NIL)?;
+        Ok(self.session.ask(question))
+    }
+
+    /// Whether parsing can reach a side effect, so that it matters how often and in what order it is done.
+    pub(crate) fn has_effects(&mut self) -> Result<bool, Error> {
+        self.prepare(Settings { record: true, holes: self.options.holes, ..self.usual });
+        let question = self.question(Term::NIL, Term::NIL)?;
+        let engine = &mut self.session.engine;
+        let query = engine.start(question.goal(), Atom::USER);
+        let has_effects = engine.has_effects(&query);
+        engine.finish(query);
+        Ok(has_effects)
+    }
+
+    fn prepare(&mut self, settings: Settings) {
+        self.session.prepare();
+        self.session.configure(|current| *current = settings);
+    }
+
+    fn question(&mut self, before: Term, after: Term) -> Result<Question, Error> {
+        self.start.question(self.session, before, after)
+    }
+
+    fn sentence(&mut self, words: Vec<Term>) -> Sentence {
+        let has_codes = self.options.chars && self.lexicon.has_codes();
+        Sentence::new(&mut self.session.engine.runtime.terms, words, has_codes)
+    }
+}
+
+#[cfg(feature = "cli")]
+impl Parser<'_> {
+    /// Whether the new words of many sentences have piled up.
+    pub(crate) fn is_cluttered(&self) -> bool {
+        self.session.engine.runtime.terms.atom_bytes() > self.atom_bytes + (16 << 20)
+    }
+
+    /// Chooses how to read a sentence that came with no options: by characters if the grammar
+    /// is for text, and otherwise with holes if it has a `?` or `*` that the grammar lacks.
+    pub(crate) fn guess_options(&mut self, text: &str) -> &ParseOptions {
+        let terms = &self.session.engine.runtime.terms;
+        let holes: Vec<&str> = text.split_whitespace().filter(|word| matches!(*word, "?" | "*")).collect();
+        let is_terminal =
+            |word: &&str| terms.find_atom(word).is_some_and(|atom| self.is_mentioned(atom.into(), word));
+        let chars = self.lexicon.is_for_text();
+        self.options.holes = !chars && !holes.is_empty() && !holes.iter().any(is_terminal);
+        self.options.chars = chars;
+        &self.options
+    }
+}
+
+impl Drop for Parser<'_> {
+    fn drop(&mut self) {
+        self.session.configure(|settings| *settings = self.usual);
+    }
+}
+
+impl Session {
+    /// Runs a query to its end.
+    fn solve(&mut self, question: &Question, mut take: impl FnMut(Solution)) -> Result<(), Error> {
+        let mut query = self.engine.start(question.goal(), Atom::USER);
+        let mut solutions = std::iter::from_fn(|| self.advance(&mut query, None).transpose());
+        let result = solutions.try_for_each(|solution| solution.map(&mut take));
+        self.engine.finish(query);
+        result
+    }
+}
