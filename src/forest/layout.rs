@@ -58,6 +58,31 @@ pub fn frames(picture: &Picture) -> IdVec<FigureId, Frame> {
     frames
 }
 
+/// The control point of the curve from the bottom of one figure to the top of a lower one.
+/// It bends as little as will keep it clear of the others, to which it would seem to lead.
+pub fn bend(from: Frame, to: Frame, frames: &IdVec<FigureId, Frame>) -> (f64, f64) {
+    const SAMPLES: u32 = 40;
+    let (top, bottom) = (from.y + HEIGHT / 2.0, to.y - HEIGHT / 2.0);
+    let between: Vec<&Frame> = frames.iter().filter(|frame| from.y < frame.y && frame.y < to.y).collect();
+    let collisions = |&(x, y): &(f64, f64)| {
+        let along = |t: f64, start, control, end| {
+            (1.0 - t).powi(2) * start + 2.0 * t * (1.0 - t) * control + t * t * end
+        };
+        let is_covered = |&t: &f64| {
+            let (x, y) = (along(t, from.x, x, to.x), along(t, top, y, bottom));
+            let is_hit = |frame: &&Frame| {
+                (x - frame.x).abs() < frame.width / 2.0 + 6.0 && (y - frame.y).abs() < HEIGHT / 2.0 + 5.0
+            };
+            x < 0.0 || between.iter().any(is_hit)
+        };
+        (0..SAMPLES).map(|sample| f64::from(sample) / f64::from(SAMPLES)).filter(is_covered).count()
+    };
+    let middle = ((from.x + to.x) / 2.0, (top + bottom) / 2.0);
+    let shifts = (1..12).flat_map(|step| [-GAP / 2.0, GAP / 2.0].map(|unit| unit * f64::from(step)));
+    let controls = std::iter::once(0.0).chain(shifts).map(|shift| (middle.0 + shift, middle.1));
+    controls.min_by_key(collisions).unwrap_or(middle)
+}
+
 /// Counts the characters of East Asia and beyond as two, as monospaced fonts do.
 fn columns(text: &str) -> usize {
     text.chars().map(|letter| if letter >= '\u{2e80}' { 2 } else { 1 }).sum()

@@ -28,7 +28,7 @@ pub use count::Count;
 pub use picture::{Picture, Role};
 pub use proof::Proofs;
 pub use sentence::Sentence;
-pub use symbol::{Legend, Place, legible};
+pub use symbol::{Legend, Place};
 pub use tree::{Ink, Node, NodeKind, Tree};
 
 use crate::engine::{Derivations, Label, NodeId, Runtime};

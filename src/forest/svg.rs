@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::layout::{Frame, HEIGHT, MARGIN, frames};
-use super::picture::{Picture, Role};
+use super::layout::{Frame, HEIGHT, MARGIN, bend, frames};
+use super::picture::{FigureId, Picture, Role};
+use crate::index::IdVec;
 
 /// A larger picture is a tangle of lines, and needs a tool that routes them.
 pub const MOST_FIGURES: usize = 200;
@@ -21,7 +22,7 @@ pub fn write(picture: &Picture, out: &mut dyn fmt::Write) -> fmt::Result {
     for id in figures.ids() {
         let colour = if matches!(figures[id].role, Role::Ambiguous | Role::Rule) { ALARM } else { INK };
         for &child in &figures[id].children {
-            write_edge(frames[id], frames[child], colour, out)?;
+            writeln!(out, r#"<path stroke="{colour}" {}/>"#, edge(frames[id], frames[child], &frames))?;
         }
     }
     writeln!(out, "</g>")?;
@@ -36,22 +37,23 @@ pub fn write(picture: &Picture, out: &mut dyn fmt::Write) -> fmt::Result {
 }
 
 /// Edges run downwards. One that closes a cycle is dashed, and swings out to come in from the side.
-fn write_edge(from: Frame, to: Frame, colour: &str, out: &mut dyn fmt::Write) -> fmt::Result {
-    let (x, y) = (from.x, from.y + HEIGHT / 2.0);
+fn edge(from: Frame, to: Frame, frames: &IdVec<FigureId, Frame>) -> String {
     if to.y > from.y {
-        return writeln!(
-            out,
-            r#"<path d="M{x:.0},{y:.0} L{:.0},{:.0}" stroke="{colour}"/>"#,
-            to.x,
-            to.y - HEIGHT / 2.0
-        );
+        let (top, (x, y), bottom) = (from.y + HEIGHT / 2.0, bend(from, to, frames), to.y - HEIGHT / 2.0);
+        return format!(r#"d="M{:.0},{top:.0} Q{x:.0},{y:.0} {:.0},{bottom:.0}""#, from.x, to.x);
     }
     let side = if from.x < to.x { -1.0 } else { 1.0 };
-    let (start, end) = (x + side * from.width / 2.0, to.x + side * to.width / 2.0);
-    let (bend_from, bend_to, y) = (start + side * MARGIN, end + side * MARGIN, from.y);
-    let curve =
-        format!("M{start:.0},{y:.0} C{bend_from:.0},{y:.0} {bend_to:.0},{0:.0} {end:.0},{0:.0}", to.y);
-    writeln!(out, r#"<path d="{curve}" stroke="{colour}" stroke-dasharray="4 3"/>"#)
+    let beside = |frame: Frame, distance| {
+        format!("{:.0},{:.0}", frame.x + side * (frame.width / 2.0 + distance), frame.y)
+    };
+    let curve = format!(
+        "M{} C{} {} {}",
+        beside(from, 0.0),
+        beside(from, MARGIN),
+        beside(to, MARGIN),
+        beside(to, 0.0)
+    );
+    format!(r#"d="{curve}" stroke-dasharray="4 3""#)
 }
 
 fn write_figure(
