@@ -258,7 +258,7 @@ impl<'a> Run<'a> {
                 self.token("[");
                 self.tasks.extend([Task::Rest(tail, depth), Task::Term(item, Place::argument(depth))]);
             }
-            [inside] if name == Atom::CURLY => {
+            [inside] if name == Atom::CURLY && !self.writer.ignore_ops => {
                 self.token("{");
                 let place = Place { priority: Op::MAX_PRIORITY, depth, is_operand: false };
                 self.tasks.extend([Task::Close('}'), Task::Term(inside, place)]);

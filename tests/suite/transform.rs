@@ -135,8 +135,7 @@ fn refusals_name_their_cause() {
         let Err(Error::Fault(error)) = Session::new().transform(scratch.path("g.pl"), LeftCorner) else {
             panic!("{grammar}")
         };
-        let lines = [vec![error.to_string()], error.notes].concat().join("\n    ");
-        report += &(lines.replace(scratch.path("g.pl").to_str().unwrap(), "g.pl") + "\n");
+        report += &(error.to_string().replace(scratch.path("g.pl").to_str().unwrap(), "g.pl") + "\n");
     }
     insta::assert_snapshot!(report);
 }

@@ -92,8 +92,8 @@ fn options() {
 
 #[test]
 fn a_cyclic_term_is_written_as_equations() {
-    let goal = "_L = [a, b], _T = f(x, _L), setarg(1, _T, _T), setarg(2, _L, _L), writeq(_T)";
-    assert_eq!(output(&mut Session::new(), goal), "@(S_1,[S_1=f(S_1,S_2),S_2=[a|S_2]])");
+    let mut session = session("knot(T) :- L = [a, b], T = f(x, L), setarg(1, T, T), setarg(2, L, L).");
+    assert_eq!(output(&mut session, "knot(_T), writeq(_T)"), "@(S_1,[S_1=f(S_1,S_2),S_2=[a|S_2]])");
 }
 
 #[test]
