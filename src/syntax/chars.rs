@@ -2,22 +2,27 @@
 
 use unicode_normalization::char::is_combining_mark;
 
-/// The ASCII characters that can continue a name, one bit each.
-const ALPHANUMERIC: u128 = set_of(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
-const SYMBOLS: u128 = set_of(b"+-*/\\^<>=~:.?@#&$");
+const ALPHANUMERIC: [bool; 256] = set_of(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
+const SYMBOLS: [bool; 256] = set_of(b"+-*/\\^<>=~:.?@#&$");
 
-const fn set_of(mut members: &[u8]) -> u128 {
-    let mut set = 0;
+const fn set_of(mut members: &[u8]) -> [bool; 256] {
+    let mut set = [false; 256];
     while let [first, rest @ ..] = members {
-        set |= 1 << *first;
+        set[*first as usize] = true;
         members = rest;
     }
     set
 }
 
+/// Whether a character can continue a name or a variable.
 #[inline(always)]
 pub fn is_alphanumeric(c: char) -> bool {
-    if c.is_ascii() { ALPHANUMERIC >> c as u32 & 1 == 1 } else { is_wide_alphanumeric(c) }
+    if c.is_ascii() { is_ascii_alphanumeric(c as u8) } else { is_wide_alphanumeric(c) }
+}
+
+#[inline(always)]
+pub fn is_ascii_alphanumeric(byte: u8) -> bool {
+    ALPHANUMERIC[usize::from(byte)]
 }
 
 /// The zero-width joiner and non-joiner are part of the spelling of Persian and Indic words.
@@ -36,7 +41,7 @@ pub fn begins_variable(c: char) -> bool {
 
 #[inline(always)]
 pub fn is_symbol(c: char) -> bool {
-    if c.is_ascii() { SYMBOLS >> c as u32 & 1 == 1 } else { !is_wide_alphanumeric(c) && !is_invisible(c) }
+    if c.is_ascii() { SYMBOLS[c as usize] } else { !is_wide_alphanumeric(c) && !is_invisible(c) }
 }
 
 #[inline(always)]

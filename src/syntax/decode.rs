@@ -101,7 +101,8 @@ pub fn decode<'a>(bytes: impl Into<Cow<'a, [u8]>>) -> Result<Decoded, DecodeErro
 
 /// Normal form C, so that a word is the same atom however its accents were typed.
 pub fn compose(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes {
+    // Nothing below U+0300, whose first byte is 0xcc, composes.
+    if text.bytes().fold(0, u8::max) < 0xcc || is_nfc_quick(text.chars()) == IsNormalized::Yes {
         Cow::Borrowed(text)
     } else {
         Cow::Owned(text.nfc().collect())
@@ -133,18 +134,28 @@ fn from_eight_bits(bytes: Vec<u8>) -> Decoded {
         Err(error) => error.into_bytes(),
     };
     let latin = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let (mut sound, mut stray) = (0, 0);
-    for chunk in bytes.utf8_chunks() {
-        sound += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
-        stray += chunk.invalid().len();
-    }
-    let (text, note) = if sound >= stray {
+    let (text, note) = if is_mostly_utf8(&bytes) {
         let parts = bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), latin(chunk.invalid())]);
         (parts.collect(), "it is UTF-8 but for some bytes, which were read as Latin-1 (Windows-1252)")
     } else {
         (latin(&bytes).into_owned(), "it is not UTF-8, and was read as Latin-1 (Windows-1252)")
     };
     Decoded { text, note: Some(note.into()) }
+}
+
+/// Whether the bytes beyond ASCII make more characters of UTF-8 than errors.
+fn is_mostly_utf8(mut bytes: &[u8]) -> bool {
+    let (mut sound, mut stray) = (0, 0);
+    while !bytes.is_empty() {
+        bytes = &bytes[Encoding::ascii_valid_up_to(bytes)..];
+        let run;
+        (run, bytes) = bytes.split_at(bytes.iter().take_while(|byte| !byte.is_ascii()).count());
+        for chunk in run.utf8_chunks() {
+            sound += chunk.valid().chars().count();
+            stray += chunk.invalid().len();
+        }
+    }
+    sound >= stray
 }
 
 /// A stray control character is left for the reader to point at; a scattering of them is not text.

@@ -5,7 +5,9 @@ use nom::sequence::delimited;
 use nom::{IResult, Parser};
 
 use super::SyntaxErrorKind;
-use super::chars::{begins_name, begins_variable, is_alphanumeric, is_layout, is_symbol};
+use super::chars::{
+    begins_name, begins_variable, is_alphanumeric, is_ascii_alphanumeric, is_layout, is_symbol,
+};
 use super::number::{Number, number};
 use super::quoted::{Quoted, quoted};
 
@@ -94,8 +96,13 @@ impl<'a> Lexer<'a> {
 
 type Lexed<'a> = IResult<&'a str, Lexeme<'a>, ()>;
 
+/// Letters, digits and underscores, perhaps none. Names are most of a large grammar, so ASCII ones go by bytes.
 #[inline(always)]
-fn word(input: &str) -> IResult<&str, &str, ()> {
+pub fn word(input: &str) -> IResult<&str, &str, ()> {
+    let (rest, ascii) = take_while(is_ascii_alphanumeric).parse(input.as_bytes())?;
+    if rest.first().is_none_or(u8::is_ascii) {
+        return Ok((&input[ascii.len()..], &input[..ascii.len()]));
+    }
     take_while(is_alphanumeric).parse(input)
 }
 

@@ -20,9 +20,10 @@ mod source;
 mod token;
 mod writer;
 
-pub use chars::{is_alphanumeric, is_pasted};
+pub use chars::is_pasted;
 pub use decode::{DecodeError, Decoded, compose, decode, read_file};
 pub use error::{SyntaxError, SyntaxErrorKind};
+pub use lexer::word;
 pub use literal::{needs_quotes, write_atom, write_float, write_quoted};
 pub use number::parse_number;
 pub use ops::{Fixity, Op, OpError, OpKind, Ops};

@@ -182,23 +182,28 @@ impl<'a> Parser<'a, '_> {
     fn operand_follows(&self, priority: u16) -> bool {
         let mut ahead = self.lexer;
         let next = ahead.significant();
-        match self.only_infix(next, &ahead) {
+        let name =
+            self.bare_name(next, &ahead).filter(|&name| self.syntax.ops.get(name, Fixity::Prefix).is_none());
+        match name.and_then(|name| self.syntax.ops.get(name, Fixity::Infix)) {
             None => begins_term(next),
             // It is alone in `- = a` and `table/1`, but applied in `dynamic mod/2` and `\+ =`.
             Some(infix) => {
                 let second = ahead.significant();
-                !begins_term(second) || (infix.left() < priority && self.only_infix(second, &ahead).is_some())
+                let continues_term = |name| {
+                    [Fixity::Infix, Fixity::Postfix]
+                        .iter()
+                        .any(|&fixity| self.syntax.ops.get(name, fixity).is_some())
+                };
+                !begins_term(second)
+                    || (infix.left() < priority && self.bare_name(second, &ahead).is_some_and(continues_term))
             }
         }
     }
 
-    /// The infix operator that a lexeme names, if it is neither a prefix operator nor a functor.
-    fn only_infix(&self, lexeme: Lexeme<'_>, lexer: &Lexer<'_>) -> Option<Op> {
+    /// The atom that a lexeme names, unless it is a functor or a new name.
+    fn bare_name(&self, lexeme: Lexeme<'_>, lexer: &Lexer<'_>) -> Option<Atom> {
         let Lexeme::Name(text) = lexeme else { return None };
-        let name = self.terms.find_atom(text)?;
-        let begins_term =
-            lexer.adjacent() == Some(b'(') || self.syntax.ops.get(name, Fixity::Prefix).is_some();
-        self.syntax.ops.get(name, Fixity::Infix).filter(|_| !begins_term)
+        self.terms.find_atom(text).filter(|_| lexer.adjacent() != Some(b'('))
     }
 
     fn named_operator(&mut self, left: Operand, name: Atom) -> Parsed<Option<Operand>> {

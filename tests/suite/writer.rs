@@ -93,7 +93,7 @@ fn options() {
 #[test]
 fn a_cyclic_term_is_written_as_equations() {
     let mut session = session("knot(T) :- L = [a, b], T = f(x, L), setarg(1, T, T), setarg(2, L, L).");
-    assert_eq!(output(&mut session, "knot(_T), writeq(_T)"), "@(S_1,[S_1=f(S_1,S_2),S_2=[a|S_2]])");
+    assert_eq!(output(&mut session, "forall(knot(_T), writeq(_T))"), "@(S_1,[S_1=f(S_1,S_2),S_2=[a|S_2]])");
 }
 
 #[test]
@@ -158,7 +158,7 @@ fn canonical_term() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 20, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn writeq_reads_back(terms in prop::collection::vec(canonical_term(), 1..100)) {

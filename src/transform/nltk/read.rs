@@ -11,7 +11,7 @@ use super::{
     Category, Dialect, Error, Grammar, MAX_NESTING, Production, Structure, StructureId, Symbol, Value,
 };
 use crate::hash::{Map, Set};
-use crate::syntax::{SourceId, Span, is_alphanumeric, is_pasted, parse_number};
+use crate::syntax::{SourceId, Span, is_pasted, parse_number, word};
 use crate::term::{Atom, Terms};
 
 type Parsed<T> = Result<T, Error>;
@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
     fn directive(&mut self) -> Parsed<()> {
         self.skip_spaces();
         let start = self.offset();
-        if self.take(take_while(is_alphanumeric)) != Some("start") {
+        if self.take(word) != Some("start") {
             return Err(self.error_from(start, UnknownDirective));
         }
         self.grammar.start = Some(self.category()?);
@@ -155,15 +155,13 @@ impl<'a> Reader<'a> {
 
     /// A name may hold hyphens, but ends before an arrow.
     fn name(&mut self) -> Option<&'a str> {
-        let has_slashes = self.dialect == Dialect::ContextFree;
-        let is_part =
-            |c| is_alphanumeric(c) || c == '-' || (has_slashes && matches!(c, '/' | '^' | '<' | '>'));
-        let length = self.rest.find(|c| !is_part(c)).unwrap_or(self.rest.len());
-        let with_next = &self.rest.as_bytes()[..self.rest.len().min(length + 1)];
-        let length = with_next.windows(2).position(|pair| pair == b"->").unwrap_or(length);
-        let name;
-        (name, self.rest) = self.rest.split_at(length);
-        Some(name).filter(|name| !name.is_empty())
+        let signs: &[char] =
+            if self.dialect == Dialect::ContextFree { &['-', '/', '^', '<', '>'] } else { &['-'] };
+        let start = self.offset();
+        while self.take(word).is_some() && self.rest.starts_with(signs) && !self.rest.starts_with("->") {
+            self.rest = &self.rest[1..];
+        }
+        Some(&self.text[start..self.offset()]).filter(|name| !name.is_empty())
     }
 
     /// The features and the slash that follow a name, or stand without one.
