@@ -42,7 +42,11 @@ pub fn render(diagnostic: &Diagnostic, palette: Palette) -> String {
     group = group.elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(clean(note))));
     group = group.elements(diagnostic.help.iter().map(|help| Level::HELP.message(clean(help))));
     let renderer = if palette.is_coloured { Renderer::styled() } else { Renderer::plain() };
-    renderer.render(&[group])
+    let text = renderer.render(&[group]);
+    // With no source to show, the renderer still leaves an empty margin between the title and the notes.
+    let margin = diagnostic.location.is_none().then(|| diagnostic.message.lines().count());
+    let lines = text.lines().enumerate().filter(|&(number, _)| Some(number) != margin);
+    Vec::from_iter(lines.map(|(_, line)| line)).join("\n")
 }
 
 /// The first line of a location. The renderer would otherwise go through the whole file.

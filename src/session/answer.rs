@@ -6,8 +6,7 @@ use super::{Diagnostic, Error, Session, Value};
 use crate::engine::{Solution, StopReason};
 use crate::term::Term;
 
-/// The priority of the right-hand side of `=`.
-const VALUE_PRIORITY: u16 = 699;
+const EQUALS_PRIORITY: u16 = 700;
 
 /// One answer to a query. It shows as the line that the command line prints: `X = f(a), Y = "b"`.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,12 +77,12 @@ impl Session {
         let value_of = |variable: &Shown| solution.values[variable.slot];
         let room = self.engine.limits.memory.unwrap_or(Session::DEFAULT_MEMORY_LIMIT) / 4;
         let names = self.name_free_variables(shown, solution);
-        let writer = self.writer().priority(VALUE_PRIORITY).names(&names).limit(room);
+        let writer = self.writer().names(&names).limit(room);
         for (position, variable) in shown.iter().enumerate() {
             let value = value_of(variable);
             if value.as_slot().is_none() {
                 introduce(text, &variable.name);
-                writer.try_write(value, text).map_err(|error| {
+                writer.priority(self.priority_for(value)).try_write(value, text).map_err(|error| {
                     Error::Stopped(
                         StopReason::Memory,
                         Diagnostic::error(format!("{}: {error}", variable.name)),
@@ -95,6 +94,15 @@ impl Session {
             }
         }
         Ok(())
+    }
+
+    /// The right-hand side of `=` is bracketed as the reader needs, as in `X = (a=b)`. An operator
+    /// that is a word and binds as `=` does is plain enough without: `X = cat likes fish`.
+    fn priority_for(&self, value: Term) -> u16 {
+        let terms = &self.engine.runtime.terms;
+        let is_word =
+            terms.parts(value).is_some_and(|(f, _)| terms.name(f.name()).starts_with(char::is_alphabetic));
+        if is_word { EQUALS_PRIORITY } else { EQUALS_PRIORITY - 1 }
     }
 
     /// A name for each slot: that of a variable of the goal, or else `_` if it occurs once, or else

@@ -1,14 +1,27 @@
 //! The integration tests, in one binary so that they are linked once.
 
+mod cases;
+#[cfg(feature = "cli")]
+mod command_line;
 mod common;
+mod embedding;
+#[cfg(feature = "cli")]
+mod filter;
 mod forest_properties;
 mod forests;
 mod fuzz;
+mod loader;
+#[cfg(feature = "cli")]
+mod manual;
 mod nltk;
 #[cfg(feature = "cli")]
 mod parsing;
 mod reader;
+#[cfg(all(target_os = "linux", feature = "cli"))]
+mod runaway;
 mod suite_fuzz;
+#[cfg(all(unix, feature = "cli"))]
+mod terminal;
 mod text;
 mod transform;
 mod tree_adjoining;

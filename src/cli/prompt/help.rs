@@ -7,6 +7,7 @@ use crate::cli::app::{App, Status};
 use crate::cli::console::Style;
 use crate::cli::options::name_of;
 use crate::cli::table::{Align, columns};
+use crate::engine::builtins::reference::{self, Entry};
 use crate::program::PredId;
 use crate::session::Error;
 
@@ -64,9 +65,8 @@ pub fn show(app: &mut App, subject: &str) -> Result<Status, Error> {
     } else if let Some((_, text)) = TOPICS.iter().find(|&&(topic, _)| topic == name) {
         app.console.print(text);
     } else {
-        for pred in app.session.predicates_named(subject)? {
-            describe(app, pred);
-        }
+        let (preds, entries) = (app.session.predicates_named(subject)?, reference::entries());
+        preds.into_iter().for_each(|pred| describe(app, pred, &entries));
     }
     Ok(Status::Success)
 }
@@ -93,9 +93,20 @@ pub fn list_values<T: ValueEnum>(app: &App, current: &T) {
     columns(&Vec::from_iter(rows), [Align::Left; 2]).iter().for_each(|line| app.console.print(line));
 }
 
-fn describe(app: &App, pred: PredId) {
+fn describe(app: &App, pred: PredId, entries: &[Entry]) {
     let (session, console) = (&app.session, &app.console);
     let program = &session.engine.runtime.program;
+    let functor = program[pred].functor;
+    let name = session.engine.runtime.terms.name(functor.name());
+    let entry = entries.iter().find(|entry| entry.name() == name && entry.arity() == functor.arity());
+    if program[pred].is_library() {
+        console.print(
+            console
+                .out
+                .paint(&entry.map_or(session.indicator(pred), |entry| entry.head.into()), Style::Heading),
+        );
+        return console.print(format!("    {}", entry.map_or("A library predicate.", |entry| &entry.text)));
+    }
     let count = program[pred].clause_count();
     let place =
         program.clauses(pred).find_map(|clause| program[clause].span).map(|span| session.locate(span));

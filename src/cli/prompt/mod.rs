@@ -34,7 +34,7 @@ fn converse(app: &mut App) -> Result<Status, Error> {
         app.console.end_line();
         app.console.flush();
         let Some(text) = editor.read(&app.session)? else { break Ok(Status::Success) };
-        if let Err(halt) = execute_all(app, &compose(&text)) {
+        if let Err(halt) = execute_all(app, &compose(&text), Status::Success) {
             break Err(halt);
         }
     };
@@ -62,14 +62,14 @@ fn filter(app: &mut App) -> Result<Status, Error> {
         if is_blank(&pending) {
             pending.clear();
         } else if may_finish && entry::is_finished(&pending, &Operators::of(&app.session)) {
-            status = status.max(execute_all(app, &std::mem::take(&mut pending))?);
+            status = execute_all(app, &std::mem::take(&mut pending), status)?;
         }
     }
     if is_blank(&pending) {
         return Ok(status);
     }
     let (finished, rest) = pending.split_at(entry::last_full_stop(&pending));
-    status = status.max(execute_all(app, finished)?);
+    status = execute_all(app, finished, status)?;
     let mut error = Diagnostic::error("the input ends in the middle of a query");
     error.location = app
         .session
@@ -79,8 +79,8 @@ fn filter(app: &mut App) -> Result<Status, Error> {
 }
 
 /// Carries out each entry of a text, and reports what goes wrong. Only halting is passed on.
-fn execute_all(app: &mut App, text: &str) -> Result<Status, Error> {
-    let mut status = Status::Success;
+/// Returns the worst of `status` and what went wrong.
+fn execute_all(app: &mut App, text: &str, mut status: Status) -> Result<Status, Error> {
     for entry in entry::split(text) {
         match execute(app, entry) {
             Ok(Status::Success | Status::Failure) => {}

@@ -10,7 +10,7 @@ use super::modules::Imports;
 use crate::index::id_type;
 use crate::program::Tabling;
 use crate::session::suggest::nearest;
-use crate::session::{Diagnostic, Error, Session, Severity};
+use crate::session::{Diagnostic, Error, Location, Session, Severity};
 use crate::syntax::{DecodeError, Decoded, Source, SourceId, decode, read_file};
 use crate::term::{Atom, Shape, Term};
 
@@ -76,12 +76,18 @@ impl Session {
     }
 
     /// Loads what a program names as `file`, `'dir/file'`, `dir/file` or `library(name)`.
-    pub(super) fn load_named(&mut self, name: Term, repeat: Repeat, imports: Imports) -> Result<(), Error> {
+    pub(super) fn load_named(
+        &mut self,
+        name: Term,
+        repeat: Repeat,
+        imports: Imports,
+        origin: Option<&Location>,
+    ) -> Result<(), Error> {
         let terms = &self.engine.runtime.terms;
         if let Shape::Compound(alias, &[library]) = terms.shape(name)
             && terms.name(alias) == "library"
         {
-            return self.use_library(&self.path_named(library)?);
+            return self.use_library(&self.path_named(library)?, origin);
         }
         let path = self.find_file(Path::new(&self.path_named(name)?))?;
         let file = self.consult(&path, repeat)?;

@@ -1,7 +1,7 @@
 //! Modules: what each exports, and what `use_module/1,2` makes visible.
 
 use crate::engine::Addition;
-use crate::session::{Diagnostic, Error, Session};
+use crate::session::{Diagnostic, Error, Location, Session};
 use crate::syntax::Ops;
 use crate::term::{Atom, Frozen, Functor, Shape, Term};
 
@@ -179,7 +179,7 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn use_library(&mut self, name: &str) -> Result<(), Error> {
+    pub(super) fn use_library(&mut self, name: &str, origin: Option<&Location>) -> Result<(), Error> {
         if BUILT_IN.contains(&name) {
             return Ok(());
         }
@@ -191,7 +191,9 @@ impl Session {
             .into());
         }
         let warning = Diagnostic::warning(format!("there is no library({name})"));
-        self.report(warning.note("a call of a predicate that only it defines will be an error"));
+        self.report(
+            warning.at(origin.cloned()).note("a call of a predicate that only it defines will be an error"),
+        );
         Ok(())
     }
 

@@ -76,7 +76,9 @@ impl Session {
         match self.request(goal.term) {
             Some(Request::Load { files, repeat, imports, reexport }) => {
                 let imports = Imports { list: imports, reexport };
-                self.members(files).into_iter().try_for_each(|file| self.load_named(file, repeat, imports))
+                self.members(files)
+                    .into_iter()
+                    .try_for_each(|file| self.load_named(file, repeat, imports, origin))
             }
             Some(Request::Initialization { goal: inner, when }) => {
                 self.initialization(Frozen { term: inner, ..goal }, when, origin)
