@@ -43,6 +43,12 @@ fn a_rejection_sees_through_a_lexicon_and_conditions() {
 }
 
 #[test]
+fn a_rejection_of_text_sees_through_the_library_and_arithmetic() {
+    let grammar = "s --> \"x\", digits(_), [C], { C > 0'y, C =< 0'{ }.";
+    insta::assert_snapshot!(transcript(&with_grammar(grammar, &["parse", "--chars", "x12a", "x12zz"], "")));
+}
+
+#[test]
 fn explaining_a_rejection_repeats_no_side_effect() {
     let run = with_grammar("s --> [a], { writeln(seen) }, [b].", &["parse", "a c"], "");
     assert_eq!((run.status, run.stdout.as_str()), (1, "seen\n"));

@@ -21,7 +21,9 @@ const STEPS_ASIDE: u64 = 10_000_000;
 const LONGEST_PREFIX: usize = 2000;
 /// How many words a rule may have read before a condition on them failed.
 const LONGEST_RETREAT: usize = 4;
-const MOST_LISTED: usize = 8;
+/// Each probe is a parse of its own.
+const MOST_PROBES: usize = 200;
+const MOST_LISTED: usize = 12;
 
 /// What can follow some words.
 #[derive(Default)]
@@ -108,22 +110,56 @@ impl Parser<'_> {
             _ => None,
         });
         let furthest = ends.map(|span| span.end).max().unwrap_or(0);
-        if furthest <= LONGEST_PREFIX {
-            // `[W], {noun(W)}` reads any word, so one that was read has been got past only if something can follow it.
-            for position in (0..=furthest).rev().take(1 + LONGEST_RETREAT) {
-                match self.sequel(&sentence.words()[..position]) {
-                    Ok(sequel) if sequel.describe().is_none() => {}
-                    Ok(sequel) => return Ok((position, sequel)),
-                    Err(error @ Error::Stopped(StopReason::Interrupted, _)) => return Err(error),
-                    Err(_) => return Ok((position, Sequel::default())),
-                }
+        match (furthest <= LONGEST_PREFIX).then(|| self.obstacle_near(sentence, furthest)) {
+            None | Some(Err(Error::Stopped(StopReason::Steps, _))) => Ok((furthest, Sequel::default())),
+            Some(result) => result,
+        }
+    }
+
+    /// The furthest word that was read is only an estimate: the library reads words and leaves no
+    /// trace, while `[W], {noun(W)}` reads any word. One has been got past if something can follow it.
+    fn obstacle_near(&mut self, sentence: &Sentence, furthest: usize) -> Result<(usize, Sequel), Error> {
+        let words = sentence.words();
+        let mut found = None;
+        for position in (furthest..=words.len()).take(MOST_PROBES) {
+            let Some(sequel) = self.sequel(&words[..position])? else { break };
+            found = Some((position, sequel));
+        }
+        for position in (0..furthest).rev().take(LONGEST_RETREAT) {
+            if found.is_none() {
+                found = self.sequel(&words[..position])?.map(|sequel| (position, sequel));
             }
         }
-        Ok((furthest, Sequel::default()))
+        let (position, mut sequel) = found.unwrap_or((furthest, Sequel::default()));
+        if sentence.has_codes && position < MOST_PROBES {
+            self.try_characters(&words[..position], &mut sequel)?;
+        }
+        Ok((position, sequel))
+    }
+
+    /// A grammar for text mostly tests a code instead of naming it, so each of ASCII's is tried.
+    fn try_characters(&mut self, prefix: &[Term], sequel: &mut Sequel) -> Result<(), Error> {
+        for letter in ' '..='~' {
+            if self.sequel(&[prefix, &[Term::count(letter as usize)]].concat())?.is_some() {
+                sequel.words.insert(letter.into());
+                sequel.is_open = false;
+            }
+        }
+        Ok(())
+    }
+
+    /// What can follow some words, if anything can.
+    fn sequel(&mut self, prefix: &[Term]) -> Result<Option<Sequel>, Error> {
+        match self.probe(prefix) {
+            Ok(sequel) => Ok(sequel.describe().map(|_| sequel)),
+            // A rule got as far as the variable and could not use it.
+            Err(Error::Fault(_)) => Ok(Some(Sequel::default())),
+            Err(error) => Err(error),
+        }
     }
 
     /// Parses the words and a variable after them, and sees what the variable became.
-    fn sequel(&mut self, prefix: &[Term]) -> Result<Sequel, Error> {
+    fn probe(&mut self, prefix: &[Term]) -> Result<Sequel, Error> {
         let input = self.session.engine.runtime.terms.list(&[prefix, &[Term::slot(0)]].concat(), Term::NIL);
         let question = self.question(input, Term::slot(0))?;
         let mut rests = Vec::new();
