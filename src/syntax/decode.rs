@@ -138,7 +138,10 @@ fn from_eight_bits(bytes: Vec<u8>) -> Decoded {
         let parts = bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), latin(chunk.invalid())]);
         (parts.collect(), "it is UTF-8 but for some bytes, which were read as Latin-1 (Windows-1252)")
     } else {
-        (latin(&bytes).into_owned(), "it is not UTF-8, and was read as Latin-1 (Windows-1252)")
+        (
+            latin(&bytes).into_owned(),
+            "it was read as Latin-1 (Windows-1252); if that is wrong, save it as UTF-8",
+        )
     };
     Decoded { text, note: Some(note.into()) }
 }
@@ -162,5 +165,5 @@ fn is_mostly_utf8(mut bytes: &[u8]) -> bool {
 fn is_binary(text: &str) -> bool {
     let sample = &text.as_bytes()[..text.len().min(SAMPLE_BYTES)];
     let controls = sample.iter().filter(|byte| matches!(byte, 0..=6 | 0x0e..=0x1a | 0x1c..=0x1f)).count();
-    text.contains('\0') || controls > 4 + sample.len() / 32
+    controls > 4 + sample.len() / 32
 }

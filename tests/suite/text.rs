@@ -64,6 +64,12 @@ fn a_stray_byte_leaves_the_rest_of_utf8_alone() {
 }
 
 #[test]
+fn one_control_character_is_pointed_at() {
+    let message = Session::new().load_text("g.pl", "p(1).\np(\0).").unwrap_err().to_string();
+    assert!(message.contains("g.pl:2:3") && message.contains("U+0000"), "{message}");
+}
+
+#[test]
 fn what_is_not_text_gets_one_message() {
     let scratch = Scratch::with(&[("folder.pl/inside.pl", "")]);
     scratch.write("binary.pl", Vec::from_iter((0..=255).cycle().take(1000)));

@@ -78,6 +78,18 @@ fn derived_trees_show_substitution_and_adjunction() {
 }
 
 #[test]
+fn a_wide_node_keeps_its_children_in_order() {
+    let mut session = session(
+        ":- initial_tree(one, s([a], n, [c], n, [e])).  :- initial_tree(noun, n([n])).
+         :- auxiliary_tree(around, n([x], [y], foot, [z], [w])/na).",
+    );
+    assert_eq!(
+        answers(&mut session, "phrase(s(T), [a, n, c, x, y, n, z, w, e])"),
+        ["T = s([a],n([n]),[c],n([x],[y],n([n]),[z],[w]),[e])"]
+    );
+}
+
+#[test]
 fn constraints_on_adjunction_hold() {
     let mut session = session(ENGLISH);
     for (words, is_sentence) in [

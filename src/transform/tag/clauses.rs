@@ -145,26 +145,40 @@ impl Encoder<'_> {
     /// A node with more than two children has a further nonterminal for each tail of them.
     fn bottom_rules(&mut self, tree: &Tree, id: NodeId) {
         let node = &tree.nodes[id];
-        let count = node.children.len();
-        self.slots = FIRST_CHILD + count as u32;
-        let (parts, trees): (Vec<Part>, Vec<Term>) = node
-            .children
+        let role = Role::Category(Layout { naming: Naming::Fixed(node.label), ..Layout::default() });
+        let (mut parts, trees) = self.children(tree, &node.children);
+        if let [_, others @ ..] = &trees[..]
+            && others.len() > 1
+        {
+            let others = self.terms.list(others, Term::NIL);
+            parts = vec![parts[0], Part::Call(self.tail(tree, id, 1, others))];
+        }
+        let whole = self.terms.compound(node.label, &trees);
+        let bottom = self.bottom(tree, id, GAP, whole);
+        self.rule(bottom, &parts, role);
+
+        for first in 1..node.children.len() - 1 {
+            let (mut parts, trees) = self.children(tree, &node.children[first..first + 2]);
+            let built = if first + 2 == node.children.len() {
+                self.terms.list(&trees, Term::NIL)
+            } else {
+                parts[1] = Part::Call(self.tail(tree, id, first + 1, TREE));
+                self.terms.list(&trees[..1], TREE)
+            };
+            let tail = self.tail(tree, id, first, built);
+            self.rule(tail, &parts, Role::Hidden);
+        }
+        self.slots = FIRST_CHILD;
+    }
+
+    /// Gives each child a slot for its tree.
+    fn children(&mut self, tree: &Tree, children: &[Child]) -> (Vec<Part>, Vec<Term>) {
+        self.slots = FIRST_CHILD + children.len() as u32;
+        children
             .iter()
             .zip(FIRST_CHILD..)
             .map(|(&child, slot)| self.child(tree, child, Term::slot(slot)))
-            .unzip();
-        let whole = self.terms.compound(node.label, &trees);
-        let mut head = self.bottom(tree, id, GAP, whole);
-        let mut role = Role::Category(Layout { naming: Naming::Fixed(node.label), ..Layout::default() });
-        for next in 1..count.saturating_sub(1) {
-            let name = self.terms.atom(&format!("{}.{}.{next}", self.terms.name(tree.name), id.index()));
-            let gap = node.spine.filter(|&spine| spine >= next).map(|_| GAP);
-            let tail = Call { name, gap, tree: self.terms.list(&trees[next..], Term::NIL) };
-            self.rule(head, &[parts[next - 1], Part::Call(tail)], role);
-            (head, role) = (tail, Role::Hidden);
-        }
-        self.rule(head, &parts[count.saturating_sub(2)..], role);
-        self.slots = FIRST_CHILD;
+            .unzip()
     }
 
     /// What reads a child, and what stands for it in the derived tree.
@@ -213,6 +227,12 @@ impl Encoder<'_> {
     fn bottom(&mut self, tree: &Tree, id: NodeId, gap: Gap, built: Term) -> Call {
         let name = self.terms.atom(&format!("{}.{}", self.terms.name(tree.name), id.index()));
         Call { name, gap: tree.nodes[id].spine.map(|_| gap), tree: built }
+    }
+
+    /// The children of a node from `first` on.
+    fn tail(&mut self, tree: &Tree, id: NodeId, first: usize, built: Term) -> Call {
+        let name = self.terms.atom(&format!("{}.{}.{first}", self.terms.name(tree.name), id.index()));
+        Call { name, gap: tree.nodes[id].spine.filter(|&spine| spine >= first).map(|_| GAP), tree: built }
     }
 
     fn foot(&mut self, tree: &Tree, built: Term) -> Call {
