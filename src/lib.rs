@@ -52,4 +52,5 @@ pub use forest::{Ambiguity, Count, Forest, Node, NodeKind, Place, Reading, Tree,
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
 pub use session::{Diagnostic, Error, Location, Severity};
 pub use session::{Expectation, ParseOptions, Parser, Sentences, read_suite};
+pub use session::{Finding, GrammarSummary, Planned, Report};
 pub use transform::Transformation;

@@ -6,6 +6,7 @@
 mod alexander;
 mod bottom_up;
 mod earley;
+pub mod lalr;
 mod moded;
 mod outline;
 mod procedure;

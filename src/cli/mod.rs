@@ -4,6 +4,7 @@
 
 mod answers;
 mod app;
+mod check;
 mod compare;
 mod compile;
 mod console;
@@ -71,6 +72,7 @@ enum Command {
     Parse(parse::Arguments),
     Test(parse::suite::Arguments),
     Generate(generate::Arguments),
+    Check(check::Arguments),
     Compile(compile::Arguments),
     Transform(transform::Arguments),
     Compare(compare::Arguments),
@@ -84,6 +86,7 @@ fn dispatch(app: &mut App, command: Command) -> Result<Status, Error> {
         Command::Parse(arguments) => parse::run(app, &arguments),
         Command::Test(arguments) => parse::suite::run(app, &arguments),
         Command::Generate(arguments) => generate::run(app, &arguments),
+        Command::Check(arguments) => check::run(app, &arguments),
         Command::Compile(arguments) => compile::run(app, &arguments),
         Command::Transform(arguments) => transform::run(app, &arguments),
         Command::Compare(arguments) => compare::run(app, &arguments),

@@ -173,6 +173,11 @@ impl Program {
         self[pred].clauses.iter().copied().filter(|&clause| !self.is_erased(clause))
     }
 
+    /// Those of a predicate's clauses that have a body.
+    pub fn rules(&self, pred: PredId) -> Vec<ClauseId> {
+        self.clauses(pred).filter(|&clause| self[clause].body != Term::TRUE).collect()
+    }
+
     /// For a predicate that begins with a grammar rule, the position of the argument that holds its input.
     pub fn input_arg(&self, pred: PredId) -> Option<usize> {
         self.clauses(pred).next().filter(|&first| self[first].is_grammar_rule)?;

@@ -1,6 +1,7 @@
 //! The front door: load a program, and ask it questions.
 
 mod answer;
+mod check;
 mod error;
 mod explain;
 mod load;
@@ -16,6 +17,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 pub use answer::Answer;
+pub use check::{Finding, GrammarSummary, Planned, Report};
 pub use error::{Diagnostic, Error, Location, Severity};
 pub use parse::{Expectation, ParseOptions, Parser, Sentences, read_suite};
 pub use query::Answers;

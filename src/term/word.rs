@@ -249,6 +249,11 @@ impl Functor {
         Term(self.0)
     }
 
+    /// The functor that a key of an index stands for, unless it is the key of an atomic term.
+    pub fn of_key(key: Term) -> Option<Functor> {
+        key.payload(Kind::Functor).map(|_| Functor(key.0))
+    }
+
     #[inline(always)]
     pub(super) fn from_cell(cell: Term) -> Functor {
         Functor(cell.0)

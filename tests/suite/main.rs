@@ -1,6 +1,7 @@
 //! The integration tests, in one binary so that they are linked once.
 
 mod cases;
+mod check;
 #[cfg(feature = "cli")]
 mod command_line;
 mod common;
@@ -16,6 +17,7 @@ mod manual;
 mod nltk;
 #[cfg(feature = "cli")]
 mod parsing;
+mod plan;
 mod reader;
 #[cfg(all(target_os = "linux", feature = "cli"))]
 mod runaway;

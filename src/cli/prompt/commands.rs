@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use super::{help, items};
 use crate::cli::app::{App, Status};
 use crate::cli::options::name_of;
-use crate::cli::{compare, compile, parse, why};
+use crate::cli::{check, compare, compile, parse, why};
 use crate::engine::{Search, Settings, Strategy};
 use crate::session::suggest::nearest;
 use crate::session::{Diagnostic, Error};
@@ -55,6 +55,7 @@ pub const COMMANDS: &[Command] = {
         command("parse", "SENTENCE", "the parse trees of some words", Text, parse::trees_at_the_prompt),
         command("forest", "SENTENCE", "their shared forest, as a grammar", Text, parse::forest_at_the_prompt),
         command("why", "[GOAL]", "a proof of each answer of a goal, or of the last", Goal, why::at_the_prompt),
+        command("check", "", "what is wrong or risky, and what is tabled", Text, |app, _| check::print_report(app)),
         command("trace", "[on|off|PREDICATE...]", "show items as they are made", WordOrPredicate(switches), trace),
         command("items", "[call|position]", "the last query's chart, in groups", Word(groupings), items::show),
         command("stats", "[on|off]", "the last query's counters, or those of each", Word(switches), stats),

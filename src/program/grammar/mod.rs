@@ -10,8 +10,9 @@ mod lookahead;
 pub use backbone::{Backbone, CategoryId, ProductionId, Symbol, WordId};
 pub use lookahead::Lookahead;
 
+use super::plan::ComponentId;
 use super::{ClauseId, Goal, Lowering, Plan, PredId, Program};
-use crate::hash::Map;
+use crate::hash::{Map, Set};
 use crate::index::Id;
 use crate::term::{Term, Terms};
 
@@ -20,7 +21,10 @@ pub struct Grammar {
     is_built: bool,
     backbone: Backbone,
     lookahead: Lookahead,
-    has_finite_features: Map<features::Callee, bool>,
+    /// What is known of features. An answer is shared as widely as it holds, since finding one takes
+    /// a pass over all that the nonterminal reaches.
+    finite: Set<features::Callee>,
+    infinite: Set<(ComponentId, bool)>,
 }
 
 /// What the input begins with.
@@ -135,11 +139,13 @@ impl Grammar {
         if program[pred].functor.arity() <= 2 || !self.is_nonterminal(terms, program, pred) {
             return false;
         }
-        if !self.has_finite_features.contains_key(&(pred, erased)) {
-            let reached = features::finite_reach(terms, program, plan, &self.backbone, (pred, erased));
-            self.has_finite_features.insert((pred, erased), false);
-            self.has_finite_features.extend(reached.into_iter().flatten().map(|callee| (callee, true)));
+        let component = plan.of(terms, program, pred).component;
+        if !self.finite.contains(&(pred, erased)) && !self.infinite.contains(&(component, erased)) {
+            match features::finite_reach(terms, program, plan, &self.backbone, (pred, erased)) {
+                Some(reached) => self.finite.extend(reached),
+                None => _ = self.infinite.insert((component, erased)),
+            }
         }
-        self.has_finite_features[&(pred, erased)]
+        self.finite.contains(&(pred, erased))
     }
 }

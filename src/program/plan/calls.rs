@@ -1,6 +1,6 @@
 //! The edges of the call graph: what a predicate calls, directly or through goals passed as data.
 
-use super::{Plan, Reach, rules};
+use super::{Plan, Reach};
 use crate::hash::{Map, Set};
 use crate::program::{
     Body, Goal, Lowering, MetaArg, PredId, Program, Purity, TableMode, Tabling, translate_body,
@@ -133,7 +133,7 @@ impl<'a> Scanner<'a> {
     fn predicate(mut self, pred: PredId) -> Calls {
         self.calls.reach = intrinsic_reach(self.terms, self.program, pred);
         self.calls.closures = declared_closures(self.program, pred).collect();
-        for clause in rules(self.program, pred) {
+        for clause in self.program.rules(pred) {
             let (body, _) = Lowering::clause(self.terms, self.program, clause);
             self.head = self.program[clause].head;
             self.clause(&body);
@@ -317,6 +317,7 @@ pub fn reads_the_world(terms: &Terms, goal: Term) -> bool {
 fn mentions(terms: &Terms, program: &Program) -> Map<Atom, usize> {
     let mut least = Map::default();
     let mut seen = Set::default();
+    let reads_words = |goal| terms.args(goal).last().is_some_and(|&input| terms.cons(input).is_some());
     let is_static = |&pred: &PredId| !program[pred].is_library() && !program[pred].dynamic;
     for clause in program.predicates().filter(is_static).flat_map(|pred| program.clauses(pred)) {
         let mut goals = vec![program[clause].head, program[clause].body];
@@ -326,6 +327,7 @@ fn mentions(terms: &Terms, program: &Program) -> Map<Atom, usize> {
                 Some(Atom::COMMA | Atom::SEMICOLON | Atom::ARROW | Atom::SOFT_ARROW | Atom::NOT) => {
                     goals.extend(terms.args(goal));
                 }
+                Some(Atom::EQUALS) if program[clause].is_grammar_rule && reads_words(goal) => {}
                 _ => data.extend(terms.args(goal)),
             }
         }

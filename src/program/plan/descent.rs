@@ -6,14 +6,13 @@
 use super::left_recursion::restarts;
 use super::paths::{Instance, Path, Step, Tracer};
 use super::prover::{Args, Prover};
+use super::repetition::never_repeats;
 use super::{Reason, Tabled};
 use crate::program::{PredId, Program, digraph};
 use crate::term::{Atom, Shape, Term, Terms};
 
 /// Groups with more predicates than this are tabled unseen.
 const MAX_GROUP: usize = 64;
-/// How many of a predicate's arguments are tried in pairs, as for `merge/3`.
-const PAIRED_ARGS: usize = 4;
 
 /// How a recursive call's measure relates to its caller's.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,23 +49,22 @@ pub(super) fn decide(
         let mut recursion = Recursion { prover: Prover::new(terms, program, group), paths: &paths };
         let arity = recursion.prover.program[group[0]].functor.arity();
         let arity = recursion.prover.program.input_arg(group[0]).map_or(arity, |input| input + 1);
-        let singles = (0..arity.min(64)).rev().map(|arg| Args::of([arg]));
-        let pairs = (0..arity.min(PAIRED_ARGS))
-            .flat_map(|second| (0..second).map(move |first| Args::of([first, second])));
         let mut bound_args = vec![Vec::new(); group.len()];
         let (mut reason, mut failure) = (None, Reason::MayLoop);
-        for seed in singles.chain(pairs.filter(|_| group.len() == 1)) {
+        let may_pair = recursion.always_compares();
+        for seed in Args::of(0..arity).ones_and_pairs() {
             let is_pair = seed.positions().count() == 2;
-            if is_pair && seed.positions().any(|arg| bound_args[0].contains(&arg)) {
+            if is_pair && (!may_pair || seed.positions().any(|arg| bound_args[0].contains(&arg))) {
                 continue;
             }
             let Some((measure, change)) = recursion.measure(seed) else { continue };
             failure = Reason::MayRepeat;
-            if (0..group.len()).all(|member| recursion.never_repeats(member, &measure)) {
-                bound_args
-                    .iter_mut()
-                    .zip(measure)
-                    .for_each(|(args, measured)| args.extend(measured.positions()));
+            if (0..group.len())
+                .all(|member| never_repeats(&mut recursion.prover, &measure, member, &paths[member]))
+            {
+                for (args, measured) in bound_args.iter_mut().zip(measure) {
+                    args.extend(measured.positions());
+                }
                 reason = Some(if change == Change::Smaller { Reason::Descends } else { Reason::Counts });
             }
         }
@@ -75,8 +73,14 @@ pub(super) fn decide(
             return for_all(Tabled::No, Reason::ArithmeticLoop);
         }
         let Some(reason) = reason else { return for_all(Tabled::Yes, failure) };
-        let decision = |args| (Tabled::UnlessBound(Args::of(args).positions().collect()), reason);
-        bound_args.into_iter().map(decision).collect()
+        let decision = |(&pred, args): (&PredId, Vec<usize>)| {
+            let skips_input =
+                recursion.prover.program.input_arg(pred).is_some_and(|input| !args.contains(&input));
+            let reason =
+                if skips_input && reason == Reason::Descends { Reason::DescendsOnArgument } else { reason };
+            (Tabled::UnlessBound(Args::of(args).positions().collect()), reason)
+        };
+        group.iter().zip(bound_args).map(decision).collect()
     })
 }
 
@@ -89,6 +93,23 @@ struct Recursion<'a> {
 impl<'a> Recursion<'a> {
     fn recursive_paths(&self, member: usize) -> Vec<&'a Path> {
         self.paths[member].iter().filter(|path| !path.recursions.is_empty()).collect()
+    }
+
+    /// Whether the group is one predicate, and no nonterminal, that makes a comparison before each
+    /// recursive call. Only then may two arguments shrink in turn, as it cannot work with one of them free.
+    fn always_compares(&self) -> bool {
+        let paths = self.recursive_paths(0);
+        let compares = |path: &Path| {
+            path.steps[..path.recursions[0]].iter().any(|&step| self.prover.comparison(step).is_some())
+        };
+        // A path that comes after the commitment of one that compares is its else-branch.
+        let is_guarded = |(number, path): (usize, &&Path)| {
+            let overrules =
+                |other: &&Path| compares(other) && other.commits(other.parting(path), other.recursions[0]);
+            compares(path) || paths[..number].iter().any(overrules)
+        };
+        let is_nonterminal = self.prover.program.input_arg(self.prover.group[0]).is_some();
+        self.paths.len() == 1 && !is_nonterminal && paths.iter().enumerate().all(is_guarded)
     }
 
     fn callee(&self, path: &Path, position: usize) -> usize {
@@ -114,9 +135,9 @@ impl<'a> Recursion<'a> {
                         Some(theirs) => vec![theirs],
                         None => (0..arity.min(64)).map(|arg| Args::of([arg])).collect(),
                     };
-                    let changes = candidates
-                        .into_iter()
-                        .filter_map(|theirs| Some((theirs, self.change(path, position, ours, theirs)?)));
+                    let changes = candidates.into_iter().filter_map(|theirs| {
+                        Some((theirs, self.change(caller, path, position, [ours, theirs])?))
+                    });
                     let (theirs, change) = changes.min_by_key(|&(_, change)| change == Change::Same)?;
                     if measure[callee].replace(theirs).is_none() {
                         pending.push((callee, theirs));
@@ -139,7 +160,14 @@ impl<'a> Recursion<'a> {
             .then_some((measure.into_iter().collect::<Option<_>>()?, overall))
     }
 
-    fn change(&mut self, path: &Path, position: usize, ours: Args, theirs: Args) -> Option<Change> {
+    fn change(
+        &mut self,
+        caller: usize,
+        path: &Path,
+        position: usize,
+        [ours, theirs]: [Args; 2],
+    ) -> Option<Change> {
+        let input = self.prover.program.input_arg(self.prover.group[caller]);
         self.prover.tentatively(|prover| {
             let live = prover.spend().then(|| path.instance(prover.terms, position + 1))??;
             let (&call, before) = live.steps.split_last()?;
@@ -153,6 +181,10 @@ impl<'a> Recursion<'a> {
             if to.iter().all(|&arg| prover.terms.is_ground(arg))
                 && from.iter().any(|&arg| !prover.terms.is_ground(arg))
             {
+                return None;
+            }
+            // A grammar must end on any sentence, even if its rules keep binding the part that it descends into.
+            if input.is_some_and(|input| !ours.has(input)) && may_be_bound(prover, &live, ours, &to) {
                 return None;
             }
             let is_smaller = prover.slack(before, &from, &to)? > 0 || matches!(call, Step::Each(..));
@@ -197,61 +229,6 @@ impl<'a> Recursion<'a> {
                 let cut = other.steps.iter().rposition(|step| matches!(step, Step::Commit(_)));
                 other.commits(other.parting(path), other.steps.len())
                     && cut.is_some_and(|cut| looks(other, cut))
-            })
-    }
-
-    /// Whether backtracking through a member makes no recursive call twice.
-    fn never_repeats(&mut self, member: usize, measure: &[Args]) -> bool {
-        let pred = self.prover.group[member];
-        let measured = measure[member];
-        let paths = self.recursive_paths(member);
-        // A parser must be cubic even if every parse is another answer, so it is allowed no choice at all.
-        let input = self.prover.program.input_arg(pred);
-        let is_parsing = input.is_some_and(|input| measured.has(input));
-        let is_context =
-            |arg: usize| paths.iter().all(|path| self.prover.terms.args(path.head)[arg].as_slot().is_some());
-        let contexts =
-            (0..input.unwrap_or(self.prover.program[pred].functor.arity())).filter(|&arg| is_context(arg));
-        let known = if is_parsing { measured } else { Args::of(measured.positions().chain(contexts)) };
-        let may_choose = !is_parsing && measured.positions().count() == 1;
-
-        let pairs_pass = self.prover.pairs_pass(&paths, known, |prover, first, second| {
-            let parting = first.parting(second);
-            let is_done = |path: &Path| path.recursions.iter().all(|&position| position < parting);
-            (!is_parsing && (is_done(first) || is_done(second)))
-                || prover.one_recurses(first, second, known)
-                || (may_choose
-                    && prover
-                        .tentatively(|prover| differ_visibly(prover, [first, second], measure, measured)))
-        });
-        pairs_pass
-            && paths.iter().all(|path| {
-                self.prover.tentatively(|prover| {
-                    let (first, last) = (path.recursions[0], path.recursions[path.recursions.len() - 1]);
-                    let Some(live) = path.instance(prover.terms, path.steps.len()) else { return false };
-                    let is_open = |position: usize| {
-                        let recursion = path.recursions.iter().find(|&&recursion| recursion > position);
-                        position != last
-                            && !path.commits(position, recursion.map_or(path.steps.len(), |&next| next))
-                    };
-                    if is_parsing {
-                        return prover.calls_are_single(&live, known, is_open);
-                    }
-                    let parts = descended_on(prover, path, &live, measure).concat();
-                    let are_disjoint = first == last
-                        || prover.slack(&live.steps[..last], &measured.pick(&live.args), &parts).is_some();
-                    if !are_disjoint {
-                        return is_threaded(prover, path, &live)
-                            && prover.calls_are_single(&live, known, |position| {
-                                position < last && is_open(position)
-                            });
-                    }
-                    let matters = |position| {
-                        position < last && is_open(position) && !path.recursions.contains(&position)
-                    };
-                    records_choice(prover, &live, last, measured, &parts)
-                        || prover.calls_are_single(&live, known, matters)
-                })
             })
     }
 
@@ -325,79 +302,13 @@ fn counting(prover: &Prover, step: Step, from: Term, to: Term) -> Option<Change>
     }
 }
 
-/// The measured arguments of each recursive call of an instance.
-fn descended_on(prover: &Prover, path: &Path, live: &Instance, measure: &[Args]) -> Vec<Vec<Term>> {
-    let calls = path.recursions.iter().filter_map(|&position| live.steps[position].call());
-    calls
-        .filter_map(|(pred, goal)| {
-            Some(measure[prover.group.binary_search(&pred).ok()?].pick(prover.terms.args(goal)))
-        })
-        .collect()
-}
-
-/// Whether each recursive call takes over something that the one before it made, as along a
-/// difference list. Such calls are all different, so a table would save none.
-fn is_threaded(prover: &Prover, path: &Path, live: &Instance) -> bool {
-    path.recursions.windows(2).all(|pair| {
-        let mut old = prover.variables_of_calls(&live.steps[..pair[0]]);
-        old.extend(live.args.iter().flat_map(|&arg| prover.terms.variables(arg)));
-        let mut made = prover.variables_of_calls(&live.steps[pair[0]..=pair[0]]);
-        made.retain(|variable| !old.contains(variable));
-        let mut is_passed_on = false;
-        for (_, goal) in live.steps[pair[0] + 1..=pair[1]].iter().filter_map(|step| step.call()) {
-            is_passed_on = prover.mentions_any(goal, &made);
-            made.extend(
-                prover
-                    .terms
-                    .variables(goal)
-                    .into_iter()
-                    .filter(|variable| is_passed_on && !old.contains(variable)),
-            );
-        }
-        is_passed_on
-    })
-}
-
-/// Whether something that the calls before the step at `last` chose is built into an argument, as
-/// in a permutation. Each choice then leads to other answers, and a table would save nothing.
-fn records_choice(prover: &Prover, live: &Instance, last: usize, measured: Args, parts: &[Term]) -> bool {
-    let terms = &*prover.terms;
-    let given: Vec<_> =
-        measured.pick(&live.args).iter().chain(parts).flat_map(|&arg| terms.variables(arg)).collect();
-    let mut chosen = prover.variables_of_calls(&live.steps[..last]);
-    chosen.retain(|variable| {
-        !given.contains(variable) && !live.args.iter().any(|&arg| terms.deref(arg) == *variable)
-    });
-    let passed = live.steps[last].call().map_or(&[][..], |(_, goal)| terms.args(goal));
-    live.args
-        .iter()
-        .chain(passed)
-        .any(|&arg| terms.deref(arg).is_compound() && prover.mentions_any(arg, &chosen))
-}
-
-/// Whether two overlapping paths descend into different parts of the measured argument, or leave
-/// different marks on another, as in a subset.
-fn differ_visibly(prover: &mut Prover, paths: [&Path; 2], measure: &[Args], measured: Args) -> bool {
-    let [Some(ours), Some(theirs)] = paths.map(|path| path.instance(prover.terms, path.steps.len())) else {
-        return true;
-    };
-    let marks = |path: &Path, live: &Instance| {
-        let passed =
-            live.steps[path.recursions[0]].call().map_or(&[][..], |(_, goal)| prover.terms.args(goal));
-        let unmeasured = |args: &[Term]| -> Vec<_> {
-            let others =
-                (0..args.len()).filter(|&arg| !measured.has(arg)).map(|arg| prover.terms.deref(args[arg]));
-            others.map(|arg| prover.terms.key(arg).filter(|_| arg.is_compound())).collect()
-        };
-        [unmeasured(&live.args), unmeasured(passed)]
-    };
-    if marks(paths[0], &ours) != marks(paths[1], &theirs) {
-        return true;
-    }
-    let parts =
-        [descended_on(prover, paths[0], &ours, measure), descended_on(prover, paths[1], &theirs, measure)];
-    let steps = [&ours.steps[..paths[0].recursions[0]], &theirs.steps[..paths[1].recursions[0]]].concat();
-    measured.positions().all(|arg| prover.terms.unify(ours.args[arg], theirs.args[arg]))
-        && (!(ours.args.iter().zip(&theirs.args)).all(|(&ours, &theirs)| prover.terms.unify(ours, theirs))
-            || prover.slack(&steps, &measured.pick(&ours.args), &parts.concat().concat()).is_some())
+/// Whether the `parts` that the last step of an instance is given can have been bound since the call,
+/// by the other arguments of the head or by a goal that is no comparison.
+fn may_be_bound(prover: &Prover, live: &Instance, measured: Args, parts: &[Term]) -> bool {
+    let variables: Vec<_> = parts.iter().flat_map(|&part| prover.terms.variables(part)).collect();
+    let others = (0..live.args.len()).filter(|&arg| !measured.has(arg)).map(|arg| live.args[arg]);
+    let earlier = live.steps.iter().rev().skip(1).filter(|&&step| prover.comparison(step).is_none());
+    others
+        .chain(earlier.filter_map(|step| Some(step.call()?.1)))
+        .any(|term| prover.mentions_any(term, &variables))
 }

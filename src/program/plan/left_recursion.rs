@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Plan, Reason, rules};
+use super::{Plan, Reason};
 use crate::index::Id;
 use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, digraph};
 use crate::syntax::Span;
@@ -60,7 +60,7 @@ impl Plan {
         });
         matches_again && {
             self.of(terms, program, pred);
-            let earlier = rules(program, pred).into_iter().take_while(|&other| other != clause);
+            let earlier = program.rules(pred).into_iter().take_while(|&other| other != clause);
             !self.node(pred).cuts
                 || !Vec::from_iter(earlier).into_iter().any(|other| has_cut(terms, program, other))
         }
@@ -69,7 +69,7 @@ impl Plan {
     /// Checks all the user's rules. It plans only what is left recursive in a program that is not pure.
     pub fn warnings(&mut self, terms: &mut Terms, program: &mut Program) -> Vec<Warning> {
         let preds = program.predicates().filter(|&pred| !program[pred].is_library());
-        let clauses: Vec<_> = preds.flat_map(|pred| rules(program, pred)).collect();
+        let clauses: Vec<_> = preds.flat_map(|pred| program.rules(pred)).collect();
         if clauses.iter().all(|&clause| is_plain(terms, program, clause)) {
             return Vec::new();
         }

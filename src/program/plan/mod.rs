@@ -11,6 +11,7 @@ mod left_recursion;
 mod paths;
 mod policy;
 mod prover;
+mod repetition;
 mod sensitivity;
 mod trees;
 mod verdict;
@@ -79,6 +80,14 @@ impl Plan {
         let edges = self.calls_of_body(terms, program, &body).edges.into_iter();
         let certain = edges.filter(|edge| edge.context.through.is_none_or(|meta| program[meta].is_library()));
         certain.map(|edge| edge.callee).collect()
+    }
+
+    /// Whether any of the user's predicates that were analysed calls a goal that is not known.
+    pub fn has_unknown_goals(&self) -> bool {
+        self.nodes
+            .iter()
+            .flatten()
+            .any(|node| node.verdict.reach.open && node.verdict.reason != Reason::Library)
     }
 
     /// Whether `pred` is tabled and `negated`, a part of one of its clauses, can call it again.
@@ -184,9 +193,4 @@ impl Reversed {
         }
         found
     }
-}
-
-/// The clauses of a predicate that have a body.
-fn rules(program: &Program, pred: PredId) -> Vec<ClauseId> {
-    program.clauses(pred).filter(|&clause| program[clause].body != Term::TRUE).collect()
 }

@@ -71,6 +71,10 @@ impl Path {
         Some(Instance { args: terms.args(head).to_vec(), steps })
     }
 
+    pub fn last_recursion(&self) -> usize {
+        self.recursions.last().copied().unwrap_or_default()
+    }
+
     /// The position of the fork at which two paths of one predicate part.
     pub fn parting(&self, other: &Path) -> usize {
         self.steps.iter().zip(&other.steps).take_while(|(ours, theirs)| ours == theirs).count()

@@ -16,6 +16,8 @@ const FUEL: usize = 20_000;
 const MAX_DEPTH: usize = 24;
 /// Terms with more parts than this, ground ones aside, are not measured.
 const MAX_PARTS: usize = 1000;
+/// How many arguments are tried in pairs, as for `merge/3`.
+const PAIRED_ARGS: usize = 4;
 
 /// A set of argument positions. Those past the 64th are never in it.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -35,8 +37,17 @@ impl Args {
         position < 64 && self.0 >> position & 1 == 1
     }
 
-    pub fn positions(self) -> impl Iterator<Item = usize> {
+    pub fn positions(self) -> impl DoubleEndedIterator<Item = usize> {
         (0..64 - self.0.leading_zeros() as usize).filter(move |&position| self.has(position))
+    }
+
+    /// Each position alone, from the last, and then each two of the first few.
+    pub fn ones_and_pairs(self) -> impl Iterator<Item = Args> {
+        let ones = self.positions().rev().map(|position| Args::of([position]));
+        let pairs = self.positions().take(PAIRED_ARGS).enumerate().flat_map(move |(earlier, second)| {
+            self.positions().take(earlier).map(move |first| Args::of([first, second]))
+        });
+        ones.chain(pairs)
     }
 
     pub fn pick(self, args: &[Term]) -> Vec<Term> {
@@ -46,8 +57,8 @@ impl Args {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Claim {
-    /// In every answer, the outputs together are smaller than the input by at least `margin`.
-    Shrinks { pred: PredId, input: usize, outputs: Args, margin: i64 },
+    /// In every answer, the outputs together are smaller than the inputs by at least `margin`.
+    Shrinks { pred: PredId, inputs: Args, outputs: Args, margin: i64 },
     /// There is at most one answer when these arguments are known.
     Single { pred: PredId, known: Args },
 }
@@ -117,7 +128,7 @@ impl<'a> Prover<'a> {
         self.assumed.push(claim);
         self.depth += 1;
         let holds = match claim {
-            Claim::Shrinks { pred, input, outputs, margin } => self.shrinks(pred, input, outputs, margin),
+            Claim::Shrinks { pred, inputs, outputs, margin } => self.shrinks(pred, inputs, outputs, margin),
             Claim::Single { pred, known } => self.is_single(pred, known),
         };
         self.depth -= 1;
@@ -128,9 +139,19 @@ impl<'a> Prover<'a> {
         holds
     }
 
+    /// The paths that do not end in failure or an error.
+    fn succeeding<'p>(&self, paths: &'p [Path]) -> Vec<&'p Path> {
+        let raises = |pred| {
+            matches!(self.library_name(pred), "throw" | "type_error" | "domain_error" | "syntax_error")
+        };
+        let gives_up =
+            |step: &Step| *step == Step::Fail || matches!(*step, Step::Call(pred, _) if raises(pred));
+        paths.iter().filter(|path| !path.steps.iter().any(gives_up)).collect()
+    }
+
     /// Whether `test` holds of every path that can succeed.
     fn all_succeeding(&mut self, paths: &[Path], test: impl Fn(&mut Self, &Path, Instance) -> bool) -> bool {
-        paths.iter().filter(|path| !path.steps.contains(&Step::Fail)).all(|path| {
+        self.succeeding(paths).into_iter().all(|path| {
             self.spend()
                 && self.tentatively(|prover| {
                     path.instance(prover.terms, path.steps.len()).is_none_or(|live| test(prover, path, live))
@@ -138,16 +159,16 @@ impl<'a> Prover<'a> {
         })
     }
 
-    fn shrinks(&mut self, pred: PredId, input: usize, outputs: Args, margin: i64) -> bool {
-        match (self.library_name(pred), input) {
-            ("arg", 1) => return outputs == Args::of([2]),
-            ("=.." | "sort" | "msort" | "keysort", 0) => return outputs == Args::of([1]) && margin == 0,
-            ("throw", _) => return true,
+    fn shrinks(&mut self, pred: PredId, inputs: Args, outputs: Args, margin: i64) -> bool {
+        let relates = |input, output| (inputs, outputs) == (Args::of([input]), Args::of([output]));
+        match self.library_name(pred) {
+            "arg" => return relates(1, 2),
+            "=.." | "sort" | "msort" | "keysort" => return relates(0, 1) && margin == 0,
             _ => {}
         }
         let Some(paths) = self.paths(pred) else { return false };
         self.all_succeeding(&paths, |prover, _, live| {
-            let slack = prover.slack(&live.steps, &[live.args[input]], &outputs.pick(&live.args));
+            let slack = prover.slack(&live.steps, &inputs.pick(&live.args), &outputs.pick(&live.args));
             slack.is_some_and(|slack| slack >= margin)
         })
     }
@@ -168,23 +189,18 @@ impl<'a> Prover<'a> {
             if outputs == Args::default() {
                 continue;
             }
-            let mut known = whole.variables.clone();
-            known.extend(self.variables_of_calls(&steps[..position]));
-            for input in (0..args.len()).rev().filter(|&arg| !outputs.has(arg)) {
-                let given = self.size(&[args[input]])?;
-                if !given.variables.iter().all(|variable| known.contains(variable)) {
-                    continue;
-                }
-                let margin = [1, 0]
-                    .into_iter()
-                    .find(|&margin| self.holds(Claim::Shrinks { pred, input, outputs, margin }));
-                let Some(margin) = margin else { continue };
-                let made = self.size(&outputs.pick(&args))?;
-                slack += margin + made.constant - given.constant;
-                made.variables.into_iter().for_each(|variable| _ = remove(&mut owed, variable));
-                owed.extend(given.variables.into_iter().filter(|&variable| !remove(&mut spare, variable)));
-                break;
-            }
+            let known = [whole.variables.clone(), self.variables_of_calls(&steps[..position])].concat();
+            let is_known = |arg| self.terms.variables(arg).iter().all(|variable| known.contains(variable));
+            let candidates =
+                Args::of((0..args.len()).filter(|&arg| !outputs.has(arg) && is_known(args[arg])));
+            let mut claims = candidates.ones_and_pairs().flat_map(|inputs| [(inputs, 1), (inputs, 0)]);
+            let proved =
+                claims.find(|&(inputs, margin)| self.holds(Claim::Shrinks { pred, inputs, outputs, margin }));
+            let Some((inputs, margin)) = proved else { continue };
+            let (given, made) = (self.size(&inputs.pick(&args))?, self.size(&outputs.pick(&args))?);
+            slack += margin + made.constant - given.constant;
+            made.variables.into_iter().for_each(|variable| _ = remove(&mut owed, variable));
+            owed.extend(given.variables.into_iter().filter(|&variable| !remove(&mut spare, variable)));
         }
         (owed.is_empty() && slack >= 0).then_some(slack)
     }
@@ -224,7 +240,7 @@ impl<'a> Prover<'a> {
             };
         }
         let Some(paths) = self.paths(pred) else { return false };
-        let succeeding: Vec<&Path> = paths.iter().filter(|path| !path.steps.contains(&Step::Fail)).collect();
+        let succeeding = self.succeeding(&paths);
         self.pairs_pass(&succeeding, known, |prover, first, second| prover.one_succeeds(first, second, known))
             && self.all_succeeding(&paths, |prover, path, live| {
                 prover.calls_are_single(&live, known, |position| !path.commits(position, path.steps.len()))

@@ -3,8 +3,8 @@
 //! That is unsound for an argument whose value can flow to a goal that is not logical, or decide a
 //! cut. Flow is taken to go both ways, so it is a partition of argument positions and variables.
 
-use super::Plan;
 use super::calls::intrinsic_reach;
+use super::{Plan, Verdict};
 use crate::hash::Map;
 use crate::program::digraph::Classes;
 use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, TableMode, Tabling};
@@ -16,22 +16,23 @@ const SENSITIVE: usize = 0;
 impl Plan {
     /// For each argument, whether it must stay as it is when a call is generalised.
     pub fn sensitive_args(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &[bool] {
-        let reach = self.of(terms, program, pred).reach;
-        if self.node(pred).sensitive.is_none() {
-            let arity = program[pred].functor.arity();
-            let sensitive = if reach.purity == Purity::Logical && !reach.open {
-                vec![false; arity]
-            } else {
-                let mut flow =
-                    Flow { terms, program, classes: Classes::default(), positions: Map::default(), slots: 0 };
-                flow.classes.add(1);
-                for callee in self.reachable(pred, |_| true) {
-                    let node = self.node(callee);
-                    flow.predicate(callee, node.cuts, !node.closures.is_empty());
-                }
-                (0..arity).map(|arg| flow.position(pred, arg) == SENSITIVE).collect()
-            };
-            self.node_mut(pred).sensitive = Some(sensitive);
+        let Verdict { reach, component, .. } = *self.of(terms, program, pred);
+        if self.node(pred).sensitive.is_none() && reach.purity == Purity::Logical && !reach.open {
+            self.node_mut(pred).sensitive = Some(vec![false; program[pred].functor.arity()]);
+        } else if self.node(pred).sensitive.is_none() {
+            let mut flow =
+                Flow { terms, program, classes: Classes::default(), positions: Map::default(), slots: 0 };
+            flow.classes.add(1);
+            for callee in self.reachable(pred, |_| true) {
+                let node = self.node(callee);
+                flow.predicate(callee, node.cuts, !node.closures.is_empty());
+            }
+            // The members of a component reach the same clauses.
+            for member in self.reachable(pred, |node| node.verdict.component == component) {
+                let args = 0..flow.program[member].functor.arity();
+                self.node_mut(member).sensitive =
+                    Some(args.map(|arg| flow.position(member, arg) == SENSITIVE).collect());
+            }
         }
         self.node(pred).sensitive.as_deref().unwrap_or_default()
     }

@@ -5,7 +5,7 @@
 //! tree argument if some clause also builds a term there. Callers from outside the component may
 //! pass anything; [`Plan::erasable_calls`] tells which of them leave the trees alone.
 
-use super::{Plan, Tabled, rules};
+use super::{Plan, Tabled};
 use crate::hash::Map;
 use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, TableMode, Tabling};
 use crate::term::{Term, Terms};
@@ -87,7 +87,7 @@ impl Plan {
         let mut carried: Map<_, _> =
             members.iter().map(|&pred| (pred, self.candidates(program, pred))).collect();
         let has_candidates = carried.values().flatten().any(|&is_candidate| is_candidate);
-        let clauses = members.iter().filter(|_| has_candidates).flat_map(|&pred| rules(program, pred));
+        let clauses = members.iter().filter(|_| has_candidates).flat_map(|&pred| program.rules(pred));
         let flows = Vec::from_iter(
             Vec::from_iter(clauses).into_iter().map(|clause| Flows::of(terms, program, clause)),
         );

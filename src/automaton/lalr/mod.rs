@@ -1,0 +1,3 @@
+//! The LALR(1) strategy of Vilares and Alonso.
+
+pub mod table;

@@ -1,0 +1,141 @@
+//! The nonterminals that are of no use: those that derive no sentence, and those that nothing reaches.
+
+use super::{Call, Checker, GrammarSummary};
+use crate::engine::Runtime;
+use crate::hash::Map;
+use crate::index::IdVec;
+use crate::program::PredId;
+use crate::program::grammar::{Backbone, CategoryId, Symbol};
+use crate::session::suggest::nearest;
+use crate::session::{Diagnostic, Error};
+use crate::term::Atom;
+
+impl Checker<'_> {
+    pub(super) fn check_grammar(
+        &mut self,
+        start: Option<&str>,
+        calls: &[Call],
+    ) -> Result<Option<GrammarSummary>, Error> {
+        let Runtime { terms, program, .. } = &mut self.session.engine.runtime;
+        let backbone = Backbone::new(terms, program);
+        let mut nonterminals: Vec<_> =
+            backbone.categories.ids().filter(|&id| !backbone.categories[id].is_disjunction).collect();
+        nonterminals.sort_by_key(|&id| program.clauses(backbone.categories[id].pred).next());
+        let start = self.start(&backbone, &nonterminals, start)?;
+        if nonterminals.is_empty() {
+            return Ok(None);
+        }
+        self.find_unproductive(&backbone, &nonterminals);
+        if let Some(start) = start {
+            self.find_unreachable(&backbone, &nonterminals, start, calls);
+        }
+        let is_offline_parsable = self.find_cycles(&backbone);
+        self.find_left_recursion(&backbone);
+        let starts = start
+            .and_then(|start| backbone.category(start))
+            .map_or(nonterminals.clone(), |start| vec![start]);
+        let lalr = self.find_conflicts(&backbone, &starts);
+        let program = &self.runtime().program;
+        Ok(Some(GrammarSummary {
+            start: start.map(|start| self.name(start)),
+            nonterminals: nonterminals.len(),
+            rules: nonterminals.iter().map(|&id| program[backbone.categories[id].pred].clause_count()).sum(),
+            is_offline_parsable,
+            lalr,
+        }))
+    }
+
+    /// The nonterminal that `name`, `name//1` or `name(Arg)` stands for.
+    fn start(
+        &self,
+        backbone: &Backbone,
+        nonterminals: &[CategoryId],
+        text: Option<&str>,
+    ) -> Result<Option<PredId>, Diagnostic> {
+        let Some(text) = text else { return Ok(self.session.start_symbol()) };
+        if text == "_" {
+            return Ok(None);
+        }
+        let names = Vec::from_iter(
+            nonterminals.iter().map(|&id| backbone.categories[id].pred).map(|pred| (self.name(pred), pred)),
+        );
+        let bare = |name: &'_ str| name.split(['/', '(']).next().unwrap_or_default().to_owned();
+        let exact = names.iter().find(|(name, _)| name == text);
+        let found =
+            exact.or_else(|| names.iter().find(|(name, _)| !text.contains("//") && bare(name) == bare(text)));
+        found.map(|&(_, pred)| Some(pred)).ok_or_else(|| {
+            let bare_names = Vec::from_iter(names.iter().map(|(name, _)| (bare(name), name)));
+            let mut error = Diagnostic::error(format!("there is no nonterminal {text}"));
+            let meant = nearest(&bare(text), bare_names.iter().map(|(bare, name)| (&bare[..], name)));
+            error.help = meant.map(|name| format!("did you mean {name}?"));
+            error
+        })
+    }
+
+    /// A rule that says `{fail}` does so on purpose, so it counts as a way out.
+    fn find_unproductive(&mut self, backbone: &Backbone, nonterminals: &[CategoryId]) {
+        let productive = backbone.derivable(|_| true);
+        let mut obstacles: IdVec<CategoryId, Option<PredId>> = vec![None; backbone.categories.len()].into();
+        for production in backbone.productions.ids() {
+            let obstacle = backbone.symbols(production).iter().find_map(|&symbol| match symbol {
+                Symbol::Category(needed)
+                    if !productive[needed] && !backbone.categories[needed].is_disjunction =>
+                {
+                    Some(backbone.categories[needed].pred)
+                }
+                _ => None,
+            });
+            let owner = backbone.categories[backbone.productions[production].category].pred;
+            if let Some(category) = backbone.category(owner) {
+                obstacles[category] = obstacles[category].or(obstacle);
+            }
+        }
+        for &category in nonterminals.iter().filter(|&&category| !productive[category]) {
+            let pred = backbone.categories[category].pred;
+            let message = format!("{} derives no sentence", self.name(pred));
+            let diagnostic = Diagnostic::error(message).at(self.at_definition(pred));
+            self.add(
+                "unproductive",
+                match obstacles[category].filter(|&obstacle| obstacle != pred) {
+                    Some(obstacle) => {
+                        diagnostic.note(format!("it needs {}, which derives none", self.name(obstacle)))
+                    }
+                    None => diagnostic.help("give it a rule that does not lead back to it"),
+                },
+            );
+        }
+    }
+
+    /// Besides the start symbol, any clause that is no grammar rule may be a way in, and so may any
+    /// nonterminal that is named as data or that a module lets others see.
+    fn find_unreachable(
+        &mut self,
+        backbone: &Backbone,
+        nonterminals: &[CategoryId],
+        start: PredId,
+        calls: &[Call],
+    ) {
+        let Runtime { terms, program, .. } = &self.session.engine.runtime;
+        let preds = || nonterminals.iter().map(|&id| backbone.categories[id].pred);
+        let calls_data = self.plan.has_unknown_goals();
+        let is_exported = |pred: PredId| {
+            program[pred].module != Atom::USER
+                && program.find(Atom::USER, program[pred].functor) == Some(pred)
+        };
+        let mut pending = vec![start];
+        pending.extend(preds().filter(|&pred| {
+            is_exported(pred) || (calls_data && self.plan.is_mentioned(terms, program, pred))
+        }));
+        let mut unreached: Map<PredId, Vec<PredId>> = preds().map(|pred| (pred, Vec::new())).collect();
+        for &(clause, callee) in calls {
+            unreached.get_mut(&program[clause].pred).unwrap_or(&mut pending).push(callee);
+        }
+        while let Some(pred) = pending.pop() {
+            pending.extend(unreached.remove(&pred).into_iter().flatten());
+        }
+        for pred in preds().filter(|pred| unreached.contains_key(pred)) {
+            let message = format!("{} cannot be reached from {}", self.name(pred), self.name(start));
+            self.add("unreachable", Diagnostic::warning(message).at(self.at_definition(pred)));
+        }
+    }
+}
