@@ -34,7 +34,9 @@ pub fn run(app: &mut App, arguments: &Arguments) -> Result<Status, Error> {
         is_empty = false;
     }
     if is_empty {
-        console.report(&Diagnostic::new(Severity::Note, "the grammar derives no sentence"));
+        let help =
+            "words are free variables here, so a rule that only tests its word, as with number/1, gives none";
+        console.report(&Diagnostic::new(Severity::Note, "no sentence was found").help(help));
     }
     Ok(Status::of(!is_empty))
 }

@@ -97,6 +97,8 @@ fn the_start_symbol_may_be_named_bound_or_open() {
         answers(grammar, "_", "sheep").stdout,
         "Category = np(sg)\nCategory = np(pl)\nCategory = word\n"
     );
+    let any = with_grammar(grammar, &["parse", "*", "--holes", "--start", "_", "--show", "count"], "");
+    assert_eq!(any.stdout, "5 : *\n");
     let misspelt = answers(grammar, "wordd", "sheep");
     assert!(misspelt.status == 2 && misspelt.stderr.contains("did you mean word"), "{misspelt:?}");
 

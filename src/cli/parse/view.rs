@@ -244,6 +244,11 @@ fn describe(ambiguity: &Ambiguity) -> Diagnostic {
         Some(rule) => format!("{}:{}: {}", rule.file(), rule.line(), reading.body),
         None => reading.body.clone(),
     }));
+    if note.notes.windows(2).any(|pair| pair[0] == pair[1]) {
+        note.help = Some(
+            "those that look alike differ in a branch, an argument or the proof of a goal in braces".into(),
+        );
+    }
     note
 }
 

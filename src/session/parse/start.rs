@@ -11,6 +11,8 @@ use crate::term::{Atom, Functor, Term};
 /// The body of a grammar rule. It is kept as text, since terms do not last from one query to the next.
 pub struct Start {
     body: String,
+    /// Another for when answers are wanted, if the first does not show them.
+    revealing: Option<String>,
 }
 
 impl Start {
@@ -18,12 +20,12 @@ impl Start {
         let Some(text) = text else {
             let none =
                 || Diagnostic::error("there is no grammar rule").help("name the start symbol with `--start`");
-            return Ok(Start { body: head(session, session.start_symbol().ok_or_else(none)?, "") });
+            return Ok(Start::new(head(session, session.start_symbol().ok_or_else(none)?, letter)));
         };
         // In NLTK's grammars a category may be spelt like a variable, or like nothing that Prolog reads.
         let runtime = &session.engine.runtime;
         if let Some(pred) = runtime.terms.find_atom(text).and_then(|name| named(runtime, name, None)) {
-            return Ok(Start { body: head(session, pred, "") });
+            return Ok(Start::new(head(session, pred, letter)));
         }
         let term = session.read_question(text)?.read.term;
         if term.as_slot().is_some() {
@@ -36,9 +38,11 @@ impl Start {
             Some([name, arity]) => (name, arity.as_small().and_then(|arity| usize::try_from(arity).ok())),
             None => (term, None),
         };
-        let Some(name) = name.as_atom() else { return Ok(Start { body: text.into() }) };
+        let Some(name) = name.as_atom().filter(|&name| name != Atom::NIL) else {
+            return Ok(Start::new(text.into()));
+        };
         match named(&session.engine.runtime, name, arity) {
-            Some(pred) => Ok(Start { body: head(session, pred, "") }),
+            Some(pred) => Ok(Start::new(head(session, pred, letter))),
             None => {
                 let mut error = Diagnostic::error(format!("there is no nonterminal {}", text.trim()));
                 error.help = session.suggest_predicate(Functor::new(name, arity.unwrap_or(0).min(255) + 2));
@@ -47,22 +51,29 @@ impl Start {
         }
     }
 
-    /// The choice among all the nonterminals, which binds `Category` to the one that it takes.
+    fn new(body: String) -> Start {
+        Start { body, revealing: None }
+    }
+
+    /// The choice among all the nonterminals. Its answers bind `Category` to the one taken, but a
+    /// forest does without, since that would have it compute tree arguments.
     fn any(session: &Session) -> Result<Start, Error> {
-        let branch = |pred| {
-            let head = head(session, pred, "_");
-            format!("{head}, {{Category = ({head})}}")
-        };
-        let branches: Vec<String> = nonterminals(&session.engine.runtime).into_iter().map(branch).collect();
-        if branches.is_empty() {
+        let all = nonterminals(&session.engine.runtime);
+        if all.is_empty() {
             return Err(Diagnostic::error("there is no nonterminal").into());
         }
-        Ok(Start { body: branches.join(" ; ") })
+        let choice =
+            |branch: &dyn Fn(PredId) -> String| Vec::from_iter(all.iter().copied().map(branch)).join(" ; ");
+        let revealing = choice(&|pred| {
+            format!("{{Category = ({0})}}, {0}", head(session, pred, |place| format!("_{place}")))
+        });
+        Ok(Start { body: choice(&|pred| head(session, pred, |_| "_".into())), revealing: Some(revealing) })
     }
 
     /// The goal that the input from `before` to `after` is a phrase. Their slots are variables of their own.
     pub fn question(&self, session: &mut Session, before: Term, after: Term) -> Result<Question, Error> {
-        let question = session.read_question(&self.body)?;
+        let revealing = self.revealing.as_ref().filter(|_| !session.engine.settings().record);
+        let question = session.read_question(revealing.unwrap_or(&self.body))?;
         let runtime = &mut session.engine.runtime;
         let mut body = question.goal();
         let mut next_slot = body.slots;
@@ -99,14 +110,14 @@ fn named(runtime: &Runtime, name: Atom, arity: Option<usize>) -> Option<PredId> 
     program.predicates().filter(is_meant).min_by_key(rank)
 }
 
-/// A nonterminal whose arguments are the variables `A`, `B` and so on, each after `prefix`.
-fn head(session: &Session, pred: PredId, prefix: &str) -> String {
-    let predicate = &session.engine.runtime.program[pred];
-    let writer = session.writer();
-    let variable = |place: usize| match place {
-        0..26 => format!("{prefix}{}", char::from(b'A' + place as u8)),
-        _ => format!("{prefix}A{place}"),
-    };
+/// The name of a variable: `A`, `B` and so on.
+fn letter(place: usize) -> String {
+    if place < 26 { char::from(b'A' + place as u8).into() } else { format!("A{place}") }
+}
+
+/// A nonterminal with a variable for each argument.
+fn head(session: &Session, pred: PredId, variable: fn(usize) -> String) -> String {
+    let (predicate, writer) = (&session.engine.runtime.program[pred], session.writer());
     let name = writer.text(predicate.functor.name().into());
     let arguments: Vec<String> = (0..predicate.functor.arity() - 2).map(variable).collect();
     let head =
