@@ -62,13 +62,19 @@ impl Session {
                 _ => format!("there is {name}: export it, or call it as {}:Goal", terms.name(module)),
             });
         }
-        let namesakes = preds.iter().filter(|&&pred| program[pred].functor.name() == functor.name());
-        let namesakes: Vec<_> = namesakes.map(|&pred| self.indicator(pred)).collect();
+        let namesakes = Vec::from_iter(
+            preds.iter().copied().filter(|&pred| program[pred].functor.name() == functor.name()),
+        );
         if !namesakes.is_empty() {
-            let is_nonterminal =
-                namesakes.iter().any(|name| name.ends_with(&format!("//{}", functor.arity())));
-            let advice = if is_nonterminal { "; a nonterminal is called through phrase/2" } else { "" };
-            return Some(format!("there is {}{advice}", namesakes.join(", and ")));
+            let names = Vec::from_iter(namesakes.iter().map(|&pred| self.indicator(pred)));
+            let advice = match namesakes.iter().find_map(|&pred| program.input_arg(pred)) {
+                Some(arity) if arity == functor.arity() => {
+                    "; a nonterminal is called through phrase/2".into()
+                }
+                Some(arity) => format!("; as a predicate, the nonterminal has {} arguments", arity + 2),
+                None => String::new(),
+            };
+            return Some(format!("there is {}{advice}", names.join(", and ")));
         }
         preds.sort_by_key(|&pred| program[pred].functor.arity() != functor.arity());
         let named = preds.into_iter().map(|pred| (terms.name(program[pred].functor.name()), pred));

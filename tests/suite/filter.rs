@@ -82,6 +82,26 @@ fn items_are_those_of_the_trace_whether_or_not_it_was_on() {
 }
 
 #[test]
+fn items_are_grouped_by_call_or_by_position() {
+    insta::assert_snapshot!(pipe(":strategy top-down\nedge(a, X).\n:items\n:items position\n").stdout);
+}
+
+#[test]
+fn reloading_replaces_what_was_typed_and_keeps_private_modules_private() {
+    let scratch = Scratch::with(&[
+        ("top.pl", ":- module(top, [t/1]).  :- use_module(inner).  t(X) :- i(X)."),
+        ("inner.pl", ":- module(inner, [i/1]).  i(1)."),
+    ]);
+    let run = scratch.pipe(&["top.pl"], ":add inner:i(2)\nt(X).\n:reload\nt(X).\ni(X).\n");
+    assert_eq!(run.stdout, "X = 1\nX = 2\nX = 1\n");
+    assert!(
+        run.stderr.contains("give way to the file") && run.stderr.contains("unknown predicate i/1"),
+        "{}",
+        run.stderr
+    );
+}
+
+#[test]
 fn commands_print_what_the_command_line_prints() {
     let scratch = Scratch::with(&[("graph.pl", GRAPH)]);
     let typed = scratch.pipe(&["graph.pl"], ":strategy top-down\n:automaton path(a, X)\n");

@@ -194,6 +194,23 @@ fn a_goal_can_load_a_file_and_catch_its_absence() {
 }
 
 #[test]
+fn a_goal_imports_only_what_it_lists() {
+    let scratch = Scratch::with(&[("m.pl", ":- module(m, [f/1, g/1]).  f(1).  g(2).")]);
+    let mut session = Session::new();
+    assert_eq!(
+        answers(&mut session, &format!("use_module({:?}, [f/1]), f(X)", scratch.path("m"))),
+        ["X = 1"]
+    );
+    assert!(try_answers(&mut session, "g(X)").is_err());
+}
+
+#[test]
+fn a_single_arrow_is_taken_for_a_grammar_rule() {
+    let error = Session::new().load_text("slip.dcg", "s -> np, vp.").unwrap_err();
+    assert!(error.to_string().ends_with("help: a grammar rule is written with -->"), "{error}");
+}
+
+#[test]
 fn libraries_are_there_already_or_refused_by_name() {
     let watched = Watched::text(
         ":- use_module(library(lists)).  :- use_module(library(dcg/basics), [blanks//0]).

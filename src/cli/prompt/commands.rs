@@ -1,6 +1,6 @@
 //! The commands of the prompt. Those that the command line has too call its code.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
@@ -10,7 +10,7 @@ use crate::cli::options::name_of;
 use crate::cli::{check, compare, compile, parse, why};
 use crate::engine::{Search, Settings, Strategy};
 use crate::session::suggest::nearest;
-use crate::session::{Diagnostic, Error};
+use crate::session::{Diagnostic, Error, Session};
 use crate::syntax::clause_end;
 
 pub struct Command {
@@ -114,7 +114,7 @@ fn load(app: &mut App, argument: &str) -> Result<Status, Error> {
         (Some(rest), Some(home)) => home.join(rest),
         _ => name.into(),
     };
-    load_and_say(app, &Vec::from_iter(names.into_iter().map(path)))
+    load_and_say(app, &Vec::from_iter(names.into_iter().map(path)), |session, path| session.load_file(path))
 }
 
 fn reload(app: &mut App, _: &str) -> Result<Status, Error> {
@@ -122,18 +122,22 @@ fn reload(app: &mut App, _: &str) -> Result<Status, Error> {
     if files.is_empty() {
         return Err(Diagnostic::error("no file has been loaded").help("`:load FILE` loads one").into());
     }
-    load_and_say(app, &files)
+    load_and_say(app, &files, Session::reload_file)
 }
 
-fn load_and_say(app: &mut App, paths: &[impl AsRef<Path>]) -> Result<Status, Error> {
+fn load_and_say(
+    app: &mut App,
+    paths: &[PathBuf],
+    load: fn(&mut Session, &Path) -> Result<(), Error>,
+) -> Result<Status, Error> {
     for path in paths {
-        let remark = match app.session.load_file(path) {
+        let remark = match load(&mut app.session, path) {
             Ok(()) => "",
             Err(Error::Load(_)) => ", but for the clauses with errors",
             Err(error) => return Err(error),
         };
         if app.is_interactive {
-            app.say(&format!("Loaded {}{remark}.", path.as_ref().display()));
+            app.say(&format!("Loaded {}{remark}.", path.display()));
         }
     }
     Ok(Status::Success)

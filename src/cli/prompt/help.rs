@@ -9,7 +9,7 @@ use crate::cli::options::name_of;
 use crate::cli::table::{Align, columns};
 use crate::engine::builtins::reference::{self, Entry};
 use crate::program::PredId;
-use crate::session::Error;
+use crate::session::{Diagnostic, Error};
 
 const TOPICS: &[(&str, &str)] = &[
     (
@@ -65,7 +65,11 @@ pub fn show(app: &mut App, subject: &str) -> Result<Status, Error> {
     } else if let Some((_, text)) = TOPICS.iter().find(|&&(topic, _)| topic == name) {
         app.console.print(text);
     } else {
-        let (preds, entries) = (app.session.predicates_named(subject)?, reference::entries());
+        let preds = app.session.predicates_named(subject).map_err(|unknown| Diagnostic {
+            message: format!("there is no command, topic or predicate {subject}"),
+            ..unknown
+        })?;
+        let entries = reference::entries();
         preds.into_iter().for_each(|pred| describe(app, pred, &entries));
     }
     Ok(Status::Success)

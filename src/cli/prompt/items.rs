@@ -1,34 +1,29 @@
 //! `:items`: the chart of the last query.
 
+use super::commands::bare;
 use crate::cli::app::{App, Status};
 use crate::cli::console::Style;
 use crate::cli::trace::{MAX_KEPT, item_json, item_line};
-use crate::engine::{Item, Settings};
+use crate::engine::{Item, Move, Settings};
 use crate::hash::Map;
 use crate::session::{Diagnostic, Error};
 
 pub fn show(app: &mut App, grouping: &str) -> Result<Status, Error> {
-    let heading: fn(&Item) -> &str = match grouping {
-        "" | "call" | "by call" => |item| &item.below,
-        "position" | "by position" => |item| item.top.split('(').next().unwrap_or(&item.top),
+    let group = match bare(grouping).trim_start_matches("by ") {
+        "" | "call" => by_call,
+        "position" => by_position,
         _ => return Err(Diagnostic::error("items are grouped by `call` or by `position`").into()),
     };
     if app.tracer.state().kept.is_none() {
         run_again(app)?;
     }
     let items = app.tracer.state().kept.clone().unwrap_or_default();
-    let (mut groups, mut numbers) = (Vec::<Vec<&Item>>::new(), Map::default());
-    for item in &items {
-        let number = *numbers.entry(heading(item)).or_insert(groups.len());
-        groups.resize(groups.len().max(number + 1), Vec::new());
-        groups[number].push(item);
-    }
     let console = &app.console;
-    for group in groups {
+    for (heading, group) in group(&items) {
         if console.is_json {
             group.iter().for_each(|item| console.print_json(&item_json(item)));
         } else {
-            console.print(console.out.paint(heading(group[0]), Style::Heading));
+            console.print(console.out.paint(heading, Style::Heading));
             group.iter().for_each(|item| console.print(item_line(item, console.out)));
         }
     }
@@ -36,6 +31,39 @@ pub fn show(app: &mut App, grouping: &str) -> Result<Status, Error> {
         app.say(&format!("These are the first {MAX_KEPT} items."));
     }
     Ok(Status::Success)
+}
+
+/// Items under headings, both in the order of their making.
+type Groups<'a> = Vec<(&'a str, Vec<&'a Item>)>;
+
+/// An item that pushes a call heads a group. Any other joins the item that it carries on.
+fn by_call(items: &[Item]) -> Groups<'_> {
+    let (mut groups, mut group_of) = (Groups::new(), Map::default());
+    for item in items {
+        let is_call = item.by == Move::Push && !item.top.starts_with("nabla.");
+        let inherited =
+            item.from.last().filter(|_| !is_call).and_then(|parent| group_of.get(parent).copied());
+        let number = inherited.unwrap_or_else(|| {
+            groups.push((&item.top, Vec::new()));
+            groups.len() - 1
+        });
+        group_of.insert(item.number, number);
+        groups[number].1.push(item);
+    }
+    groups
+}
+
+fn by_position(items: &[Item]) -> Groups<'_> {
+    let (mut groups, mut numbers) = (Groups::new(), Map::default());
+    for item in items {
+        let position = item.top.split('(').next().unwrap_or(&item.top);
+        let number = *numbers.entry(position).or_insert_with(|| {
+            groups.push((position, Vec::new()));
+            groups.len() - 1
+        });
+        groups[number].1.push(item);
+    }
+    groups
 }
 
 /// Items are put in words only when tracing, so a query that was not traced must run once more.

@@ -99,7 +99,9 @@ fn execute(app: &mut App, entry: Entry) -> Result<Status, Error> {
     if !is_about_loading {
         for path in app.session.changed_files() {
             app.say(&format!("Reloading {}, which has changed.", path.display()));
-            app.load(&path)?;
+            if let Err(error) = app.session.reload_file(&path) {
+                app.report(&error);
+            }
         }
     }
     match entry {
@@ -123,7 +125,13 @@ fn ask(app: &mut App, text: &str) -> Result<Status, Error> {
         }
         "halt" | "listing" if is_library => housekeep(app, text),
         _ if app.session.is_request(goal) => housekeep(app, text),
-        _ => pager::ask(app, text),
+        _ if pred.is_some() || functor.is_none() || goal.is_open() => pager::ask(app, text),
+        _ => pager::ask(app, text).map_err(|error| match error {
+            Error::Fault(unknown) if unknown.help.is_none() => {
+                unknown.help("to state a fact, put :add before it").into()
+            }
+            other => other,
+        }),
     }
 }
 

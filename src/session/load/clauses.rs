@@ -93,8 +93,24 @@ impl Session {
         let mark = self.engine.runtime.terms.mark();
         self.engine.runtime.add_clause(clause, module, how).map_err(|exception| {
             let span = if let Addition::Consulted { span, .. } = how { Some(span) } else { None };
-            self.refusal(exception, mark, span)
+            match self.refusal(exception, mark, span) {
+                Error::Fault(error) => {
+                    Diagnostic { help: self.slip_in(clause.term).map(String::from), ..error }.into()
+                }
+                other => other,
+            }
         })
+    }
+
+    /// The slip of the hand that is likely to have made a control construct into a clause.
+    fn slip_in(&self, clause: Term) -> Option<&'static str> {
+        match self.engine.runtime.terms.shape(clause) {
+            Shape::Compound(Atom::ARROW, [_, _]) => Some("a grammar rule is written with -->"),
+            Shape::Compound(Atom::COMMA | Atom::SEMICOLON | Atom::BAR, [_, _]) => Some(
+                "is a :- or --> missing, or does the clause before end too soon, or a fact end in a comma?",
+            ),
+            _ => None,
+        }
     }
 
     /// Explains an exception that was built on the heap above `mark`, and clears it away.

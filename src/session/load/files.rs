@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use super::clauses::Ownership;
 use super::modules::Imports;
 use crate::index::id_type;
-use crate::program::Tabling;
+use crate::program::{ClauseId, Tabling};
 use crate::session::suggest::nearest;
 use crate::session::{Diagnostic, Error, Location, Session, Severity};
 use crate::syntax::{DecodeError, Decoded, Source, SourceId, decode, read_file};
@@ -32,6 +32,8 @@ pub(super) struct File {
     pub module: Option<Atom>,
     /// The module that first loaded it, which its clauses join if it declares none.
     context: Atom,
+    /// Whether `user` imports all that it exports, and so should see what a later version adds.
+    is_open_to_user: bool,
 }
 
 #[derive(Clone)]
@@ -91,6 +93,12 @@ impl Session {
         }
         let path = self.find_file(Path::new(&self.path_named(name)?))?;
         let file = self.consult(&path, repeat)?;
+        self.import_file(file, imports)
+    }
+
+    pub(super) fn import_file(&mut self, file: FileId, imports: Imports) -> Result<(), Error> {
+        self.loader.files[file].is_open_to_user |=
+            imports.list.is_none() && self.current_module() == Atom::USER;
         self.loader.files[file].module.map_or(Ok(()), |module| self.import(module, imports))
     }
 
@@ -120,13 +128,17 @@ impl Session {
             return Ok(file);
         }
         let origin = Some((path.into(), stamp(path)));
+        if let Some(file) = self.file_with(&key) {
+            // A version that cannot be read is reported once, and not before each query.
+            self.loader.files[file].parts[0].origin.clone_from(&origin);
+        }
         let source = self.read_file(path)?;
         self.consult_source(key, source, origin)
     }
 
-    pub(super) fn consult_text(&mut self, name: &str, text: &str) -> Result<(), Error> {
+    pub(super) fn consult_text(&mut self, name: &str, text: &str) -> Result<FileId, Error> {
         let source = self.accept(name.into(), decode(text.as_bytes()))?;
-        self.consult_source(name.into(), source, None).map(drop)
+        self.consult_source(name.into(), source, None)
     }
 
     fn consult_source(
@@ -143,15 +155,18 @@ impl Session {
                 (id, file)
             }
             None => {
-                let file = File { key, parts: Vec::new(), module: None, context: self.current_module() };
+                let file = File {
+                    key,
+                    parts: Vec::new(),
+                    module: None,
+                    context: self.current_module(),
+                    is_open_to_user: false,
+                };
                 (self.engine.runtime.program.sources.push(Arc::new(source)), self.loader.files.push(file))
             }
         };
         self.loader.files[file].parts = vec![Part { source: id, origin }];
         self.load_unit(Some(file), id, self.loader.files[file].context)?;
-        if let Some(module) = self.loader.files[file].module.filter(|_| self.loader.units.is_empty()) {
-            self.import(module, Imports::default())?;
-        }
         Ok(file)
     }
 
@@ -196,26 +211,37 @@ impl Session {
         self.loader.files.ids().find(|&file| self.loader.files[file].key == key)
     }
 
-    /// Takes back a file's clauses, and the declarations of the predicates that were its alone.
+    /// Takes back a file's clauses. A static predicate that was its alone goes whole, with its
+    /// declarations and with the clauses typed in since, which the new version may well repeat.
     fn unload(&mut self, file: FileId) {
-        let (program, loader) = (&mut self.engine.runtime.program, &mut self.loader);
-        let is_ours = |source| loader.files[file].parts.iter().any(|part| part.source == source);
-        for pred in program.predicates() {
-            let clauses = program.clauses(pred);
-            let ours: Vec<_> =
-                clauses.filter(|&id| program[id].span.is_some_and(|span| is_ours(span.source))).collect();
-            for &clause in &ours {
-                program.erase(clause);
+        let sources = Vec::from_iter(self.loader.files[file].parts.iter().map(|part| part.source));
+        for pred in self.engine.runtime.program.predicates() {
+            let program = &mut self.engine.runtime.program;
+            let is_ours =
+                |&clause: &ClauseId| program[clause].span.is_some_and(|span| sources.contains(&span.source));
+            let (ours, mut others): (Vec<_>, Vec<_>) = program.clauses(pred).partition(is_ours);
+            if ours.is_empty() {
+                continue;
             }
-            if !ours.is_empty() && program[pred].clause_count() == 0 && !loader.owners.entry(pred).multifile {
+            if self.loader.owners.entry(pred).multifile || (program[pred].dynamic && !others.is_empty()) {
+                others.clear();
+            } else {
                 let predicate = program.declare(pred);
                 (predicate.defined, predicate.dynamic) = (false, false);
                 (predicate.tabling, predicate.meta_args) = (Tabling::Planned, Vec::new());
-                loader.owners[pred] = Ownership::default();
-                loader.start.take_if(|start| *start == pred);
+                self.loader.owners[pred] = Ownership::default();
+                self.loader.start.take_if(|start| *start == pred);
+            }
+            if !others.is_empty() {
+                let message =
+                    format!("the clauses typed in for {} give way to the file", self.indicator(pred));
+                self.report(Diagnostic::new(Severity::Note, message));
+            }
+            for clause in ours.into_iter().chain(others) {
+                self.engine.runtime.program.erase(clause);
             }
         }
-        loader.files[file].module = None;
+        self.loader.files[file].module = None;
     }
 
     /// The files that were loaded from disk.
@@ -233,8 +259,13 @@ impl Session {
         changed.filter_map(|file| Some(file.parts[0].origin.as_ref()?.0.clone())).collect()
     }
 
-    pub(super) fn reload(&mut self, paths: &[PathBuf]) -> Result<(), Error> {
-        paths.iter().try_for_each(|path| self.consult(path, Repeat::Reload).map(drop))
+    pub(super) fn reload(&mut self, path: &Path) -> Result<(), Error> {
+        let file = self.consult(path, Repeat::Reload)?;
+        if self.loader.files[file].is_open_to_user {
+            self.import_file(file, Imports::default())
+        } else {
+            Ok(())
+        }
     }
 }
 

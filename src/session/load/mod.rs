@@ -30,7 +30,7 @@ use crate::transform::{Statement, nltk, tag};
 use clauses::{Hooks, Ownership};
 use conditions::Conditions;
 use files::{File, FileId, Repeat};
-use modules::Module;
+use modules::{Imports, Module};
 use report::Report;
 
 /// How many clauses are read between looks at the limits.
@@ -80,12 +80,24 @@ impl Session {
     /// A clause with an error is skipped and the rest loads, though the result is [`Error::Load`].
     pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = self.find_file(path.as_ref())?;
-        self.outermost_load(|session| session.consult(&path, Repeat::Reload).map(drop))
+        self.outermost_load(|session| {
+            let file = session.consult(&path, Repeat::Reload)?;
+            session.import_file(file, Imports::default())
+        })
     }
 
     /// Loads a program from memory, as [`Session::load_file`] would from a file called `name`.
     pub fn load_text(&mut self, name: &str, text: &str) -> Result<(), Error> {
-        self.outermost_load(|session| session.consult_text(name, text))
+        self.outermost_load(|session| {
+            let file = session.consult_text(name, text)?;
+            session.import_file(file, Imports::default())
+        })
+    }
+
+    /// Loads a file again, without importing a module that was not imported before.
+    #[cfg(feature = "cli")]
+    pub(crate) fn reload_file(&mut self, path: &Path) -> Result<(), Error> {
+        self.outermost_load(|session| session.reload(path))
     }
 
     /// Adds the fact `name(args...)` after the others of its predicate.

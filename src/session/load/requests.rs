@@ -83,7 +83,7 @@ impl Session {
             Some(Request::Initialization { goal: inner, when }) => {
                 self.initialization(Frozen { term: inner, ..goal }, when, origin)
             }
-            Some(Request::Make) => self.reload(&self.changed_files()),
+            Some(Request::Make) => self.changed_files().iter().try_for_each(|path| self.reload(path)),
             Some(Request::Trace(trace)) => {
                 self.requested_trace = Some(trace);
                 Ok(())
