@@ -4,11 +4,11 @@ use super::{Call, Checker, GrammarSummary};
 use crate::engine::Runtime;
 use crate::hash::Map;
 use crate::index::IdVec;
-use crate::program::PredId;
 use crate::program::grammar::{Backbone, CategoryId, Symbol};
-use crate::session::suggest::nearest;
+use crate::program::{Goal, Lowering, PredId};
+use crate::session::parse::Start;
 use crate::session::{Diagnostic, Error};
-use crate::term::Atom;
+use crate::term::{Atom, Term};
 
 impl Checker<'_> {
     pub(super) fn check_grammar(
@@ -21,20 +21,19 @@ impl Checker<'_> {
         let mut nonterminals: Vec<_> =
             backbone.categories.ids().filter(|&id| !backbone.categories[id].is_disjunction).collect();
         nonterminals.sort_by_key(|&id| program.clauses(backbone.categories[id].pred).next());
-        let start = self.start(&backbone, &nonterminals, start)?;
+        let starts = self.starts(start)?;
         if nonterminals.is_empty() {
             return Ok(None);
         }
         self.find_unproductive(&backbone, &nonterminals);
+        let start = <[PredId; 1]>::try_from(&starts[..]).ok().map(|[only]| only);
         if let Some(start) = start {
             self.find_unreachable(&backbone, &nonterminals, start, calls);
         }
         let is_offline_parsable = self.find_cycles(&backbone);
         self.find_left_recursion(&backbone);
-        let starts = start
-            .and_then(|start| backbone.category(start))
-            .map_or(nonterminals.clone(), |start| vec![start]);
-        let lalr = self.find_conflicts(&backbone, &starts);
+        let starts: Vec<_> = starts.iter().filter_map(|&start| backbone.category(start)).collect();
+        let lalr = self.find_conflicts(&backbone, if starts.is_empty() { &nonterminals } else { &starts });
         let program = &self.runtime().program;
         Ok(Some(GrammarSummary {
             start: start.map(|start| self.name(start)),
@@ -45,31 +44,25 @@ impl Checker<'_> {
         }))
     }
 
-    /// The nonterminal that `name`, `name//1` or `name(Arg)` stands for.
-    fn start(
-        &self,
-        backbone: &Backbone,
-        nonterminals: &[CategoryId],
-        text: Option<&str>,
-    ) -> Result<Option<PredId>, Diagnostic> {
-        let Some(text) = text else { return Ok(self.session.start_symbol()) };
-        if text == "_" {
-            return Ok(None);
+    /// What a parse would call first: the start symbol, or all the nonterminals that it may be.
+    fn starts(&mut self, text: Option<&str>) -> Result<Vec<PredId>, Error> {
+        if text.is_none() {
+            return Ok(Vec::from_iter(self.session.start_symbol()));
         }
-        let names = Vec::from_iter(
-            nonterminals.iter().map(|&id| backbone.categories[id].pred).map(|pred| (self.name(pred), pred)),
-        );
-        let bare = |name: &'_ str| name.split(['/', '(']).next().unwrap_or_default().to_owned();
-        let exact = names.iter().find(|(name, _)| name == text);
-        let found =
-            exact.or_else(|| names.iter().find(|(name, _)| !text.contains("//") && bare(name) == bare(text)));
-        found.map(|&(_, pred)| Some(pred)).ok_or_else(|| {
-            let bare_names = Vec::from_iter(names.iter().map(|(name, _)| (bare(name), name)));
-            let mut error = Diagnostic::error(format!("there is no nonterminal {text}"));
-            let meant = nearest(&bare(text), bare_names.iter().map(|(bare, name)| (&bare[..], name)));
-            error.help = meant.map(|name| format!("did you mean {name}?"));
-            error
-        })
+        let goal = Start::find(self.session, text)?.question(self.session, Term::NIL, Term::NIL)?.goal();
+        let Runtime { terms, program, .. } = &mut self.session.engine.runtime;
+        let body =
+            Lowering { terms, program, slots: goal.slots }.body(goal.term, Atom::USER).unwrap_or_default();
+        let mut starts = Vec::new();
+        Goal::walk(&body, &mut |goal| {
+            if let Goal::Call { pred, .. } = *goal {
+                starts.push(pred);
+            }
+        });
+        match starts.iter().find(|&&start| !program[start].defined) {
+            Some(&start) => Err(Diagnostic::error(format!("{} is not defined", self.name(start))).into()),
+            None => Ok(starts),
+        }
     }
 
     /// A rule that says `{fail}` does so on purpose, so it counts as a way out.

@@ -16,7 +16,7 @@ use crate::engine::{Settings, Solution};
 use crate::forest::{Forest, Sentence};
 use crate::term::{Atom, Term};
 use lexicon::Lexicon;
-use start::Start;
+pub(super) use start::Start;
 
 /// How sentences are read, and what they are parsed as.
 #[derive(Clone, Debug, Default)]
