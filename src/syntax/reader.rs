@@ -78,15 +78,6 @@ impl Read {
     pub fn frozen(&self) -> Frozen {
         Frozen { term: self.term, slots: self.slots }
     }
-
-    /// The name of each slot, for [`Writer::names`](super::Writer::names).
-    pub fn names(&self, terms: &Terms) -> Vec<String> {
-        let mut names = vec![String::from("_"); self.slots as usize];
-        for variable in &self.variables {
-            names[variable.slot as usize] = terms.name(variable.name).into();
-        }
-        names
-    }
 }
 
 pub struct Reader<'a> {
@@ -99,12 +90,6 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str, source: SourceId) -> Reader<'a> {
         Reader { lexer: Lexer::new(text, 0), source, stacks: Stacks::default(), is_stop_optional: false }
-    }
-
-    /// Goes on from an offset that [`Reader::offset`] gave for the same text.
-    pub fn at(mut self, offset: usize) -> Reader<'a> {
-        self.lexer = Lexer::new(self.lexer.text(), offset);
-        self
     }
 
     /// How many bytes have been read.

@@ -35,8 +35,4 @@ impl Span {
     pub fn new(source: SourceId, range: Range<usize>) -> Span {
         Span { source, start: range.start as u32, end: range.end as u32 }
     }
-
-    pub fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
 }
