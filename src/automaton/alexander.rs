@@ -61,12 +61,12 @@ impl Scheme for Alexander {
         }
     }
 
-    fn list(&self, listing: &mut Listing<'_>, outlines: &[Outline]) {
+    fn list(&self, listing: &mut Listing<'_, '_>, outlines: &[Outline]) {
         let is_phrase = |pred| outlines.iter().any(|outline| outline.pred == pred && outline.is_grammar_rule);
         for outline in outlines {
             listing.common(outline);
-            let atoms = |listing: &mut Listing<'_>, goal, is_phrase| {
-                ["parsing", "parsed"].map(|name| atom(listing.terms, name, goal, is_phrase))
+            let atoms = |listing: &mut Listing<'_, '_>, goal, is_phrase| {
+                ["parsing", "parsed"].map(|name| atom(listing.builder.terms, name, goal, is_phrase))
             };
             if outline.pred.is_some() {
                 let [parsing, parsed] = atoms(listing, outline.head, outline.is_grammar_rule);

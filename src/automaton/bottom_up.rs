@@ -22,7 +22,12 @@ pub fn takes_sentence(builder: &mut Builder<'_>, pred: PredId, flavor: Flavor) -
 impl Scheme for BottomUp {
     fn admit(&self, builder: &mut Builder<'_>, pred: PredId) -> Result<(), Refusal> {
         refusal::require(builder, pred, NAME, |builder, clause, body| {
-            refusal::impurity(builder, body).or_else(|| refusal::unbound_test(builder, clause, body))
+            let clause = builder.program[clause];
+            let mut from_caller = builder.terms.variables(clause.head);
+            if let ([.., input, _], true) = (builder.terms.args(clause.head), clause.is_grammar_rule) {
+                from_caller.retain(|var| var != input);
+            }
+            refusal::impurity(builder, body).or_else(|| refusal::unbound_test(builder, from_caller, body))
         })
     }
 
@@ -94,8 +99,8 @@ impl Scheme for BottomUp {
         );
     }
 
-    fn list(&self, listing: &mut Listing<'_>, outlines: &[Outline]) {
-        let any = listing.terms.atom("any").into();
+    fn list(&self, listing: &mut Listing<'_, '_>, outlines: &[Outline]) {
+        let any = listing.builder.terms.atom("any").into();
         for outline in outlines {
             listing.common(outline);
             if outline.pred.is_some() {

@@ -12,42 +12,52 @@ use crate::program::{PredId, Purity, Tabled, Tabling};
 use crate::term::Term;
 
 pub struct Earley;
+pub struct Auto;
 
 impl Scheme for Earley {
     fn table(&self, builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy> {
-        let settings = builder.automaton.settings;
-        let tables_all = settings.strategy != Strategy::Auto
-            || settings.search == Search::BreadthFirst
-            || call.flavor.trees == Trees::Guided
-            || (settings.record && builder.is_nonterminal(call.pred));
-        let unless_bound =
-            match builder.automaton.plan.of(builder.terms, builder.program, call.pred).tabled.clone() {
-                _ if tables_all => builder.may_table(call.pred).then(Vec::new)?,
-                Tabled::No => return None,
-                Tabled::Yes => Vec::new(),
-                Tabled::UnlessBound(args) => {
-                    (0..call.columns.len()).filter(|&at| args.contains(&call.columns[at])).collect()
-                }
-            };
-        Some(TablePolicy { unless_bound, ..policy(builder, call) })
+        builder.may_table(call.pred).then(|| policy(builder, call))
     }
+}
 
-    fn list(&self, listing: &mut Listing<'_>, outlines: &[Outline]) {
-        for outline in outlines {
-            listing.common(outline);
-            if outline.pred.is_some() {
-                let (called, returned) =
-                    (listing.term("call", &[outline.head]), listing.term("return", &[outline.head]));
-                listing.push(called, outline.first);
-                listing.pop(outline.last, called, returned);
-            }
-            for arc in outline.calls() {
-                let (called, returned) =
-                    (listing.term("call", &[arc.goal]), listing.term("return", &[arc.goal]));
-                listing.push(arc.from, called);
-                listing.pop(returned, arc.from, arc.to);
-            }
+impl Scheme for Auto {
+    fn table(&self, builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy> {
+        // A forest needs a node for each phrase, and trees are rebuilt from the outermost call in.
+        let is_in_forest = builder.automaton.settings.record && builder.is_nonterminal(call.pred);
+        if is_in_forest || !builder.tree_args(call.pred).is_empty() {
+            Earley.table(builder, call)
+        } else {
+            planned(builder, call)
         }
+    }
+}
+
+/// The table that the plan gives a predicate.
+pub fn planned(builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy> {
+    let unless_bound =
+        match builder.automaton.plan.of(builder.terms, builder.program, call.pred).tabled.clone() {
+            _ if builder.automaton.settings.search == Search::BreadthFirst => Vec::new(),
+            Tabled::No => return None,
+            Tabled::Yes => Vec::new(),
+            Tabled::UnlessBound(args) => {
+                (0..call.columns.len()).filter(|&at| args.contains(&call.columns[at])).collect()
+            }
+        };
+    Some(TablePolicy { unless_bound, ..policy(builder, call) })
+}
+
+pub fn list(listing: &mut Listing<'_, '_>, outline: &Outline) {
+    listing.common(outline);
+    if outline.pred.is_some() {
+        let (called, returned) =
+            (listing.term("call", &[outline.head]), listing.term("return", &[outline.head]));
+        listing.push(called, outline.first);
+        listing.pop(outline.last, called, returned);
+    }
+    for arc in outline.calls() {
+        let (called, returned) = (listing.term("call", &[arc.goal]), listing.term("return", &[arc.goal]));
+        listing.push(arc.from, called);
+        listing.pop(returned, arc.from, arc.to);
     }
 }
 

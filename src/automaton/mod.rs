@@ -26,7 +26,7 @@ pub use transition::{Move, Transition, spell};
 
 use crate::hash::{Map, Set};
 use crate::index::IdVec;
-use crate::program::{BodyError, ClauseId, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling};
+use crate::program::{ClauseId, Goal, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling};
 use crate::syntax::Ops;
 use crate::term::{Atom, Frozen, Functor, Term, Terms};
 use outline::Outline;
@@ -42,6 +42,10 @@ trait Scheme {
 
     /// Refuses a predicate that the strategy cannot run.
     fn admit(&self, _builder: &mut Builder<'_>, _pred: PredId) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    fn admit_query(&self, _builder: &mut Builder<'_>, _query: &[Goal]) -> Result<(), Refusal> {
         Ok(())
     }
 
@@ -69,7 +73,9 @@ trait Scheme {
     fn leave(&self, _translation: &mut Translation<'_, '_>, _steps: &mut Vec<Step>) {}
 
     /// The transitions of the clauses, for people to read.
-    fn list(&self, listing: &mut Listing<'_>, outlines: &[Outline]);
+    fn list(&self, listing: &mut Listing<'_, '_>, outlines: &[Outline]) {
+        outlines.iter().for_each(|outline| earley::list(listing, outline));
+    }
 }
 
 /// A predicate in one of its flavors.
@@ -84,6 +90,7 @@ enum Procedure {
     Predicate(PredId, Flavor),
     /// Made along with the rule that calls it.
     Auxiliary(Box<Definition>),
+    Lalr(lalr::ParserId, lalr::Part),
 }
 
 #[derive(Default)]
@@ -96,6 +103,7 @@ pub struct Automaton {
     /// The predicates that the named strategy or search is known to be able to run.
     admitted: Set<(PredId, &'static str)>,
     clause_numbers: Map<ClauseId, usize>,
+    parsers: IdVec<lalr::ParserId, lalr::Parser>,
 }
 
 impl Automaton {
@@ -119,7 +127,7 @@ impl Automaton {
     pub fn predicate_of(&self, procedure: ProcId) -> Option<PredId> {
         match &self.procedures[procedure] {
             Procedure::Predicate(pred, _) => Some(*pred),
-            Procedure::Auxiliary(definition) => definition.table.as_ref().and_then(|table| table.owner),
+            Procedure::Auxiliary(_) | Procedure::Lalr(..) => None,
         }
     }
 
@@ -138,29 +146,27 @@ pub struct Builder<'a> {
 impl Builder<'_> {
     /// The procedure for a call made at run time. `ends_input` says that its last argument is `[]`.
     pub fn entry(&mut self, pred: PredId, ends_input: bool) -> ProcId {
-        let followed = ends_input && self.looks_ahead(pred);
+        let followed = ends_input && self.minds_end(pred);
         self.procedure(pred, Flavor { followed, ..Flavor::default() })
     }
 
     /// The procedure that runs a query, with a parameter for each of its slots.
-    pub fn query(&mut self, goal: Frozen, module: Atom) -> Result<(ProcId, Reach), BodyError> {
+    pub fn query(&mut self, goal: Frozen, module: Atom) -> Result<(ProcId, Reach), Refusal> {
         self.anonymous(goal, module, true)
     }
 
     /// Likewise for a control construct that is called at run time.
-    pub fn construct(&mut self, goal: Frozen, module: Atom) -> Result<(ProcId, Reach), BodyError> {
+    pub fn construct(&mut self, goal: Frozen, module: Atom) -> Result<(ProcId, Reach), Refusal> {
         self.anonymous(goal, module, false)
     }
 
-    fn anonymous(
-        &mut self,
-        goal: Frozen,
-        module: Atom,
-        is_query: bool,
-    ) -> Result<(ProcId, Reach), BodyError> {
+    fn anonymous(&mut self, goal: Frozen, module: Atom, is_query: bool) -> Result<(ProcId, Reach), Refusal> {
         let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
-        let body = lowering.body(goal.term, module)?;
+        let body = lowering.body(goal.term, module).map_err(Refusal::IllFormed)?;
         let used = lowering.slots;
+        if is_query {
+            self.scheme().admit_query(self, &body)?;
+        }
         let reach = self.automaton.plan.of_body(self.terms, self.program, &body);
         let rule = Translation::of_goal(self, goal.slots, used, &body, is_query).rule(&body).0;
         Ok((self.auxiliary(Definition::of_rule(rule, None)), reach))
@@ -170,6 +176,7 @@ impl Builder<'_> {
         let (pred, flavor) = match &self.automaton.procedures[procedure] {
             Procedure::Predicate(pred, flavor) => (*pred, *flavor),
             Procedure::Auxiliary(definition) => return Ok(Definition::clone(definition)),
+            &Procedure::Lalr(parser, part) => return Ok(self.define_part(parser, part)),
         };
         let predicate = &self.program[pred];
         let (arity, is_library) = (predicate.functor.arity(), predicate.is_library());
@@ -214,7 +221,7 @@ impl Builder<'_> {
     pub fn rule(&mut self, procedure: ProcId, clause: ClauseId) -> Rule {
         let flavor = match self.automaton.procedures[procedure] {
             Procedure::Predicate(_, flavor) => flavor,
-            Procedure::Auxiliary(_) => Flavor::default(),
+            _ => Flavor::default(),
         };
         let (body, used) = Lowering::clause(self.terms, self.program, clause);
         Translation::of_clause(self, clause, flavor, used, &body, false).rule(&body).0
@@ -231,6 +238,7 @@ impl Builder<'_> {
             let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
             let body = lowering.body(goal.term, Atom::USER).map_err(Refusal::IllFormed)?;
             let used = lowering.slots;
+            self.scheme().admit_query(self, &body)?;
             outlines.extend(
                 Translation::of_goal(self, goal.slots, used, &body, true).outlined(names).rule(&body).1,
             );
@@ -243,7 +251,7 @@ impl Builder<'_> {
             outlines.extend(translation.outlined(names).rule(&body).1);
         }
         let scheme = self.scheme();
-        let mut listing = Listing::new(self.terms, ops);
+        let mut listing = Listing::new(self, ops);
         scheme.list(&mut listing, &outlines);
         Ok(listing.finish())
     }
@@ -266,7 +274,9 @@ impl Builder<'_> {
 
     fn scheme(&self) -> &'static dyn Scheme {
         match self.automaton.settings.strategy {
-            Strategy::Auto | Strategy::Earley | Strategy::Lalr => &earley::Earley,
+            Strategy::Auto => &earley::Auto,
+            Strategy::Earley => &earley::Earley,
+            Strategy::Lalr => &lalr::Lalr,
             Strategy::TopDown => &top_down::TopDown,
             Strategy::BottomUp => &bottom_up::BottomUp,
             Strategy::Alexander => &alexander::Alexander,
@@ -317,7 +327,7 @@ impl Builder<'_> {
     fn bare(&mut self, procedure: ProcId) -> ProcId {
         match self.automaton.procedures[procedure] {
             Procedure::Predicate(pred, flavor) => self.procedure(pred, Flavor { bare: true, ..flavor }),
-            Procedure::Auxiliary(_) => procedure,
+            _ => procedure,
         }
     }
 
@@ -353,6 +363,12 @@ impl Builder<'_> {
     fn looks_ahead(&mut self, pred: PredId) -> bool {
         let Settings { strategy, holes, exhaustive, .. } = self.automaton.settings;
         strategy == Strategy::Auto && !holes && !exhaustive && self.is_nonterminal(pred)
+    }
+
+    /// Whether a call can do better if it knows that its phrase must end the input.
+    fn minds_end(&mut self, pred: PredId) -> bool {
+        self.looks_ahead(pred)
+            || (self.automaton.settings.strategy == Strategy::Lalr && self.is_nonterminal(pred))
     }
 
     fn may_table(&mut self, pred: PredId) -> bool {

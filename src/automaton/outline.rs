@@ -1,13 +1,14 @@
 //! The positions of a clause, and the goals that lead from each to the next.
 
 use crate::hash::Map;
-use crate::program::{Goal, PredId};
+use crate::program::{ClauseId, Goal, PredId};
 use crate::term::{Atom, Term, Terms};
 
 /// A clause as a small graph, from which a strategy lists its transitions.
 pub struct Outline {
     /// The predicate of the clause, or none for the query.
     pub pred: Option<PredId>,
+    pub clause: Option<ClauseId>,
     pub head: Term,
     pub is_grammar_rule: bool,
     pub first: Term,
@@ -119,7 +120,7 @@ pub fn goal_term(terms: &mut Terms, goal: &Goal) -> Term {
     }
 }
 
-fn body_term(terms: &mut Terms, body: &[Goal]) -> Term {
+pub fn body_term(terms: &mut Terms, body: &[Goal]) -> Term {
     let parts = body.iter().map(|goal| goal_term(terms, goal)).collect();
     joined(terms, Atom::COMMA, parts)
 }

@@ -121,6 +121,11 @@ pub enum Schedule {
     Nested,
     /// In the next round, where its answers also wait for the round after.
     Rounds,
+    /// At once, as the start of a parse that finishes with each word before it goes to the next.
+    FirstItemset,
+    /// Before that parse goes to the next word, or after.
+    SameItemset,
+    NextItemset,
 }
 
 impl Definition {

@@ -9,7 +9,7 @@ use crate::term::{Atom, Term};
 #[derive(Clone, Copy, Debug)]
 pub enum Refusal {
     IllFormed(BodyError),
-    Goal { by: &'static str, goal: Term, why: &'static str, clause: ClauseId },
+    Goal { by: &'static str, goal: Term, why: &'static str, clause: Option<ClauseId> },
 }
 
 /// A goal that stands in the way, and what is wrong with it.
@@ -41,7 +41,7 @@ pub fn require(
         for clause in rules.collect::<Vec<_>>() {
             let body = Lowering::clause(builder.terms, builder.program, clause).0;
             if let Some((goal, why)) = obstacle(builder, clause, &body) {
-                return Err(Refusal::Goal { by, goal, why, clause });
+                return Err(Refusal::Goal { by, goal, why, clause: Some(clause) });
             }
             Goal::walk(&body, &mut |goal| pending.extend(callee(goal)));
         }
@@ -83,12 +83,11 @@ pub fn impurity(builder: &mut Builder<'_>, body: &[Goal]) -> Option<Obstacle> {
 }
 
 /// A test on a variable that only the caller could have bound.
-pub fn unbound_test(builder: &mut Builder<'_>, clause: ClauseId, body: &[Goal]) -> Option<Obstacle> {
-    let clause = builder.program[clause];
-    let mut from_caller = builder.terms.variables(clause.head);
-    if let ([.., input, _], true) = (builder.terms.args(clause.head), clause.is_grammar_rule) {
-        from_caller.retain(|var| var != input);
-    }
+pub fn unbound_test(
+    builder: &mut Builder<'_>,
+    mut from_caller: Vec<Term>,
+    body: &[Goal],
+) -> Option<Obstacle> {
     let mut found = None;
     Goal::walk(body, &mut |goal| {
         let (mut tested, mut bound) = (Vec::new(), Vec::new());

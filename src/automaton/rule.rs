@@ -3,7 +3,9 @@
 //! The transitions that follow one another within a clause make one [`Rule`]: a call is a push and
 //! the pop that answers it, and every other step is horizontal. All terms are frozen.
 
+use super::lalr::ParserId;
 use super::{Move, ProcId};
+use crate::program::grammar::CategoryId;
 use crate::program::{ClauseId, PredId};
 use crate::term::Term;
 
@@ -24,6 +26,8 @@ pub enum Step {
     Negate(ProcId, Vec<Term>),
     /// A closure and the arguments that it lacks.
     Meta(Vec<Term>),
+    /// The number of a procedure, and its arguments.
+    Computed(Vec<Term>),
     Builtin(PredId, Vec<Term>),
     Primitive(Primitive, Vec<Term>),
     Cut,
@@ -85,6 +89,7 @@ pub enum Primitive {
     AbolishTables,
     Undefined,
     /// Fails if the table being filled has reached this point before with the same values.
+    /// An argument, if it has one, is the goal that this point proves.
     Merge,
     /// Tells the engine that backtracking would never come back from here.
     Loops,
@@ -92,6 +97,10 @@ pub enum Primitive {
     Follow(PredId),
     /// `(?Values)`: a list of what a mode-directed table holds for the answer in hand. Fails if nothing.
     Kept,
+    /// `(-Actions, +State, +Input)`
+    Actions(ParserId),
+    /// `(-To, +From)`
+    Goto(ParserId, CategoryId),
     /// Starts the premises of a goal. With `true`, a table that runs this rule takes them instead.
     Begin(bool),
     /// `(+Goal)`: makes the premises since the matching `Begin` into a derivation.
@@ -121,6 +130,8 @@ pub enum Joins {
     Call,
     /// The item from which it was pushed.
     Caller,
+    /// The item that was waiting for the answer.
+    Consumer,
 }
 
 impl Primitive {
@@ -146,23 +157,11 @@ impl Primitive {
     }
 
     pub fn has_result(self) -> bool {
-        use Primitive::{
-            Catch, Choices, CurrentItem, GetBelow, Item, Key, OpenBag, Scope, TakeKeys, Tally, Total,
-        };
+        use Primitive as P;
         matches!(
             self,
-            Catch
-                | Scope
-                | Choices
-                | OpenBag
-                | Tally
-                | Total
-                | Key
-                | TakeKeys
-                | Item { .. }
-                | CurrentItem
-                | GetBelow
-        )
+            P::Catch | P::Scope | P::Choices | P::OpenBag | P::Tally | P::Total | P::Key | P::TakeKeys
+        ) || matches!(self, P::Actions(_) | P::Goto(..) | P::Item { .. } | P::CurrentItem | P::GetBelow)
     }
 }
 
@@ -175,6 +174,7 @@ impl Step {
                 Step::Call(_, args)
                 | Step::Negate(_, args)
                 | Step::Meta(args)
+                | Step::Computed(args)
                 | Step::Builtin(_, args)
                 | Step::Primitive(_, args) => args.iter().copied().for_each(&mut *visit),
                 Step::Cut | Step::Fail => {}

@@ -44,9 +44,18 @@ pub struct Settings {
     pub holes: bool,
     /// Try every rule, even one that the next word rules out.
     pub exhaustive: bool,
+    /// The caller has no use for the values of the query's tree arguments.
+    pub erase_trees: bool,
+    /// Find out which items led to an answer, where the strategy counts that.
+    pub audit: bool,
 }
 
 impl Settings {
+    /// The same, with what follows from them filled in.
+    pub fn effective(self) -> Settings {
+        let audit = self.audit && self.strategy == Strategy::Lalr;
+        Settings { audit, record: self.record || audit, ..self }
+    }
     pub fn goes_by_rounds(self) -> bool {
         self.search == Search::BreadthFirst
             || (self.strategy == Strategy::Alexander && self.search == Search::Tabled)

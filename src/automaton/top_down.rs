@@ -55,7 +55,7 @@ impl Scheme for TopDown {
         translation.report_position(Move::Pop, Joins::Caller, push, steps);
     }
 
-    fn list(&self, listing: &mut Listing<'_>, outlines: &[Outline]) {
+    fn list(&self, listing: &mut Listing<'_, '_>, outlines: &[Outline]) {
         for outline in outlines {
             listing.common(outline);
             listing.horizontal(outline.head, outline.first, Term::TRUE);
@@ -65,9 +65,9 @@ impl Scheme for TopDown {
             for caller in outlines {
                 for arc in caller.calls().filter(|arc| callee.pred.is_none() || arc.callee == callee.pred) {
                     let mut apart =
-                        |term| listing.terms.substitute(term, |slot| Term::slot(slot + caller.slots));
+                        |term| listing.builder.terms.substitute(term, |slot| Term::slot(slot + caller.slots));
                     let (head, last) = (apart(callee.head), apart(callee.last));
-                    let unifies = listing.terms.tentatively(|terms| {
+                    let unifies = listing.builder.terms.tentatively(|terms| {
                         let values = &mut Vec::new();
                         let (head, goal) = (terms.thaw_with(head, values), terms.thaw_with(arc.goal, values));
                         terms.unify(head, goal)

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Outline;
+use super::{Builder, Outline};
 use crate::hash::Set;
 use crate::syntax::{Ops, Writer};
 use crate::term::{Shape, Term, Terms};
@@ -56,16 +56,16 @@ pub fn spell(terms: &Terms, ops: &Ops, atom: Term, names: &[String]) -> String {
 }
 
 /// Collects the transitions that a strategy lists.
-pub struct Listing<'a> {
-    pub terms: &'a mut Terms,
+pub struct Listing<'a, 'b> {
+    pub builder: &'a mut Builder<'b>,
     ops: &'a Ops,
     names: Vec<String>,
     transitions: Vec<Transition>,
 }
 
-impl<'a> Listing<'a> {
-    pub fn new(terms: &'a mut Terms, ops: &'a Ops) -> Listing<'a> {
-        Listing { terms, ops, names: Vec::new(), transitions: Vec::new() }
+impl<'a, 'b> Listing<'a, 'b> {
+    pub fn new(builder: &'a mut Builder<'b>, ops: &'a Ops) -> Self {
+        Listing { builder, ops, names: Vec::new(), transitions: Vec::new() }
     }
 
     /// Names the slots of these clauses, whose numbers run on from one clause to the next.
@@ -73,10 +73,11 @@ impl<'a> Listing<'a> {
         let mut taken = Set::default();
         self.names.clear();
         for outline in outlines {
-            let given = self.terms.items(outline.names).unwrap_or_default();
+            let given = self.builder.terms.items(outline.names).unwrap_or_default();
             let unnamed = if outline.is_grammar_rule { "S" } else { "V" };
             for slot in 0..outline.slots as usize {
-                let name = given.get(slot).and_then(|name| name.as_atom()).map(|name| self.terms.name(name));
+                let name =
+                    given.get(slot).and_then(|name| name.as_atom()).map(|name| self.builder.terms.name(name));
                 let stem = name.filter(|&name| name != "_").unwrap_or(unnamed);
                 let numbered = (usize::from(name.is_some())..).map(|number| format!("{stem}{number}"));
                 let mut candidates =
@@ -87,8 +88,7 @@ impl<'a> Listing<'a> {
     }
 
     pub fn term(&mut self, name: &str, args: &[Term]) -> Term {
-        let name = self.terms.atom(name);
-        self.terms.compound(name, args)
+        self.builder.term(name, args)
     }
 
     pub fn push(&mut self, top: Term, pushed: Term) {
@@ -104,7 +104,7 @@ impl<'a> Listing<'a> {
     }
 
     pub fn add(&mut self, kind: Move, from: &[Term], to: &[Term], guard: Term) {
-        let text = |atom: &Term| spell(self.terms, self.ops, *atom, &self.names);
+        let text = |atom: &Term| spell(self.builder.terms, self.ops, *atom, &self.names);
         let (from, to) = (from.iter().map(text).collect(), to.iter().map(text).collect());
         let guard = (guard != Term::TRUE).then(|| text(&guard));
         self.transitions.push(Transition { kind, from, to, guard });
@@ -118,7 +118,8 @@ impl<'a> Listing<'a> {
             self.horizontal(arc.from, arc.to, arc.goal);
         }
         if outline.pred.is_none() {
-            let (start, answers) = (self.term("dollar0", &[]), self.terms.args(outline.head).to_vec());
+            let (start, answers) =
+                (self.term("dollar0", &[]), self.builder.terms.args(outline.head).to_vec());
             let answer = self.term("answer", &answers);
             self.push(start, outline.first);
             self.horizontal(outline.last, answer, Term::TRUE);

@@ -151,8 +151,17 @@ impl<'a, 'b> Translation<'a, 'b> {
         self.number = self.number.or(Some(0));
         let (first, is_grammar_rule) = (self.position_atom(), !self.places.is_empty());
         let (pred, head, slots) = (self.pred(), self.head, self.slots);
-        self.outline =
-            Some(Outline { pred, head, is_grammar_rule, first, last: first, arcs: Vec::new(), slots, names });
+        self.outline = Some(Outline {
+            pred,
+            clause: self.clause,
+            head,
+            is_grammar_rule,
+            first,
+            last: first,
+            arcs: Vec::new(),
+            slots,
+            names,
+        });
         self
     }
 
@@ -171,7 +180,7 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     fn query(&mut self, body: &[Goal], steps: &mut Vec<Step>) {
-        if self.settings.record {
+        if self.settings.erase_trees {
             self.erasure = Erasure::of_query(self.builder, body);
         }
         let bottom = self.builder.term("", &[]);
@@ -465,7 +474,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         };
         let erases = self.flavor.trees != Trees::Guided && self.erasure.covers(goal);
         let flavor = Flavor {
-            followed: followed && self.builder.looks_ahead(pred),
+            followed: followed && self.builder.minds_end(pred),
             trees: if erases { Trees::Erased } else { Trees::Built },
             bare: false,
         };

@@ -32,9 +32,7 @@ impl Erasure {
     }
 
     pub fn of_query(builder: &mut Builder<'_>, body: &[Goal]) -> Erasure {
-        // A proof shows the values of its goal; only a parse can do without them.
-        let is_parse = |goal: &Goal| matches!(goal, &Goal::Call { pred, .. } if builder.is_nonterminal(pred));
-        if body.iter().all(is_parse) { Erasure::new(builder, &[], body) } else { Erasure::default() }
+        Erasure::new(builder, &[], body)
     }
 
     fn new(builder: &mut Builder<'_>, kept: &[Term], body: &[Goal]) -> Erasure {
@@ -84,6 +82,21 @@ impl Builder<'_> {
         }
         let is_tree = automaton.plan.tree_args(terms, program, pred);
         (0..is_tree.len()).filter(|&column| is_tree[column]).collect()
+    }
+
+    /// Whether no clause that `pred` reaches has a use for the trees of those that it calls.
+    pub(super) fn erases_throughout(&mut self, pred: PredId) -> bool {
+        let uses_trees = |builder: &mut Builder<'_>, clause, body: &[Goal]| {
+            let (erasure, mut found) = (Erasure::of_clause(builder, clause, body), None);
+            Goal::walk(body, &mut |goal| match *goal {
+                Goal::Call { pred, goal } if !erasure.covers(goal) && !builder.tree_args(pred).is_empty() => {
+                    found = Some((goal, ""))
+                }
+                _ => {}
+            });
+            found
+        };
+        super::refusal::require(self, pred, "erasure", uses_trees).is_ok()
     }
 
     /// A procedure with the answers of `pred`, which finds them by way of the forest.

@@ -50,6 +50,7 @@ impl App {
         session.set_strategy(options.strategy);
         session.set_search(options.search);
         session.set_trace(options.trace);
+        session.set_audit(options.stats);
         session.set_time_limit(options.timeout);
         session.set_memory_limit(Some(options.max_memory));
         session.engine.runtime.streams.set_input(Box::new(std::io::stdin()));
@@ -146,7 +147,7 @@ impl Console {
 }
 
 fn counters(stats: &Stats) -> Vec<(&'static str, u64)> {
-    vec![
+    let mut counters = vec![
         ("items", stats.items),
         ("tables", stats.tables),
         ("answers", stats.answers),
@@ -154,7 +155,15 @@ fn counters(stats: &Stats) -> Vec<(&'static str, u64)> {
         ("collected", stats.collected),
         ("steps", stats.steps),
         ("unifications", stats.unifications),
-    ]
+    ];
+    if let Some((useful, useless)) = stats.useful_and_useless {
+        counters.extend([
+            ("dynamic transitions", stats.dynamic_transitions),
+            ("useful items", useful),
+            ("useless items", useless),
+        ]);
+    }
+    counters
 }
 
 pub fn time_text(time: Duration) -> String {

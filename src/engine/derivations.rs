@@ -63,6 +63,25 @@ impl Derivations {
         Some((*node, &self.premises[range.start as usize..range.end as usize]))
     }
 
+    /// How many nodes that are not clauses lie under these roots, and how many do not.
+    pub fn usefulness(&self, roots: &[NodeId]) -> (u64, u64) {
+        let mut premises: IdVec<NodeId, Vec<NodeId>> = self.labels.iter().map(|_| Vec::new()).collect();
+        self.iter().for_each(|(node, own)| premises[node].extend(own));
+        let mut is_useful: IdVec<NodeId, bool> = self.labels.iter().map(|_| false).collect();
+        let mut pending = roots.to_vec();
+        while let Some(node) = pending.pop() {
+            is_useful[node] = true;
+            pending.append(&mut premises[node]);
+        }
+        let items = self.labels.ids().filter(|&node| !matches!(self.labels[node], Label::Clause(_)));
+        items.fold(
+            (0, 0),
+            |(useful, useless), node| {
+                if is_useful[node] { (useful + 1, useless) } else { (useful, useless + 1) }
+            },
+        )
+    }
+
     pub fn bytes(&self) -> usize {
         self.labels.bytes() + size_of_val(&self.conclusions[..]) + size_of_val(&self.premises[..])
     }

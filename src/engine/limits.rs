@@ -65,7 +65,15 @@ impl Meter {
 impl Engine {
     /// The counters of the running or the last query.
     pub fn stats(&self) -> Stats {
-        Stats { steps: self.meter.steps(), memory: self.stats.memory.max(self.memory()), ..self.stats }
+        let useful_and_useless =
+            self.automaton.settings.audit.then(|| self.recorder.derivations.usefulness(&self.recorder.roots));
+        Stats { useful_and_useless, ..self.counters() }
+    }
+
+    pub(super) fn counters(&self) -> Stats {
+        // A trace also shows the items that the machine runs through without storing them.
+        let items = if self.automaton.settings.trace { self.tracer.kept } else { self.stats.items };
+        Stats { items, steps: self.meter.steps(), memory: self.stats.memory.max(self.memory()), ..self.stats }
     }
 
     /// Checks the limits, and refuels.
@@ -74,7 +82,7 @@ impl Engine {
         self.stats.memory = self.stats.memory.max(memory);
         if now - self.meter.reported >= PROGRESS_INTERVAL {
             self.meter.reported = now;
-            let stats = self.stats();
+            let stats = self.counters();
             self.observer.iter_mut().for_each(|observer| observer.progress(&stats));
         }
         let steps_left = self.limits.steps.map_or(u64::MAX, |limit| limit.saturating_sub(steps));

@@ -102,6 +102,10 @@ pub struct Stats {
     pub unifications: u64,
     /// Items that were freed before the query ended.
     pub collected: u64,
+    /// Pops that wait for the item under them, under the `lalr` strategy.
+    pub dynamic_transitions: u64,
+    /// How many items and transitions did and did not lead to an answer, if the query was audited.
+    pub useful_and_useless: Option<(u64, u64)>,
     /// The most memory in use, in bytes.
     pub memory: usize,
 }

@@ -65,6 +65,8 @@ impl Premise {
 #[derive(Default)]
 pub struct Recorder {
     pub derivations: Derivations,
+    /// The premises of the solutions so far, if the query is audited.
+    pub roots: Vec<NodeId>,
     leaves: Map<Label, NodeId>,
     nodes: Vec<NodeId>,
 }

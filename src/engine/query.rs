@@ -44,7 +44,7 @@ impl Engine {
         let (outer, stored_before) = (self.stack.registers(), self.stored_bytes());
         let (next, has_effects) = match self.builder().query(goal, module) {
             Ok((procedure, reach)) => (Next::Call(procedure), reach.purity == Purity::Effect),
-            Err(error) => (Next::Refuse(Refusal::IllFormed(error)), false),
+            Err(refusal) => (Next::Refuse(refusal), false),
         };
         self.push_choice(Alt::Stop, if base == 0 { 0 } else { self.code.margin() });
         (self.stack.premises, self.stack.owner) = (Term::NIL, None);
@@ -93,7 +93,7 @@ impl Engine {
     }
 
     pub fn finish(&mut self, query: Query) {
-        self.stats.memory = self.stats().memory;
+        self.stats.memory = self.counters().memory;
         self.abandon_groups_above(query.base);
         self.runtime.terms.undo(self.stack.choices[query.base].mark);
         self.cut(query.base);
@@ -131,11 +131,11 @@ impl Engine {
         if self.runtime.terms.freeze_all(&mut values, &mut self.scratch.vars).is_err() {
             return Pc::FAIL;
         }
-        self.exit(Outcome::Solution(Solution {
-            values,
-            undefined: !self.delays().is_empty(),
-            premises: self.nodes(),
-        }))
+        let premises = self.nodes();
+        if self.automaton.settings.audit {
+            self.recorder.roots.extend(&premises);
+        }
+        self.exit(Outcome::Solution(Solution { values, undefined: !self.delays().is_empty(), premises }))
     }
 
     pub(super) fn refuse(&mut self, refusal: Refusal) -> Pc {

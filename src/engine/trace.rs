@@ -14,6 +14,10 @@ pub struct Tracer {
     /// The first parent of each item so far.
     parents: Vec<usize>,
     pub repetition: usize,
+    /// The item to which an answer was returned last.
+    pub consumer: usize,
+    /// How many items have been reported as kept.
+    pub kept: u64,
 }
 
 impl Tracer {
@@ -37,6 +41,7 @@ impl Engine {
         let partner = match joins {
             Joins::Nothing => None,
             Joins::Call => push,
+            Joins::Consumer => Some(self.tracer.consumer),
             Joins::Caller => push.and_then(|push| self.tracer.parents.get(push.checked_sub(1)?)).copied(),
         };
         let from: Vec<usize> =
@@ -84,8 +89,9 @@ impl Engine {
     }
 
     pub(super) fn flush_item(&mut self) {
-        if let (Some(item), Some(observer)) = (self.tracer.pending.take(), &mut self.observer) {
-            observer.item(&item);
+        if let Some(item) = self.tracer.pending.take() {
+            self.tracer.kept += u64::from(item.subsumed_by.is_none());
+            self.observer.iter_mut().for_each(|observer| observer.item(&item));
         }
     }
 

@@ -81,6 +81,11 @@ impl Session {
         self.configure(|settings| settings.search = search);
     }
 
+    /// Chooses whether [`Strategy::Lalr`] keeps back pointers, to count the items that were of use.
+    pub fn set_audit(&mut self, audit: bool) {
+        self.configure(|settings| settings.audit = audit);
+    }
+
     /// Chooses whether the observer hears of each item.
     pub fn set_trace(&mut self, trace: bool) {
         self.configure(|settings| settings.trace = trace);

@@ -127,6 +127,11 @@ impl Term {
         self.tag() == Tag::Int || self.payload(Kind::Big).is_some()
     }
 
+    /// Whether this key stands for a compound.
+    pub fn is_functor(self) -> bool {
+        self.payload(Kind::Functor).is_some()
+    }
+
     /// The word itself, for hashing and for sets of terms.
     #[inline(always)]
     pub fn bits(self) -> u64 {

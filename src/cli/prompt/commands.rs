@@ -192,6 +192,7 @@ fn stats(app: &mut App, argument: &str) -> Result<Status, Error> {
         ("", None) => return Err(Diagnostic::error("no query has been asked yet").into()),
         (switch @ ("on" | "off"), _) => {
             app.options.stats = switch == "on";
+            app.session.set_audit(app.options.stats);
             app.say(&format!("The counters are {switch}."));
         }
         _ => return Err(Diagnostic::error(":stats takes `on`, `off` or nothing").into()),

@@ -115,6 +115,7 @@ impl Compiler<'_> {
             Step::Unify(left, right) => self.unify(*left, *right),
             Step::Call(procedure, args) => return self.call(Callee::Procedure(*procedure), args, is_last),
             Step::Negate(procedure, args) => return self.call(Callee::Negation(*procedure), args, is_last),
+            Step::Computed(args) => return self.call(Callee::Computed, args, is_last),
             Step::Meta(args) => return self.call(Callee::Closure, args, is_last),
             Step::Primitive(Primitive::Clause, args) => return self.call(Callee::Clauses, args, is_last),
             Step::Primitive(primitive, args) => self.primitive(*primitive, args),

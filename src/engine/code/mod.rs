@@ -173,6 +173,8 @@ pub enum Callee {
     Negation(ProcId),
     /// The first argument, with the others added to it.
     Closure,
+    /// The procedure whose number is the first argument.
+    Computed,
     /// `clause/2`, with a reference to the clause as a third argument.
     Clauses,
 }

@@ -14,14 +14,14 @@ impl Engine {
     /// Makes ready for an outermost query.
     pub(in crate::engine) fn prepare(&mut self) {
         self.catch_up();
-        if self.automaton.settings != self.settings {
+        if self.automaton.settings != self.settings.effective() {
             self.start_afresh();
         }
     }
 
     /// Drops all code and tables. No query may be running.
     pub(in crate::engine) fn start_afresh(&mut self) {
-        self.automaton.restart(self.settings);
+        self.automaton.restart(self.settings.effective());
         (self.code, self.links, self.tables) = Default::default();
         self.links.searched = self.runtime.program.clause_limit();
     }

@@ -1,6 +1,6 @@
 //! `call/N`: goals that are only known at run time.
 
-use crate::automaton::ProcId;
+use crate::automaton::{ProcId, Refusal};
 use crate::engine::code::Pc;
 use crate::engine::{Engine, Exception};
 use crate::program::{BodyError, MetaArg, Purity, Reach};
@@ -80,9 +80,9 @@ impl Engine {
         if let Some(&known) = self.links.constructs.get(&(module, skeleton.term)) {
             return Ok(known);
         }
-        let compiled = self.builder().construct(skeleton, module).map_err(|error| match error {
-            BodyError::NotCallable(_) => self.runtime.type_error("callable", goal),
-            error => self.runtime.body_error(error),
+        let compiled = self.builder().construct(skeleton, module).map_err(|refusal| match refusal {
+            Refusal::IllFormed(BodyError::NotCallable(_)) => self.runtime.type_error("callable", goal),
+            refusal => Exception::Throw(self.refusal(refusal).0),
         })?;
         self.links.constructs.insert((module, skeleton.term), compiled);
         Ok(compiled)

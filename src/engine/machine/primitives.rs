@@ -99,10 +99,21 @@ impl Engine {
             Primitive::Erase => return self.erase(first).map(done),
             Primitive::AbolishTables => self.tables.drop_all(),
             Primitive::Undefined => self.assume(Premise::Delay(Delay::Undefined)),
-            Primitive::Merge => return Ok(done(self.merge(pc.next()))),
+            Primitive::Merge => {
+                return Ok(done(self.merge(pc.next(), Some(first).filter(|&goal| goal != Term::UNSET))));
+            }
             Primitive::Loops => self.note_loop(),
             Primitive::Follow(pred) => return Ok(done(self.may_follow(pred, first))),
             Primitive::Kept => return Ok(done(self.recall_best(first))),
+
+            Primitive::Actions(parser) => {
+                let terms = &self.runtime.terms;
+                let next = terms.cons(second).and_then(|(word, _)| terms.key(terms.deref(word)));
+                result = self.builder().actions(parser, first.to_count(), next);
+            }
+            Primitive::Goto(parser, category) => {
+                return Ok(self.builder().goto(parser, first.to_count(), category).map(Term::count));
+            }
 
             Primitive::Begin(is_clause) => self.begin_goal(is_clause),
             Primitive::Conclude(is_clause) => self.conclude_goal(is_clause, first),

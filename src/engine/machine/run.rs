@@ -137,6 +137,12 @@ impl Engine {
             Callee::Procedure(procedure) => self.call(procedure),
             Callee::Negation(procedure) => self.call_negation(procedure),
             Callee::Closure => self.call_closure(args.range().len() - 1),
+            Callee::Computed => {
+                let frame = self.stack.frame;
+                let procedure = ProcId::new(self.runtime.terms.deref(self.stack.cells[frame]).to_count());
+                self.stack.cells.copy_within(frame + 1..frame + args.range().len(), frame);
+                self.call(procedure)
+            }
             Callee::Clauses => self.inspect_clauses(),
         }
     }

@@ -136,7 +136,7 @@ impl Engine {
             Refusal::Goal { by, goal, why, clause } => {
                 let terms = &mut self.runtime.terms;
                 let culprits = [terms.thaw(goal), terms.atom(why).into()];
-                (self.runtime.error("cannot_run", &[by], &culprits), Some(clause))
+                (self.runtime.error("cannot_run", &[by], &culprits), clause)
             }
         };
         (if let Exception::Throw(ball) = exception { ball } else { Term::NIL }, clause)

@@ -1,6 +1,6 @@
 //! Adding an answer to a table, and releasing it to those who wait.
 
-use super::group::Task;
+use super::group::{Pace, Task};
 use super::{Status, TableId};
 use crate::automaton::Sharing;
 use crate::engine::code::Pc;
@@ -32,6 +32,7 @@ impl Engine {
     #[inline]
     pub(super) fn add_answer(&mut self, id: TableId, answer: &[Term]) -> bool {
         let policy = self.tables.policy(id);
+        let is_transition = Pace::from(policy.schedule) == Pace::Itemsets;
         let (is_moded, keeps_repeats) = (!policy.moded.is_empty(), policy.sharing == Sharing::Nothing);
         let table = &self.tables[id];
         let mut known = if keeps_repeats { None } else { table.answers.find(answer) };
@@ -45,8 +46,10 @@ impl Engine {
             self.stats.subsumed += 1;
         } else {
             table.has_open_answer |= answer.iter().any(|value| value.is_open());
-            self.stats.answers += u64::from(!table.is_view);
-            self.stats.items += u64::from(!table.is_view);
+            let is_item = u64::from(!table.is_view && !is_transition);
+            self.stats.answers += is_item;
+            self.stats.items += is_item;
+            self.stats.dynamic_transitions += u64::from(is_transition);
             self.tables.bytes += size_of_val(answer) + 8;
         }
         if self.stack.premises == Term::NIL
@@ -136,9 +139,9 @@ impl Engine {
     #[inline]
     fn hold_or_release(&mut self, id: TableId, row: u32) {
         let table = &self.tables[id];
-        let size = if table.is_view {
+        let size = if table.is_view || self.groups.pace() == Pace::Itemsets {
             None
-        } else if self.groups.goes_by_rounds() {
+        } else if self.groups.pace() == Pace::Rounds {
             Some(0)
         } else if table.is_cyclic && row >= IN_PROLOG_ORDER {
             let total = |terms: &[Term]| terms.iter().map(|term| term.size()).fold(0, u32::saturating_add);
@@ -178,7 +181,7 @@ impl Engine {
     #[inline]
     pub(super) fn schedule(&mut self, id: TableId) {
         if !std::mem::replace(&mut self.tables[id].is_scheduled, true) {
-            self.groups.add_task_now(Task::Feed { table: id, from: 0 });
+            self.groups.add_task(Task::Feed { table: id, from: 0 }, false);
         }
     }
 

@@ -1,7 +1,7 @@
 //! The push of a tabled call: finding its table, or making one.
 
 use super::generalise::{General, Growth};
-use super::group::Task;
+use super::group::{Pace, Task};
 use super::{DirectoryId, Rows, State, Table, TableId};
 use crate::automaton::{ProcId, Schedule, Sharing};
 use crate::engine::Engine;
@@ -121,6 +121,7 @@ impl Engine {
             loops: false,
             is_cyclic: false,
             takes_turns: false,
+            is_demanded: false,
             has_repeats: false,
             has_open_answer: false,
             has_certain_answer: false,
@@ -152,16 +153,22 @@ impl Engine {
             self.stats.subsumed += 1;
             self.report_general(table, wanted);
         }
-        let by_rounds = self.tables.policy(table).schedule == Schedule::Rounds;
-        let waits_for_round = by_rounds && self.groups.goes_by_rounds();
-        // A descent that may have no end lets the other clauses have a turn now and then.
-        let is_put_off =
-            waits_for_round || (self.tables[table].growth.is_runaway() && self.context(8) == Context::Table);
+        let schedule = self.tables.policy(table).schedule;
+        let is_put_off = match (schedule, self.groups.pace()) {
+            (Schedule::Rounds, Pace::Rounds)
+            | (Schedule::SameItemset | Schedule::NextItemset, Pace::Itemsets) => true,
+            // A descent that may have no end lets the other clauses have a turn now and then.
+            (Schedule::Nested, Pace::Free) => {
+                self.tables[table].growth.is_runaway() && self.context(8) == Context::Table
+            }
+            _ => false,
+        };
         if is_put_off {
             self.join_group(table);
-            self.groups.add_task(Task::Start(table));
+            self.groups
+                .add_task(Task::Start(table), matches!(schedule, Schedule::Rounds | Schedule::NextItemset));
         } else {
-            self.open_group(table, wanted, by_rounds);
+            self.open_group(table, wanted, schedule.into());
         }
         if table != wanted {
             self.attach_view(wanted, table);

@@ -1,7 +1,7 @@
 //! The pop: returning the answers of a table to a caller, whose frame holds the call's variables.
 
 use super::answer::IN_PROLOG_ORDER;
-use super::group::Task;
+use super::group::{Pace, Task};
 use super::{State, Status, TableId};
 use crate::engine::Engine;
 use crate::engine::code::Pc;
@@ -31,7 +31,7 @@ impl Engine {
             State::Running(depth) => {
                 self.depend_on(id, depth);
                 let patience = if patience == 0 { visible.max(IN_PROLOG_ORDER) } else { patience };
-                if next >= visible.min(patience) || self.groups.goes_by_rounds() {
+                if next >= visible.min(patience) || self.groups.pace() == Pace::Rounds {
                     return self.wait(id, next);
                 }
                 self.replace_choice(Alt::Answers { table: id, next: next + 1, patience });
@@ -39,6 +39,8 @@ impl Engine {
             }
             State::Paused(paused) => {
                 let loops = table.loops;
+                self.tables[id].is_demanded = true;
+                let table = &self.tables[id];
                 if loops
                     && !self.automaton.settings.record
                     && table.has_certain_answer
@@ -126,6 +128,7 @@ impl Engine {
         }
         note.node.into_iter().for_each(|node| self.assume(Premise::Node(node)));
         if note.item > 0 {
+            self.tracer.consumer = self.current_item().unwrap_or(0);
             self.set_current_item(note.item);
         }
         true
@@ -144,8 +147,8 @@ impl Engine {
             return self.cannot_wait(id);
         };
         self.pop_choice();
-        if self.groups.goes_by_rounds() {
-            self.groups.add_task(Task::Wait(id, consumer));
+        if self.groups.pace() == Pace::Rounds {
+            self.groups.add_task(Task::Wait(id, consumer), true);
         } else {
             self.add_consumer(id, consumer);
         }

@@ -12,6 +12,7 @@ use super::consume::TURN;
 use super::pause::{Demand, Paused, PausedId};
 use super::scope::Scope;
 use super::{Consumer, State, TableId};
+use crate::automaton::Schedule;
 use crate::engine::Engine;
 use crate::engine::code::Pc;
 use crate::engine::machine::{Alt, Failure};
@@ -41,14 +42,36 @@ pub struct Group {
     pub demand: Demand,
     /// Whether its answers may yet be withdrawn, or its work has effects: it cannot pause.
     pub is_eager: bool,
-    pub by_rounds: bool,
+    pub pace: Pace,
     pub work: Option<Box<Work>>,
+}
+
+/// How a group orders its work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pace {
+    Free,
+    /// Whatever a round finds is used in the next.
+    Rounds,
+    /// Each round deals with one word.
+    Itemsets,
+}
+
+impl From<Schedule> for Pace {
+    fn from(schedule: Schedule) -> Pace {
+        match schedule {
+            Schedule::Nested => Pace::Free,
+            Schedule::Rounds => Pace::Rounds,
+            Schedule::FirstItemset | Schedule::SameItemset | Schedule::NextItemset => Pace::Itemsets,
+        }
+    }
 }
 
 #[derive(Default)]
 pub struct Work {
     agenda: VecDeque<Task>,
-    next_round: Vec<Task>,
+    pub next_round: Vec<Task>,
+    /// How many tables the group had when its dead ones were last collected.
+    pub survivors: usize,
     /// The answers that are held back, with their sizes.
     held: BinaryHeap<Reverse<(u32, TableId, u32)>>,
     tasks_since_release: u32,
@@ -87,24 +110,21 @@ impl Groups {
     }
 
     #[inline]
-    pub(super) fn goes_by_rounds(&self) -> bool {
-        self.stack.last().is_some_and(|group| group.by_rounds)
+    pub(super) fn pace(&self) -> Pace {
+        self.stack.last().map_or(Pace::Free, |group| group.pace)
     }
 
     pub(super) fn top(&mut self) -> &mut Group {
         self.stack.last_mut().expect("an incomplete table belongs to a group")
     }
 
-    fn work(&mut self) -> &mut Work {
+    pub(super) fn work(&mut self) -> &mut Work {
         self.top().work.get_or_insert_default()
     }
 
-    pub(super) fn add_task(&mut self, task: Task) {
-        if self.goes_by_rounds() { self.work().next_round.push(task) } else { self.add_task_now(task) }
-    }
-
-    pub(super) fn add_task_now(&mut self, task: Task) {
-        self.work().agenda.push_back(task);
+    pub(super) fn add_task(&mut self, task: Task, for_next_round: bool) {
+        let work = self.work();
+        if for_next_round { work.next_round.push(task) } else { work.agenda.push_back(task) }
     }
 
     pub(super) fn hold(&mut self, size: u32, table: TableId, row: u32) {
@@ -136,13 +156,13 @@ impl Groups {
 
 impl Engine {
     /// Starts a group with `table` in it, for the caller whose choice is the newest.
-    pub(super) fn open_group(&mut self, table: TableId, wanted: TableId, by_rounds: bool) {
+    pub(super) fn open_group(&mut self, table: TableId, wanted: TableId, pace: Pace) {
         let (barrier, depth) = (self.stack.choices.len(), self.groups.incomplete.len());
         let demand = self.new_demand(wanted, None);
-        self.groups.stack.push(Group { barrier, depth, demand, is_eager: false, by_rounds, work: None });
+        self.groups.stack.push(Group { barrier, depth, demand, is_eager: false, pace, work: None });
         self.join_group(table);
         self.push_choice(Alt::Generator { depth: depth as u32 }, 0);
-        self.tracer.repetition += usize::from(by_rounds);
+        self.tracer.repetition += usize::from(pace == Pace::Rounds);
     }
 
     pub(super) fn join_group(&mut self, table: TableId) {
@@ -166,7 +186,7 @@ impl Engine {
                 break;
             } else if self.has_enough() {
                 return self.pause_top();
-            } else if is_idle || (is_due && !self.groups.goes_by_rounds()) {
+            } else if is_idle || (is_due && self.groups.pace() == Pace::Free) {
                 self.next_round();
             } else if let Some(pc) =
                 self.groups.work().agenda.pop_front().and_then(|task| self.perform_task(task))
@@ -181,7 +201,11 @@ impl Engine {
 
     /// Releases the smallest of the answers that are held back, and takes up what was postponed.
     pub(super) fn next_round(&mut self) {
-        self.tracer.repetition += usize::from(self.groups.goes_by_rounds());
+        match self.groups.pace() {
+            Pace::Free => {}
+            Pace::Rounds => self.tracer.repetition += 1,
+            Pace::Itemsets => self.close_itemset(),
+        }
         let work = self.groups.work();
         work.tasks_since_release = 0;
         work.agenda.extend(work.next_round.drain(..));

@@ -166,7 +166,7 @@ impl Engine {
     }
 
     /// Whether the table being filled is at `pc` with these values for the first time.
-    pub(in crate::engine) fn merge(&mut self, pc: Pc) -> bool {
+    pub(in crate::engine) fn merge(&mut self, pc: Pc, goal: Option<Term>) -> bool {
         let frame = self.stack.frame;
         let ((Pc::ANSWER, base), Some(owner)) = (self.stack.continuation(frame), self.stack.owner) else {
             return true;
@@ -193,15 +193,17 @@ impl Engine {
             self.tables[owner].has_repeats = true;
         }
         if self.automaton.settings.record || self.automaton.settings.trace {
-            self.annotate_merged(note, is_new);
+            self.annotate_merged(note, is_new, goal);
         }
         is_new
     }
 
-    fn annotate_merged(&mut self, note: usize, is_new: bool) {
+    fn annotate_merged(&mut self, note: usize, is_new: bool, goal: Option<Term>) {
         if is_new {
-            let node =
-                self.automaton.settings.record.then(|| self.recorder.derivations.add_node(Label::Partial));
+            let label = goal
+                .and_then(|goal| self.runtime.terms.freeze(goal).ok())
+                .map_or(Label::Partial, |goal| Label::Goal(goal.term));
+            let node = self.automaton.settings.record.then(|| self.recorder.derivations.add_node(label));
             self.tables.merged.notes.push(Note {
                 node,
                 item: self.current_item().unwrap_or(0),

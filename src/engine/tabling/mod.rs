@@ -16,6 +16,7 @@ mod fallback;
 mod generalise;
 mod group;
 mod item;
+mod itemsets;
 mod negation;
 mod pause;
 mod repeats;
@@ -88,6 +89,8 @@ pub struct Table {
     is_cyclic: bool,
     /// Whether it has had to put off a computation, for others to have a turn.
     takes_turns: bool,
+    /// Whether a caller has met it while it was paused, and may come back for more.
+    is_demanded: bool,
     has_repeats: bool,
     has_open_answer: bool,
     has_certain_answer: bool,

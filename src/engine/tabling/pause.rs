@@ -4,7 +4,7 @@
 //! can be moved. Each time that a group is resumed it is asked for twice as much, so pausing costs
 //! little, and the work done unasked stays in proportion to the work that was asked for.
 
-use super::group::{Group, Groups};
+use super::group::{Group, Groups, Pace};
 use super::{State, TableId};
 use crate::engine::Engine;
 use crate::engine::code::Pc;
@@ -24,7 +24,7 @@ const LARGEST_BATCH: u64 = 1 << 10;
 /// What a group's caller is waiting for.
 #[derive(Clone, Copy)]
 pub struct Demand {
-    wanted: TableId,
+    pub wanted: TableId,
     /// How many of its answers the caller has had, and how many will do for now.
     delivered: u32,
     enough: u32,
@@ -139,7 +139,7 @@ impl Engine {
         if overdue == 0 {
             return;
         }
-        if !self.groups.goes_by_rounds() {
+        if self.groups.pace() == Pace::Free {
             self.next_round();
         }
         let groups = &self.groups.stack;

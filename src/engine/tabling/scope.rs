@@ -68,7 +68,7 @@ impl Engine {
                 self.suspend(self.tables[table].answers.width(), next, false).is_some_and(|consumer| {
                     self.tables[owner].takes_turns = true;
                     self.note_loop();
-                    self.groups.add_task(Task::Pull(table, consumer));
+                    self.groups.add_task(Task::Pull(table, consumer), false);
                     true
                 })
             }

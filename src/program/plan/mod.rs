@@ -74,6 +74,12 @@ impl Plan {
         reach
     }
 
+    /// Every predicate that the goals can lead to.
+    pub fn reached_by(&mut self, terms: &mut Terms, program: &mut Program, body: &[Goal]) -> Vec<PredId> {
+        let calls = self.calls_of_body(terms, program, body);
+        calls.edges.iter().flat_map(|edge| self.reachable(edge.callee, |_| true)).collect()
+    }
+
     /// The predicates that a clause calls, itself or by way of the library's meta-predicates.
     pub fn callees(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> Vec<PredId> {
         let (body, _) = Lowering::clause(terms, program, clause);

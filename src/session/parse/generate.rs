@@ -30,7 +30,7 @@ impl<'a> Parser<'a> {
 
     /// Whether some sentence may have more than `length` words: one that `? ... ? *` matches.
     fn has_longer(&mut self, length: usize) -> Result<bool, Error> {
-        self.prepare(Settings { record: true, holes: true, ..Settings::default() });
+        self.prepare(Settings { record: true, erase_trees: true, holes: true, ..Settings::default() });
         let [unknown_word, unknown_words] = Sentence::holes(&mut self.session.engine.runtime.terms);
         let words = [vec![unknown_word; length + 1], vec![unknown_words]].concat();
         let list = self.sentence(words).list();
@@ -85,7 +85,7 @@ impl Sentences<'_, '_> {
     fn start(&mut self, length: usize) -> Result<(Query, usize), Error> {
         let parser = &mut *self.parser;
         // A recorded run leaves out tree arguments, whose values may be endless for one sentence.
-        parser.prepare(Settings { record: true, ..parser.usual });
+        parser.prepare(Settings { record: true, erase_trees: true, ..parser.usual });
         let list = parser.session.engine.runtime.terms.list(&vec![Term::slot(0); length], Term::NIL);
         let question = parser.question(list, Term::NIL)?;
         let engine = &mut parser.session.engine;

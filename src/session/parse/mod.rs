@@ -69,7 +69,7 @@ impl Session {
 impl Parser<'_> {
     /// All the parses of a sentence. The session's limits apply to each sentence anew.
     pub fn parse(&mut self, sentence: &str) -> Result<Forest<'_>, Error> {
-        self.prepare(Settings { record: true, holes: self.options.holes, ..self.usual });
+        self.prepare(Settings { record: true, erase_trees: true, holes: self.options.holes, ..self.usual });
         let sentence = self.read(sentence).0;
         let question = self.question(sentence.list(), Term::NIL)?;
         let mut solutions = Vec::new();
@@ -88,7 +88,7 @@ impl Parser<'_> {
 
     /// Whether parsing can reach a side effect, so that it matters how often and in what order it is done.
     pub(crate) fn has_effects(&mut self) -> Result<bool, Error> {
-        self.prepare(Settings { record: true, holes: self.options.holes, ..self.usual });
+        self.prepare(Settings { record: true, erase_trees: true, holes: self.options.holes, ..self.usual });
         let question = self.question(Term::NIL, Term::NIL)?;
         let engine = &mut self.session.engine;
         let query = engine.start(question.goal(), Atom::USER);

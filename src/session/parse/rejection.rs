@@ -98,8 +98,13 @@ impl Parser<'_> {
 
     /// The position of the first word that no parse gets past, and what could stand there.
     fn obstacle(&mut self, sentence: &Sentence) -> Result<(usize, Sequel), Error> {
-        let settings =
-            Settings { record: true, exhaustive: true, holes: self.options.holes, ..Settings::default() };
+        let settings = Settings {
+            record: true,
+            erase_trees: true,
+            exhaustive: true,
+            holes: self.options.holes,
+            ..Settings::default()
+        };
         self.session.configure(|current| *current = settings);
         let question = self.question(sentence.list(), Term::NIL)?;
         self.aside(|session| session.solve(&question, drop))?;
