@@ -1,4 +1,6 @@
-% Control. The connectives, call/N, once/1, ignore/1, forall/2 and the negations are compiled in
+% Control
+%
+% The connectives, call/N, once/1, ignore/1, forall/2 and the negations are compiled in
 % line; their clauses here serve the calls that cannot be, and make the predicates known.
 
 :- meta_predicate

@@ -28,6 +28,10 @@ predicate_property(Qualified, Property) :-
     '$properties'(Module:Head, Properties),
     (   var(Property) -> member(Property, Properties) ; memberchk(Property, Properties) ).
 
+%! abolish_table_subgoals(@Goal)
+%  Forgets the tables of Goal, along with all the others.
+abolish_table_subgoals(_) :- abolish_all_tables.
+
 %! listing
 %  Writes the clauses of all the predicates of the program.
 listing :- forall(current_predicate(Indicator), listing(Indicator)).

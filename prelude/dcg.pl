@@ -7,7 +7,7 @@
 
 %! call_dcg(:Body, ?Before, ?After)
 %  As phrase/3, for states that need not be lists.
-call_dcg(Body, Before, After) :- '$grammar_goal'(Body, Before, After, Goal), call(Goal).
+call_dcg(Body, Before, After) :- '$phrase_goal'(Body, Before, After, Goal), call(Goal).
 
 %! phrase_from_file(:Body, +File)
 %  Body derives the codes of File.
@@ -153,17 +153,18 @@ sequence(Element, List) --> '$sequence'(List, Element).
 '$sequence'([], _) --> [].
 
 %! sequence(:Element, :Separator, ?List)//
-%  An Element for each item of List, with Separator between them. One must follow each Separator.
+%  An Element for each item of List, with Separator between them. Each Separator commits to the items before it.
 sequence(Element, Separator, List) -->
-    (   '$first_of'(Element, List, Items) *-> '$separated'(Items, Element, Separator) ; { List = [] } ).
-
-'$first_of'(Element, [Item|Items], Items) --> call(Element, Item).
-
-'$separated'(Items, Element, Separator) -->
-    (   { Items = [Item|Rest] }, Separator
-    ->  call(Element, Item), '$separated'(Rest, Element, Separator)
-    ;   { Items = [] }
+    (   { List = [Item|Items] }, call(Element, Item)
+    *-> ( '$separator'(Items, Separator) -> !, '$separated'(Items, Element, Separator) ; { Items = [] } )
+    ;   { List = [] }
     ).
+
+'$separated'([Item|Items], Element, Separator) -->
+    call(Element, Item),
+    (   '$separator'(Items, Separator) -> !, '$separated'(Items, Element, Separator) ; { Items = [] } ).
+
+'$separator'([_|_], Separator) --> Separator.
 
 %! sequence(:Start, :Element, :Separator, :End, ?List)//
 %  As sequence//3, between Start and End.

@@ -1,5 +1,8 @@
 % Arithmetic
 
+:- meta_predicate arithmetic_function(:).
+:- dynamic '$function'/3.
+
 %! between(+Low, +High, ?N)
 %  N is an integer from Low to High. High may be `inf` or `infinite`.
 between(Low, High, N) :-
@@ -26,3 +29,37 @@ divmod(A, B, Quotient, Remainder) :- Quotient is A div B, Remainder is A mod B.
 %! abs(+Number, -Magnitude)
 %  Magnitude is `abs(Number)`.
 abs(Number, Magnitude) :- Magnitude is abs(Number).
+
+%! arithmetic_function(:Indicator)
+%  In the clauses that follow, `Name/Arity` is a function, computed by the predicate with one more argument.
+arithmetic_function(Qualified) :-
+    strip_module(Qualified, Module, Indicator),
+    (   Indicator = Name/Arity -> true ; type_error(predicate_indicator, Indicator) ),
+    (   '$function'(_, _, _) -> true ; assertz((goal_expansion(Goal, Calls) :- '$call_functions'(Goal, Calls))) ),
+    assertz(system:'$function'(Name, Arity, Module)).
+
+% Calls computes the program's own functions in an arithmetic Goal, and then does the rest of it.
+'$call_functions'(Goal, Calls) :-
+    Goal =.. [Name, Left, Right],
+    memberchk(Name, [is, <, >, =<, >=, =:=, =\=]),
+    '$lift_all'([Left, Right], Values, Calls, Plain),
+    Calls \== Plain,
+    Plain =.. [Name|Values].
+
+'$lift_all'([], [], Calls, Calls).
+'$lift_all'([Term|Terms], [Value|Values], Calls, Last) :-
+    (   callable(Term)
+    ->  Term =.. [Name|Arguments], length(Arguments, Arity),
+        '$lift_all'(Arguments, Operands, Calls, Own),
+        (   '$function'(Name, Arity, Module)
+        ->  '$evaluate_all'(Operands, Numbers, Own, (Module:Call, Rest)),
+            append(Numbers, [Value], All), Call =.. [Name|All]
+        ;   Value =.. [Name|Operands], Rest = Own
+        )
+    ;   Value = Term, Rest = Calls
+    ),
+    '$lift_all'(Terms, Values, Rest, Last).
+
+'$evaluate_all'([], [], Calls, Calls).
+'$evaluate_all'([Operand|Operands], [Number|Numbers], (Number is Operand, Calls), Last) :-
+    '$evaluate_all'(Operands, Numbers, Calls, Last).

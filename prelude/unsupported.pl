@@ -73,3 +73,7 @@ process_create(_, _, _) :- '$unsupported'(processes, process_create/3).
 %! tcp_socket(-Socket)
 %  Refused: nothing opens a socket.
 tcp_socket(_) :- '$unsupported'(sockets, tcp_socket/1).
+
+%! re_split(+Pattern, +Text, -Parts)
+%  Refused: regular expressions are foreign code.
+re_split(_, _, _) :- '$unsupported'('foreign code', re_split/3).

@@ -1,16 +1,20 @@
 //! The integration tests, in one binary so that they are linked once.
 
+#[cfg(feature = "cli")]
+mod builtins;
 mod cases;
 mod check;
 #[cfg(feature = "cli")]
 mod command_line;
 mod common;
+mod differential;
 mod embedding;
 #[cfg(feature = "cli")]
 mod filter;
 mod forest_properties;
 mod forests;
 mod fuzz;
+mod library;
 mod loader;
 #[cfg(feature = "cli")]
 mod manual;
@@ -18,6 +22,8 @@ mod nltk;
 #[cfg(feature = "cli")]
 mod parsing;
 mod plan;
+#[cfg(feature = "cli")]
+mod programs;
 mod reader;
 #[cfg(all(target_os = "linux", feature = "cli"))]
 mod runaway;

@@ -133,7 +133,11 @@ fn predicates(rt: &mut Runtime, [indicator, pattern, found]: [Term; 3]) -> Succe
 fn properties(rt: &mut Runtime, [head, list]: [Term; 2]) -> Success {
     let (module, head) = rt.unqualify(head, Atom::USER)?;
     let functor = rt.expect_callable(head)?;
-    let Some(pred) = rt.program.find(module, functor) else { return Ok(false) };
+    let Some(pred) = rt.program.find(module, functor) else {
+        // The control constructs are compiled in line, and have no predicate.
+        let properties = ["defined", "visible", "static", "built_in", "system"].map(|name| rt.atom(name));
+        return Ok(rt.is_protected(functor) && rt.unify_list(list, &properties)?);
+    };
     let predicate = &rt.program[pred];
     let (home, clause_count, meta_args) =
         (predicate.module, predicate.clause_count(), predicate.meta_args.clone());

@@ -3,8 +3,8 @@
 use super::{Success, family, terms};
 use crate::engine::{Exception, Runtime};
 use crate::hash::Set;
-use crate::program::{BodyError, translate_body, translate_rule};
-use crate::term::{Atom, Cyclic, Frozen, Shape, Term};
+use crate::program::translate_rule;
+use crate::term::{Atom, Cyclic, Shape, Term};
 
 family! { "Control":
     /// Raises Ball, which the nearest catch/3 whose catcher unifies with it receives.
@@ -13,7 +13,6 @@ family! { "Control":
     Test "strip_module(:Term, -Module, -Plain)" => strip_module;
     /// Clause is the translation of the grammar rule Rule.
     Test "dcg_translate_rule(+Rule, -Clause)" => dcg_translate_rule;
-    Test "$grammar_goal(+Body, ?Before, ?After, -Goal)" => grammar_goal;
     Test "$extend(+Closure, +Arguments, -Goal)" => |rt, [closure, list, goal]| {
         let extra = rt.expect_list(list)?;
         let extended = extend(rt, closure, &extra)?;
@@ -32,38 +31,14 @@ fn qualified(rt: &mut Runtime, module: Atom, goal: Term) -> Term {
     if module == Atom::USER { goal } else { rt.terms.new_compound(Atom::COLON, &[module.into(), goal]) }
 }
 
-/// Freezes live terms, has `translate` make a frozen term of them, and thaws that with the
-/// variables that they had.
-fn translated<const N: usize>(
-    rt: &mut Runtime,
-    mut terms: [Term; N],
-    translate: impl FnOnce(&mut Runtime, [Term; N], u32) -> Result<Frozen, BodyError>,
-) -> Result<Term, Exception> {
-    let mut variables = Vec::new();
-    rt.terms.freeze_all(&mut terms, &mut variables).map_err(|cyclic| rt.cyclic_error(cyclic))?;
-    let result = translate(rt, terms, variables.len() as u32).map_err(|error| rt.body_error(error))?;
-    Ok(rt.terms.thaw_with(result.term, &mut variables))
-}
-
 fn dcg_translate_rule(rt: &mut Runtime, [rule, clause]: [Term; 2]) -> Success {
-    let Some(parts) = rt.terms.unpack(rule, Atom::RULE) else { return Ok(false) };
-    let made =
-        translated(rt, parts, |rt, [head, body], slots| translate_rule(&mut rt.terms, head, body, slots))?;
+    let Some(mut parts) = rt.terms.unpack::<2>(rule, Atom::RULE) else { return Ok(false) };
+    let mut variables = Vec::new();
+    rt.terms.freeze_all(&mut parts, &mut variables).map_err(|cyclic| rt.cyclic_error(cyclic))?;
+    let translated = translate_rule(&mut rt.terms, parts[0], parts[1], variables.len() as u32);
+    let frozen = translated.map_err(|error| rt.body_error(error))?;
+    let made = rt.terms.thaw_with(frozen.term, &mut variables);
     rt.unify(clause, made)
-}
-
-fn grammar_goal(rt: &mut Runtime, [body, before, after, goal]: [Term; 4]) -> Success {
-    if body.is_var() {
-        return Err(rt.instantiation_error());
-    }
-    // The states may be large, so they are bound only after the translation.
-    let ends = [rt.terms.new_var(), rt.terms.new_var()];
-    let made = translated(rt, [body, ends[0], ends[1]], |rt, [term, before, after], slots| {
-        translate_body(&mut rt.terms, Frozen { term, slots }, before, after)
-    })?;
-    rt.terms.bind(ends[0], before);
-    rt.terms.bind(ends[1], after);
-    rt.unify(goal, made)
 }
 
 fn extend(rt: &mut Runtime, closure: Term, extra: &[Term]) -> Result<Term, Exception> {

@@ -56,6 +56,7 @@ mod tests {
     use std::fmt::Write;
 
     use super::{Entry, entries};
+    use crate::automaton::Primitive;
     use crate::engine::Runtime;
     use crate::engine::builtins::arithmetic::FUNCTIONS;
     use crate::program::{Goal, Lowering};
@@ -69,6 +70,9 @@ mod tests {
 Every predicate here is available with no import. A program's own definition of one takes its place, unless it is
 marked ISO: a clause for one of those is a permission error. [The language](language.md) lists the differences from
 SWI-Prolog. At the prompt, `:help NAME` shows an entry.
+
+The control constructs are compiled in line and are not listed: `,` `;` `->` `*->` `\\+` `!` `=` `true` `fail` `false`
+`call/N` and `Module:Goal`.
 
 An argument marked `+` must be given, `-` is a result, `?` may be either, `@` is only looked at, and `:` is a goal or
 names something in the caller's module. A head that ends in `//` is a nonterminal.
@@ -148,7 +152,8 @@ This page is made from the comments in `src/engine/builtins/` and `prelude/` by 
                 .unwrap();
             Goal::walk(&body, &mut |goal| match *goal {
                 Goal::Call { pred, .. } if program[pred].is_library() && !program[pred].defined => {
-                    missing.push(program.indicator(&terms, pred));
+                    let is_primitive = Primitive::named(terms.name(program[pred].functor.name())).is_some();
+                    missing.extend((!is_primitive).then(|| program.indicator(&terms, pred)));
                 }
                 _ => {}
             });

@@ -53,10 +53,10 @@ pub const FUNCTIONS: &[(&str, Function)] = &[
     ("rem", Binary(|x, y| division(x, y, |x, y| x % y, |x, y| x % y))),
     ("div", Binary(|x, y| division(x, y, |x, y| Integer::div_floor(&x, &y), |x, y| x.div_floor(&y)))),
     ("mod", Binary(|x, y| division(x, y, |x, y| x.mod_floor(&y), |x, y| x.mod_floor(&y)))),
-    ("gcd", Binary(|x, y| integral(x, y, small_gcd, |x, y| Ok(gcd(x, y))))),
+    ("gcd", Binary(|x, y| integral(x, y, small_gcd, gcd))),
     ("lcm", Binary(|x, y| integral(x, y, |_, _| None, lcm))),
     ("succ", Unary(|x| integral(x, Int(1), i64::checked_add, |x, y| Ok(x + y)))),
-    ("powm", Ternary(|x, y, z| Ok(x.natural()?.modpow(&y.natural()?, &z.positive()?).into()))),
+    ("powm", Ternary(modular_power)),
     // Bits.
     (">>", Binary(|x, y| shift(x, negate(y.integer()?.into())?))),
     ("<<", Binary(shift)),
@@ -177,6 +177,11 @@ fn check_size(bits: u64) -> Result<(), Fault> {
     if bits > MAX_BITS { Err(Fault::TooLarge) } else { Ok(()) }
 }
 
+/// Refuses an operation whose rounds, of so many operations on words each, would take over seconds.
+fn check_work(rounds: u64, words: u64) -> Result<(), Fault> {
+    if rounds.saturating_mul(words) > 1 << 31 { Err(Fault::TooLarge) } else { Ok(()) }
+}
+
 fn multiply(x: BigInt, y: BigInt) -> Whole {
     check_size(x.bits() + y.bits())?;
     Ok(x * y)
@@ -231,17 +236,24 @@ fn small_gcd(x: i64, y: i64) -> Option<i64> {
 }
 
 /// One step of Euclid's method comes first, as the binary method is slow on very unequal sizes.
-fn gcd(x: BigInt, y: BigInt) -> BigInt {
+fn gcd(x: BigInt, y: BigInt) -> Whole {
     let (small, large) = if x.bits() < y.bits() { (x, y) } else { (y, x) };
-    if small.is_zero() { large.abs() } else { (large % &small).gcd(&small) }
+    check_work(small.bits(), small.bits() / 64)?;
+    Ok(if small.is_zero() { large.abs() } else { (large % &small).gcd(&small) })
 }
 
 fn lcm(x: BigInt, y: BigInt) -> Whole {
     if x.is_zero() || y.is_zero() {
         return Ok(BigInt::ZERO);
     }
-    let common = gcd(x.clone(), y.clone());
+    let common = gcd(x.clone(), y.clone())?;
     multiply(x.abs() / common, y.abs())
+}
+
+fn modular_power(base: Number, exponent: Number, modulus: Number) -> Value {
+    let (base, exponent, modulus) = (base.natural()?, exponent.natural()?, modulus.positive()?);
+    check_work(exponent.bits(), (modulus.bits() / 64).pow(2))?;
+    Ok(base.modpow(&exponent, &modulus).into())
 }
 
 /// Shifts to the left, or to the right by a negative distance.

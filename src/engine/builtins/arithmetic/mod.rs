@@ -79,7 +79,7 @@ pub fn apply(rt: &mut Runtime, functor: Functor, args: &[Term]) -> Result<Term, 
             return evaluate(rt, expression);
         }
     };
-    value.map(|number| number.into_term(&mut rt.terms)).map_err(|fault| exception(rt, fault))
+    Ok(checked(rt, value)?.into_term(&mut rt.terms))
 }
 
 /// How the values of two expressions compare, unless one is not a number.
@@ -103,10 +103,8 @@ fn calculate(rt: &mut Runtime, expression: Term) -> Result<Number, Exception> {
         match task {
             Task::Evaluate(term) => expand(rt, term)?,
             Task::Apply(function) => {
-                let value = call(rt, function).map_err(|fault| exception(rt, fault))?;
-                if matches!(value, Number::Big(_)) {
-                    rt.check_clock()?;
-                }
+                let value = call(rt, function);
+                let value = checked(rt, value)?;
                 rt.calculator.values.push(value);
             }
         }
@@ -187,6 +185,15 @@ fn call(rt: &mut Runtime, function: Function) -> Value {
             Ok(rt.random.below(&bound).into())
         }
     }
+}
+
+/// The result of a function. A big integer may have taken long to make, so the clock is read.
+#[inline]
+fn checked(rt: &mut Runtime, value: Value) -> Result<Number, Exception> {
+    if let Ok(Number::Big(_)) = value {
+        rt.check_clock()?;
+    }
+    value.map_err(|fault| exception(rt, fault))
 }
 
 fn exception(rt: &mut Runtime, fault: Fault) -> Exception {

@@ -62,10 +62,6 @@ impl Page {
     fn push(&mut self, text: &str) {
         self.text.push_str(text);
         self.column = Output::column_after(self.column, text);
-        if text.contains('\n') {
-            self.last_stop = 0;
-            self.fills.clear();
-        }
     }
 
     /// Pads out to a column, sharing the padding among the fill points. The last get what is left over.

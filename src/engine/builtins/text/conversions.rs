@@ -125,7 +125,7 @@ fn text_number(rt: &mut Runtime, text: Term, number: Term, form: Form) -> Succes
     let spelling = match (form, rt.terms.shape(text)) {
         (Form::Atom, Shape::Atom(_) | Shape::String(_)) => expect_atomic_text(rt, text, "atom")?,
         (Form::Atom, _) => return Err(rt.type_error("atom", text)),
-        _ => expect_text(rt, text, "string")?.trim_start().into(),
+        _ => expect_text(rt, text, "string")?,
     };
     Ok(parse_number(&mut rt.terms, &spelling).is_some_and(|parsed| rt.terms.unify(number, parsed)))
 }
