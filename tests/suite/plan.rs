@@ -49,6 +49,7 @@ fn recursion_that_may_loop_is_tabled() {
     expect(&[
         ("p/2", "yes", "p(X, Y) :- p(X, Z), e(Z, Y). p(X, Y) :- e(X, Y). e(a, b)."),
         ("p/2", "yes", "p(X, Y) :- e(X, Z), p(Z, Y). p(X, X). e(a, b)."),
+        ("p/1", "yes", "p(X) :- format(atom(Y), '~w', [X]), p(Y)."),
         ("q/1", "yes", "q(X) :- q(f(X))."),
         ("p/1", "yes", "p(f(X)) :- q(X). q(X) :- p(f(X))."),
         ("p/1", "yes", "p([_|T]) :- append([a], T, L), p(L)."),
@@ -80,6 +81,12 @@ fn descent_on_a_term_backtracks() {
     expect(&[
         ("app/3", "unless [1, 3]", "app([], L, L). app([H|T], L, [H|R]) :- app(T, L, R)."),
         ("m/2", "unless [1, 2]", "m([], _). m([X|A], [Y|B]) :- ( X < Y -> m(A, [Y|B]) ; m([X|A], B) )."),
+        (
+            "find/2",
+            "unless [2]",
+            "find(K, t(L, X, R)) :- compare(Order, K, X), find(Order, K, L, R).
+             find(=, _, _, _).  find(<, K, L, _) :- find(K, L).  find(>, K, _, R) :- find(K, R).",
+        ),
         ("odd/1", "unless [1]", "even(0). even(s(X)) :- odd(X). odd(s(X)) :- even(X)."),
         ("size/2", "unless [1]", "size(nil, 0). size(t(L, R), N) :- size(L, A), size(R, B), N is A + B."),
         (

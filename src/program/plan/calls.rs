@@ -103,6 +103,10 @@ impl Discovered {
         self.numbers.get(&pred).copied()
     }
 
+    pub fn calls_of(&self, pred: PredId) -> &Calls {
+        &self.calls[self.numbers[&pred]]
+    }
+
     fn add(&mut self, pred: PredId) -> usize {
         self.numbers.insert(pred, self.preds.len());
         self.preds.push(pred);
@@ -184,6 +188,9 @@ impl<'a> Scanner<'a> {
     }
 
     fn call(&mut self, callee: PredId, goal: Term, context: Context) {
+        if self.program[callee].builtin.is_some() && formats_to_term(self.terms, goal) {
+            return self.calls.reach.worsen(Purity::Test);
+        }
         self.calls.edges.push(Edge { callee, context });
         if self.program[callee].builtin.is_some() && reads_the_world(self.terms, goal) {
             self.calls.reach.worsen(Purity::Effect);
@@ -313,6 +320,13 @@ pub fn reads_the_world(terms: &Terms, goal: Term) -> bool {
     false
 }
 
+/// Whether a goal is `format/3` with a term, and no stream, to take its output.
+fn formats_to_term(terms: &Terms, goal: Term) -> bool {
+    let Shape::Compound(name, &[output, _, _]) = terms.shape(goal) else { return false };
+    terms.name(name) == "format"
+        && matches!(terms.shape(output), Shape::Compound(kind, _) if matches!(terms.name(kind), "atom" | "string" | "codes" | "chars"))
+}
+
 /// The names that occur in the arguments of the user's static clauses, each with its least arity.
 fn mentions(terms: &Terms, program: &Program) -> Map<Atom, usize> {
     let mut least = Map::default();
@@ -328,6 +342,8 @@ fn mentions(terms: &Terms, program: &Program) -> Map<Atom, usize> {
                     goals.extend(terms.args(goal));
                 }
                 Some(Atom::EQUALS) if program[clause].is_grammar_rule && reads_words(goal) => {}
+                // This is how a rule with `=>` matches its head.
+                _ if terms.args(goal).last() == Some(&program[clause].head) => {}
                 _ => data.extend(terms.args(goal)),
             }
         }

@@ -3,10 +3,10 @@
 //! A *measure* picks, for each predicate of a group, the arguments that get smaller (or count up or
 //! down) around every cycle of calls. Whatever cannot be shown here is tabled, which is always safe.
 
-use super::left_recursion::restarts;
 use super::paths::{Instance, Path, Step, Tracer};
 use super::prover::{Args, Prover};
 use super::repetition::never_repeats;
+use super::verdict::Decision;
 use super::{Reason, Tabled};
 use crate::program::{PredId, Program, digraph};
 use crate::term::{Atom, Shape, Term, Terms};
@@ -30,11 +30,8 @@ pub(super) fn decide(
     program: &mut Program,
     group: &[PredId],
     indirect: usize,
-) -> Vec<(Tabled, Reason)> {
+) -> Vec<Decision> {
     let for_all = |tabled, reason| vec![(tabled, reason); group.len()];
-    if group.iter().flat_map(|&pred| program.clauses(pred)).any(|clause| restarts(terms, program, clause)) {
-        return for_all(Tabled::Yes, Reason::LeftRecursive);
-    }
     let mut tracer = Tracer { terms, program, group };
     let traced = (group.len() <= MAX_GROUP).then(|| group.iter().map(|&pred| tracer.paths(pred)).collect());
     let Some(traced): Option<Vec<_>> = traced.flatten() else {
@@ -45,43 +42,16 @@ pub(super) fn decide(
         return for_all(Tabled::Yes, Reason::ThroughMetaCall);
     }
 
-    terms.tentatively(|terms| {
-        let mut recursion = Recursion { prover: Prover::new(terms, program, group), paths: &paths };
-        let arity = recursion.prover.program[group[0]].functor.arity();
-        let arity = recursion.prover.program.input_arg(group[0]).map_or(arity, |input| input + 1);
-        let mut bound_args = vec![Vec::new(); group.len()];
-        let (mut reason, mut failure) = (None, Reason::MayLoop);
-        let may_pair = recursion.always_compares();
-        for seed in Args::of(0..arity).ones_and_pairs() {
-            let is_pair = seed.positions().count() == 2;
-            if is_pair && (!may_pair || seed.positions().any(|arg| bound_args[0].contains(&arg))) {
-                continue;
-            }
-            let Some((measure, change)) = recursion.measure(seed) else { continue };
-            failure = Reason::MayRepeat;
-            if (0..group.len())
-                .all(|member| never_repeats(&mut recursion.prover, &measure, member, &paths[member]))
-            {
-                for (args, measured) in bound_args.iter_mut().zip(measure) {
-                    args.extend(measured.positions());
-                }
-                reason = Some(if change == Change::Smaller { Reason::Descends } else { Reason::Counts });
-            }
-        }
-        // A loop that builds a list descends on it, but is rarely given it.
-        if reason != Some(Reason::Counts) && recursion.is_arithmetic_loop(&bound_args[0]) {
-            return for_all(Tabled::No, Reason::ArithmeticLoop);
-        }
-        let Some(reason) = reason else { return for_all(Tabled::Yes, failure) };
-        let decision = |(&pred, args): (&PredId, Vec<usize>)| {
-            let skips_input =
-                recursion.prover.program.input_arg(pred).is_some_and(|input| !args.contains(&input));
-            let reason =
-                if skips_input && reason == Reason::Descends { Reason::DescendsOnArgument } else { reason };
-            (Tabled::UnlessBound(Args::of(args).positions().collect()), reason)
-        };
-        group.iter().zip(bound_args).map(decision).collect()
-    })
+    terms
+        .tentatively(|terms| Recursion { prover: Prover::new(terms, program, group), paths: &paths }.decide())
+}
+
+/// What a member is measured by when it is given several parts of its caller's measure.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spread {
+    OnePart,
+    /// As when a tree search hands both subtrees to a helper that picks one.
+    AllParts,
 }
 
 struct Recursion<'a> {
@@ -91,6 +61,55 @@ struct Recursion<'a> {
 }
 
 impl<'a> Recursion<'a> {
+    fn decide(&mut self) -> Vec<Decision> {
+        let (group, paths) = (self.prover.group, self.paths);
+        let root = (0..group.len()).min_by_key(|&member| self.measurable(member).count()).unwrap_or_default();
+        let may_pair = self.always_compares();
+        let mut bound_args = vec![Args::default(); group.len()];
+        let mut outcome = Err(Reason::MayLoop);
+        for seed in self.measurable(root).ones_and_pairs() {
+            let is_pair = seed.count() == 2;
+            if is_pair && (!may_pair || seed.positions().any(|arg| bound_args[root].has(arg))) {
+                continue;
+            }
+            for &spread in &[Spread::OnePart, Spread::AllParts][..group.len().min(2)] {
+                let Some((measure, change)) = self.measure(root, seed, spread) else { continue };
+                outcome = outcome.or(Err(Reason::MayRepeat));
+                if (0..group.len())
+                    .all(|member| never_repeats(&mut self.prover, &measure, member, &paths[member]))
+                {
+                    bound_args
+                        .iter_mut()
+                        .zip(measure)
+                        .for_each(|(args, measured)| *args = args.with(measured));
+                    outcome = Ok(if change == Change::Smaller { Reason::Descends } else { Reason::Counts });
+                    break;
+                }
+            }
+        }
+        // A loop that builds a list descends on it, but is rarely given it.
+        if outcome != Ok(Reason::Counts) && self.is_arithmetic_loop(bound_args[root]) {
+            return vec![(Tabled::No, Reason::ArithmeticLoop)];
+        }
+        let decision = |(&pred, args): (&PredId, Args)| {
+            let skips_input = self.prover.program.input_arg(pred).is_some_and(|input| !args.has(input));
+            match outcome {
+                Ok(Reason::Descends) if skips_input => {
+                    (Tabled::UnlessBound(args.positions().collect()), Reason::DescendsOnArgument)
+                }
+                Ok(reason) => (Tabled::UnlessBound(args.positions().collect()), reason),
+                Err(reason) => (Tabled::Yes, reason),
+            }
+        };
+        group.iter().zip(bound_args).map(decision).collect()
+    }
+
+    /// All of a member's arguments, but for the end of a phrase.
+    fn measurable(&self, member: usize) -> Args {
+        let (program, pred) = (&self.prover.program, self.prover.group[member]);
+        Args::of(0..program.input_arg(pred).map_or(program[pred].functor.arity(), |input| input + 1))
+    }
+
     fn recursive_paths(&self, member: usize) -> Vec<&'a Path> {
         self.paths[member].iter().filter(|path| !path.recursions.is_empty()).collect()
     }
@@ -118,22 +137,24 @@ impl<'a> Recursion<'a> {
         callee.expect("a recursion is a call into the group")
     }
 
-    /// Spreads a measure of the first member to the others, and says how it changes around a cycle.
-    fn measure(&mut self, seed: Args) -> Option<(Vec<Args>, Change)> {
+    /// Spreads a measure of one member to the others, and says how it changes around a cycle.
+    fn measure(&mut self, root: usize, seed: Args, spread: Spread) -> Option<(Vec<Args>, Change)> {
         let count = self.paths.len();
         let mut measure = vec![None; count];
-        measure[0] = Some(seed);
-        let mut pending = vec![(0, seed)];
+        measure[root] = Some(seed);
+        let mut pending = vec![(root, seed)];
         let mut overall = Change::Same;
-        let (mut level, mut unguarded) = (Vec::new(), Vec::new());
+        let (mut level, mut unguarded, mut scattered) = (Vec::new(), Vec::new(), Vec::new());
         while let Some((caller, ours)) = pending.pop() {
             for (number, path) in self.paths[caller].iter().enumerate() {
                 for &position in &path.recursions {
                     let callee = self.callee(path, position);
-                    let arity = self.prover.program[self.prover.group[callee]].functor.arity();
-                    let candidates: Vec<_> = match measure[callee] {
-                        Some(theirs) => vec![theirs],
-                        None => (0..arity.min(64)).map(|arg| Args::of([arg])).collect(),
+                    let candidates: Vec<_> = match (measure[callee], spread) {
+                        (Some(theirs), _) => vec![theirs],
+                        (None, Spread::OnePart) => {
+                            self.measurable(callee).positions().map(|arg| Args::of([arg])).collect()
+                        }
+                        (None, Spread::AllParts) => vec![self.parts_passed(path, position, ours)?],
                     };
                     let changes = candidates.into_iter().filter_map(|theirs| {
                         Some((theirs, self.change(caller, path, position, [ours, theirs])?))
@@ -141,6 +162,10 @@ impl<'a> Recursion<'a> {
                     let (theirs, change) = changes.min_by_key(|&(_, change)| change == Change::Same)?;
                     if measure[callee].replace(theirs).is_none() {
                         pending.push((callee, theirs));
+                    }
+                    // One of several parts may be free, which only a member that measures one will notice.
+                    if spread == Spread::AllParts && theirs.count() > 1 {
+                        scattered.push((caller, callee));
                     }
                     match change {
                         Change::Same => level.push((caller, callee)),
@@ -156,8 +181,20 @@ impl<'a> Recursion<'a> {
             }
         }
         let ends = overall == Change::Smaller || digraph::is_acyclic(count, &unguarded);
-        (ends && digraph::is_acyclic(count, &level))
+        (ends && digraph::is_acyclic(count, &level) && digraph::is_acyclic(count, &scattered))
             .then_some((measure.into_iter().collect::<Option<_>>()?, overall))
+    }
+
+    /// The arguments of a recursive call that are made of what its caller measures, if there are any.
+    fn parts_passed(&mut self, path: &Path, position: usize, measured: Args) -> Option<Args> {
+        self.prover.tentatively(|prover| {
+            let live = path.instance(prover.terms, position + 1)?;
+            let whole: Vec<_> =
+                measured.pick(&live.args).iter().flat_map(|&arg| prover.terms.variables(arg)).collect();
+            let args = prover.terms.args(live.steps[position].call()?.1);
+            Some(Args::of((0..args.len()).filter(|&arg| prover.mentions_any(args[arg], &whole))))
+                .filter(|parts| parts.count() > 0)
+        })
     }
 
     fn change(
@@ -234,7 +271,7 @@ impl<'a> Recursion<'a> {
 
     /// Whether the group is one predicate that computes its way to an exit, one tail call at a time.
     /// `built` are the arguments that it descends on.
-    fn is_arithmetic_loop(&mut self, built: &[usize]) -> bool {
+    fn is_arithmetic_loop(&mut self, built: Args) -> bool {
         let [all] = self.paths else { return false };
         let looping = self.recursive_paths(0);
         let mut driving = Vec::new();
@@ -259,7 +296,7 @@ impl<'a> Recursion<'a> {
         };
         if looping.len() == all.len()
             || !looping.iter().all(computes)
-            || driving.iter().any(|arg| built.contains(arg))
+            || driving.iter().any(|&arg| built.has(arg))
         {
             return false;
         }

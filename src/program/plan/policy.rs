@@ -1,6 +1,8 @@
 //! Decides what is tabled, one component of the call graph at a time, callees first.
 
 use super::calls::{Calls, Discovered, Edge, declared_closures};
+use super::left_recursion::restarts;
+use super::verdict::Decision;
 use super::{ComponentId, Node, Plan, Reach, Reason, Tabled, Verdict, descent};
 use crate::index::Id;
 use crate::program::{Goal, PredId, Program, Purity, Tabling, digraph};
@@ -32,6 +34,16 @@ impl Cost {
         }
     }
 
+    /// What a caller sees of a nonterminal whose rules cost this much.
+    fn of_call(self, tabled: &Tabled, input: usize) -> Cost {
+        let parses_by_table = match tabled {
+            Tabled::UnlessBound(args) => !args.contains(&input),
+            other => *other == Tabled::Yes,
+        };
+        let tables = u32::from(self.tables > 0 || parses_by_table);
+        Cost { tables, recursions: u32::from(self.recursions > 0 || *tabled != Tabled::No), ..self }
+    }
+
     fn or(self, other: Cost) -> Cost {
         Cost {
             paths: self.paths.saturating_add(other.paths),
@@ -39,6 +51,15 @@ impl Cost {
             recursions: self.recursions.max(other.recursions),
         }
     }
+}
+
+/// What the members of a component have in common.
+struct Survey {
+    reach: Reach,
+    recursive: bool,
+    stratified: bool,
+    /// Whether it recurses through a negation.
+    negates: bool,
 }
 
 impl Plan {
@@ -61,66 +82,44 @@ impl Plan {
 
     /// Gives the members of a component their verdicts. All that they call outside it has one.
     fn settle(&mut self, terms: &mut Terms, program: &mut Program, found: &Discovered, members: &[PredId]) {
-        let calls_of = |pred| &found.calls[found.number(pred).expect("members have been discovered")];
-        let mut reach = Reach::default();
-        let (mut recursive, mut stratified, mut negates) = (false, true, false);
-        for calls in members.iter().map(|&pred| calls_of(pred)) {
-            reach.include(calls.reach);
-            for &Edge { callee, context } in &calls.edges {
-                if let Some(node) = self.get(callee) {
-                    reach.include(node.inherited);
-                    continue;
-                }
-                let gathers = context.through.is_some_and(|meta| self.gathers(terms, program, meta));
-                recursive = true;
-                negates |= context.negated;
-                stratified &= !(context.negated || context.committed || gathers);
-            }
-        }
-
-        let component = ComponentId::new(self.component_count);
-        self.component_count += 1;
+        let Survey { mut reach, recursive, stratified, negates } =
+            self.survey(terms, program, found, members);
         let mut decisions: Vec<_> =
-            members.iter().map(|&pred| by_declaration(program, pred, calls_of(pred), reach)).collect();
+            members.iter().map(|&pred| by_declaration(program, pred, found.calls_of(pred), reach)).collect();
         if recursive {
+            let planned = Vec::from_iter(
+                members
+                    .iter()
+                    .zip(&decisions)
+                    .filter(|(_, decision)| decision.is_none())
+                    .map(|(&pred, _)| pred),
+            );
             // A negation in a loop can only be delayed within a table, so then every member needs its own.
-            let is_open = |number: &usize| decisions[*number].is_none();
-            let planned: Vec<_> = (0..members.len()).filter(is_open).map(|number| members[number]).collect();
-            let cut_by_table =
-                decisions.iter().flatten().all(|(tabled, _)| *tabled == Tabled::Yes) && !negates;
-            let groups = if cut_by_table { cycles(&planned, calls_of) } else { vec![members.to_vec()] };
-            for group in groups.iter().filter(|_| !planned.is_empty()) {
-                let edges = group.iter().flat_map(|&pred| &calls_of(pred).edges);
-                let indirect =
-                    edges.filter(|edge| edge.context.indirect && group.contains(&edge.callee)).count();
-                for (pred, decision) in group.iter().zip(descent::decide(terms, program, group, indirect)) {
+            let may_rely = decisions.iter().flatten().all(|(tabled, _)| *tabled == Tabled::Yes) && !negates;
+            let groups =
+                if may_rely || planned.is_empty() { cycles(&planned, found) } else { vec![members.to_vec()] };
+            for group in groups {
+                for (pred, decision) in
+                    group.iter().zip(self.by_descent(terms, program, found, &group, reach))
+                {
                     let number = members.binary_search(pred).expect("a group lies within its component");
                     decisions[number].get_or_insert(decision);
                 }
             }
         }
 
+        let component = ComponentId::new(self.component_count);
+        self.component_count += 1;
         let mut nodes = Vec::with_capacity(members.len());
         for (&pred, decision) in members.iter().zip(decisions) {
-            let calls = calls_of(pred);
-            let input = program.input_arg(pred);
-            let mut cost = if input.is_some() { self.cost_of_rules(calls) } else { Cost::STEP };
-            let (mut tabled, mut reason) = decision.unwrap_or_else(|| by_cost(cost, input, recursive));
-            // Any loop through an unknown goal passes through a predicate that is mentioned as data.
-            let reenters =
-                reach.open && !program[pred].is_library() && self.is_mentioned(terms, program, pred);
-            if reenters && matches!(reason, Reason::NotRecursive | Reason::ThroughDeclaredTable) {
-                (tabled, reason) = (Tabled::Yes, Reason::ThroughMetaCall);
+            let (calls, input) = (found.calls_of(pred), program.input_arg(pred));
+            let cost = if input.is_some() { self.cost_of_rules(calls) } else { Cost::STEP };
+            let (tabled, reason) = decision.unwrap_or_else(|| by_cost(cost, input, recursive));
+            let mut verdict = Verdict { tabled, reason, reach, component, recursive, stratified };
+            if reach.open && !program[pred].is_library() && self.is_mentioned(terms, program, pred) {
+                allow_for_reentry(&mut verdict);
             }
-            if let Some(input) = input {
-                let always = tabled != Tabled::No
-                    && !matches!(&tabled, Tabled::UnlessBound(args) if args.contains(&input));
-                cost.tables = u32::from(cost.tables > 0 || always);
-                cost.recursions = u32::from(cost.recursions > 0 || tabled != Tabled::No);
-            }
-            let stratified = stratified && !(reenters && reach.purity > Purity::Logical);
-            let verdict =
-                Verdict { tabled, reason, reach, component, recursive: recursive || reenters, stratified };
+            let cost = input.map_or(cost, |input| cost.of_call(&verdict.tabled, input));
             nodes.push(Node::new(verdict, calls, cost));
         }
 
@@ -134,6 +133,55 @@ impl Plan {
             node.verdict.reach = Reach { open: reach.open || !node.closures.is_empty(), ..reach };
             *self.nodes.entry(pred) = Some(node);
         }
+    }
+
+    fn survey(&self, terms: &Terms, program: &Program, found: &Discovered, members: &[PredId]) -> Survey {
+        let mut survey =
+            Survey { reach: Reach::default(), recursive: false, stratified: true, negates: false };
+        for calls in members.iter().map(|&pred| found.calls_of(pred)) {
+            survey.reach.include(calls.reach);
+            for &Edge { callee, context } in &calls.edges {
+                if let Some(node) = self.get(callee) {
+                    survey.reach.include(node.inherited);
+                    continue;
+                }
+                let gathers = context.through.is_some_and(|meta| self.gathers(terms, program, meta));
+                survey.recursive = true;
+                survey.negates |= context.negated;
+                survey.stratified &= !(context.negated || context.committed || gathers);
+            }
+        }
+        survey
+    }
+
+    fn by_descent(
+        &self,
+        terms: &mut Terms,
+        program: &mut Program,
+        found: &Discovered,
+        group: &[PredId],
+        reach: Reach,
+    ) -> Vec<Decision> {
+        // No cut picks the rules of a pure context-free grammar, and where it has many paths, no word does.
+        // Trying to prove otherwise took most of the time of planning CommandTalk.
+        let is_hopeless = |&pred: &PredId| {
+            let cost = self.cost_of_rules(found.calls_of(pred));
+            program.input_arg(pred) == Some(0) && (cost.tables > 0 || cost.paths > MANY_PATHS)
+        };
+        let reason = if group
+            .iter()
+            .flat_map(|&pred| program.clauses(pred))
+            .any(|clause| restarts(terms, program, clause))
+        {
+            Reason::LeftRecursive
+        } else if reach.purity == Purity::Logical && group.iter().any(is_hopeless) {
+            Reason::MayRepeat
+        } else {
+            let edges = group.iter().flat_map(|&pred| &found.calls_of(pred).edges);
+            let indirect = edges.filter(|edge| edge.context.indirect && group.contains(&edge.callee));
+            return descent::decide(terms, program, group, indirect.count());
+        };
+        vec![(Tabled::Yes, reason); group.len()]
     }
 
     /// Whether a meta-predicate may do more with its goal than pass the solutions on.
@@ -174,7 +222,7 @@ impl Node {
 }
 
 /// The decision for a predicate, if it does not hang on the shape of its clauses.
-fn by_declaration(program: &Program, pred: PredId, calls: &Calls, reach: Reach) -> Option<(Tabled, Reason)> {
+fn by_declaration(program: &Program, pred: PredId, calls: &Calls, reach: Reach) -> Option<Decision> {
     let predicate = &program[pred];
     Some(match predicate.tabling {
         _ if predicate.is_library() => (Tabled::No, Reason::Library),
@@ -188,7 +236,7 @@ fn by_declaration(program: &Program, pred: PredId, calls: &Calls, reach: Reach) 
 }
 
 /// The decision for a predicate that needs no table to end.
-fn by_cost(cost: Cost, input: Option<usize>, recursive: bool) -> (Tabled, Reason) {
+fn by_cost(cost: Cost, input: Option<usize>, recursive: bool) -> Decision {
     match input {
         Some(_) if cost.tables > 1 => (Tabled::Yes, Reason::JoinsTables),
         Some(_) if cost.paths > MANY_PATHS => (Tabled::Yes, Reason::ManyPaths),
@@ -199,14 +247,24 @@ fn by_cost(cost: Cost, input: Option<usize>, recursive: bool) -> (Tabled, Reason
     }
 }
 
+/// Any loop through an unknown goal passes through a predicate that is mentioned as data, as this one is.
+fn allow_for_reentry(verdict: &mut Verdict) {
+    verdict.recursive = true;
+    verdict.stratified &= verdict.reach.purity == Purity::Logical;
+    if matches!(verdict.reason, Reason::NotRecursive | Reason::ThroughDeclaredTable) {
+        (verdict.tabled, verdict.reason) = (Tabled::Yes, Reason::ThroughMetaCall);
+    }
+}
+
 /// The groups among some sorted predicates that call each other without the help of any others.
-fn cycles<'a>(preds: &[PredId], calls_of: impl Fn(PredId) -> &'a Calls) -> Vec<Vec<PredId>> {
+fn cycles(preds: &[PredId], found: &Discovered) -> Vec<Vec<PredId>> {
     let mut edges = Vec::new();
     for (caller, &pred) in preds.iter().enumerate() {
-        let callees = calls_of(pred).edges.iter().filter_map(|edge| preds.binary_search(&edge.callee).ok());
+        let callees =
+            found.calls_of(pred).edges.iter().filter_map(|edge| preds.binary_search(&edge.callee).ok());
         edges.extend(callees.map(|callee| (caller, callee)));
     }
-    let calls_itself = |pred| calls_of(pred).edges.iter().any(|edge| edge.callee == pred);
+    let calls_itself = |pred| found.calls_of(pred).edges.iter().any(|edge| edge.callee == pred);
     let groups = digraph::components(preds.len(), &edges).into_iter();
     groups
         .map(|numbers| numbers.into_iter().map(|number| preds[number]).collect::<Vec<_>>())

@@ -37,6 +37,14 @@ impl Args {
         position < 64 && self.0 >> position & 1 == 1
     }
 
+    pub fn count(self) -> u32 {
+        self.0.count_ones()
+    }
+
+    pub fn with(self, others: Args) -> Args {
+        Args(self.0 | others.0)
+    }
+
     pub fn positions(self) -> impl DoubleEndedIterator<Item = usize> {
         (0..64 - self.0.leading_zeros() as usize).filter(move |&position| self.has(position))
     }

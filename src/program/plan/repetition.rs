@@ -37,7 +37,8 @@ impl Descent<'_> {
             return true;
         }
         let parting = first.parting(second);
-        let may_choose = self.measured.positions().count() == 1;
+        // Arguments that shrink in turn can get to the same call by either path.
+        let may_choose = self.measure.iter().any(|measured| measured.count() == 1);
         !self.is_parsing
             && (first.last_recursion() < parting
                 || second.last_recursion() < parting

@@ -38,7 +38,7 @@ impl Plan {
 
     /// Whether the tree arguments of `pred` take in those of a recursion that makes them grow.
     pub fn builds_trees(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> bool {
-        self.trees(terms, program, pred).grows
+        program.input_arg(pred) != Some(0) && self.trees(terms, program, pred).grows
     }
 
     /// For each call of a clause, in the order of [`Goal::walk`]: whether the callee has tree arguments,

@@ -29,6 +29,8 @@ pub enum Tabled {
     UnlessBound(Vec<usize>),
 }
 
+pub(super) type Decision = (Tabled, Reason);
+
 /// The worst that running a goal can come to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reach {
