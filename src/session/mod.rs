@@ -23,6 +23,7 @@ pub use parse::{Expectation, ParseOptions, Parser, Sentences, read_suite};
 pub use query::Answers;
 pub use value::{Value, Values};
 
+#[cfg(feature = "cli")]
 pub(crate) use explain::size_text;
 
 use crate::engine::{Engine, Limits, Observer, Runtime, Search, Settings, Stats, Strategy};

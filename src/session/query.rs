@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use super::answer::Shown;
 use super::{Answer, Diagnostic, Error, Location, Session, Value};
 use crate::engine::{Outcome, Query, Settings, Solution};
-use crate::hash::Set;
 use crate::syntax::{Read, Reader, Source, SyntaxError, compose};
 use crate::term::{Atom, Frozen, Term};
 
@@ -95,7 +96,7 @@ impl Session {
         let is_yes_or_no = shown.is_empty()
             && self.engine.settings() == Settings::default()
             && !self.engine.has_effects(&query);
-        Answers { session: self, query: Some(query), question, shown, seen: Set::default(), is_yes_or_no }
+        Answers { session: self, query: Some(query), question, shown, seen: FixedBitSet::new(), is_yes_or_no }
     }
 
     /// Runs a query to its next solution, and meanwhile does what it asks of the session.
@@ -146,8 +147,8 @@ pub struct Answers<'a> {
     query: Option<Query>,
     pub(crate) question: Question,
     shown: Vec<Shown>,
-    /// A frozen term for each line given so far.
-    seen: Set<Term>,
+    /// The addresses of the keys of the lines given so far.
+    seen: FixedBitSet,
     /// Whether nothing can follow `true`: no other line, and no side effect.
     is_yes_or_no: bool,
 }
@@ -172,18 +173,23 @@ impl Answers<'_> {
         result
     }
 
-    /// Keys are interned, so that the memory limit sees them pile up.
+    /// Each line has a key in the store, where the memory limit sees them pile up. New keys lie
+    /// side by side, so marking their addresses is quicker than hashing them a second time.
     pub(crate) fn is_new(&mut self, solution: &Solution) -> Result<bool, Error> {
-        let values: Vec<Term> = self.shown.iter().map(|variable| solution.values[variable.slot]).collect();
-        let key = if values.iter().any(|value| value.is_open()) {
+        let mut values: Vec<Term> =
+            self.shown.iter().map(|variable| solution.values[variable.slot]).collect();
+        let mut kind = if solution.undefined { Atom::FAIL } else { Atom::TRUE };
+        if values.iter().any(|value| value.is_open()) {
+            // The numbers of slots depend on the variables that are not shown, but their names do not.
             let mut line = String::new();
             self.write_line(solution, &mut line)?;
-            self.session.engine.runtime.terms.string(&line)
-        } else {
-            let truth = if solution.undefined { Atom::FAIL } else { Atom::TRUE };
-            self.session.engine.runtime.terms.compound(truth, &values)
-        };
-        Ok(self.seen.insert(key))
+            (kind, values) = (Atom::EQUALS, vec![self.session.engine.runtime.terms.string(&line)]);
+        }
+        let address = self.session.engine.runtime.terms.compound(kind, &values).address();
+        if address >= self.seen.len() {
+            self.seen.grow((address + 1).next_power_of_two());
+        }
+        Ok(!self.seen.put(address))
     }
 
     pub(crate) fn write_line(&self, solution: &Solution, line: &mut String) -> Result<(), Error> {
