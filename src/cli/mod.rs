@@ -19,12 +19,13 @@ mod trace;
 mod transform;
 mod why;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::session::Error;
+use crate::session::suggest::nearest;
+use crate::session::{Diagnostic, Error};
 use app::{App, Status};
 use options::Options;
 
@@ -101,7 +102,7 @@ pub fn main() -> ExitCode {
     let mut app = App::new(options);
     let result = match command {
         Some(_) if !files.is_empty() || query.is_some() => {
-            Err(crate::Diagnostic::error("a file or a goal stands before the command").into())
+            Err(Diagnostic::error("a file or a goal stands before the command").into())
         }
         Some(command) => dispatch(&mut app, command),
         None => load_and_ask(&mut app, &files, query, why),
@@ -109,7 +110,22 @@ pub fn main() -> ExitCode {
     app.exit(result)
 }
 
+/// A misspelt command is taken for the name of a file.
+fn mistyped_command(first: &Path) -> Option<Diagnostic> {
+    let word = first.to_str().filter(|word| word.chars().all(|c| c.is_ascii_lowercase()))?;
+    let definition = Arguments::command();
+    let meant =
+        nearest(word, definition.get_subcommands().map(|command| (command.get_name(), command.get_name())))?;
+    Some(
+        Diagnostic::error(format!("there is no file or command {word}"))
+            .help(format!("did you mean `nabla {meant}`?")),
+    )
+}
+
 fn load_and_ask(app: &mut App, files: &[PathBuf], query: Option<String>, why: bool) -> Result<Status, Error> {
+    if let Some(first) = files.first().filter(|first| app.session.find_file(first).is_err()) {
+        mistyped_command(first).map_or(Ok(()), Err)?;
+    }
     app.load_all(files)?;
     match (query, app.session.main_goal().map(String::from)) {
         (Some(goal), _) if why => why::run(app, &goal),

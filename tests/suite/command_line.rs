@@ -65,6 +65,12 @@ fn a_file_that_cannot_be_loaded_gets_one_message() {
 }
 
 #[test]
+fn a_misspelt_command_gets_a_suggestion() {
+    let run = nabla(&["prase", "examples/pico.dcg"]);
+    assert!(run.status == 2 && run.stderr.contains("did you mean `nabla parse`?"), "{run:?}");
+}
+
+#[test]
 fn bad_options_are_errors() {
     for option in [
         "--strategy=best",

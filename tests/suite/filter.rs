@@ -19,6 +19,12 @@ fn it_prints_answers_and_nothing_else() {
 }
 
 #[test]
+fn a_line_that_looks_whole_may_go_on() {
+    let run = pipe("member(X, [1, 2])\n, X > 1.\nY = 1\n.\nloop\n  :- path(a, a).\nloop");
+    assert_eq!((run.status, &run.stdout[..]), (0, "X = 2\nY = 1\ntrue\n"));
+}
+
+#[test]
 fn an_unfinished_last_query_is_an_error() {
     for unfinished in ["path(a,", "X = 1,\n", "/* open", "s --> np"] {
         let run = pipe(&format!("true.\n{unfinished}"));

@@ -67,7 +67,7 @@ fn runaways_stop_at_a_large_memory_limit() {
 
 #[test]
 fn runaways_stop_at_the_time_limit_and_their_answers_stand() {
-    for (goal, stdout) in [("X = 1 ; count(0)", "X = 1\n"), ("repeat, fail", "")] {
+    for (goal, stdout) in [("X = 1 ; count(0)", "X = 1\n"), ("repeat, fail", ""), ("square(3)", "")] {
         let run = capped(256, &["-q", goal, "--timeout=0.2"], "");
         assert_eq!((run.status, &run.stdout[..]), (3, stdout), "{goal}: {}", run.stderr);
         assert!(run.stderr.contains("the time limit of 0.2 s was reached"), "{goal}: {}", run.stderr);

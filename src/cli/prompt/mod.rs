@@ -1,26 +1,27 @@
-//! The `?-` prompt. With input from a pipe it is a quiet filter, with no editing and no pauses.
+//! The `?-` prompt: goals, rules to add, and commands.
 
 mod commands;
 mod editor;
 mod entry;
+mod filter;
 mod help;
 mod items;
 mod pager;
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
 
 use super::app::{App, Status};
 use super::console::Style;
 use crate::engine::Settings;
 use crate::session::{Diagnostic, Error};
-use crate::syntax::{compose, decode, is_blank};
+use crate::syntax::compose;
 use editor::Editor;
-use entry::{Entry, Operators};
+use entry::Entry;
 
 pub use pager::LastQuery;
 
 pub fn run(app: &mut App) -> Result<Status, Error> {
-    if io::stdin().is_terminal() { converse(app) } else { filter(app) }
+    if io::stdin().is_terminal() { converse(app) } else { filter::run(app) }
 }
 
 fn converse(app: &mut App) -> Result<Status, Error> {
@@ -41,41 +42,6 @@ fn converse(app: &mut App) -> Result<Status, Error> {
     // The user has seen each error, and they say nothing of how the sitting ended.
     app.take_load_errors();
     ending
-}
-
-/// The status is that of the worst error. A goal with no answer is not one.
-fn filter(app: &mut App) -> Result<Status, Error> {
-    let (mut status, mut pending, mut line) = (Status::Success, String::new(), Vec::new());
-    loop {
-        app.console.flush();
-        line.clear();
-        let cannot_read = |reason: String| Diagnostic::error(format!("cannot read standard input: {reason}"));
-        if io::stdin().lock().read_until(b'\n', &mut line).map_err(|error| cannot_read(error.to_string()))?
-            == 0
-        {
-            break;
-        }
-        let line = decode(&line[..]).map_err(|error| cannot_read(error.to_string()))?.text;
-        // A later line can finish a clause only with a full stop, so a long one is not read again and again.
-        let may_finish = pending.is_empty() || line.contains('.');
-        pending += &line;
-        if is_blank(&pending) {
-            pending.clear();
-        } else if may_finish && entry::is_finished(&pending, &Operators::of(&app.session)) {
-            status = execute_all(app, &std::mem::take(&mut pending), status)?;
-        }
-    }
-    if is_blank(&pending) {
-        return Ok(status);
-    }
-    let (finished, rest) = pending.split_at(entry::last_full_stop(&pending));
-    status = execute_all(app, finished, status)?;
-    let mut error = Diagnostic::error("the input ends in the middle of a query");
-    error.location = app
-        .session
-        .read_question(rest)
-        .map_or_else(|error| error.location, |question| Some(question.location));
-    Ok(status.max(app.report(&error.into())))
 }
 
 /// Carries out each entry of a text, and reports what goes wrong. Only halting is passed on.

@@ -11,7 +11,7 @@ impl Session {
         let terms = &self.engine.runtime.terms;
         let name = terms.functor(goal.term).map_or("", |functor| terms.name(functor.name()));
         let result = match (name, terms.args(goal.term)) {
-            ("module", &[name, exports]) => self.begin_module(name, exports),
+            ("module", &[name, exports]) => self.begin_module(name, exports, &location),
             ("include", &[file]) => self.include(file),
             ("discontiguous", &[preds]) => self.mark_each(preds, |owner| owner.discontiguous = true),
             ("multifile", &[preds]) => self.mark_each(preds, |owner| owner.multifile = true),

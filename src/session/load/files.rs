@@ -60,7 +60,7 @@ pub(super) enum Repeat {
 
 impl Session {
     /// The file meant by `name`: beside the one being read, or else in the working directory.
-    pub(super) fn find_file(&self, name: &Path) -> Result<PathBuf, Diagnostic> {
+    pub(crate) fn find_file(&self, name: &Path) -> Result<PathBuf, Diagnostic> {
         let reading = self.loader.units.last().and_then(|unit| unit.reading.last());
         let neighbour = reading.map(|&source| Path::new(&self.engine.runtime.program.sources[source].name));
         let beside = neighbour.and_then(Path::parent).map_or_else(|| name.into(), |folder| folder.join(name));

@@ -10,7 +10,7 @@ use crate::term::{Atom, Frozen, Functor, Shape, Term};
 const BUILT_IN: &[&str] = &[
     "aggregate", "apply", "apply_macros", "arithmetic", "assoc", "backcomp", "between", "charsio", "ctypes",
     "dcg/basics", "dcg/high_order", "dcg_basics", "dcgs", "debug", "dif", "edinburgh", "error", "format",
-    "gensym", "heaps", "http/dcg_basics", "listing", "lists", "main", "occurs", "option", "ordsets", "pairs",
+    "gensym", "heaps", "http/dcg_basics", "listing", "lists", "nb_set", "occurs", "option", "ordsets", "pairs",
     "pio", "plunit", "portray_text", "pure_input", "quintus", "random", "readutil", "solution_sequences",
     "sort", "statistics", "strings", "system", "tables", "tabling", "terms", "varnumbers", "wfs", "writef",
     "yall",
@@ -44,7 +44,7 @@ pub(super) struct Imports {
 }
 
 impl Session {
-    pub(super) fn begin_module(&mut self, name: Term, exports: Term) -> Result<(), Error> {
+    pub(super) fn begin_module(&mut self, name: Term, exports: Term, origin: &Location) -> Result<(), Error> {
         let refused = |why: &str| Err(Diagnostic::error(format!("cannot begin this module: {why}")).into());
         let Some(file) = self.unit().file else { return refused("it is not in a file") };
         let Some(name) = name.as_atom().filter(|&name| name != Atom::SYSTEM) else {
@@ -63,10 +63,10 @@ impl Session {
                     let is_atomic = |part: &Term| part.as_atom().is_some() || part.as_small().is_some();
                     module.operators.extend(operators.filter(|parts| parts.iter().all(is_atomic)));
                 }
-                _ => {
-                    let functor = self.expect_indicator(export);
-                    module.exports.extend(self.forgive(functor)?);
-                }
+                _ => match self.expect_indicator(export) {
+                    Ok(functor) => module.exports.push(functor),
+                    Err(error) => self.report(error.at(origin.clone())),
+                },
             }
         }
         self.loader.modules.insert(name, module);
@@ -197,9 +197,9 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn expect_indicator(&self, term: Term) -> Result<Functor, Error> {
+    pub(super) fn expect_indicator(&self, term: Term) -> Result<Functor, Diagnostic> {
         let error =
             || Diagnostic::error(format!("expected Name/Arity or Name//Arity, found {}", self.quote(term)));
-        Ok(self.indicated(term).ok_or_else(error)?)
+        self.indicated(term).ok_or_else(error)
     }
 }
