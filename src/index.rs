@@ -77,6 +77,14 @@ impl<I: Id, T> IdVec<I, T> {
         self.items.get(id.index())
     }
 
+    /// Two entries, unless they are the same.
+    pub fn pair(&mut self, first: I, second: I) -> Option<(&mut T, &mut T)> {
+        self.items
+            .get_disjoint_mut([first.index(), second.index()])
+            .ok()
+            .map(|[first, second]| (first, second))
+    }
+
     /// The entry for `id`, after filling any gap before it with defaults.
     pub fn entry(&mut self, id: I) -> &mut T
     where

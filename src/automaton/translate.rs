@@ -268,7 +268,13 @@ impl<'a, 'b> Translation<'a, 'b> {
             || self.settings.record
             || self.builder.reach(pred).tables;
         // Paths that have forgotten how they differ go on as one: that keeps long rules cubic.
-        if self.branching >= 2 && self.lifetimes.any_ended(self.merged, self.done) && self.may_merge() {
+        let is_users_call = |goal: &Goal| matches!(goal, Goal::Call { pred, .. } if !self.builder.program[*pred].is_library());
+        let leads_far = rest.goals.iter().any(is_users_call) || self.builder.reach(pred).tables;
+        if self.branching >= 2
+            && leads_far
+            && self.lifetimes.any_ended(self.merged, self.done)
+            && self.may_merge()
+        {
             steps.push(Step::Primitive(Primitive::Merge, Vec::new()));
             self.merged = self.done;
         }

@@ -128,6 +128,14 @@ impl Engine {
     /// The query's rule has run to its end.
     pub(super) fn solution(&mut self) -> Pc {
         let mut values = self.stack.base_values(self.stack.frame).to_vec();
+        // Only `setarg/3` makes a cycle on purpose. Any other is one that the occurs check has missed.
+        if self.runtime.terms.mutable {
+            let stand_in = self.runtime.terms.atom("<cyclic term>").into();
+            values
+                .iter_mut()
+                .filter(|value| self.runtime.terms.is_cyclic(**value))
+                .for_each(|value| *value = stand_in);
+        }
         if self.runtime.terms.freeze_all(&mut values, &mut self.scratch.vars).is_err() {
             return Pc::FAIL;
         }

@@ -25,7 +25,7 @@ pub use copy::Copies;
 pub use freeze::{Cyclic, Frozen};
 pub use heap::{Lifted, Mark};
 pub use pattern::Part;
-pub use word::{Functor, Tag, Term};
+pub use word::{Functor, Stored, Tag, Term};
 
 use crate::index::Id;
 use word::Kind;
@@ -143,6 +143,11 @@ impl Terms {
     pub fn struct_arg(&self, compound: Term, index: usize) -> Term {
         let cells = if compound.tag() == Tag::Struct { &self.heap } else { &self.store.cells };
         cells[compound.address() + 1 + index]
+    }
+
+    #[inline(always)]
+    pub fn stored_args(&self, compound: Stored, arity: usize) -> &[Term] {
+        &self.store.cells[compound.0 as usize + 1..][..arity]
     }
 
     /// The arguments of `term`, if it is a compound with this name and `N` of them.

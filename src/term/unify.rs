@@ -5,7 +5,7 @@
 //! slips through a term larger than that is caught when the term is frozen for a table or an answer.
 
 use super::walk::Revisits;
-use super::{Tag, Term, Terms};
+use super::{Functor, Stored, Tag, Term, Terms};
 
 pub(super) const FULL_CREDIT: usize = 1 << 20;
 const ALLOWANCE: usize = 12;
@@ -35,6 +35,16 @@ impl Terms {
             return true;
         }
         term == ground || (term.is_on_heap() && self.unify_compounds(term, ground))
+    }
+
+    /// Unifies the first of `terms` with the arguments of a ground compound.
+    #[inline(always)]
+    pub fn unify_args(&mut self, terms: &[Term], compound: Stored) -> bool {
+        let start = compound.0 as usize;
+        let arity = Functor::from_cell(self.store.cells[start]).arity();
+        (start + 1..)
+            .zip(&terms[..arity])
+            .all(|(cell, &term)| self.unify_ground(term, self.store.cells[cell]))
     }
 
     /// Binds the younger variable, so that no cell outlives what it points to.

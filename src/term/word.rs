@@ -132,6 +132,18 @@ impl Term {
         self.payload(Kind::Functor).is_some()
     }
 
+    /// A number of its own for most ground terms, which neighbours in a program tend to have close together.
+    #[inline(always)]
+    pub fn code(self) -> Option<u32> {
+        const LIMIT: u64 = 1 << 30;
+        let (kind, number) = match self.tag() {
+            Tag::Int => (0, (self.0 >> 3).wrapping_add(LIMIT / 2) & (u64::MAX >> 3)),
+            Tag::Ground => (1, self.0 >> 32),
+            _ => (2, u64::from(self.payload(Kind::Atom)?)),
+        };
+        (number < LIMIT).then_some((kind * LIMIT + number) as u32)
+    }
+
     /// The word itself, for hashing and for sets of terms.
     #[inline(always)]
     pub fn bits(self) -> u64 {
@@ -222,6 +234,16 @@ impl From<Atom> for Term {
 impl fmt::Debug for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:?}({:#x})", self.tag(), self.0)
+    }
+}
+
+/// A ground compound in half a word, for those who know its arity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stored(pub(super) u32);
+
+impl Stored {
+    pub fn of(ground: Term) -> Stored {
+        Stored(ground.address() as u32)
     }
 }
 

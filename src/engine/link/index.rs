@@ -43,12 +43,16 @@ impl Iterator for Candidates {
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let length = (self.end - self.next) as usize;
-        (length, Some(length))
+        (self.len(), Some(self.len()))
     }
 }
 
-impl ExactSizeIterator for Candidates {}
+impl ExactSizeIterator for Candidates {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        (self.end - self.next) as usize
+    }
+}
 
 /// The clauses for one key.
 #[derive(Clone, Copy, Default)]

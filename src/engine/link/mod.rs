@@ -5,6 +5,7 @@ mod select;
 mod update;
 
 pub use index::Candidates;
+pub use select::Kind;
 
 use super::Engine;
 use super::code::Pc;
@@ -13,7 +14,7 @@ use crate::automaton::{Alternatives, Clauses, ProcId, Refusal, Rule};
 use crate::hash::Map;
 use crate::index::{IdVec, id_type};
 use crate::program::{ClauseId, PredId, Reach};
-use crate::term::{Atom, Functor, Term};
+use crate::term::{Atom, Functor, Stored, Term};
 use index::Bucket;
 use select::Selector;
 
@@ -22,16 +23,20 @@ id_type!(pub RuleId);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Candidate {
     /// A ground fact, which needs no code.
-    Fact(ClauseId),
+    Fact(ClauseId, Stored),
     Rule(RuleId),
     /// Room for a clause that may be asserted.
     Vacant,
 }
 
 impl Candidate {
+    /// For `clause/2`, which runs nothing.
+    fn listed(clause: ClauseId) -> Candidate {
+        Candidate::Fact(clause, Stored::of(Term::NIL))
+    }
     fn clause(self, rules: &Rules) -> Option<ClauseId> {
         match self {
-            Candidate::Fact(clause) => Some(clause),
+            Candidate::Fact(clause, _) => Some(clause),
             Candidate::Rule(rule) => rules[rule].source.map(|(_, clause)| clause),
             Candidate::Vacant => None,
         }
@@ -52,6 +57,8 @@ pub enum Entry {
     #[default]
     Unlinked,
     Clauses,
+    /// As `Clauses` if this parameter is bound.
+    Descending(u32, DirectoryId),
     Table(DirectoryId),
     Undefined(PredId),
 }
@@ -128,9 +135,11 @@ impl Engine {
     #[cold]
     pub(super) fn link(&mut self, procedure: ProcId) -> Result<Entry, Refusal> {
         let definition = self.builder().define(procedure)?;
-        let table = definition
-            .table
-            .map(|policy| Entry::Table(self.tables.add_directory(procedure, definition.arity, policy)));
+        let table = definition.table.map(|policy| {
+            let descends = policy.unless_bound.first().map(|&param| param as u32);
+            let directory = self.tables.add_directory(procedure, definition.arity, policy);
+            descends.map_or(Entry::Table(directory), |param| Entry::Descending(param, directory))
+        });
         let mut entry = table.unwrap_or(Entry::Clauses);
         let selector = match definition.body {
             Alternatives::Undefined(pred) => {
@@ -150,7 +159,7 @@ impl Engine {
                 let candidate = |clause| candidate_for(&self.runtime, rules, procedure, &clauses, clause);
                 let all = Bucket::new(pool, self.runtime.program.clauses(clauses.pred).map(candidate));
                 *has_grammar |= clauses.input.is_some();
-                Selector::of_clauses(&self.runtime, all, clauses)
+                Selector::of_clauses(&self.runtime, pool, all, clauses)
             }
         };
         *self.links.routines.entry(procedure) = Routine { entry, arity: definition.arity, selector };
@@ -186,8 +195,12 @@ fn candidate_for(
     id: ClauseId,
 ) -> Candidate {
     let clause = &runtime.program[id];
-    if clauses.plain_facts && clause.body == Term::TRUE && !runtime.terms.needs_copy(clause.head) {
-        Candidate::Fact(id)
+    if clauses.plain_facts
+        && clause.body == Term::TRUE
+        && clause.head.is_compound()
+        && !runtime.terms.needs_copy(clause.head)
+    {
+        Candidate::Fact(id, Stored::of(clause.head))
     } else {
         Candidate::Rule(rules.push(LinkedRule { code: Pc::EXIT, source: Some((procedure, id)) }))
     }

@@ -13,10 +13,19 @@ const FEW_CLAUSES: usize = 12;
 /// Parameters further right than this are not indexed.
 const MOST_INDEXED: usize = 8;
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Kind {
+    #[default]
+    Rules,
+    /// Static, with nothing but ground facts.
+    Facts,
+    Dynamic,
+}
+
 #[derive(Default)]
 pub struct Selector {
     pub all: Bucket,
-    pub is_dynamic: bool,
+    kind: Kind,
     /// The parameters that can tell clauses apart, the best first, and the index on each.
     outer: Vec<(usize, Option<Index>)>,
     finer: Vec<Index>,
@@ -51,7 +60,7 @@ impl Selector {
         Selector { all, ..Selector::default() }
     }
 
-    pub fn of_clauses(runtime: &Runtime, all: Bucket, clauses: Clauses) -> Selector {
+    pub fn of_clauses(runtime: &Runtime, pool: &[Candidate], all: Bucket, clauses: Clauses) -> Selector {
         let Runtime { terms, program, .. } = runtime;
         let is_dynamic = program[clauses.pred].dynamic;
         let mut params: Vec<usize> = (0..clauses.columns.len().min(MOST_INDEXED)).collect();
@@ -74,14 +83,15 @@ impl Selector {
             }
         }
         let outer = params.into_iter().map(|param| (param, None)).collect();
-        Selector {
-            all,
-            is_dynamic,
-            outer,
-            input: clauses.input,
-            clauses: Some(clauses),
-            ..Selector::default()
-        }
+        let is_fact = |place| matches!(pool[place], Candidate::Fact(..));
+        let kind = if is_dynamic {
+            Kind::Dynamic
+        } else if all.live.into_iter().all(is_fact) {
+            Kind::Facts
+        } else {
+            Kind::Rules
+        };
+        Selector { all, kind, outer, input: clauses.input, clauses: Some(clauses), ..Selector::default() }
     }
 
     fn heads<'a>(clauses: &'a Option<Clauses>, runtime: &'a Runtime, rules: &'a Rules) -> Heads<'a> {
@@ -122,10 +132,18 @@ impl Selector {
     #[inline(always)]
     fn select_quickly(&mut self, terms: &Terms, args: &[Term]) -> Option<Candidates> {
         let mut found = self.all.live;
+        let mut is_first = true;
         for (param, index) in &mut self.outer {
-            if let Some(key) = terms.key(terms.deref(args[*param])) {
-                found = index.as_mut()?.bucket(key.bits()).live;
-                return (found.len() <= FEW_CLAUSES).then_some(found);
+            let arg = terms.deref(args[*param]);
+            let Some(key) = terms.key(arg) else { continue };
+            if !std::mem::take(&mut is_first) {
+                return None;
+            }
+            found = index.as_mut()?.bucket(key.bits()).live;
+            if found.len() <= FEW_CLAUSES {
+                break;
+            } else if arg.is_compound() {
+                return None;
             }
         }
         Some(found)
@@ -208,20 +226,15 @@ fn next_word(terms: &Terms, input: Term) -> Option<Next> {
 }
 
 impl Engine {
-    /// The clauses to try for the call in the current frame, its arity, and whether it is dynamic.
+    /// The clauses to try for the call in the current frame, with its arity.
     #[inline(always)]
-    pub(in crate::engine) fn select(&mut self, procedure: ProcId) -> (Candidates, usize, bool) {
+    pub(in crate::engine) fn select(&mut self, procedure: ProcId) -> (Candidates, usize, Kind) {
         let routine = &mut self.links.routines[procedure];
-        let (selector, arity) = (&mut routine.selector, routine.arity);
-        if !selector.is_dynamic
-            && selector.input.is_none()
-            && let Some(found) =
-                selector.select_quickly(&self.runtime.terms, &self.stack.cells[self.stack.frame..])
-        {
-            return (found, arity, false);
-        }
-        let is_dynamic = selector.is_dynamic;
-        (self.select_slowly(procedure), arity, is_dynamic)
+        let (arity, kind, selector) = (routine.arity, routine.selector.kind, &mut routine.selector);
+        let args = &self.stack.cells[self.stack.frame..];
+        let is_simple = kind != Kind::Dynamic && selector.input.is_none();
+        let found = if is_simple { selector.select_quickly(&self.runtime.terms, args) } else { None };
+        (found.unwrap_or_else(|| self.select_slowly(procedure)), arity, kind)
     }
 
     #[inline(never)]
@@ -268,9 +281,10 @@ impl Engine {
         let selector = inspectors.entry(pred).or_insert_with(|| {
             let program = &self.runtime.program;
             let columns = (0..program[pred].functor.arity()).collect();
-            let all = Bucket::new(pool, program.clauses(pred).map(Candidate::Fact));
+            let all = Bucket::new(pool, program.clauses(pred).map(Candidate::listed));
             Selector::of_clauses(
                 &self.runtime,
+                pool,
                 all,
                 Clauses { pred, columns, plain_facts: true, input: None, followed: false },
             )

@@ -72,7 +72,7 @@ impl Engine {
             }
         }
         if let Some(inspector) = inspectors.get_mut(&pred) {
-            inspector.add(&self.runtime, pool, rules, Candidate::Fact(clause), at_front);
+            inspector.add(&self.runtime, pool, rules, Candidate::listed(clause), at_front);
         }
         self.drop_tables_above(pred);
         false

@@ -3,18 +3,24 @@
 use super::Alt;
 use crate::automaton::ProcId;
 use crate::engine::code::Pc;
-use crate::engine::link::{Candidate, Candidates};
+use crate::engine::link::{Candidate, Candidates, Kind};
 use crate::engine::{Engine, Exception, Outcome};
 use crate::program::Generation;
 
 impl Engine {
     #[inline(always)]
     pub(in crate::engine) fn enter_clauses(&mut self, procedure: ProcId) -> Pc {
-        let (candidates, arity, is_dynamic) = self.select(procedure);
+        let (candidates, arity, kind) = self.select(procedure);
         self.stack.height_at_call = self.stack.choices.len();
         let Some((first, others)) = candidates.split_first() else { return Pc::FAIL };
         if !others.is_empty() {
-            if is_dynamic {
+            if kind == Kind::Facts
+                && self.stack.owner.is_some()
+                && let Some(pc) = self.relay_facts(candidates, arity)
+            {
+                return pc;
+            }
+            if kind == Kind::Dynamic {
                 self.push_choice(Alt::Dynamic(candidates, self.runtime.program.generation()), arity);
                 return Pc::FAIL;
             }
@@ -28,15 +34,12 @@ impl Engine {
         self.stats.unifications += 1;
         match candidate {
             Candidate::Rule(rule) => self.links.code(rule).unwrap_or_else(|| self.compile(rule)),
-            Candidate::Fact(clause) => {
-                let (terms, head) = (&mut self.runtime.terms, self.runtime.program[clause].head);
-                let arity = terms.args(head).len();
-                let args = &self.stack.cells[self.stack.frame..][..arity];
-                let unifies = args
-                    .iter()
-                    .enumerate()
-                    .all(|(index, &arg)| terms.unify_ground(arg, terms.struct_arg(head, index)));
-                if unifies { self.proceed() } else { Pc::FAIL }
+            Candidate::Fact(_, head) => {
+                if self.runtime.terms.unify_args(&self.stack.cells[self.stack.frame..], head) {
+                    self.proceed()
+                } else {
+                    Pc::FAIL
+                }
             }
             Candidate::Vacant => Pc::FAIL,
         }
@@ -73,6 +76,13 @@ impl Engine {
     #[inline(never)]
     fn retry(&mut self, alt: Alt) -> Pc {
         match alt {
+            Alt::Facts(facts, arity) => {
+                self.pop_choice();
+                self.relay_facts(facts, arity as usize).unwrap_or_else(|| {
+                    self.push_choice(Alt::Clauses(facts), arity as usize);
+                    Pc::FAIL
+                })
+            }
             Alt::Stop => self.exit(Outcome::Exhausted),
             Alt::Dynamic(candidates, generation) => {
                 self.stack.height_at_call = self.stack.choices.len() - 1;
@@ -88,6 +98,7 @@ impl Engine {
                 self.meter.fuel += 1;
                 self.call(procedure)
             }
+            Alt::Batch { table, next, end } => self.start_feeding(table, next, end),
             Alt::Scope => self.retry_scope(),
             Alt::Generator { .. } => self.retry_generator(),
             Alt::Answers { table, next, patience } => self.next_answer(table, next, patience),

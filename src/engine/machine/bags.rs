@@ -52,6 +52,10 @@ impl Bags {
         self.bags[number].minds_repeats
     }
 
+    pub fn any_minds_repeats(&self) -> bool {
+        self.bags.iter().any(|bag| bag.minds_repeats)
+    }
+
     pub fn bytes(&self) -> usize {
         self.bytes + size_of_val(&self.bags[..])
     }

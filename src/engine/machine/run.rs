@@ -151,9 +151,18 @@ impl Engine {
     #[inline(always)]
     pub(in crate::engine) fn call(&mut self, procedure: ProcId) -> Pc {
         self.meter.fuel -= 1;
-        match self.links.entry(procedure) {
-            Entry::Clauses if self.meter.fuel >= 0 => self.enter_clauses(procedure),
-            entry => self.call_otherwise(procedure, entry),
+        let entry = self.links.entry(procedure);
+        let backtracks = match entry {
+            Entry::Clauses => true,
+            Entry::Descending(param, _) => {
+                !self.runtime.terms.deref(self.get(Reg::new(param as usize))).is_var()
+            }
+            _ => false,
+        };
+        if backtracks && self.meter.fuel >= 0 {
+            self.enter_clauses(procedure)
+        } else {
+            self.call_otherwise(procedure, entry)
         }
     }
 
@@ -171,7 +180,7 @@ impl Engine {
                 Pc::FAIL
             }
             Entry::Clauses => self.enter_clauses(procedure),
-            Entry::Table(directory) => self.call_table(directory),
+            Entry::Table(directory) | Entry::Descending(_, directory) => self.call_table(directory),
             Entry::Undefined(_) if self.runtime.unknown_fails => Pc::FAIL,
             Entry::Undefined(pred) => {
                 let indicator = self.runtime.qualified_indicator(pred);

@@ -46,6 +46,8 @@ pub enum Alt {
     /// The bottom of a query.
     Stop,
     Clauses(Candidates),
+    /// Ground facts of this arity, which a table is taking in batches.
+    Facts(Candidates, u32),
     /// Clauses that may since have been erased.
     Dynamic(Candidates, Generation),
     /// The same, for `clause/2`.
@@ -70,6 +72,12 @@ pub enum Alt {
     },
     /// Some answers of a table, for an item that was waiting for them.
     Feed {
+        table: TableId,
+        next: u32,
+        end: u32,
+    },
+    /// The same, for a rule that ends with the call.
+    Batch {
         table: TableId,
         next: u32,
         end: u32,

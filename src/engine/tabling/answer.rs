@@ -1,5 +1,7 @@
 //! Adding an answer to a table, and releasing it to those who wait.
 
+use std::ops::Range;
+
 use super::group::{Pace, Task};
 use super::{Status, TableId};
 use crate::automaton::Sharing;
@@ -23,18 +25,59 @@ impl Engine {
         answer.clear();
         answer.extend_from_slice(self.stack.base_values(self.stack.frame));
         let is_finite = self.runtime.terms.freeze_all(&mut answer, &mut self.scratch.vars).is_ok();
-        let is_new = is_finite && self.add_answer(table, &answer);
+        let before = self.tables[table].answers.len();
+        if is_finite {
+            self.add_answer(table, &answer, self.scratch.vars.is_empty());
+        }
         self.scratch.tuple = answer;
-        if is_new { self.after_new_answer(table) } else { Pc::FAIL }
+        if self.tables[table].answers.len() > before {
+            self.after_new_answers(table, before)
+        } else {
+            Pc::FAIL
+        }
     }
 
-    /// Adds a frozen answer that rests on the current premises. Returns whether it is new.
-    #[inline]
-    pub(super) fn add_answer(&mut self, id: TableId, answer: &[Term]) -> bool {
-        let policy = self.tables.policy(id);
-        let is_transition = Pace::from(policy.schedule) == Pace::Itemsets;
-        let (is_moded, keeps_repeats) = (!policy.moded.is_empty(), policy.sharing == Sharing::Nothing);
+    /// Adds a frozen answer that rests on the current premises.
+    #[inline(always)]
+    pub(super) fn add_answer(&mut self, id: TableId, answer: &[Term], is_ground: bool) {
+        if !(is_ground && self.stack.premises == Term::NIL && self.takes_plain_answers(id)) {
+            return self.add_answer_with_care(id, answer, is_ground);
+        }
+        let table = &mut self.tables[id];
+        if table.answers.insert(answer) {
+            let count = table.answers.len();
+            self.admit_plain(id, count - 1..count);
+        } else {
+            table.has_repeats = true;
+            self.stats.subsumed += 1;
+        }
+    }
+
+    /// Accounts for new rows that rest on nothing.
+    #[inline(always)]
+    pub(super) fn admit_plain(&mut self, id: TableId, rows: Range<u32>) {
+        self.tables[id].has_certain_answer = true;
+        self.count_answers(id, rows.len());
+        rows.for_each(|row| self.hold_or_release(id, row));
+    }
+
+    #[inline(always)]
+    fn count_answers(&mut self, id: TableId, count: usize) {
         let table = &self.tables[id];
+        if self.groups.pace() == Pace::Itemsets {
+            self.stats.dynamic_transitions += count as u64;
+        } else if !table.is_view {
+            self.stats.answers += count as u64;
+            self.stats.items += count as u64;
+        }
+        self.tables.bytes += count * table.answers.row_bytes();
+    }
+
+    #[inline(never)]
+    fn add_answer_with_care(&mut self, id: TableId, answer: &[Term], is_ground: bool) {
+        let policy = self.tables.policy(id);
+        let (is_moded, keeps_repeats) = (!policy.moded.is_empty(), policy.sharing == Sharing::Nothing);
+        let table = &mut self.tables[id];
         let mut known = if keeps_repeats { None } else { table.answers.find(answer) };
         if known.is_none() && table.has_open_answer {
             known = self.subsuming_answer(id, answer);
@@ -45,17 +88,10 @@ impl Engine {
             table.has_repeats = true;
             self.stats.subsumed += 1;
         } else {
-            table.has_open_answer |= answer.iter().any(|value| value.is_open());
-            let is_item = u64::from(!table.is_view && !is_transition);
-            self.stats.answers += is_item;
-            self.stats.items += is_item;
-            self.stats.dynamic_transitions += u64::from(is_transition);
-            self.tables.bytes += size_of_val(answer) + 8;
+            table.has_open_answer |= !is_ground;
+            self.count_answers(id, 1);
         }
-        if self.stack.premises == Term::NIL
-            && self.tables[id].extras.is_none()
-            && !self.automaton.settings.record
-        {
+        if self.stack.premises == Term::NIL && self.tables[id].is_plain {
             self.tables[id].has_certain_answer = true;
         } else {
             self.annotate(id, row, known.is_none());
@@ -66,7 +102,6 @@ impl Engine {
         if known.is_none() {
             self.hold_or_release(id, row);
         }
-        known.is_none()
     }
 
     /// An earlier answer of which this one is an instance. Dropping it would change what Prolog
@@ -100,6 +135,7 @@ impl Engine {
             }
         } else if is_new || was.status == Status::Conditional {
             self.tables[id].note_mut(row).status = Status::Conditional;
+            self.tables[id].is_plain = false;
             // The view of a complete table has nothing left to resolve.
             if self.tables[id].is_running() {
                 self.groups.add_residual(id, row, delays);
@@ -143,7 +179,10 @@ impl Engine {
             None
         } else if self.groups.pace() == Pace::Rounds {
             Some(0)
-        } else if table.is_cyclic && row >= IN_PROLOG_ORDER {
+        } else if table.is_cyclic
+            && row >= IN_PROLOG_ORDER
+            && table.answers.get(row).iter().any(|value| value.size() > 0)
+        {
             let total = |terms: &[Term]| terms.iter().map(|term| term.size()).fold(0, u32::saturating_add);
             let bound = || {
                 table

@@ -61,6 +61,7 @@ impl Engine {
     }
 
     fn share(&mut self, table: TableId) {
+        self.tables[table].effects_at_call = self.tables.effects;
         self.stats.subsumed += 1;
         if let Some(extras) = self.tables[table].extras.as_ref().filter(|_| self.automaton.settings.trace) {
             self.report_subsumed(extras.item);
@@ -112,6 +113,7 @@ impl Engine {
             growth,
             answers: Rows::new(width),
             visible: 0,
+            effects_at_call: self.tables.effects,
             consumers: Vec::new(),
             extras: None,
             is_listed: false,
@@ -122,6 +124,8 @@ impl Engine {
             is_cyclic: false,
             takes_turns: false,
             is_demanded: false,
+            is_plain: self.is_plain(directory),
+            has_merged: false,
             has_repeats: false,
             has_open_answer: false,
             has_certain_answer: false,

@@ -20,13 +20,17 @@ impl Engine {
         let visible = table.visible;
         match table.state {
             State::Complete => {
-                if next + 1 < visible {
-                    self.replace_choice(Alt::Feed { table: id, next: next + 1, end: visible });
-                } else {
+                let is_watched = self.learn_from(id);
+                if next >= visible {
                     self.pop_choice();
+                    self.after_last_answer(id);
+                    Pc::FAIL
+                } else if is_watched {
+                    self.replace_choice(Alt::Answers { table: id, next: next + 1, patience });
+                    self.deliver(id, next)
+                } else {
+                    self.start_feeding(id, next, visible)
                 }
-                self.leave_table(id);
-                if next < visible { self.deliver(id, next) } else { Pc::FAIL }
             }
             State::Running(depth) => {
                 self.depend_on(id, depth);
@@ -34,8 +38,13 @@ impl Engine {
                 if next >= visible.min(patience) || self.groups.pace() == Pace::Rounds {
                     return self.wait(id, next);
                 }
-                self.replace_choice(Alt::Answers { table: id, next: next + 1, patience });
-                self.deliver(id, next)
+                let alt = |next| Alt::Answers { table: id, next, patience };
+                self.relay_answers(id, next, visible.min(patience), |next| Some(alt(next))).unwrap_or_else(
+                    || {
+                        self.replace_choice(alt(next + 1));
+                        self.deliver(id, next)
+                    },
+                )
             }
             State::Paused(paused) => {
                 let loops = table.loops;
@@ -76,7 +85,12 @@ impl Engine {
         }
     }
 
-    /// Returns answers that are sure to be there.
+    /// Returns answers that are sure to be there, in a batch if it can.
+    #[inline]
+    pub(in crate::engine) fn start_feeding(&mut self, table: TableId, next: u32, end: u32) -> Pc {
+        let rest = |next| (next < end).then_some(Alt::Batch { table, next, end });
+        self.relay_answers(table, next, end, rest).unwrap_or_else(|| self.feed(table, next, end))
+    }
     #[inline(always)]
     pub(in crate::engine) fn feed(&mut self, table: TableId, next: u32, end: u32) -> Pc {
         if next + 1 < end {
@@ -91,10 +105,12 @@ impl Engine {
     pub(super) fn deliver(&mut self, id: TableId, position: u32) -> Pc {
         self.stats.unifications += 1;
         let table = &self.tables[id];
-        if table.extras.is_some() || table.has_open_answer || self.runtime.terms.mutable {
+        if !table.is_plain || table.has_open_answer || self.runtime.terms.mutable {
             return self.deliver_with_care(id, table.row_at(position));
         }
-        for (&var, &value) in self.stack.cells[self.stack.frame..].iter().zip(table.answers.get(position)) {
+        for (&var, &value) in
+            self.stack.cells[self.stack.frame..].iter().zip(table.answers.get(table.row_at(position)))
+        {
             self.runtime.terms.bind(var, value);
         }
         self.proceed()

@@ -37,6 +37,7 @@ impl Engine {
     /// Called before every side effect. Returns where to go instead, if it may not happen here.
     #[inline]
     pub(in crate::engine) fn before_effect(&mut self) -> Option<Pc> {
+        self.tables.effects = self.tables.effects.wrapping_add(1);
         let owner = self.stack.owner?;
         self.take_detour(owner, Failure::Effect).or_else(|| {
             self.groups.top().is_eager = true;
@@ -45,9 +46,9 @@ impl Engine {
     }
 
     #[inline]
-    pub(super) fn check_ambiguity(&mut self, id: TableId) -> Option<Pc> {
+    pub(super) fn check_ambiguity(&mut self, id: TableId, before: u32) -> Option<Pc> {
         let count = self.tables[id].answers.len();
-        (count >= MANY_ANSWERS && count.is_power_of_two() && self.is_ambiguous(id))
+        (count >= MANY_ANSWERS && count.ilog2() > before.max(1).ilog2() && self.is_ambiguous(id))
             .then(|| self.take_detour(id, Failure::Ambiguity))?
     }
 
@@ -124,7 +125,7 @@ impl Engine {
 
     /// The base frame holds the call's variables, and then how many answers the caller has had.
     pub(in crate::engine) fn skip_if_seen(&mut self) -> Pc {
-        let table = &self.tables[TableId::new(self.stack.cells[self.stack.frame].to_count())];
+        let table = &mut self.tables[TableId::new(self.stack.cells[self.stack.frame].to_count())];
         let mut answer = self.stack.base_values(self.stack.frame).to_vec();
         let had = answer.pop().map_or(0, Term::to_count) as u32;
         let row = self

@@ -259,7 +259,7 @@ impl Engine {
         self.scratch.tuple.clear();
         self.scratch.tuple.extend_from_slice(&consumer.saved);
         self.revive(owner, width, Alt::Feed { table: id, next, end });
-        Some(self.feed(id, next, end))
+        Some(self.start_feeding(id, next, end))
     }
 
     fn complete(&mut self) {

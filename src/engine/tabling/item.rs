@@ -171,9 +171,17 @@ impl Engine {
         let ((Pc::ANSWER, base), Some(owner)) = (self.stack.continuation(frame), self.stack.owner) else {
             return true;
         };
+        // With no other way left to come here, and none taken before, there is nothing to merge with.
+        let is_last_way =
+            self.stack.choices.last().is_some_and(|choice| matches!(choice.alt, Alt::Generator { .. }));
+        let table = &mut self.tables[owner];
+        if is_last_way && !table.loops && !table.has_merged && goal.is_none() {
+            return true;
+        }
+        table.has_merged = true;
         let item = &mut self.scratch.tuple;
         item.clear();
-        item.extend([Term::count(owner.index()), pc.into()]);
+        item.push(Term::count(owner.index() << 30 | pc.index()));
         item.extend(self.code.live(pc).iter().map(|register| self.stack.cells[frame + register.index()]));
         item.extend_from_slice(self.stack.base_values(base));
         let is_plain = self.stack.premises == Term::NIL;

@@ -33,7 +33,7 @@ impl Engine {
                 continue;
             }
             self.stats.collected += table.consumers.len() as u64 + u64::from(table.answers.len()) + 1;
-            self.tables.bytes -= table.answers.len() as usize * (8 * table.answers.width() + 8);
+            self.tables.bytes -= table.answers.len() as usize * table.answers.row_bytes();
             self.tables.unlist(id);
             self.close(id, State::Complete);
             let table = &mut self.tables[id];

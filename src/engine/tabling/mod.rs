@@ -19,6 +19,7 @@ mod item;
 mod itemsets;
 mod negation;
 mod pause;
+mod relay;
 mod repeats;
 mod rows;
 mod scope;
@@ -73,6 +74,8 @@ pub struct Table {
     answers: Rows,
     /// How many of the answers have been released. The others are held back for now.
     visible: u32,
+    /// What [`Tables::effects`] was when it was last called.
+    effects_at_call: u16,
     consumers: Vec<Consumer>,
     extras: Option<Box<Extras>>,
     /// Whether a new call can find it.
@@ -91,6 +94,9 @@ pub struct Table {
     takes_turns: bool,
     /// Whether a caller has met it while it was paused, and may come back for more.
     is_demanded: bool,
+    /// Whether nothing is kept of an answer but its values.
+    is_plain: bool,
+    has_merged: bool,
     has_repeats: bool,
     has_open_answer: bool,
     has_certain_answer: bool,
@@ -184,6 +190,8 @@ pub struct Tables {
     retired: usize,
     /// The predicates whose lost repeats the user has been told of.
     noted: Vec<PredId>,
+    /// Counts side effects, and wraps around.
+    effects: u16,
     /// What answers, consumers and extras take, roughly.
     bytes: usize,
 }

@@ -100,13 +100,22 @@ impl Engine {
         })
     }
 
+    /// How many more answers will do, at least one.
+    #[inline]
+    pub(super) fn room(&self) -> u32 {
+        let room = |group: &Group| {
+            group.demand.enough.saturating_sub(self.tables[group.demand.wanted].visible).max(1)
+        };
+        self.groups.stack.last().filter(|group| !group.is_eager).map_or(u32::MAX, room)
+    }
+
     fn has_undelivered(&self, group: &Group) -> bool {
         self.tables[group.demand.wanted].visible > group.demand.delivered
     }
 
     #[inline]
-    pub(super) fn after_new_answer(&mut self, table: TableId) -> Pc {
-        if let Some(instead) = self.check_ambiguity(table) {
+    pub(super) fn after_new_answers(&mut self, table: TableId, before: u32) -> Pc {
+        if let Some(instead) = self.check_ambiguity(table, before) {
             return instead;
         }
         // With nothing left to try, the group had better complete than pause.

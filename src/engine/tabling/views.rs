@@ -164,8 +164,12 @@ impl Engine {
             [&mut self.scratch.values, &mut self.scratch.vars],
         ) {
             let premises = std::mem::replace(&mut self.stack.premises, Term::NIL);
-            if self.assume_answer(general, row) {
-                self.add_answer(view, &values);
+            if self.takes_plain_answers(general) && self.takes_plain_answers(view) {
+                // Different ground answers stay different.
+                let row = self.tables[view].answers.push(&values);
+                self.admit_plain(view, row..row + 1);
+            } else if self.assume_answer(general, row) {
+                self.add_answer(view, &values, !values.iter().any(|value| value.is_open()));
             }
             self.stack.premises = premises;
         }

@@ -1,0 +1,159 @@
+//! Answers a set at a time.
+//!
+//! When a rule ends with a call to facts or to a table, each solution of that call becomes an answer
+//! just by having its values rearranged. A tight loop does that for a whole batch, with no frames,
+//! bindings or backtracking. Nearly all the work of the closure benchmarks is of this kind.
+
+use super::TableId;
+use crate::automaton::Sharing;
+use crate::engine::Engine;
+use crate::engine::code::Pc;
+use crate::engine::link::{Candidate, Candidates};
+use crate::engine::machine::Alt;
+use crate::term::Term;
+
+/// Wider calls and answers are left to the machine.
+const WIDEST: usize = 4;
+/// So that the clock is still looked at.
+const LARGEST_BATCH: u32 = 1 << 12;
+
+/// How a solution of the last call becomes an answer.
+struct Relay {
+    table: TableId,
+    /// The answer, in which the values that the call does not give are already filled in.
+    answer: [Term; WIDEST],
+    width: usize,
+    /// For each column of the answer, the argument of the call that gives it, if any.
+    sources: [Option<u8>; WIDEST],
+    /// The arguments of the call.
+    args: [Term; WIDEST],
+}
+
+impl Engine {
+    /// The relay for the call in the current frame, if its arguments and the answer hold nothing but
+    /// ground terms and the call's distinct variables.
+    #[inline(always)]
+    fn relay(&self, arity: usize) -> Option<Relay> {
+        let ((Pc::ANSWER, base), Some(table)) = (self.stack.continuation(self.stack.frame), self.stack.owner)
+        else {
+            return None;
+        };
+        let (values, terms) = (self.stack.base_values(base), &self.runtime.terms);
+        if arity > WIDEST
+            || values.len() > WIDEST
+            || self.stack.premises != Term::NIL
+            || !self.takes_plain_answers(table)
+        {
+            return None;
+        }
+        let mut relay = Relay {
+            table,
+            answer: [Term::NIL; WIDEST],
+            width: values.len(),
+            sources: [None; WIDEST],
+            args: [Term::NIL; WIDEST],
+        };
+        for (index, &arg) in self.stack.cells[self.stack.frame..][..arity].iter().enumerate() {
+            let arg = terms.deref(arg);
+            if arg.is_on_heap() && (!arg.is_var() || relay.args.contains(&arg)) {
+                return None;
+            }
+            relay.args[index] = arg;
+        }
+        for (column, &value) in values.iter().enumerate() {
+            relay.answer[column] = terms.deref(value);
+            if relay.answer[column].is_on_heap() {
+                relay.sources[column] =
+                    Some(relay.args.iter().position(|&arg| arg == relay.answer[column])? as u8);
+            }
+        }
+        Some(relay)
+    }
+
+    /// Whether an answer needs no more than to be put in the table's set.
+    #[inline(always)]
+    pub(super) fn takes_plain_answers(&self, id: TableId) -> bool {
+        let table = &self.tables[id];
+        table.is_plain && !table.has_open_answer
+    }
+
+    pub(super) fn is_plain(&self, directory: super::DirectoryId) -> bool {
+        let (policy, settings) = (&self.tables.directories[directory].policy, self.automaton.settings);
+        policy.moded.is_empty() && policy.sharing != Sharing::Nothing && !settings.record && !settings.trace
+    }
+
+    /// Relays ground facts, for a call that has no choice yet.
+    #[inline(never)]
+    pub(in crate::engine) fn relay_facts(&mut self, mut facts: Candidates, arity: usize) -> Option<Pc> {
+        let mut relay = self.relay(arity)?;
+        let (before, room, mut matches) = (self.tables[relay.table].answers.len(), self.room(), 0);
+        let answers = &mut self.tables[relay.table].answers;
+        for place in facts.by_ref().take(LARGEST_BATCH as usize) {
+            let Candidate::Fact(_, head) = self.links.candidate(place) else { continue };
+            let values = self.runtime.terms.stored_args(head, arity);
+            if values.iter().zip(relay.args).all(|(&value, arg)| arg == value || arg.is_var()) {
+                matches += 1;
+                if answers.insert(relay.fill(values)) && answers.len() - before >= room {
+                    break;
+                }
+            }
+        }
+        if !facts.is_empty() {
+            self.push_choice(Alt::Facts(facts, arity as u32), arity);
+        }
+        Some(self.after_relay(&relay, before, matches))
+    }
+
+    /// Relays answers of a table, for the caller whose choice is the newest.
+    #[inline(never)]
+    pub(super) fn relay_answers(
+        &mut self,
+        source: TableId,
+        start: u32,
+        end: u32,
+        alt: impl Fn(u32) -> Option<Alt>,
+    ) -> Option<Pc> {
+        let table = &self.tables[source];
+        let mut relay = self.takes_plain_answers(source).then(|| self.relay(table.answers.width()))??;
+        let (before, room) = (self.tables[relay.table].answers.len(), self.room());
+        let (from, into) = self.tables.tables.pair(source, relay.table)?;
+        let mut next = start;
+        while next < end.min(start + LARGEST_BATCH) && into.answers.len() - before < room {
+            into.answers.insert(relay.fill(from.answers.get(from.row_at(next))));
+            next += 1;
+        }
+        match alt(next) {
+            Some(alt) => self.replace_choice(alt),
+            None => self.pop_choice(),
+        }
+        Some(self.after_relay(&relay, before, (next - start) as usize))
+    }
+
+    /// Releases the rows from `before` on, which came of so many solutions.
+    #[inline(always)]
+    fn after_relay(&mut self, relay: &Relay, before: u32, solutions: usize) -> Pc {
+        let (table, after) = (relay.table, self.tables[relay.table].answers.len());
+        let repeats = solutions - (after - before) as usize;
+        self.meter.fuel -= solutions as i64;
+        self.stats.unifications += solutions as u64;
+        self.stats.subsumed += repeats as u64;
+        self.tables[table].has_repeats |= repeats > 0;
+        if after == before {
+            return Pc::FAIL;
+        }
+        self.admit_plain(table, before..after);
+        self.after_new_answers(table, before)
+    }
+}
+
+impl Relay {
+    #[inline(always)]
+    fn fill(&mut self, values: &[Term]) -> &[Term] {
+        for (value, source) in self.answer.iter_mut().zip(self.sources) {
+            if let Some(source) = source {
+                *value = values[usize::from(source)];
+            }
+        }
+        &self.answer[..self.width]
+    }
+}
