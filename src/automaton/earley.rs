@@ -24,7 +24,9 @@ impl Scheme for Auto {
     fn table(&self, builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy> {
         // A forest needs a node for each phrase, and trees are rebuilt from the outermost call in.
         let is_in_forest = builder.automaton.settings.record && builder.is_nonterminal(call.pred);
-        if is_in_forest || !builder.tree_args(call.pred).is_empty() {
+        let has_shared_trees =
+            builder.reach(call.pred).needs_tables && !builder.tree_args(call.pred).is_empty();
+        if is_in_forest || has_shared_trees || call.flavor.trees == Trees::Guided {
             Earley.table(builder, call)
         } else {
             planned(builder, call)

@@ -5,15 +5,15 @@ use super::{Atom, Functor, Tag, Term, Terms};
 /// What a heap cell held before it was changed.
 #[derive(Clone, Copy)]
 pub(super) struct Undo {
-    cell: Term,
-    old: Term,
+    pub cell: Term,
+    pub old: Term,
 }
 
 /// A state of the heap to come back to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Mark {
-    heap: u32,
-    trail: u32,
+    pub(super) heap: u32,
+    pub(super) trail: u32,
 }
 
 impl Mark {

@@ -8,6 +8,7 @@
 //! Nothing here recurses on the native stack, and every walk ends on a cyclic term.
 
 mod atom;
+mod compact;
 mod compare;
 mod copy;
 mod freeze;

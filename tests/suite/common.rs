@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use nabla::{Error, Session};
+use proptest::prelude::ProptestConfig;
+use proptest::test_runner::RngSeed;
 
 /// So that a bug fails its test, and does not hang the run.
 const TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -32,6 +34,12 @@ pub fn answers(session: &mut Session, goal: &str) -> Vec<String> {
         Ok(lines) => lines,
         Err(error) => panic!("{goal}: {error}"),
     }
+}
+
+/// A repeatable run of a property test. `PROPTEST_CASES` makes it longer.
+pub fn seeded(cases: u32) -> ProptestConfig {
+    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1989), ..ProptestConfig::default() }
 }
 
 /// A path within the repository.

@@ -7,6 +7,7 @@ mod check;
 #[cfg(feature = "cli")]
 mod command_line;
 mod common;
+mod datalog;
 mod differential;
 mod embedding;
 #[cfg(feature = "cli")]
@@ -14,6 +15,7 @@ mod filter;
 mod forest_properties;
 mod forests;
 mod fuzz;
+mod grammars;
 mod library;
 mod loader;
 #[cfg(feature = "cli")]

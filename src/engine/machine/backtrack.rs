@@ -95,6 +95,7 @@ impl Engine {
             }
             Alt::Call(procedure) => {
                 self.pop_choice();
+                self.collect_garbage_if_due(self.links.arity(procedure));
                 self.meter.fuel += 1;
                 self.call(procedure)
             }

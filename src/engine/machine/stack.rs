@@ -28,6 +28,8 @@ pub struct Stack {
     /// The table that the computation is finding answers for.
     pub owner: Option<TableId>,
     pub after_request: Pc,
+    /// How many cells of the heap the last collection kept.
+    pub survivors: usize,
 }
 
 /// A state to go back to, and what to try there.
@@ -119,6 +121,7 @@ impl Default for Stack {
             premises: Term::NIL,
             owner: None,
             after_request: Pc::FAIL,
+            survivors: 0,
         }
     }
 }

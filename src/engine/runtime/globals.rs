@@ -61,6 +61,11 @@ impl Globals {
         variable.binding(terms).or_else(|| variable.lasting.map(|value| terms.thaw(value)))
     }
 
+    /// Whether a backtrackable value lies on the heap, which must then stay where it is.
+    pub fn points_into_heap(&mut self, terms: &Terms) -> bool {
+        self.variables.values_mut().any(|variable| variable.binding(terms).is_some())
+    }
+
     /// The variables that have a value.
     pub fn names(&mut self, terms: &Terms) -> Vec<Atom> {
         let is_set =

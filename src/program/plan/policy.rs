@@ -125,6 +125,7 @@ impl Plan {
 
         let has_table = nodes.iter().any(|node| node.verdict.tabled != Tabled::No);
         reach.tables |= has_table;
+        reach.needs_tables |= nodes.iter().any(|node| node.verdict.tabled == Tabled::Yes);
         reach.undefined |= has_table && negates;
         for (&pred, mut node) in members.iter().zip(nodes) {
             // The library is trusted to call no goal but those that it declares.

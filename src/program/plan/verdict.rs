@@ -40,13 +40,15 @@ pub struct Reach {
     pub open: bool,
     /// It may use a table.
     pub tables: bool,
+    /// It may use one however its arguments are bound.
+    pub needs_tables: bool,
     /// Its answers may be undefined in the well-founded model.
     pub undefined: bool,
 }
 
 impl Default for Reach {
     fn default() -> Reach {
-        Reach { purity: Purity::Logical, open: false, tables: false, undefined: false }
+        Reach { purity: Purity::Logical, open: false, tables: false, needs_tables: false, undefined: false }
     }
 }
 
@@ -55,6 +57,7 @@ impl Reach {
         self.worsen(other.purity);
         self.open |= other.open;
         self.tables |= other.tables;
+        self.needs_tables |= other.needs_tables;
         self.undefined |= other.undefined;
     }
 
