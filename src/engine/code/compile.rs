@@ -47,7 +47,7 @@ impl Code {
 struct Variable {
     /// Where its value is, once it has one.
     place: Option<Operand>,
-    uses: u32,
+
     /// The number of the last term that has it, as [`Step::each_term`] meets them.
     last_use: usize,
 }
@@ -70,12 +70,7 @@ impl Compiler<'_> {
         let mut clock = 0;
         let mut count = |term: Term| {
             clock += 1;
-            // In a huge term, not every occurrence is visited.
-            let uses = 1 + u32::from(term.size() >= 1 << 16);
-            self.terms.each_slot(term, |slot| {
-                let variable = &mut self.variables[slot as usize];
-                (variable.uses, variable.last_use) = (variable.uses + uses, clock);
-            });
+            self.terms.each_slot(term, |slot| self.variables[slot as usize].last_use = clock);
         };
         rule.params.iter().copied().for_each(&mut count);
         Step::each_term(&rule.steps, &mut count);
@@ -120,7 +115,7 @@ impl Compiler<'_> {
             Step::Primitive(Primitive::Clause, args) => return self.call(Callee::Clauses, args, is_last),
             Step::Primitive(primitive, args) => self.primitive(*primitive, args),
             Step::Builtin(pred, args) => self.builtin(*pred, args),
-            Step::Cut => barrier.into_iter().for_each(|barrier| drop(self.emit(Instr::Cut(barrier)))),
+            Step::Cut => barrier.into_iter().for_each(|barrier| _ = self.emit(Instr::Cut(barrier))),
             Step::Fail => {
                 self.emit(Instr::Fail);
                 return false;
@@ -157,8 +152,9 @@ impl Compiler<'_> {
             let failures = self.condition(alternative, index + 1 < alternatives.len());
             if self.steps(&alternative.steps, is_last, barrier) {
                 for &(slot, target) in results {
-                    let value = self.place(slot).unwrap_or(Operand::Void);
-                    self.emit(Instr::Set { target, value });
+                    self.emit(
+                        self.place(slot).map_or(Instr::NewVar(target), |value| Instr::Set { target, value }),
+                    );
                 }
                 exits.push(self.emit(Instr::Jump(Pc::FAIL)));
             }
@@ -228,7 +224,7 @@ impl Compiler<'_> {
         self.size = self.size.max(args.len());
         for index in 0..operands.len() {
             if let Operand::Fresh(register) = operands[index] {
-                self.emit(Instr::Set { target: register, value: Operand::Void });
+                self.emit(Instr::NewVar(register));
                 operands[index] = Operand::Reg(register);
             }
             if let value @ Operand::Reg(register) = operands[index]
@@ -293,7 +289,12 @@ impl Compiler<'_> {
 
     fn compute(&mut self, operation: Operation, left: Operand, right: Operand) -> Reg {
         let target = self.register();
-        self.emit(Instr::Compute { operation, target, left, right });
+        self.emit(match operation {
+            Operation::Add | Operation::Subtract => {
+                Instr::Add { subtracts: matches!(operation, Operation::Subtract), target, left, right }
+            }
+            _ => Instr::Compute { operation, target, left, right },
+        });
         target
     }
 
@@ -343,13 +344,10 @@ impl Compiler<'_> {
 
     /// A register or a constant that holds the term.
     fn value(&mut self, term: Term) -> Operand {
-        let target = match self.operands(&[term])[0] {
-            Operand::Fresh(register) => register,
-            Operand::Void => self.register(),
-            operand => return operand,
-        };
-        self.emit(Instr::Set { target, value: Operand::Void });
-        Operand::Reg(target)
+        let operand = self.operands(&[term])[0];
+        let Operand::Fresh(register) = operand else { return operand };
+        self.emit(Instr::NewVar(register));
+        Operand::Reg(register)
     }
 
     /// The operands for the next instruction. Compound terms are built first, inner ones before outer.
@@ -389,15 +387,11 @@ impl Compiler<'_> {
 
     fn leaf(&mut self, term: Term) -> Operand {
         let Some(slot) = term.as_slot() else { return Operand::Const(self.code.constants.push(term)) };
-        match self.variables[slot as usize] {
-            Variable { place: Some(place), .. } => place,
-            Variable { uses: 1, .. } => Operand::Void,
-            _ => {
-                let register = self.register();
-                self.settle(slot, Operand::Reg(register));
-                Operand::Fresh(register)
-            }
-        }
+        self.place(slot).unwrap_or_else(|| {
+            let register = self.register();
+            self.settle(slot, Operand::Reg(register));
+            Operand::Fresh(register)
+        })
     }
 
     fn place(&self, slot: u32) -> Option<Operand> {

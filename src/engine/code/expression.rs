@@ -58,12 +58,17 @@ impl Operation {
     }
 
     #[inline(always)]
+    pub fn sum(left: Term, right: Term, subtracts: bool) -> Option<Term> {
+        let (left, right) = (left.as_small()?, right.as_small()?);
+        Term::small(if subtracts { left - right } else { left + right })
+    }
+
+    #[inline(always)]
     pub fn on_small(self, left: Term, right: Term) -> Option<Term> {
         let (left, right) = (left.as_small()?, right.as_small()?);
         Term::small(match self {
             Operation::Value => left,
-            Operation::Add => left + right,
-            Operation::Subtract => left - right,
+
             Operation::Multiply => left.checked_mul(right)?,
             Operation::Quotient => left.checked_div(right)?,
             Operation::Modulo if right > 0 => left.rem_euclid(right),
@@ -74,14 +79,15 @@ impl Operation {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+/// Its bits say whether it holds when the left side is less, equal, greater, and not a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
-    Less,
-    Greater,
-    AtMost,
-    AtLeast,
-    Equal,
-    Unequal,
+    Less = 0b0001,
+    Greater = 0b0100,
+    AtMost = 0b0011,
+    AtLeast = 0b0110,
+    Equal = 0b0010,
+    Unequal = 0b1101,
 }
 
 const COMPARISONS: [(Atom, Comparison); 6] = [
@@ -102,21 +108,16 @@ impl Comparison {
     }
 
     pub fn functor(self) -> Functor {
-        Functor::new(COMPARISONS[self as usize].0, 2)
+        Functor::new(
+            COMPARISONS.iter().find(|(_, other)| *other == self).map_or(Atom::LESS, |named| named.0),
+            2,
+        )
     }
 
     /// `order` is none when one side is not a number.
     #[inline(always)]
     pub fn holds(self, order: Option<Ordering>) -> bool {
-        let Some(order) = order else { return matches!(self, Comparison::Unequal) };
-        match self {
-            Comparison::Less => order.is_lt(),
-            Comparison::Greater => order.is_gt(),
-            Comparison::AtMost => order.is_le(),
-            Comparison::AtLeast => order.is_ge(),
-            Comparison::Equal => order.is_eq(),
-            Comparison::Unequal => order.is_ne(),
-        }
+        self as u8 >> order.map_or(3, |order| order as i8 + 1) & 1 == 1
     }
 }
 

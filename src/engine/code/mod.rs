@@ -54,8 +54,6 @@ pub enum Operand {
     /// The first occurrence of a variable, which this instruction puts in the register.
     Fresh(Reg),
     Const(ConstId),
-    /// A variable that occurs nowhere else.
-    Void,
 }
 
 /// A run of operands in [`Code::operands`].
@@ -74,6 +72,7 @@ impl Args {
 
 /// Where an instruction has a `size`, that is how many registers its rule uses.
 #[derive(Clone, Copy, Debug)]
+#[repr(u8)]
 pub enum Instr {
     Fail,
     Exit,
@@ -82,6 +81,7 @@ pub enum Instr {
     /// Fails on a solution that the caller has had already from a table that was given up.
     Unseen,
 
+    NewVar(Reg),
     Set {
         target: Reg,
         value: Operand,
@@ -110,6 +110,13 @@ pub enum Instr {
         term: ConstId,
     },
 
+    /// The commonest operations, which spare the choice among all.
+    Add {
+        subtracts: bool,
+        target: Reg,
+        left: Operand,
+        right: Operand,
+    },
     Compute {
         operation: Operation,
         target: Reg,
@@ -244,8 +251,8 @@ impl Code {
                 let instruction = instructions[pc];
                 instruction.each_operand(operands, |operand| match operand {
                     Operand::Reg(register) => read.push(register),
-                    Operand::Fresh(register) => drop(written.insert(register)),
-                    Operand::Const(_) | Operand::Void => {}
+                    Operand::Fresh(register) => _ = written.insert(register),
+                    Operand::Const(_) => {}
                 });
                 pending.extend(instruction.successors(pc).into_iter().flatten());
             }
@@ -267,24 +274,29 @@ impl Code {
 impl Instr {
     /// Visits the registers used, those written as [`Operand::Fresh`].
     fn each_operand(self, operands: &[Operand], visit: impl FnMut(Operand)) {
-        use Operand::{Fresh, Reg, Void};
+        use Operand::{Fresh, Reg};
+        const NONE: Operand = Operand::Const(ConstId(0));
         let (own, args) = match self {
-            Instr::Set { target, value } => ([Fresh(target), value, Void], None),
-            Instr::Unify { left, right } => ([Reg(left), right, Void], None),
+            Instr::Set { target, value } => ([Fresh(target), value, NONE], None),
+            Instr::Unify { left, right } => ([Reg(left), right, NONE], None),
             Instr::GetList { source, head, tail } => ([Reg(source), head, tail], None),
-            Instr::GetStruct { source, args, .. } => ([Reg(source), Void, Void], Some(args)),
-            Instr::Put { target, args, .. } => ([Fresh(target), Void, Void], Some(args)),
-            Instr::Thaw { target, .. } | Instr::Mark { target, .. } => ([Fresh(target), Void, Void], None),
-            Instr::Compute { target, left, right, .. } => ([Fresh(target), left, right], None),
+            Instr::GetStruct { source, args, .. } => ([Reg(source), NONE, NONE], Some(args)),
+            Instr::Put { target, args, .. } => ([Fresh(target), NONE, NONE], Some(args)),
+            Instr::NewVar(target) | Instr::Thaw { target, .. } | Instr::Mark { target, .. } => {
+                ([Fresh(target), NONE, NONE], None)
+            }
+            Instr::Add { target, left, right, .. } | Instr::Compute { target, left, right, .. } => {
+                ([Fresh(target), left, right], None)
+            }
             Instr::Compare { left, right, .. } | Instr::Test { left, right, .. } => {
-                ([left, right, Void], None)
+                ([left, right, NONE], None)
             }
             Instr::Builtin { args, .. }
             | Instr::Primitive { args, .. }
             | Instr::Call { args, .. }
-            | Instr::Execute { args, .. } => ([Void; 3], Some(args)),
-            Instr::Cut(barrier) | Instr::SoftCut(barrier) => ([Reg(barrier), Void, Void], None),
-            _ => ([Void; 3], None),
+            | Instr::Execute { args, .. } => ([NONE; 3], Some(args)),
+            Instr::Cut(barrier) | Instr::SoftCut(barrier) => ([Reg(barrier), NONE, NONE], None),
+            _ => ([NONE; 3], None),
         };
         own.iter().chain(args.map_or(&[][..], |args| &operands[args.range()])).copied().for_each(visit);
     }

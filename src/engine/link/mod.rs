@@ -2,6 +2,7 @@
 
 mod index;
 mod select;
+mod shortcut;
 mod update;
 
 pub use index::Candidates;
@@ -9,14 +10,16 @@ pub use select::Kind;
 
 use super::Engine;
 use super::code::Pc;
+use super::machine::Stack;
 use super::tabling::DirectoryId;
 use crate::automaton::{Alternatives, Clauses, ProcId, Refusal, Rule};
 use crate::hash::Map;
 use crate::index::{IdVec, id_type};
 use crate::program::{ClauseId, PredId, Reach};
-use crate::term::{Atom, Functor, Stored, Term};
+use crate::term::{Atom, Functor, Stored, Term, Terms};
 use index::Bucket;
 use select::Selector;
+use shortcut::{Shortcut, Target};
 
 id_type!(pub RuleId);
 
@@ -57,8 +60,7 @@ pub enum Entry {
     #[default]
     Unlinked,
     Clauses,
-    /// As `Clauses` if this parameter is bound.
-    Descending(u32, DirectoryId),
+
     Table(DirectoryId),
     Undefined(PredId),
 }
@@ -68,6 +70,8 @@ struct Routine {
     entry: Entry,
     arity: usize,
     selector: Selector,
+    calls: u32,
+    shortcut: Option<Box<Shortcut>>,
 }
 
 pub struct Links {
@@ -108,6 +112,13 @@ impl Links {
         self.routines.get(procedure).map_or(Entry::Unlinked, |routine| routine.entry)
     }
 
+    /// Where the call in the current frame goes, and its arity, if that is known at a glance.
+    #[inline(always)]
+    pub fn shortcut(&self, procedure: ProcId, terms: &Terms, stack: &Stack) -> Option<(Target, usize)> {
+        let routine = self.routines.get(procedure)?;
+        Some((routine.shortcut.as_ref()?.target(terms, &stack.cells, stack.frame)?, routine.arity))
+    }
+
     pub fn arity(&self, procedure: ProcId) -> usize {
         self.routines[procedure].arity
     }
@@ -132,14 +143,23 @@ impl Links {
 }
 
 impl Engine {
+    #[inline(always)]
+    pub(super) fn count_call(&mut self, procedure: ProcId) -> Entry {
+        const IN_DEMAND: u32 = 16;
+        let routine = self.links.routines.entry(procedure);
+        routine.calls = routine.calls.saturating_add(1);
+        if routine.calls == IN_DEMAND {
+            self.links.routines[procedure].shortcut = self.make_shortcut(procedure).map(Box::new);
+        }
+        self.links.routines[procedure].entry
+    }
+
     #[cold]
     pub(super) fn link(&mut self, procedure: ProcId) -> Result<Entry, Refusal> {
         let definition = self.builder().define(procedure)?;
-        let table = definition.table.map(|policy| {
-            let descends = policy.unless_bound.first().map(|&param| param as u32);
-            let directory = self.tables.add_directory(procedure, definition.arity, policy);
-            descends.map_or(Entry::Table(directory), |param| Entry::Descending(param, directory))
-        });
+        let table = definition
+            .table
+            .map(|policy| Entry::Table(self.tables.add_directory(procedure, definition.arity, policy)));
         let mut entry = table.unwrap_or(Entry::Clauses);
         let selector = match definition.body {
             Alternatives::Undefined(pred) => {
@@ -155,6 +175,11 @@ impl Engine {
                 Selector::of_rules(Bucket::new(&mut self.links.pool, candidates))
             }
             Alternatives::Clauses(clauses) => {
+                let (program, mut clauses) = (&self.runtime.program, clauses);
+                // Among a few rules, a fact had better be one too, so that there can be a shortcut.
+                clauses.plain_facts &= program[clauses.pred].dynamic
+                    || program[clauses.pred].clause_count() > 8
+                    || program.rules(clauses.pred).is_empty();
                 let Links { pool, rules, has_grammar, .. } = &mut self.links;
                 let candidate = |clause| candidate_for(&self.runtime, rules, procedure, &clauses, clause);
                 let all = Bucket::new(pool, self.runtime.program.clauses(clauses.pred).map(candidate));
@@ -162,7 +187,8 @@ impl Engine {
                 Selector::of_clauses(&self.runtime, pool, all, clauses)
             }
         };
-        *self.links.routines.entry(procedure) = Routine { entry, arity: definition.arity, selector };
+        *self.links.routines.entry(procedure) =
+            Routine { entry, arity: definition.arity, selector, ..Routine::default() };
         Ok(entry)
     }
 

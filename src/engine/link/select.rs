@@ -1,6 +1,7 @@
 //! Choosing the clauses that a call may match: by the next word, or by its bound arguments.
 
 use super::index::{Bucket, Candidates, Index, Path};
+use super::shortcut::MOST_KEYS;
 use super::{Candidate, Links, Rules};
 use crate::automaton::{Clauses, ProcId};
 use crate::engine::{Engine, Runtime};
@@ -36,6 +37,8 @@ pub struct Selector {
     erased: usize,
 }
 
+pub type Cases = (Option<usize>, Vec<(Term, Candidates)>, Candidates);
+
 /// What is needed to find the keys of a clause.
 struct Heads<'a> {
     terms: &'a Terms,
@@ -45,6 +48,9 @@ struct Heads<'a> {
 }
 
 impl Heads<'_> {
+    fn arg(&self, candidate: Candidate, param: usize) -> Option<Term> {
+        Some(self.terms.args(self.program[candidate.clause(self.rules)?].head)[self.columns[param]])
+    }
     fn key(&self, path: Path, candidate: Candidate) -> Option<u64> {
         let args = self.terms.args(self.program[candidate.clause(self.rules)?].head);
         path.key(self.terms, |param| args[self.columns[param]])
@@ -248,6 +254,30 @@ impl Engine {
                 &mut self.stack.cells[self.stack.frame..],
             )
         })
+    }
+
+    /// For a static procedure whose best index has few keys: its parameter, and the clauses for each
+    /// key and for any other.
+    pub(super) fn few_cases(&mut self, procedure: ProcId) -> Option<Cases> {
+        let Links { routines, pool, rules, .. } = &mut self.links;
+        let selector = Some(&mut routines[procedure].selector)
+            .filter(|selector| selector.kind == Kind::Rules && selector.input.is_none())?;
+        let Some(&(param, _)) = selector.outer.first() else {
+            return Some((None, Vec::new(), selector.all.live));
+        };
+        let heads = Selector::heads(&selector.clauses, &self.runtime, rules);
+        let key = |place: usize| heads.terms.key(heads.arg(pool[place], param)?);
+        let mut keys: Vec<Term> =
+            Some(selector.all.live).filter(|all| all.len() <= FEW_CLAUSES)?.filter_map(key).collect();
+        keys.sort_by_key(|key| std::cmp::Reverse(key.is_functor()));
+        let mut cases: Vec<(Term, Candidates)> = Vec::new();
+        let index = selector.index(Path::Outer(param), 0, &self.runtime, pool, rules);
+        for key in keys {
+            if cases.iter().all(|&(other, _)| other != key) {
+                cases.push((key, index.bucket(key.bits()).live));
+            }
+        }
+        (cases.len() <= MOST_KEYS).then(|| (Some(param), cases, index.bucket(Term::UNSET.bits()).live))
     }
 
     /// The rules of a nonterminal that can begin with the next word, if it is known.

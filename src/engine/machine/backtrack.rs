@@ -8,7 +8,7 @@ use crate::engine::{Engine, Exception, Outcome};
 use crate::program::Generation;
 
 impl Engine {
-    #[inline(always)]
+    #[inline]
     pub(in crate::engine) fn enter_clauses(&mut self, procedure: ProcId) -> Pc {
         let (candidates, arity, kind) = self.select(procedure);
         self.stack.height_at_call = self.stack.choices.len();

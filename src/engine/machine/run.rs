@@ -22,6 +22,10 @@ impl Engine {
                 Instr::Answer => self.return_answer(),
                 Instr::Unseen => self.skip_if_seen(),
 
+                Instr::NewVar(target) => {
+                    self.operand(Operand::Fresh(target));
+                    next
+                }
                 Instr::Set { target, value } => {
                     let value = self.operand(value);
                     self.set(target, value);
@@ -32,7 +36,7 @@ impl Engine {
                 Instr::GetStruct { source, functor, args } => next_if(self.get_struct(source, functor, args)),
                 Instr::Put { target, functor, args } => {
                     let term = self.runtime.terms.begin_compound(functor);
-                    args.range().for_each(|at| drop(self.push_operand(self.code.operands[at])));
+                    args.range().for_each(|at| _ = self.push_operand(self.code.operands[at]));
                     self.set(target, term);
                     next
                 }
@@ -42,6 +46,21 @@ impl Engine {
                     next
                 }
 
+                Instr::Add { subtracts, target, left, right } => {
+                    let (left, right) = (self.value(left), self.value(right));
+                    match Operation::sum(left, right, subtracts) {
+                        Some(result) => {
+                            self.set(target, result);
+                            next
+                        }
+                        None => self.compute(
+                            if subtracts { Operation::Subtract } else { Operation::Add },
+                            target,
+                            [left, right],
+                            pc,
+                        ),
+                    }
+                }
                 Instr::Compute { operation, target, left, right } => {
                     let (left, right) = (self.value(left), self.value(right));
                     match operation.on_small(left, right) {
@@ -132,6 +151,23 @@ impl Engine {
 
     #[inline(always)]
     fn dispatch(&mut self, callee: Callee, args: Args, pc: Pc) -> Pc {
+        if let Callee::Procedure(procedure) = callee
+            && self.meter.fuel > 0
+            && let Some((target, arity)) = self.links.shortcut(procedure, &self.runtime.terms, &self.stack)
+        {
+            self.meter.fuel -= 1;
+            self.stats.unifications += 1;
+            self.stack.height_at_call = self.stack.choices.len();
+            if !target.others.is_empty() {
+                self.push_choice(Alt::Clauses(target.others), arity);
+            }
+            return target.code;
+        }
+        self.dispatch_slowly(callee, args, pc)
+    }
+
+    #[inline(never)]
+    fn dispatch_slowly(&mut self, callee: Callee, args: Args, pc: Pc) -> Pc {
         self.links.last_call = pc;
         match callee {
             Callee::Procedure(procedure) => self.call(procedure),
@@ -148,29 +184,14 @@ impl Engine {
     }
 
     /// Calls a procedure whose arguments are in the current frame.
-    #[inline(always)]
     pub(in crate::engine) fn call(&mut self, procedure: ProcId) -> Pc {
         self.meter.fuel -= 1;
-        let entry = self.links.entry(procedure);
-        let backtracks = match entry {
-            Entry::Clauses => true,
-            Entry::Descending(param, _) => {
-                !self.runtime.terms.deref(self.get(Reg::new(param as usize))).is_var()
-            }
-            _ => false,
-        };
-        if backtracks && self.meter.fuel >= 0 {
-            self.enter_clauses(procedure)
-        } else {
-            self.call_otherwise(procedure, entry)
-        }
-    }
-
-    #[inline(never)]
-    fn call_otherwise(&mut self, procedure: ProcId, entry: Entry) -> Pc {
-        match entry {
+        match self.count_call(procedure) {
             Entry::Unlinked => match self.link(procedure) {
-                Ok(entry) => self.call_otherwise(procedure, entry),
+                Ok(_) => {
+                    self.meter.fuel += 1;
+                    self.call(procedure)
+                }
                 Err(refusal) => self.refuse(refusal),
             },
             // The clock is looked at on backtracking, when all the state is on the stacks.
@@ -180,7 +201,7 @@ impl Engine {
                 Pc::FAIL
             }
             Entry::Clauses => self.enter_clauses(procedure),
-            Entry::Table(directory) | Entry::Descending(_, directory) => self.call_table(directory),
+            Entry::Table(directory) => self.call_table(directory),
             Entry::Undefined(_) if self.runtime.unknown_fails => Pc::FAIL,
             Entry::Undefined(pred) => {
                 let indicator = self.runtime.qualified_indicator(pred);
@@ -210,7 +231,6 @@ impl Engine {
                 self.set(register, var);
                 var
             }
-            Operand::Void => self.runtime.terms.new_var(),
         }
     }
 
@@ -230,7 +250,7 @@ impl Engine {
                 return Some(term);
             }
             Operand::Const(constant) => self.runtime.terms.push_arg(self.code.constants[constant]),
-            Operand::Fresh(_) | Operand::Void => drop(self.operand(operand)),
+            Operand::Fresh(_) => _ = self.operand(operand),
         }
         None
     }
@@ -250,7 +270,6 @@ impl Engine {
             }
             Operand::Reg(register) => self.runtime.terms.unify(term, self.get(register)),
             Operand::Const(constant) => self.runtime.terms.unify_ground(term, self.code.constants[constant]),
-            Operand::Void => true,
         }
     }
 

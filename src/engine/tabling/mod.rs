@@ -211,6 +211,10 @@ impl Tables {
         })
     }
 
+    pub fn policy_of(&self, directory: DirectoryId) -> &TablePolicy {
+        &self.directories[directory].policy
+    }
+
     pub fn policy(&self, table: TableId) -> &TablePolicy {
         &self.directories[self[table].directory].policy
     }

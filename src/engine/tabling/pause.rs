@@ -31,6 +31,7 @@ pub struct Demand {
     /// When the group was last set going, and when the nearest impatient caller began to wait.
     resumed: u64,
     since: u64,
+    was_resumed: bool,
     /// If the caller may well stop at the next answer: how long it now waits, and until when.
     slice: u64,
     deadline: u64,
@@ -45,6 +46,8 @@ pub struct Paused {
     cells: Vec<Term>,
     heap: Lifted,
     is_weary: bool,
+    /// Whether it looks like having many more answers.
+    is_prolific: bool,
 }
 
 impl Paused {
@@ -86,6 +89,7 @@ impl Engine {
             delivered,
             enough: delivered.saturating_add(batch.max(delivered)),
             resumed: now,
+            was_resumed: last.is_some(),
             since,
             slice,
             deadline,
@@ -133,8 +137,10 @@ impl Engine {
             self.groups.stack.last().filter(|group| !group.is_eager && self.has_undelivered(group))
         {
             let size = self.groups.incomplete.len() - group.depth + self.stack.choices.len() - group.barrier;
-            if self.meter.steps() - group.demand.resumed >= size as u64 {
-                return self.pause_top();
+            let is_prolific = self.groups.paused[paused].as_ref().is_some_and(|paused| paused.is_prolific);
+            if is_prolific && self.meter.steps() - group.demand.resumed >= size as u64 {
+                self.pause(false, true);
+                return Pc::FAIL;
             }
         }
         self.resume(paused, wanted);
@@ -172,17 +178,17 @@ impl Engine {
             demand.due = due;
         }
         while self.groups.stack.len() > lowest {
-            self.pause(is_weary);
+            self.pause(is_weary, false);
         }
     }
 
     pub(super) fn pause_top(&mut self) -> Pc {
-        self.pause(false);
+        self.pause(false, false);
         Pc::FAIL
     }
 
     /// Lifts off the newest group, as it will be on backtracking.
-    fn pause(&mut self, is_weary: bool) {
+    fn pause(&mut self, is_weary: bool, is_prolific: bool) {
         let Some(group) = self.groups.stack.pop() else { return };
         self.rewind();
         let choices = self.stack.choices[group.barrier..].to_vec();
@@ -198,7 +204,9 @@ impl Engine {
                 self.tables.unlist(member);
             }
         }
-        let paused = Paused { group, members, choices, cells, heap, is_weary };
+        let is_prolific =
+            is_prolific || group.demand.was_resumed || self.tables[group.demand.wanted].visible > 1;
+        let paused = Paused { group, members, choices, cells, heap, is_weary, is_prolific };
         self.groups.paused_bytes += paused.bytes();
         self.groups.paused[id] = Some(Box::new(paused));
     }

@@ -109,7 +109,7 @@ impl Engine {
         if place == views.indexes.len() {
             let mut index = Index { columns, ..Index::default() };
             (0..table.visible).for_each(|position| {
-                drop(index.add_answer(position, table.answers.get(table.row_at(position))))
+                _ = index.add_answer(position, table.answers.get(table.row_at(position)))
             });
             views.indexes.push(index);
         }
