@@ -15,17 +15,6 @@ is_assoc(Term) :- nonvar(Term), ( Term == t -> true ; Term = t(_, _, _, _, _) ).
 
 '$must_be_assoc'(Term) :- ( is_assoc(Term) -> true ; '$wrong_type'(btree, Term) ).
 
-%! get_assoc(+Key, +Assoc, -Value)
-%  Assoc has Value under Key.
-get_assoc(Key, Assoc, Value) :- '$must_be_assoc'(Assoc), '$look_up'(Assoc, Key, Value).
-
-'$look_up'(t(Here, Found, _, Left, Right), Key, Value) :-
-    compare(Order, Key, Here),
-    (   Order == (<) -> '$look_up'(Left, Key, Value)
-    ;   Order == (>) -> '$look_up'(Right, Key, Value)
-    ;   Value = Found
-    ).
-
 %! get_assoc(+Key, +Assoc, ?Old, -Changed, ?New)
 %  Assoc has Old under Key, and Changed has New in its place.
 get_assoc(Key, Assoc, Old, Changed, New) :- get_assoc(Key, Assoc, Old), put_assoc(Key, Assoc, New, Changed).

@@ -71,6 +71,7 @@ known_atoms! {
     MIN "min"
     MAX "max"
     VAR "$VAR"
+    TREE "t"
     ERROR "error"
     SETARG "setarg"
     NB_SETARG "nb_setarg"

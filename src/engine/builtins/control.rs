@@ -48,6 +48,9 @@ fn phrase_goal(rt: &mut Runtime, [body, before, after, goal]: [Term; 4]) -> Succ
         _ => translate(rt, body, [before, after])?,
     };
     let qualified = rt.terms.new_compound(Atom::COLON, &[module.into(), translated]);
+    if !goal.is_var() {
+        return Err(rt.error("uninstantiation_error", &[], &[goal]));
+    }
     rt.terms.bind(goal, qualified);
     Ok(true)
 }

@@ -4,6 +4,7 @@
 //! over a deterministic helper whose name begins with `$`.
 
 pub mod arithmetic;
+mod assoc;
 mod control;
 mod database;
 mod declarations;
@@ -32,6 +33,7 @@ const FAMILIES: &[Family] = &[
     terms::FAMILY,
     arithmetic::FAMILY,
     lists::FAMILY,
+    assoc::FAMILY,
     text::conversions::FAMILY,
     text::parts::FAMILY,
     text::classes::FAMILY,
@@ -127,5 +129,46 @@ pub(super) fn register(terms: &mut Terms, program: &mut Program) {
             let kind = |mode: &str| if mode.contains(':') { MetaArg::Qualified } else { MetaArg::Data };
             predicate.meta_args = modes.split(',').map(kind).collect();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{arity, definitions};
+    use crate::engine::{Limits, Runtime};
+    use crate::index::Id;
+    use crate::syntax::{Reader, SourceId};
+
+    const ARGUMENTS: &str = r#"[_, X, X, a, '', [], atom, codes, user_input, user_output, -1, 0, 1, 2, 55296, 1.5,
+        1.0Inf, 1.5NaN, 9223372036854775807, -100000000000000000000, "", "aλb", "~a~*c~`λt~9|~2f", "f(X). '",
+        [a|_], [b, a], `ab`, [1-_, a-b], [X = Y], f(), f(X, Y), f/1, X/Y, m:a, X^f(Y), (a :- 1), (a --> X), 2 ** 70,
+        digit(_), to_lower(a), atom(_), codes(_, _), '$stream'(7), [max_depth(1), variable_names(['A' = X])]]"#;
+
+    /// The helpers are tried too, since nothing keeps a program from calling them.
+    #[test]
+    fn no_arguments_make_a_built_in_panic() {
+        let mut rt = Runtime::new();
+        rt.begin_query(&Limits { memory: Some(1 << 26), ..Limits::default() });
+        let pool =
+            Reader::new(ARGUMENTS, SourceId::new(0)).only_term(&mut rt.terms, &rt.syntax).unwrap().term;
+        let reaches_outside =
+            |head: &str| ["open(", "delete_file(", "sleep("].iter().any(|name| head.starts_with(name));
+        let (mut calls, mut successes) = (0, 0);
+        for definition in definitions().filter(|definition| !reaches_outside(definition.head)) {
+            for _ in 0..120 * arity(definition.head) {
+                let mark = rt.terms.mark();
+                let list = rt.terms.thaw(pool);
+                let pool = rt.terms.items(list).unwrap();
+                let pick = |_| pool[(rt.random.fraction() * pool.len() as f64) as usize];
+                let args = Vec::from_iter((0..arity(definition.head)).map(pick));
+                successes += usize::from(matches!((definition.native)(&mut rt, &args), Ok(true)));
+                calls += 1;
+                rt.terms.undo(mark);
+            }
+        }
+        assert!(
+            successes > calls / 20,
+            "the arguments are too often wrong to test much: {successes} of {calls}"
+        );
     }
 }

@@ -60,13 +60,14 @@ fn getval(rt: &mut Runtime, [name, value]: [Term; 2]) -> Success {
 }
 
 /// The flags that describe the system, and cannot be set.
-fn fixed_flags(rt: &mut Runtime) -> [(&'static str, Term); 6] {
+fn fixed_flags(rt: &mut Runtime) -> [(&'static str, Term); 7] {
     [
         ("bounded", Atom::FALSE.into()),
         ("max_integer", rt.terms.int(i64::MAX)),
         ("min_integer", rt.terms.int(i64::MIN)),
         ("integer_rounding_function", rt.atom("toward_zero")),
         ("dialect", rt.atom("swi")),
+        ("argv", Term::NIL),
         ("nabla", Term::TRUE),
     ]
 }
