@@ -1,4 +1,4 @@
-//! The two graph algorithms that every analysis needs. Nodes are numbered from zero.
+//! The graph algorithms that the analyses share. Nodes are numbered from zero.
 
 use fixedbitset::FixedBitSet;
 use petgraph::algo::kosaraju_scc;
@@ -34,6 +34,18 @@ pub fn is_acyclic(count: usize, edges: &[(usize, usize)]) -> bool {
     edges.iter().all(|(from, to)| from != to) && components(count, edges).len() == count
 }
 
+/// For each node, whether it is one of `seeds` or can be reached from one.
+pub fn reached(count: usize, mut edges: Vec<(usize, usize)>, mut seeds: Vec<usize>) -> Vec<bool> {
+    edges.sort_unstable();
+    let mut reached = vec![false; count];
+    while let Some(node) = seeds.pop() {
+        if !std::mem::replace(&mut reached[node], true) {
+            seeds.extend(successors(&edges, node));
+        }
+    }
+    reached
+}
+
 /// Adds to each node's set the sets of all the nodes that it reaches.
 /// This is the `Digraph` procedure of DeRemer and Pennello: one union for each edge.
 pub fn propagate(sets: &mut [FixedBitSet], mut edges: Vec<(usize, usize)>) {
@@ -43,14 +55,16 @@ pub fn propagate(sets: &mut [FixedBitSet], mut edges: Vec<(usize, usize)>) {
         let mut union = std::mem::take(&mut sets[members[0]]);
         for &member in &members {
             union.union_with(&sets[member]);
-            let start = edges.partition_point(|&(from, _)| from < member);
-            for &(_, to) in edges[start..].iter().take_while(|&&(from, _)| from == member) {
-                union.union_with(&sets[to]);
-            }
+            successors(&edges, member).for_each(|to| union.union_with(&sets[to]));
         }
         members[1..].iter().for_each(|&member| sets[member].clone_from(&union));
         sets[members[0]] = union;
     }
+}
+
+fn successors(sorted_edges: &[(usize, usize)], node: usize) -> impl Iterator<Item = usize> {
+    let start = sorted_edges.partition_point(|&(from, _)| from < node);
+    sorted_edges[start..].iter().take_while(move |&&(from, _)| from == node).map(|&(_, to)| to)
 }
 
 /// Disjoint classes of nodes, which can be merged.

@@ -186,3 +186,18 @@ fn look_ahead_skips_no_cut_and_no_effect() {
     assert_eq!(answers(&mut session, "with_output_to(atom(A), \\+ phrase(s, [a, c]))"), ["A = seenseen"]);
     assert_eq!(answers(&mut session, "phrase(t, [b])"), [""; 0]);
 }
+
+#[test]
+fn loading_warns_of_left_recursion_that_no_table_puts_right() {
+    let warnings = |program: &str| {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        let mut session = nabla::Session::new();
+        session.on_diagnostic(move |diagnostic| sender.send(diagnostic.message.clone()).unwrap());
+        session.load_text("test.pl", program).unwrap();
+        Vec::from_iter(receiver.try_iter())
+    };
+    assert!(warnings("l --> l, say. l --> []. say --> { nl }.")[0].contains("side effect of nl/0"));
+    assert!(warnings("l --> l, [a], !. l --> [].")[0].contains("the cut after l//0"));
+    assert_eq!(warnings("v(call(F), V) :- v(name(F), V), nl. v(name(V), V).").len(), 0);
+    assert_eq!(warnings("say([_|T]) :- say(T), nl. say([]).").len(), 0);
+}

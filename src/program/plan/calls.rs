@@ -344,7 +344,18 @@ fn mentions(terms: &Terms, program: &Program) -> Map<Atom, usize> {
                 Some(Atom::EQUALS) if program[clause].is_grammar_rule && reads_words(goal) => {}
                 // This is how a rule with `=>` matches its head.
                 _ if terms.args(goal).last() == Some(&program[clause].head) => {}
-                _ => data.extend(terms.args(goal)),
+                _ => {
+                    // What is passed to a declared meta-predicate is called there, and has its edge.
+                    let callee = terms.functor(goal).and_then(|functor| program.find(Atom::SYSTEM, functor));
+                    let is_goal = |arg| {
+                        callee.is_some_and(|callee| {
+                            declared_closures(program, callee).any(|(closure, _)| closure == arg)
+                        })
+                    };
+                    for (number, &arg) in terms.args(goal).iter().enumerate() {
+                        if is_goal(number) { &mut goals } else { &mut data }.push(arg);
+                    }
+                }
             }
         }
         while let Some(term) = data.pop() {

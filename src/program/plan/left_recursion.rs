@@ -8,6 +8,9 @@ use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, digraph}
 use crate::syntax::Span;
 use crate::term::{Atom, Shape, Term, Terms};
 
+/// How many of a predicate's left-recursive rules a goal is matched with, so that loading stays quick.
+const MAX_HEADS: usize = 200;
+
 /// A left-recursive rule that will not run as its author is likely to expect.
 #[derive(Clone, Debug)]
 pub struct Warning {
@@ -73,20 +76,9 @@ impl Plan {
         if clauses.iter().all(|&clause| is_plain(terms, program, clause)) {
             return Vec::new();
         }
-        let corner = |&clause: &ClauseId| {
-            let (callee, goal) = first_call(terms, program, clause)?;
-            (!descends(terms, program, clause, goal)).then_some((clause, program[clause].pred, callee))
-        };
-        let corners: Vec<_> = clauses.iter().filter_map(corner).collect();
-        let edges: Vec<_> =
-            corners.iter().map(|(_, caller, callee)| (caller.index(), callee.index())).collect();
-        let numbers = digraph::component_numbers(program.predicates().count(), &edges);
-
         let mut warnings = Vec::new();
-        for (clause, pred, callee) in corners {
-            if numbers[pred.index()] != numbers[callee.index()] {
-                continue;
-            }
+        for (clause, callee) in left_recursive(terms, program, &clauses) {
+            let pred = program[clause].pred;
             let hazard = match self.of(terms, program, pred).reason {
                 Reason::Effect => self
                     .effect_of(program, pred)
@@ -105,6 +97,41 @@ impl Plan {
         let culprits = self.reachable(pred, |node| node.inherited.purity == Purity::Effect);
         culprits.into_iter().find(|&callee| program[callee].is_library())
     }
+}
+
+/// The clauses whose first goals can lead back to them, each with the predicate of that goal.
+fn left_recursive(terms: &Terms, program: &Program, clauses: &[ClauseId]) -> Vec<(ClauseId, PredId)> {
+    let corner = |&clause: &ClauseId| {
+        let (callee, goal) = first_call(terms, program, clause)?;
+        (!descends(terms, program, clause, goal)).then_some((clause, callee, goal))
+    };
+    let mut corners: Vec<_> = clauses.iter().filter_map(corner).collect();
+    let edge =
+        |&(clause, callee, _): &(ClauseId, PredId, Term)| (program[clause].pred.index(), callee.index());
+    let component =
+        digraph::component_numbers(program.predicates().count(), &Vec::from_iter(corners.iter().map(edge)));
+    corners.retain(|corner| component[edge(corner).0] == component[edge(corner).1]);
+
+    // Among these, a goal leads only to the heads that it can match. They are sorted by predicate.
+    let may_match = |goal, head| {
+        let mut keys = terms
+            .args(goal)
+            .iter()
+            .zip(terms.args(head))
+            .map(|(&ours, &theirs)| terms.key(ours).zip(terms.key(theirs)));
+        keys.all(|keys| keys.is_none_or(|(ours, theirs)| ours == theirs))
+    };
+    let mut edges = Vec::new();
+    for (from, &(_, callee, goal)) in corners.iter().enumerate() {
+        let start = corners.partition_point(|&(clause, ..)| program[clause].pred < callee);
+        let heads =
+            (start..corners.len()).take(MAX_HEADS).take_while(|&to| program[corners[to].0].pred == callee);
+        edges.extend(heads.filter(|&to| may_match(goal, program[corners[to].0].head)).map(|to| (from, to)));
+    }
+    let component = digraph::component_numbers(corners.len(), &edges);
+    edges.retain(|&(from, to)| component[from] == component[to]);
+    edges.dedup_by_key(|&mut (from, _)| from);
+    edges.into_iter().map(|(from, _)| (corners[from].0, corners[from].1)).collect()
 }
 
 /// Whether a clause begins by calling its own predicate, with no argument smaller than the head's.

@@ -6,6 +6,8 @@ use crate::term::{Atom, Term, Terms};
 
 /// Predicates with more ways through them than this are not reasoned about.
 const MAX_PATHS: usize = 512;
+/// Nor are those with more goals than this in one clause.
+const MAX_GOALS: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Step {
@@ -103,11 +105,16 @@ impl Tracer<'_> {
         let (mut paths, mut mapped) = (Vec::new(), 0);
         for (number, clause) in self.program.clauses(pred).enumerate().collect::<Vec<_>>() {
             let (body, _) = Lowering::clause(self.terms, self.program, clause);
+            let mut goals = 0;
             Goal::walk(&body, &mut |goal| {
-                mapped += usize::from(
-                    matches!(*goal, Goal::Call { pred, goal } if self.each(pred, goal).is_some()),
-                );
+                goals += 1;
+                if let Goal::Call { pred, goal } = *goal {
+                    mapped += usize::from(self.each(pred, goal).is_some());
+                }
             });
+            if goals > MAX_GOALS {
+                return None;
+            }
             for steps in self.follow(vec![vec![Step::Fork(number)]], &body, 0)? {
                 let recurses = |step: Step| step.call().is_some_and(|(pred, _)| self.group.contains(&pred));
                 let recursions = (0..steps.len()).filter(|&position| recurses(steps[position])).collect();

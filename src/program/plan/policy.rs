@@ -113,7 +113,11 @@ impl Plan {
         let mut nodes = Vec::with_capacity(members.len());
         for (&pred, decision) in members.iter().zip(decisions) {
             let (calls, input) = (found.calls_of(pred), program.input_arg(pred));
-            let cost = if input.is_some() { self.cost_of_rules(calls) } else { Cost::STEP };
+            let cost = if input.is_some() && !program[pred].is_library() {
+                self.cost_of_rules(calls)
+            } else {
+                Cost::STEP
+            };
             let (tabled, reason) = decision.unwrap_or_else(|| by_cost(cost, input, recursive));
             let mut verdict = Verdict { tabled, reason, reach, component, recursive, stratified };
             if reach.open && !program[pred].is_library() && self.is_mentioned(terms, program, pred) {

@@ -7,7 +7,7 @@
 
 use super::{Plan, Tabled};
 use crate::hash::Map;
-use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, TableMode, Tabling};
+use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, TableMode, Tabling, digraph};
 use crate::term::{Term, Terms};
 
 pub(super) struct Trees {
@@ -84,70 +84,63 @@ impl Plan {
     }
 
     fn find_trees(&mut self, terms: &mut Terms, program: &mut Program, members: &[PredId]) {
-        let mut carried: Map<_, _> =
-            members.iter().map(|&pred| (pred, self.candidates(program, pred))).collect();
-        let has_candidates = carried.values().flatten().any(|&is_candidate| is_candidate);
-        let clauses = members.iter().filter(|_| has_candidates).flat_map(|&pred| program.rules(pred));
-        let flows = Vec::from_iter(
-            Vec::from_iter(clauses).into_iter().map(|clause| Flows::of(terms, program, clause)),
-        );
-        let passed = || {
-            let calls = flows.iter().flat_map(|flows| flows.calls.iter().map(move |call| (flows, call)));
-            calls.flat_map(|(flows, call)| {
-                call.destinations.iter().enumerate().map(move |(arg, heads)| (flows, call.callee, arg, heads))
-            })
-        };
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (flows, callee, arg, heads) in passed() {
-                if carried.get(&callee).is_some_and(|args| args[arg])
-                    && !stays_within(heads, &carried[&flows.pred])
-                {
-                    carried.entry(callee).and_modify(|args| args[arg] = false);
-                    changed = true;
-                }
-            }
+        // The arguments of all the members are numbered in a row.
+        let (mut numbers, mut candidates, mut seeds, mut flows) =
+            (Map::default(), Vec::new(), Vec::new(), Vec::new());
+        for &pred in members {
+            let first = candidates.len();
+            candidates.extend(self.candidates(program, pred));
+            numbers.insert(pred, first..candidates.len());
+            seeds.extend(
+                (first..candidates.len())
+                    .filter(|&arg| candidates[arg] && is_built_by_a_fact(terms, program, pred, arg - first)),
+            );
+        }
+        if candidates.contains(&true) {
+            let rules = Vec::from_iter(members.iter().flat_map(|&pred| program.rules(pred)));
+            flows.extend(rules.into_iter().map(|clause| Flows::of(terms, program, clause)));
         }
 
-        let mut built: Map<_, _> = members
-            .iter()
-            .map(|&pred| (pred, built_by_facts(terms, program, pred, &carried[&pred])))
-            .collect();
-        let mut build = |built: &mut Map<PredId, Vec<bool>>, pred, arg: usize| {
-            built.entry(pred).and_modify(|args| {
-                changed |= carried[&pred][arg] && !args[arg];
-                args[arg] = carried[&pred][arg];
-            });
-            std::mem::take(&mut changed)
-        };
-        for flows in &flows {
-            (0..flows.builds.len())
-                .filter(|&arg| flows.builds[arg])
-                .for_each(|arg| _ = build(&mut built, flows.pred, arg));
-        }
-        // `append/3` and the like only relate their trees to each other, and no work would be shared without them.
-        let relates_others = |pred| {
-            let others = carried[&pred].iter().filter(|&&is_carried| !is_carried).count();
-            others > 1 || (others == 1 && self.node(pred).verdict.tabled == Tabled::Yes)
-        };
-        let (mut grows, mut spreads) = (false, true);
-        while std::mem::take(&mut spreads) {
-            for (flows, callee, arg, heads) in passed() {
-                let theirs = built.get(&callee).map_or(self.known_trees(callee), |args| args);
-                if theirs.get(arg) == Some(&true) {
-                    for &head in heads.iter().flatten() {
-                        spreads |= build(&mut built, flows.pred, head);
-                        grows |= match &self.node(callee).trees {
-                            Some(trees) => trees.grows && carried[&flows.pred][head],
-                            None => flows.builds[head] && relates_others(callee),
-                        };
+        // Each link leads from an argument of a recursive call to an argument of the head that holds it.
+        let (mut links, mut growing_links, mut takes_growth) = (Vec::new(), Vec::new(), Vec::new());
+        let mut spoilt = Vec::from_iter((0..candidates.len()).filter(|&arg| !candidates[arg]));
+        for Flows { pred, builds, calls } in &flows {
+            let ours = numbers[pred].start;
+            seeds.extend((0..builds.len()).filter(|&head| builds[head]).map(|head| ours + head));
+            for (Call { callee, .. }, (arg, heads)) in calls
+                .iter()
+                .flat_map(|call| std::iter::repeat(call).zip(call.destinations.iter().enumerate()))
+            {
+                let theirs = numbers.get(callee).map(|numbers| numbers.start + arg);
+                spoilt.extend(theirs.filter(|_| heads.is_none()));
+                for &head in heads.iter().flatten() {
+                    if let Some(theirs) = theirs {
+                        links.push((theirs, ours + head));
+                        growing_links.extend(builds[head].then_some((*callee, theirs)));
+                    } else if let Some(trees) =
+                        self.node(*callee).trees.as_ref().filter(|trees| trees.args[arg])
+                    {
+                        seeds.push(ours + head);
+                        takes_growth.extend(trees.grows.then_some(ours + head));
                     }
                 }
             }
         }
+        let spoilt =
+            digraph::reached(candidates.len(), links.iter().map(|&(from, to)| (to, from)).collect(), spoilt);
+        links.retain(|&(from, _)| !spoilt[from]);
+        seeds.retain(|&arg| !spoilt[arg]);
+        let is_tree = digraph::reached(candidates.len(), links, seeds);
 
-        for (pred, args) in built {
-            self.node_mut(pred).trees = Some(Trees { args, grows });
+        // `append/3` and the like only relate their trees to each other, so without them no work is left to share.
+        let relates_others = |pred| {
+            let others = numbers[&pred].clone().filter(|&arg| spoilt[arg]).count();
+            others > 1 || (others == 1 && self.node(pred).verdict.tabled == Tabled::Yes)
+        };
+        let grows = takes_growth.iter().any(|&arg| is_tree[arg])
+            || growing_links.iter().any(|&(callee, arg)| is_tree[arg] && relates_others(callee));
+        for &pred in members {
+            self.node_mut(pred).trees = Some(Trees { args: is_tree[numbers[&pred].clone()].to_vec(), grows });
         }
     }
 
@@ -173,11 +166,9 @@ fn stays_within(heads: &Option<Vec<usize>>, trees: &[bool]) -> bool {
     heads.as_ref().is_some_and(|heads| heads.iter().all(|&head| trees[head]))
 }
 
-fn built_by_facts(terms: &Terms, program: &Program, pred: PredId, carried: &[bool]) -> Vec<bool> {
-    let facts = program.clauses(pred).filter(|&clause| program[clause].body == Term::TRUE);
-    let is_built =
-        |arg: usize| facts.clone().any(|fact| terms.args(program[fact].head)[arg].as_slot().is_none());
-    (0..carried.len()).map(|arg| carried[arg] && is_built(arg)).collect()
+fn is_built_by_a_fact(terms: &Terms, program: &Program, pred: PredId, arg: usize) -> bool {
+    let mut facts = program.clauses(pred).filter(|&clause| program[clause].body == Term::TRUE);
+    facts.any(|fact| terms.args(program[fact].head)[arg].as_slot().is_none())
 }
 
 impl Flows {
