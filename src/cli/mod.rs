@@ -14,6 +14,7 @@ mod manual;
 mod options;
 mod parse;
 mod prompt;
+mod stdin;
 mod table;
 mod trace;
 mod transform;

@@ -177,6 +177,19 @@ fn sentences_and_suites_come_in_any_common_encoding() {
 }
 
 #[test]
+fn the_prompt_reads_utf16_from_a_pipe() {
+    let scratch = Scratch::with(&[]);
+    scratch.write(
+        "in",
+        Vec::from_iter("\u{feff}:add s --> [é].\r\n:parse é\r\n".encode_utf16().flat_map(u16::to_le_bytes)),
+    );
+    let run = Run::of(
+        Command::new(env!("CARGO_BIN_EXE_nabla")).stdin(std::fs::File::open(scratch.path("in")).unwrap()),
+    );
+    assert!(run.stdout.ends_with("s [é]\n"), "{run:?}");
+}
+
+#[test]
 fn endless_trees_stop_at_a_limit() {
     assert_eq!(
         with_grammar(DYCK, &["parse", "open close", "--limit", "3"], "").stdout.matches("[open]").count(),

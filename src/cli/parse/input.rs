@@ -1,14 +1,12 @@
 //! Where sentences come from: the arguments, or standard input as it arrives.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, BufReader, Read, Stdin};
+use std::io::{self, BufReader, Stdin};
 
+use crate::cli::stdin::read_piece;
 use crate::forest::Count;
 use crate::session::{Diagnostic, Severity};
-use crate::syntax::{DecodeError, compose, decode};
-
-/// The most that is held at once: one line, or all of an input in UTF-16.
-const MOST_BYTES: u64 = 256 << 20;
+use crate::syntax::{compose, decode};
 
 /// A sentence to parse.
 pub struct Line {
@@ -83,32 +81,6 @@ struct Stream {
 }
 
 impl Stream {
-    /// The next line with its end. In UTF-16 a line's end is more than one byte, so all of it is read.
-    fn read_piece(reader: &mut impl BufRead, is_first: bool) -> Result<Vec<u8>, DecodeError> {
-        let head = reader.fill_buf()?;
-        let head = &head[..head.len().min(4096) & !1];
-        let mut is_wide = false;
-        if is_first && (head.contains(&0) || head.starts_with(b"\xff\xfe") || head.starts_with(b"\xfe\xff")) {
-            match decode(head) {
-                Ok(_) => is_wide = true,
-                Err(error) if str::from_utf8(head).is_err() => return Err(error),
-                Err(_) => {}
-            }
-        }
-        let (mut piece, mut reader) = (Vec::new(), reader.take(MOST_BYTES));
-        let length =
-            if is_wide { reader.read_to_end(&mut piece)? } else { reader.read_until(b'\n', &mut piece)? };
-        if length as u64 == MOST_BYTES {
-            let problem = if is_wide {
-                "it is over 256 MiB of UTF-16; convert it to UTF-8"
-            } else {
-                "a line is over 256 MiB long"
-            };
-            return Err(io::Error::other(problem).into());
-        }
-        Ok(piece)
-    }
-
     fn add_piece(&mut self, piece: Vec<u8>) {
         // Only the start of the input can be UTF-16, though a line with a zero byte may look like it.
         let may_be_text = self.bytes_read == 0 || !piece.contains(&0);
@@ -138,7 +110,7 @@ impl Iterator for Stream {
 
     fn next(&mut self) -> Option<Entry> {
         while self.ready.is_empty() {
-            match Stream::read_piece(self.reader.as_mut()?, self.bytes_read == 0) {
+            match read_piece(self.reader.as_mut()?, self.bytes_read == 0) {
                 Ok(piece) if piece.is_empty() => self.reader = None,
                 Ok(piece) => self.add_piece(piece),
                 Err(error) => {

@@ -1,24 +1,26 @@
 //! The prompt with its input from a pipe: no editing, no pauses, and only answers on standard output.
 
-use std::io::{self, BufRead, Read};
+use std::collections::VecDeque;
+use std::io;
 
 use super::entry::{self, Entry, Operators};
 use super::execute_all;
 use crate::cli::app::{App, Status};
+use crate::cli::stdin::read_piece;
 use crate::session::{Diagnostic, Error};
 use crate::syntax::{DecodeError, clause_end, decode, is_blank, tokens};
-
-const MAX_LINE_BYTES: u64 = 256 << 20;
 
 /// The status is that of the worst error. A goal with no answer is not one.
 pub fn run(app: &mut App) -> Result<Status, Error> {
     let (mut status, mut pending) = (Status::Success, String::new());
+    let mut lines = Lines::default();
     // A goal that lacks only its full stop waits to see whether the next line carries it on.
     let mut is_whole = false;
     loop {
         app.console.flush();
-        let line =
-            next_line().map_err(|error| Diagnostic::error(format!("cannot read standard input: {error}")))?;
+        let line = lines
+            .next()
+            .map_err(|error| Diagnostic::error(format!("cannot read standard input: {error}")))?;
         if std::mem::take(&mut is_whole) && !line.as_deref().is_some_and(carries_on) {
             status = execute_all(app, &std::mem::take(&mut pending), status)?;
         }
@@ -46,13 +48,21 @@ pub fn run(app: &mut App) -> Result<Status, Error> {
     Ok(status.max(app.report(&error.into())))
 }
 
-/// Takes no more than the line, since the program may read what follows.
-fn next_line() -> Result<Option<String>, DecodeError> {
-    let mut line = Vec::new();
-    match io::stdin().lock().take(MAX_LINE_BYTES).read_until(b'\n', &mut line)? as u64 {
-        0 => Ok(None),
-        MAX_LINE_BYTES => Err(io::Error::other("a line is over 256 MiB long").into()),
-        _ => Ok(Some(decode(line)?.text)),
+/// The lines of standard input. It takes no more than it must, since the program may read what follows.
+#[derive(Default)]
+struct Lines {
+    ready: VecDeque<String>,
+    has_begun: bool,
+}
+
+impl Lines {
+    fn next(&mut self) -> Result<Option<String>, DecodeError> {
+        if self.ready.is_empty() {
+            let is_first = !std::mem::replace(&mut self.has_begun, true);
+            let text = decode(read_piece(&mut io::stdin().lock(), is_first)?)?.text;
+            self.ready.extend(text.split_inclusive('\n').map(String::from));
+        }
+        Ok(self.ready.pop_front())
     }
 }
 
