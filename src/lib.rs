@@ -32,6 +32,8 @@
 //! `cli`, on by default, builds the `nabla` command. Without it nothing depends on a terminal.
 
 #![warn(missing_docs)]
+// Listings, proofs and help are reached only by the command. The default build checks for dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod automaton;
 #[cfg(feature = "cli")]

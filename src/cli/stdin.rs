@@ -14,7 +14,7 @@ pub fn read_piece(reader: &mut impl BufRead, is_first: bool) -> Result<Vec<u8>, 
     let mut is_wide = false;
     if is_first && (head.contains(&0) || head.starts_with(b"\xff\xfe") || head.starts_with(b"\xfe\xff")) {
         match decode(head) {
-            Ok(_) => is_wide = true,
+            Ok(decoded) => is_wide = !decoded.text.contains('\0'),
             Err(error) if str::from_utf8(head).is_err() => return Err(error),
             Err(_) => {}
         }

@@ -37,12 +37,17 @@ pub struct Solution {
     pub premises: Vec<NodeId>,
 }
 
+/// Why a run was cut short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StopReason {
+    /// It reached the time limit.
     Time,
+    /// It reached the memory limit.
     Memory,
+    /// It reached the step limit.
     Steps,
+    /// It was cancelled.
     Interrupted,
 }
 
@@ -63,8 +68,11 @@ pub enum Exception {
 pub struct Item {
     /// Counts from 1 in each query.
     pub number: usize,
+    /// The atom on top of the stack.
     pub top: String,
+    /// The atom under that.
     pub below: String,
+    /// The kind of transition that made it.
     pub by: Move,
     /// The items that the transition was applied to.
     pub from: Vec<usize>,
@@ -92,7 +100,9 @@ pub trait Observer: Send {
 pub struct Stats {
     /// The items kept: calls, answers, and those that wait for an answer.
     pub items: u64,
+    /// The calls that were given a table.
     pub tables: u64,
+    /// The answers in those tables.
     pub answers: u64,
     /// Items that were found again, or were instances of others.
     pub subsumed: u64,

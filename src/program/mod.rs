@@ -14,5 +14,5 @@ pub use dcg::{translate_body, translate_rule};
 pub use goal::{Body, BodyError, Branch, Goal, Lowering};
 pub use grammar::{Grammar, Next, Site, WordId};
 pub use notation::{Layout, Naming, Notation, Role};
-pub use plan::{Plan, Reach, Reason, Tabled, Verdict, Warning};
+pub use plan::{Plan, Reach, Reason, Tabled};
 pub use predicate::{Builtin, BuiltinId, MetaArg, PredId, Predicate, Purity, TableMode, Tabling};

@@ -59,8 +59,6 @@ known_atoms! {
     AT_LEAST ">="
     SAME_VALUE "=:="
     OTHER_VALUE "=\\="
-    IDENTICAL "=="
-    DISTINCT "\\=="
     PLUS "+"
     MINUS "-"
     TIMES "*"

@@ -36,10 +36,14 @@ const PIECES: &[&str] = &[
 ];
 
 /// Xorshift, so that a seed means the same texts everywhere.
-struct Random(u64);
+pub struct Random(u64);
 
 impl Random {
-    fn below(&mut self, bound: usize) -> usize {
+    pub fn seeded() -> Random {
+        Random(setting("NABLA_FUZZ_SEED").unwrap_or(0).wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1)
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
         self.0 ^= self.0 << 13;
         self.0 ^= self.0 >> 7;
         self.0 ^= self.0 << 17;
@@ -75,16 +79,19 @@ fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().expect("a number"))
 }
 
+/// The numbers of the trials of a run: so many, unless a time is set.
+pub fn rounds(usual: usize) -> impl Iterator<Item = usize> {
+    let deadline = setting("NABLA_FUZZ_SECONDS").map(|seconds| Instant::now() + Duration::from_secs(seconds));
+    (0..).take_while(move |&count| deadline.map_or(count < usual, |deadline| Instant::now() < deadline))
+}
+
 /// Transforms each mutant, which loads it too, and loads the result.
 fn fuzz(names: &[&str], seeds: &[&str]) {
     use Transformation::*;
-    let deadline = setting("NABLA_FUZZ_SECONDS").map(|seconds| Instant::now() + Duration::from_secs(seconds));
-    let mut random = Random(setting("NABLA_FUZZ_SEED").unwrap_or(0).wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1);
+    let mut random = Random::seeded();
     let (scratch, pristine) = (Scratch::with(&[]), Session::new().share());
     let mut session = pristine.session();
-    for count in
-        (0..).take_while(|&count| deadline.map_or(count < SHORT_RUN, |deadline| Instant::now() < deadline))
-    {
+    for count in rounds(SHORT_RUN) {
         if count % TEXTS_PER_SESSION == 0 {
             session = pristine.session();
         }

@@ -10,6 +10,7 @@ mod common;
 mod datalog;
 mod differential;
 mod embedding;
+mod engine_fuzz;
 #[cfg(feature = "cli")]
 mod filter;
 mod forest_properties;
@@ -22,6 +23,8 @@ mod loader;
 mod manual;
 mod nltk;
 #[cfg(feature = "cli")]
+mod papers;
+#[cfg(feature = "cli")]
 mod parsing;
 mod plan;
 #[cfg(feature = "cli")]
@@ -30,9 +33,11 @@ mod reader;
 #[cfg(all(target_os = "linux", feature = "cli"))]
 mod runaway;
 mod suite_fuzz;
+mod tabling;
 #[cfg(all(unix, feature = "cli"))]
 mod terminal;
 mod text;
 mod transform;
 mod tree_adjoining;
+mod work;
 mod writer;

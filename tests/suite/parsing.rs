@@ -280,13 +280,17 @@ fn wide_coverage_grammars_give_their_published_counts() {
         let published = String::from_iter(bytes.into_iter().map(char::from));
         let suite = CORRECTIONS.iter().fold(published, |suite, (wrong, right)| suite.replace(wrong, right));
         let scratch = Scratch::with(&[("suite", &suite)]);
-        for extension in ["dcg", original] {
-            let grammar = folder.join(format!("{name}.{extension}"));
-            let run = nabla(&["test", grammar.to_str().unwrap(), scratch.path("suite").to_str().unwrap()]);
+        let others = if name == "atis" { &["earley", "bottom-up", "lalr", "alexander"][..] } else { &[] };
+        let runs =
+            others.iter().map(|&strategy| ("dcg", strategy)).chain([("dcg", "auto"), (original, "auto")]);
+        for (extension, strategy) in runs {
+            let (grammar, suite) = (folder.join(format!("{name}.{extension}")), scratch.path("suite"));
+            let run =
+                nabla(&["test", grammar.to_str().unwrap(), suite.to_str().unwrap(), "--strategy", strategy]);
             assert_eq!(
                 (run.status, run.stdout),
                 (0, format!("{sentences} passed, 0 failed\n")),
-                "{grammar:?}"
+                "{grammar:?}, {strategy}"
             );
         }
     }

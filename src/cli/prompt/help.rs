@@ -109,7 +109,8 @@ fn describe(app: &App, pred: PredId, entries: &[Entry]) {
                 .out
                 .paint(&entry.map_or(session.indicator(pred), |entry| entry.head.into()), Style::Heading),
         );
-        return console.print(format!("    {}", entry.map_or("A library predicate.", |entry| &entry.text)));
+        let text = entry.map(|entry| format!("{} ({})", entry.text, entry.topic));
+        return console.print(format!("    {}", text.as_deref().unwrap_or("A library predicate.")));
     }
     let count = program[pred].clause_count();
     let place =

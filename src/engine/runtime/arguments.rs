@@ -114,9 +114,4 @@ impl Runtime {
         let list = self.list(items);
         self.unify(term, list)
     }
-
-    pub(in crate::engine) fn unify_atom(&mut self, term: Term, name: &str) -> Result<bool, Exception> {
-        let atom = self.atom(name);
-        self.unify(term, atom)
-    }
 }

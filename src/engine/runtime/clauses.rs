@@ -10,7 +10,7 @@ use crate::term::{Atom, Frozen, Functor, Part, Shape, Term, Terms};
 /// The built-ins that a program may not redefine: those of the ISO standard, each name with its
 /// arities. Any other gives way to a program's own definition.
 #[rustfmt::skip]
-pub const PROTECTED: &[(&str, &[usize])] = &[
+const PROTECTED: &[(&str, &[usize])] = &[
     ("!", &[0]), (",", &[2]), ("->", &[2]), ("*->", &[2]), (";", &[2]), ("|", &[2]), ("\\+", &[1]),
     ("<", &[2]), ("=", &[2]), ("=..", &[2]), ("=:=", &[2]), ("=<", &[2]), ("==", &[2]), ("=\\=", &[2]),
     (">", &[2]), (">=", &[2]), ("@<", &[2]), ("@=<", &[2]), ("@>", &[2]), ("@>=", &[2]), ("\\=", &[2]),

@@ -10,7 +10,7 @@ mod streams;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-pub use clauses::{Addition, PROTECTED};
+pub use clauses::Addition;
 pub use globals::Globals;
 pub use random::Random;
 pub use streams::{Input, Output, Stream, StreamId, Streams};

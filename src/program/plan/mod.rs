@@ -17,7 +17,6 @@ mod trees;
 mod verdict;
 
 pub(super) use calls::reads_the_world;
-pub use left_recursion::Warning;
 pub use verdict::{ComponentId, Reach, Reason, Tabled, Verdict};
 
 use super::{ClauseId, Goal, Lowering, MetaArg, PredId, Program, Purity};

@@ -1,0 +1,151 @@
+//! How much work a query takes, by the engine's counters. These guard what the benchmark measures.
+
+use nabla::{Count, ParseOptions, Session, Stats, Strategy};
+
+use crate::common::{answers, repository, session};
+
+const DYCK: &str = "s --> [].  s --> s, s.  s --> [open], s, [close].";
+const BRACKETINGS: &str = "s(b(L, R)) --> s(L), s(R).  s(a) --> [a].";
+const SUMS: &str = "e --> e, [+], t.  e --> t.  t --> f, [^], t.  t --> f.  f --> [n].  f --> [<], e, [>].";
+
+fn benchmark(name: &str) -> String {
+    std::fs::read_to_string(repository(&format!("benches/programs/{name}.pl"))).unwrap()
+}
+
+#[track_caller]
+fn work(session: &mut Session, goal: &str, expected: &str) -> Stats {
+    assert_eq!(answers(session, goal), [expected]);
+    session.stats()
+}
+
+fn parse(grammar: &str, strategy: Strategy, sentence: &str) -> (Count, Stats) {
+    let mut session = session(grammar);
+    session.set_strategy(strategy);
+    let count = session.parser(&ParseOptions::default()).unwrap().parse(sentence).unwrap().count();
+    (count, session.stats())
+}
+
+/// The powers of the size as which the items and the steps grow, from `size` to twice that.
+fn degrees(size: usize, run: impl Fn(usize) -> Stats) -> [f64; 2] {
+    let (small, large) = (run(size), run(2 * size));
+    [(large.items, small.items), (large.steps, small.steps)]
+        .map(|(large, small)| (large as f64 / small as f64).log2())
+}
+
+#[test]
+fn an_lalr_grammar_takes_linear_work() {
+    let (left, right) = (benchmark("list_left"), benchmark("list_right"));
+    let sentences = [
+        (SUMS, "n + ", "n"),
+        (SUMS, "n ^ ", "n"),
+        (SUMS, "< n + n > ^ n + ", "n"),
+        (&left, "a b ", "a"),
+        (&right, "a b ", "a"),
+    ];
+    for strategy in [Strategy::Auto, Strategy::Lalr] {
+        for (grammar, piece, last) in sentences {
+            let degrees = degrees(200, |size| {
+                let (count, stats) = parse(grammar, strategy, &(piece.repeat(size) + last));
+                assert_eq!(count, 1.into());
+                stats
+            });
+            assert!(
+                degrees.iter().all(|degree| (0.9..1.1).contains(degree)),
+                "{strategy:?} on {piece}: {degrees:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_dyck_grammar_takes_quadratic_items_and_cubic_steps() {
+    for strategy in [Strategy::Auto, Strategy::Lalr] {
+        let [items, steps] = degrees(30, |size| {
+            let (count, stats) = parse(DYCK, strategy, &"open close ".repeat(size));
+            assert_eq!(count, Count::Infinite);
+            stats
+        });
+        assert!((1.5..2.1).contains(&items) && (2.0..3.1).contains(&steps), "{strategy:?}: {items}, {steps}");
+    }
+}
+
+#[test]
+fn lalr_collects_the_items_that_are_dead() {
+    let (_, stats) = parse(SUMS, Strategy::Lalr, &("n + ".repeat(300) + "n"));
+    assert!(stats.collected > stats.items / 2, "{stats:?}");
+}
+
+#[test]
+fn a_tree_argument_stays_cubic() {
+    let catalan_99 = "227508830794229349661819540395688853956041682601541047340";
+    assert_eq!(parse(BRACKETINGS, Strategy::Auto, &"a ".repeat(100)).0.to_string(), catalan_99);
+    for (last, trees) in [("a", 3), ("b", 0)] {
+        let [_, steps] = degrees(30, |size| {
+            let mut session = session(BRACKETINGS);
+            let goal = format!("phrase(s(T), [{}{last}])", "a,".repeat(size));
+            assert_eq!(session.query(&goal).unwrap().take(3).map(Result::unwrap).count(), trees);
+            session.stats()
+        });
+        assert!(steps < 3.2, "{steps}");
+    }
+}
+
+#[test]
+fn rules_that_begin_alike_share_their_items() {
+    let items = |endings: usize| {
+        let rules: String = (0..endings).map(|ending| format!("s --> s, s, [{ending}].\n")).collect();
+        let (count, stats) = parse(&(rules + "s --> [a]."), Strategy::Auto, "a a a a 0 0 0");
+        assert_eq!(count, 1.into());
+        stats.items
+    };
+    assert_eq!(items(50), items(2));
+}
+
+#[test]
+fn a_closure_joins_each_answer_with_each_edge_once() {
+    let edges: String = (0..40)
+        .flat_map(|from| [1, 2, 7].map(|step| format!("edge({from}, {}).\n", (from + step) % 40)))
+        .collect();
+    for name in ["closure_left", "closure_right"] {
+        let stats = work(
+            &mut session(&(benchmark(name) + &edges)),
+            "aggregate_all(count, path(_, _), N)",
+            "N = 1600",
+        );
+        assert!(stats.items < 2 * 1600 + 400 && stats.unifications < 8 * 1600, "{name}: {stats:?}");
+    }
+}
+
+#[test]
+fn a_recurrence_has_one_table_for_each_cell() {
+    let letters: String =
+        (1..=30).map(|at| format!("first({at}, l{}). second({at}, l{}).\n", at % 3, (at + 1) % 3)).collect();
+    let stats = work(&mut session(&(benchmark("edit_distance") + &letters)), "distance(30, 30, D)", "D = 2");
+    assert_eq!((stats.tables, stats.items), (31 * 31, 2 * 31 * 31));
+}
+
+#[test]
+fn plain_recursion_has_no_table() {
+    let goals = [
+        ("queens", "aggregate_all(count, queens(6, _), N)", "N = 4"),
+        ("reverse", "reversals(2, N)", "N = 30"),
+    ];
+    for (name, goal, expected) in goals {
+        assert_eq!(work(&mut session(&benchmark(name)), goal, expected).tables, 0);
+    }
+}
+
+#[test]
+fn a_long_deterministic_loop_takes_constant_memory() {
+    let program =
+        "spin(0, T, T) :- !.  spin(N, f(A, _), T) :- M is N - 1, spin(M, f(A, g(N, N, N, N, N, N, N)), T).";
+    let peak = |turns: usize| {
+        let goal = format!("spin({turns}, f(h(X), 0), f(A, _)), X = 1");
+        work(&mut session(&(benchmark("countdown") + program)), &goal, "X = 1, A = h(1)").memory
+    };
+    assert!(peak(400_000) < peak(100_000) * 3 / 2);
+    let peak = |start: usize| {
+        work(&mut session(&benchmark("countdown")), &format!("countdown({start})"), "true").memory
+    };
+    assert_eq!(peak(100_000), peak(1000));
+}
