@@ -5,7 +5,7 @@
 //! start at every place in the sentence, which travels with them as a last parameter.
 
 use super::{
-    Builder, Definition, Flavor, Joins, Listing, Move, Outline, Pinned, Refusal, Restriction, Rule, Scheme,
+    Builder, Definition, Flavor, Joins, Listing, Move, Outline, Pinned, Refusal, Rule, Scheme, Sharing,
     Signature, Step, Strategy, TablePolicy, Translation, earley, refusal, slots,
 };
 use crate::program::{Goal, Lowering, PredId};
@@ -22,7 +22,7 @@ pub fn takes_sentence(builder: &mut Builder<'_>, pred: PredId, flavor: Flavor) -
 impl Scheme for BottomUp {
     fn admit(&self, builder: &mut Builder<'_>, pred: PredId) -> Result<(), Refusal> {
         refusal::require(builder, pred, NAME, |builder, clause, body| {
-            let clause = builder.program[clause];
+            let clause = builder.program.clause(clause);
             let mut from_caller = builder.terms.variables(clause.head);
             if let ([.., input, _], true) = (builder.terms.args(clause.head), clause.is_grammar_rule) {
                 from_caller.retain(|var| var != input);
@@ -49,9 +49,8 @@ impl Scheme for BottomUp {
     }
 
     fn table(&self, builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy> {
-        let dropped = (0..call.columns.len()).collect();
         Some(TablePolicy {
-            restriction: Some(Restriction { dropped, input: None, only_once_looping: false }),
+            sharing: Sharing::MostGeneral(call.columns.len()),
             pinned: Pinned::default(),
             item: None,
             ..earley::policy(builder, call)

@@ -123,11 +123,8 @@ fn restriction(builder: &mut Builder<'_>, call: &Signature) -> Option<Restrictio
     if call.flavor.followed || settings.record || !dropped.is_empty() {
         dropped.push(end);
     }
-    (!dropped.is_empty()).then_some(Restriction {
-        dropped,
-        input: Some(input),
-        only_once_looping: !settings.record,
-    })
+    let factored = (dropped.len() == end).then(|| builder.factored(call)).flatten();
+    (!dropped.is_empty()).then_some(Restriction { dropped, only_once_looping: !settings.record, factored })
 }
 
 /// The predicate's goal, with slot `i` for parameter `i` and further slots for erased arguments.

@@ -9,6 +9,7 @@ mod earley;
 pub mod lalr;
 mod moded;
 mod outline;
+mod prefixes;
 mod procedure;
 mod refusal;
 mod rule;
@@ -18,7 +19,9 @@ mod transition;
 mod translate;
 mod trees;
 
-pub use procedure::{Alternatives, Clauses, Definition, Pinned, ProcId, Schedule, Sharing, TablePolicy};
+pub use procedure::{
+    Alternatives, Clauses, Definition, Pinned, ProcId, Restriction, Schedule, Sharing, TablePolicy,
+};
 pub use refusal::Refusal;
 pub use rule::{Alternative, Joins, Primitive, Rule, Step};
 pub use settings::{Search, Settings, Strategy};
@@ -30,7 +33,7 @@ use crate::program::{ClauseId, Goal, Grammar, Lowering, Plan, PredId, Program, P
 use crate::syntax::Ops;
 use crate::term::{Atom, Frozen, Functor, Term, Terms};
 use outline::Outline;
-use procedure::{Flavor, Restriction, Trees};
+use procedure::{Flavor, Trees};
 use rule::slots;
 use transition::Listing;
 use translate::Translation;
@@ -90,6 +93,7 @@ enum Procedure {
     Predicate(PredId, Flavor),
     /// Made along with the rule that calls it.
     Auxiliary(Box<Definition>),
+    Prefix(Box<prefixes::Prefix>),
     Lalr(lalr::ParserId, lalr::Part),
 }
 
@@ -127,7 +131,7 @@ impl Automaton {
     pub fn predicate_of(&self, procedure: ProcId) -> Option<PredId> {
         match &self.procedures[procedure] {
             Procedure::Predicate(pred, _) => Some(*pred),
-            Procedure::Auxiliary(_) | Procedure::Lalr(..) => None,
+            Procedure::Auxiliary(_) | Procedure::Prefix(_) | Procedure::Lalr(..) => None,
         }
     }
 
@@ -176,6 +180,7 @@ impl Builder<'_> {
         let (pred, flavor) = match &self.automaton.procedures[procedure] {
             Procedure::Predicate(pred, flavor) => (*pred, *flavor),
             Procedure::Auxiliary(definition) => return Ok(Definition::clone(definition)),
+            Procedure::Prefix(_) => return Ok(self.define_prefix(procedure)),
             &Procedure::Lalr(parser, part) => return Ok(self.define_part(parser, part)),
         };
         let predicate = &self.program[pred];
@@ -212,6 +217,7 @@ impl Builder<'_> {
             input: self.looks_ahead(pred).then(|| call.columns.len() - 2),
             followed: flavor.followed,
             columns: call.columns,
+            only: None,
         };
         let arity = clauses.columns.len() + usize::from(self.has_extra_param(pred, flavor));
         Ok(Definition { arity, body: Alternatives::Clauses(clauses), table })
@@ -221,6 +227,7 @@ impl Builder<'_> {
     pub fn rule(&mut self, procedure: ProcId, clause: ClauseId) -> Rule {
         let flavor = match self.automaton.procedures[procedure] {
             Procedure::Predicate(_, flavor) => flavor,
+            Procedure::Prefix(_) => return self.prefix_rule(procedure, clause),
             _ => Flavor::default(),
         };
         let (body, used) = Lowering::clause(self.terms, self.program, clause);
@@ -244,7 +251,7 @@ impl Builder<'_> {
             );
         }
         for clause in self.user_clauses() {
-            self.admit(self.program[clause].pred)?;
+            self.admit(self.program.clause(clause).pred)?;
             let (body, used) = Lowering::clause(self.terms, self.program, clause);
             let names = self.program.variable_names(clause);
             let translation = Translation::of_clause(self, clause, Flavor::default(), used, &body, true);

@@ -2,7 +2,7 @@
 
 use super::Rule;
 use crate::index::id_type;
-use crate::program::PredId;
+use crate::program::{ClauseId, PredId};
 use crate::term::Term;
 
 id_type!(pub ProcId);
@@ -52,6 +52,8 @@ pub struct Clauses {
     /// The parameter whose first word selects among the clauses.
     pub input: Option<usize>,
     pub followed: bool,
+    /// The clauses that have a rule here, unless all do.
+    pub only: Option<Vec<ClauseId>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -89,6 +91,8 @@ pub enum Sharing {
     /// A more general one too, once it is clear that Prolog would loop and so has no order to keep.
     OnceLooping,
     Subsuming,
+    /// The most general one, but for any parameter past these many.
+    MostGeneral(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -104,13 +108,14 @@ impl Default for Pinned {
     }
 }
 
-/// Shieber's restriction: parameters that a call does not pass down, but filters the answers by.
+/// Shieber's restriction: parameters that a nonterminal's caller does not pass down, but filters
+/// the answers by. It applies only when the input, which is the last parameter but one, is ground.
 #[derive(Clone, Debug)]
 pub struct Restriction {
     pub dropped: Vec<usize>,
-    /// It applies only when this parameter is ground.
-    pub input: Option<usize>,
     pub only_once_looping: bool,
+    /// The same rules in another order, which fill the table of a restricted call faster.
+    pub factored: Option<ProcId>,
 }
 
 /// When a new call is worked on.

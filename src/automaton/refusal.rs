@@ -37,7 +37,7 @@ pub fn require(
             continue;
         }
         let rules =
-            builder.program.clauses(pred).filter(|&clause| builder.program[clause].body != Term::TRUE);
+            builder.program.clauses(pred).filter(|&clause| builder.program.clause(clause).body != Term::TRUE);
         for clause in rules.collect::<Vec<_>>() {
             let body = Lowering::clause(builder.terms, builder.program, clause).0;
             if let Some((goal, why)) = obstacle(builder, clause, &body) {

@@ -76,7 +76,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         body: &[Goal],
         is_listed: bool,
     ) -> Self {
-        let clause = builder.program[id];
+        let clause = builder.program.clause(id);
         let is_users = !builder.program[clause.pred].is_library();
         let columns = builder.signature(clause.pred, flavor).columns;
         let args = builder.terms.args(clause.head);
@@ -179,6 +179,29 @@ impl<'a, 'b> Translation<'a, 'b> {
         (Rule { params: self.params, steps, slots: self.slots, clause: self.clause }, outline)
     }
 
+    /// The rule for what is left of a clause after its first `read` calls. See `prefixes`.
+    pub fn remainder(mut self, body: &[Goal], read: usize) -> Rule {
+        for goal in &body[..read] {
+            if let Goal::Call { goal, .. } = *goal {
+                self.follow_input(goal);
+            }
+        }
+        if let Some(&Goal::Call { goal, .. }) = body[..read].last()
+            && let ([features @ .., _, reached], [.., start, _]) =
+                (self.builder.terms.args(goal), &mut self.params[..])
+        {
+            *start = *reached;
+            self.params.splice(0..0, features.iter().copied());
+        }
+        (self.done, self.branching, self.merged) = (read, read, read);
+        let mut steps = Vec::new();
+        self.sequence(&body[read..], None, false, &mut steps);
+        self.check_follow(body, &mut steps);
+        let cited = self.clause.filter(|_| self.settings.record);
+        steps.extend(cited.map(|clause| Step::Primitive(Primitive::Cite(clause), Vec::new())));
+        Rule { params: self.params, steps, slots: self.slots, clause: self.clause }
+    }
+
     fn query(&mut self, body: &[Goal], steps: &mut Vec<Step>) {
         if self.settings.erase_trees {
             self.erasure = Erasure::of_query(self.builder, body);
@@ -214,12 +237,13 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     /// Drops a phrase that the next word cannot follow, which keeps right recursion linear.
-    /// A last call that inherits the duty is left to it, so that it stays a last call.
+    /// A last call that does as much is left to it, so that it stays a last call.
     fn check_follow(&mut self, body: &[Goal], steps: &mut Vec<Step>) {
         let Some(pred) = self.pred().filter(|_| self.flavor.followed) else { return };
-        let inherits =
-            matches!(body.last(), Some(Goal::Call { goal, .. }) if self.site(*goal) == Site::Inherited);
-        if !inherits && self.builder.automaton.grammar.may_prune(pred) {
+        let grammar = &self.builder.automaton.grammar;
+        let inherits = matches!(body.last(), Some(&Goal::Call { pred: callee, goal })
+            if self.site(goal) == Site::Inherited && grammar.follows_no_more(callee, pred));
+        if !inherits && grammar.may_prune(pred) {
             steps.push(Step::Primitive(
                 Primitive::Follow(pred),
                 self.builder.terms.args(self.head).last().into_iter().copied().collect(),
@@ -505,7 +529,7 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     pub fn pred(&self) -> Option<PredId> {
-        self.clause.map(|clause| self.builder.program[clause].pred)
+        self.clause.map(|clause| self.builder.program.clause(clause).pred)
     }
 
     pub fn fresh(&mut self) -> Term {

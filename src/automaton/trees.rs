@@ -23,7 +23,7 @@ pub struct Erasure {
 
 impl Erasure {
     pub fn of_clause(builder: &mut Builder<'_>, clause: ClauseId, body: &[Goal]) -> Erasure {
-        let clause = builder.program[clause];
+        let clause = builder.program.clause(clause);
         let trees = builder.tree_args(clause.pred);
         let args = builder.terms.args(clause.head).iter().enumerate();
         let kept: Vec<Term> =

@@ -6,7 +6,8 @@ use super::code::Pc;
 use super::tabling::TableId;
 use super::{Derivations, Engine, Label, NodeId};
 use crate::hash::Map;
-use crate::index::Id;
+use crate::index::{Id, IdVec};
+use crate::program::ClauseId;
 use crate::term::{Atom, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +32,7 @@ pub enum Delay {
 const FIELD: usize = 28;
 
 impl Premise {
+    #[inline(always)]
     fn encode(self, terms: &mut Terms) -> Term {
         let (kind, value) = match self {
             Premise::Node(node) => (0, node.index()),
@@ -44,9 +46,10 @@ impl Premise {
         Term::count(value << 3 | kind)
     }
 
+    #[inline(always)]
     fn decode(terms: &Terms, term: Term) -> Premise {
-        if let Some([atom]) = terms.unpack(term, Atom::MINUS) {
-            return Premise::Below(atom);
+        if term.is_compound() {
+            return Premise::Below(terms.args(term)[0]);
         }
         let value = term.to_count() >> 3;
         match term.to_count() & 7 {
@@ -67,7 +70,8 @@ pub struct Recorder {
     pub derivations: Derivations,
     /// The premises of the solutions so far, if the query is audited.
     pub roots: Vec<NodeId>,
-    leaves: Map<Label, NodeId>,
+    clauses: IdVec<ClauseId, Option<NodeId>>,
+    words: Map<[Term; 2], NodeId>,
     nodes: Vec<NodeId>,
 }
 
@@ -78,7 +82,7 @@ fn premises(terms: &Terms, list: Term) -> impl Iterator<Item = (Premise, Term)> 
 }
 
 impl Engine {
-    #[inline]
+    #[inline(always)]
     pub(super) fn assume(&mut self, premise: Premise) {
         let terms = &mut self.runtime.terms;
         let premise = premise.encode(terms);
@@ -167,16 +171,20 @@ impl Engine {
             && self.stack.owner.is_some_and(|table| self.tables.policy(table).goal.is_some())
     }
 
-    pub(super) fn cite(&mut self, leaf: Label) {
-        let Recorder { derivations, leaves, .. } = &mut self.recorder;
-        let node = *leaves.entry(leaf).or_insert_with(|| derivations.add_node(leaf));
+    pub(super) fn cite_clause(&mut self, clause: ClauseId) {
+        let Recorder { derivations, clauses, .. } = &mut self.recorder;
+        let node = *clauses.entry(clause).get_or_insert_with(|| derivations.add_node(Label::Clause(clause)));
         self.assume(Premise::Node(node));
     }
 
     pub(super) fn cite_word(&mut self, word: Term, input: Term) {
         let mut parts = [word, input];
         if self.runtime.terms.freeze_all(&mut parts, &mut self.scratch.vars).is_ok() {
-            self.cite(Label::Word { word: parts[0], input: parts[1] });
+            let Recorder { derivations, words, .. } = &mut self.recorder;
+            let node = *words
+                .entry(parts)
+                .or_insert_with(|| derivations.add_node(Label::Word { word: parts[0], input: parts[1] }));
+            self.assume(Premise::Node(node));
         }
     }
 }

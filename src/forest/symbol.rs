@@ -86,18 +86,18 @@ impl Legend<'_> {
     }
 
     fn is_grammar_rule(&self, clause: Option<ClauseId>) -> bool {
-        clause.is_some_and(|clause| self.runtime.program[clause].is_grammar_rule)
+        clause.is_some_and(|clause| self.runtime.program.clause(clause).is_grammar_rule)
     }
 
     /// Whether a goal with this clause, or with none, belongs to nabla and not to the user.
     pub fn is_library(&self, clause: Option<ClauseId>) -> bool {
         let program = &self.runtime.program;
-        clause.is_none_or(|clause| program[program[clause].pred].is_library())
+        clause.is_none_or(|clause| program[program.clause(clause).pred].is_library())
     }
 
     pub fn place(&self, clause: Option<ClauseId>) -> Option<Place> {
         let program = &self.runtime.program;
-        let span = program[clause.filter(|_| !self.is_library(clause))?].span?;
+        let span = program.clause(clause.filter(|_| !self.is_library(clause))?).span?;
         Some(Place { source: program.sources[span.source].clone(), offset: span.start })
     }
 

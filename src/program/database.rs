@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Notation, PredId, Predicate, Tabling};
 use crate::hash::Map;
-use crate::index::{IdVec, id_type};
+use crate::index::{Id, IdVec, id_type};
 use crate::syntax::{Source, SourceId, Span, write_atom};
 use crate::term::{Atom, Functor, Term, Terms};
 
@@ -33,6 +33,28 @@ pub struct Clause {
     pub span: Option<Span>,
 }
 
+/// A clause as it is kept. A run of facts shares one [`Mould`], and takes half the memory so.
+#[derive(Clone, Copy)]
+struct Record {
+    head: Term,
+    start: u32,
+    end: u32,
+    mould: MouldId,
+    erased_at: Generation,
+}
+
+id_type!(MouldId);
+
+#[derive(Clone, Copy, PartialEq)]
+struct Mould {
+    pred: PredId,
+    body: Term,
+    slots: u32,
+    is_grammar_rule: bool,
+    is_read: bool,
+    source: SourceId,
+}
+
 /// What the engine has to catch up with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
@@ -51,8 +73,8 @@ pub struct Program {
     predicates: IdVec<PredId, Predicate>,
     /// The predicates that each module defines, imports or has called in vain.
     visible: Map<(Atom, Functor), PredId>,
-    clauses: IdVec<ClauseId, Clause>,
-    erased_at: IdVec<ClauseId, Generation>,
+    clauses: IdVec<ClauseId, Record>,
+    moulds: IdVec<MouldId, Mould>,
     variable_names: Map<ClauseId, Term>,
     generation: Generation,
     changes: Vec<Change>,
@@ -119,8 +141,7 @@ impl Program {
     }
 
     pub fn add(&mut self, clause: Clause, at_front: bool) -> ClauseId {
-        let id = self.clauses.push(clause);
-        self.erased_at.push(NEVER);
+        let id = self.record(clause);
         if self[clause.pred].dynamic && self[clause.pred].defined {
             self.note(Change::Added { clause: id, at_front });
         } else {
@@ -135,32 +156,54 @@ impl Program {
         id
     }
 
+    fn record(&mut self, Clause { pred, head, body, slots, is_grammar_rule, span }: Clause) -> ClauseId {
+        let Span { source, start, end } = span.unwrap_or(Span::new(SourceId::new(0), 0..0));
+        let mould = Mould { pred, body, slots, is_grammar_rule, is_read: span.is_some(), source };
+        let last = self.moulds.ids().next_back().filter(|&last| self.moulds[last] == mould);
+        let mould = last.unwrap_or_else(|| self.moulds.push(mould));
+        self.clauses.push(Record { head, start, end, mould, erased_at: NEVER })
+    }
+
+    #[inline(always)]
+    pub fn clause(&self, id: ClauseId) -> Clause {
+        let Record { head, start, end, mould, .. } = self.clauses[id];
+        let Mould { pred, body, slots, is_grammar_rule, is_read, source } = self.moulds[mould];
+        Clause {
+            pred,
+            head,
+            body,
+            slots,
+            is_grammar_rule,
+            span: is_read.then_some(Span { source, start, end }),
+        }
+    }
+
     /// Returns false if the clause was gone already.
     pub fn erase(&mut self, clause: ClauseId) -> bool {
         if self.is_erased(clause) {
             return false;
         }
         self.generation.0 += 1;
-        self.erased_at[clause] = self.generation;
-        let pred = self[clause].pred;
+        self.clauses[clause].erased_at = self.generation;
+        let pred = self.clause(clause).pred;
         self.note(if self[pred].dynamic { Change::Erased(clause) } else { Change::Redefined(pred) });
         let predicate = &mut self.predicates[pred];
         predicate.erased += 1;
         if predicate.erased > predicate.clause_count() {
-            predicate.clauses.retain(|&clause| self.erased_at[clause] == NEVER);
+            predicate.clauses.retain(|&clause| self.clauses[clause].erased_at == NEVER);
             predicate.erased = 0;
         }
         true
     }
 
     pub fn is_erased(&self, clause: ClauseId) -> bool {
-        self.erased_at[clause] != NEVER
+        self.clauses[clause].erased_at != NEVER
     }
 
     /// The logical update view: whether a call that began in `generation` still sees the clause.
     #[inline(always)]
     pub fn is_visible(&self, clause: ClauseId, generation: Generation) -> bool {
-        self.erased_at[clause] > generation
+        self.clauses[clause].erased_at > generation
     }
 
     #[inline(always)]
@@ -170,17 +213,18 @@ impl Program {
 
     /// The clauses that a predicate has now, in order.
     pub fn clauses(&self, pred: PredId) -> impl DoubleEndedIterator<Item = ClauseId> + Clone + '_ {
-        self[pred].clauses.iter().copied().filter(|&clause| !self.is_erased(clause))
+        let (clauses, erased) = (self[pred].clauses.iter().copied(), self[pred].erased);
+        clauses.filter(move |&clause| erased == 0 || !self.is_erased(clause))
     }
 
     /// Those of a predicate's clauses that have a body.
     pub fn rules(&self, pred: PredId) -> Vec<ClauseId> {
-        self.clauses(pred).filter(|&clause| self[clause].body != Term::TRUE).collect()
+        self.clauses(pred).filter(|&clause| self.clause(clause).body != Term::TRUE).collect()
     }
 
     /// For a predicate that begins with a grammar rule, the position of the argument that holds its input.
     pub fn input_arg(&self, pred: PredId) -> Option<usize> {
-        self.clauses(pred).next().filter(|&first| self[first].is_grammar_rule)?;
+        self.clauses(pred).next().filter(|&first| self.clause(first).is_grammar_rule)?;
         self[pred].functor.arity().checked_sub(2)
     }
 
@@ -237,29 +281,35 @@ impl Program {
     /// Forgets the erased clauses and passes the terms of the others through `keep`.
     /// Clauses are numbered afresh, in the same order.
     pub fn collect(&mut self, keep: &mut dyn FnMut(Term) -> Term) {
-        let mut kept = IdVec::default();
-        let mut names = Map::default();
-        let renumber = |old: ClauseId| {
-            let clause = self[old];
-            (!self.is_erased(old)).then(|| {
-                let new = kept.push(Clause { head: keep(clause.head), body: keep(clause.body), ..clause });
-                names.extend(self.variable_names.get(&old).map(|&list| (new, keep(list))));
+        let old = Program {
+            clauses: std::mem::take(&mut self.clauses),
+            moulds: std::mem::take(&mut self.moulds),
+            ..Program::default()
+        };
+        let names = std::mem::take(&mut self.variable_names);
+        let renumber = |id: ClauseId| {
+            let clause = old.clause(id);
+            (!old.is_erased(id)).then(|| {
+                let new = self.record(Clause { head: keep(clause.head), body: keep(clause.body), ..clause });
+                self.variable_names.extend(names.get(&id).map(|&list| (new, keep(list))));
                 new
             })
         };
-        let new_ids: IdVec<ClauseId, Option<ClauseId>> = self.clauses.ids().map(renumber).collect();
+        let new_ids: IdVec<ClauseId, Option<ClauseId>> = old.clauses.ids().map(renumber).collect();
         for predicate in self.predicates.iter_mut() {
             predicate.clauses = predicate.clauses.iter().filter_map(|&old| new_ids[old]).collect();
             predicate.erased = 0;
         }
-        self.erased_at = vec![NEVER; kept.len()].into();
-        (self.clauses, self.variable_names) = (kept, names);
+
         self.generation = Generation::default();
         self.changes.clear();
     }
 
     pub fn bytes(&self) -> usize {
-        self.clauses.bytes() + 2 * self.erased_at.bytes() + self.predicates.bytes()
+        self.clauses.bytes()
+            + self.moulds.bytes()
+            + size_of::<ClauseId>() * self.clauses.len()
+            + self.predicates.bytes()
     }
 }
 
@@ -269,14 +319,5 @@ impl Index<PredId> for Program {
     #[inline(always)]
     fn index(&self, pred: PredId) -> &Predicate {
         &self.predicates[pred]
-    }
-}
-
-impl Index<ClauseId> for Program {
-    type Output = Clause;
-
-    #[inline(always)]
-    fn index(&self, clause: ClauseId) -> &Clause {
-        &self.clauses[clause]
     }
 }

@@ -77,7 +77,7 @@ pub struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     /// The body of a clause, and the number of its slots. Clauses are checked when they are added.
     pub fn clause(terms: &'a mut Terms, program: &'a mut Program, clause: ClauseId) -> (Body, u32) {
-        let clause = program[clause];
+        let clause = program.clause(clause);
         let module = program[clause.pred].module;
         let mut lowering = Lowering { terms, program, slots: clause.slots };
         let body = lowering.body(clause.body, module).unwrap_or_else(|_| vec![Goal::Fail]);

@@ -29,7 +29,7 @@ impl Session {
         let mut diagnostic = Diagnostic::error(self.describe(formal));
         let mut culprit = None;
         if let Some(functor) = self.unknown_predicate(formal) {
-            let caller = clause.map(|clause| program[clause]);
+            let caller = clause.map(|clause| program.clause(clause));
             if caller.is_some_and(|caller| caller.is_grammar_rule) && functor.arity() >= 2 {
                 let name = self.quote(functor.name().into());
                 diagnostic.message += &format!(", or nonterminal {name}//{}", functor.arity() - 2);
@@ -60,7 +60,8 @@ impl Session {
         origin: Option<&Location>,
     ) -> Diagnostic {
         let (program, terms) = (&self.engine.runtime.program, &self.engine.runtime.terms);
-        let clause = clause.map(|clause| program[clause]).filter(|clause| !program[clause.pred].is_library());
+        let clause =
+            clause.map(|clause| program.clause(clause)).filter(|clause| !program[clause.pred].is_library());
         let written = clause.and_then(|clause| clause.span).map(|span| self.locate(span));
         if let Some(clause) = clause {
             let goal =

@@ -68,6 +68,7 @@ impl Terms {
     }
 
     /// A live compound. Its arguments may be live or ground, but not open.
+    #[inline]
     pub fn new_compound(&mut self, name: Atom, args: &[Term]) -> Term {
         let term = self.begin_compound(Functor::new(name, args.len()));
         self.heap.extend_from_slice(args);

@@ -42,7 +42,8 @@ impl Store {
         };
         let address = compounds.find(hash, is_same).copied().unwrap_or_else(|| {
             if compounds.len() == compounds.capacity() {
-                *compounds = rehashed(cells, compounds.len());
+                let count = std::mem::take(compounds).len();
+                *compounds = rehashed(cells, count);
             }
             let address = cells.len() as u32;
             cells.push(functor.cell());

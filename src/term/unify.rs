@@ -4,6 +4,7 @@
 //! cells, and more while a shared credit lasts; ground frozen terms cost nothing. A cycle that
 //! slips through a term larger than that is caught when the term is frozen for a table or an answer.
 
+use super::freeze::value_of;
 use super::walk::Revisits;
 use super::{Functor, Stored, Tag, Term, Terms};
 
@@ -45,6 +46,30 @@ impl Terms {
         (start + 1..)
             .zip(&terms[..arity])
             .all(|(cell, &term)| self.unify_ground(term, self.store.cells[cell]))
+    }
+
+    /// Unifies live terms with a frozen tuple, of which no more is copied than a variable needs.
+    /// `values` is room for the value of each slot.
+    pub fn unify_frozen(&mut self, terms: &[Term], frozen: &[Term], values: &mut Vec<Term>) -> bool {
+        // Nearly all of Alvey's answers that do not fit a caller differ from it in a constant.
+        let clashes = |(&term, &value): (&Term, &Term)| {
+            let term = self.deref(term);
+            term != value && !term.is_on_heap() && !value.is_open()
+        };
+        values.clear();
+        !terms.iter().zip(frozen).any(clashes)
+            && terms.iter().zip(frozen).all(|(&term, &value)| {
+                match value.as_slot().map(|slot| value_of(values, slot)) {
+                    Some(unset) if *unset == Term::UNSET => {
+                        *unset = term;
+                        true
+                    }
+                    _ => {
+                        let value = self.thaw_with(value, values);
+                        self.unify(term, value)
+                    }
+                }
+            })
     }
 
     /// Binds the younger variable, so that no cell outlives what it points to.

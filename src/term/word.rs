@@ -242,6 +242,7 @@ impl fmt::Debug for Term {
 pub struct Stored(pub(super) u32);
 
 impl Stored {
+    pub const NONE: Stored = Stored(u32::MAX);
     pub fn of(ground: Term) -> Stored {
         Stored(ground.address() as u32)
     }

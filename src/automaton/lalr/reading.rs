@@ -47,7 +47,7 @@ impl Builder<'_> {
 }
 
 fn erase_trees(builder: &mut Builder<'_>, reading: &mut Reading) {
-    let pred = builder.program[reading.clause].pred;
+    let pred = builder.program.clause(reading.clause).pred;
     let mut args = builder.terms.args(reading.head).to_vec();
     for column in builder.tree_args(pred) {
         args[column] = Term::slot(reading.slots);
@@ -58,7 +58,7 @@ fn erase_trees(builder: &mut Builder<'_>, reading: &mut Reading) {
 
 fn read(builder: &mut Builder<'_>, clause: ClauseId) -> (Vec<Reading>, Option<Obstacle>) {
     let (body, slots) = Lowering::clause(builder.terms, builder.program, clause);
-    let head = builder.program[clause].head;
+    let head = builder.program.clause(clause).head;
     let &[.., before, after] = builder.terms.args(head) else { return (Vec::new(), None) };
     let mut reader = Reader { builder, clause, slots, readings: Vec::new(), obstacle: None };
     let (mut whole, end) = reader.body(&body, before);
@@ -72,7 +72,7 @@ fn read(builder: &mut Builder<'_>, clause: ClauseId) -> (Vec<Reading>, Option<Ob
 
 /// What keeps a rule from being parsed from the bottom up.
 pub fn obstacle(builder: &mut Builder<'_>, clause: ClauseId, _: &[Goal]) -> Option<Obstacle> {
-    if !builder.is_nonterminal(builder.program[clause].pred) {
+    if !builder.is_nonterminal(builder.program.clause(clause).pred) {
         return None;
     }
     let (readings, obstacle) = read(builder, clause);

@@ -212,7 +212,7 @@ impl<'a, 'b> Draft<'a, 'b> {
             let ([number], below) = (self.fresh(), self.builder.term("state", &[self.state, self.place]));
             let pred = self
                 .clause
-                .map(|clause| self.builder.program[clause].pred)
+                .map(|clause| self.builder.program.clause(clause).pred)
                 .or(Some(self.builder.parser(self.parser).start));
             let joins = if by == Move::Pop { Joins::Consumer } else { Joins::Nothing };
             self.steps.push(Step::Primitive(Primitive::Item { by, joins, pred }, vec![number, top, below]));

@@ -114,7 +114,7 @@ fn describe(app: &App, pred: PredId, entries: &[Entry]) {
     }
     let count = program[pred].clause_count();
     let place =
-        program.clauses(pred).find_map(|clause| program[clause].span).map(|span| session.locate(span));
+        program.clauses(pred).find_map(|clause| program.clause(clause).span).map(|span| session.locate(span));
     let place = place.map_or(String::new(), |place| format!(", from {}:{}", place.file(), place.line()));
     let kind = if program[pred].dynamic { "dynamic, " } else { "" };
     console.print(console.out.paint(&session.indicator(pred), Style::Heading));

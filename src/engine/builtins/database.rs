@@ -83,7 +83,7 @@ fn list_predicate(rt: &mut Runtime, pred: PredId) -> Result<(), Exception> {
         sink.write(rt, &(header + "\n"))?;
     }
     for clause in Vec::from_iter(rt.program.clauses(pred)) {
-        let Clause { head, body, .. } = rt.program[clause];
+        let Clause { head, body, .. } = rt.program.clause(clause);
         let clause = rt.terms.compound(Atom::NECK, &[head, body]);
         portray(rt, sink, clause)?;
     }

@@ -146,7 +146,7 @@ This page is made from the comments in `src/engine/builtins/` and `prelude/` by 
         let Runtime { mut terms, mut program, .. } = Runtime::new();
         let mut missing = Vec::new();
         for clause in Vec::from_iter(program.predicates().flat_map(|pred| program.clauses(pred))) {
-            let (body, slots) = (program[clause].body, program[clause].slots);
+            let (body, slots) = (program.clause(clause).body, program.clause(clause).slots);
             let body = Lowering { terms: &mut terms, program: &mut program, slots }
                 .body(body, Atom::SYSTEM)
                 .unwrap();

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::builtins::Native;
 use crate::automaton::{Primitive, ProcId};
-use crate::hash::{Map, Set};
+use crate::hash::Set;
 use crate::index::{Id, IdVec, id_type};
 use crate::program::{ClauseId, PredId};
 use crate::term::{Functor, Term};
@@ -192,7 +192,9 @@ pub struct Code {
     pub constants: IdVec<ConstId, Term>,
     /// Where each rule starts, and the clause that it came from.
     origins: Vec<(Pc, Option<ClauseId>)>,
-    live: Map<Pc, Box<[Reg]>>,
+    /// For each place that has been asked about, where its live registers are in `registers`.
+    live: IdVec<Pc, Option<Args>>,
+    registers: Vec<Reg>,
     margin: usize,
 }
 
@@ -212,7 +214,8 @@ impl Default for Code {
             operands: vec![Operand::Reg(Reg(0))],
             constants: IdVec::default(),
             origins: Vec::new(),
-            live: Map::default(),
+            live: IdVec::default(),
+            registers: Vec::new(),
             margin: 8,
         }
     }
@@ -239,28 +242,34 @@ impl Code {
     }
 
     /// The registers that have a value at `pc` and are read after it: all that an item must keep.
+    #[inline(always)]
     pub fn live(&mut self, pc: Pc) -> &[Reg] {
-        let Code { instructions, operands, live, .. } = self;
-        live.entry(pc).or_insert_with(|| {
-            let (mut read, mut written) = (Vec::new(), Set::default());
-            let (mut pending, mut visited) = (vec![pc], Set::default());
-            while let Some(pc) = pending.pop() {
-                if pc.is_base() || !visited.insert(pc) {
-                    continue;
-                }
-                let instruction = instructions[pc];
-                instruction.each_operand(operands, |operand| match operand {
-                    Operand::Reg(register) => read.push(register),
-                    Operand::Fresh(register) => _ = written.insert(register),
-                    Operand::Const(_) => {}
-                });
-                pending.extend(instruction.successors(pc).into_iter().flatten());
+        let known = self.live.get(pc).copied().flatten().unwrap_or_else(|| self.find_live(pc));
+        &self.registers[known.range()]
+    }
+
+    #[cold]
+    fn find_live(&mut self, start: Pc) -> Args {
+        let (mut read, mut written) = (Vec::new(), Set::default());
+        let (mut pending, mut visited) = (vec![start], Set::default());
+        while let Some(pc) = pending.pop() {
+            if pc.is_base() || !visited.insert(pc) {
+                continue;
             }
-            read.retain(|register| !written.contains(register));
-            read.sort_unstable();
-            read.dedup();
-            read.into()
-        })
+            let instruction = self.instructions[pc];
+            instruction.each_operand(&self.operands, |operand| match operand {
+                Operand::Reg(register) => read.push(register),
+                Operand::Fresh(register) => _ = written.insert(register),
+                Operand::Const(_) => {}
+            });
+            pending.extend(instruction.successors(pc).into_iter().flatten());
+        }
+        read.retain(|register| !written.contains(register));
+        read.sort_unstable();
+        read.dedup();
+        let first = self.registers.len() as u32;
+        self.registers.extend(read);
+        *self.live.entry(start).insert(Args { start: first, end: self.registers.len() as u32 })
     }
 
     pub fn bytes(&self) -> usize {

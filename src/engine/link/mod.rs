@@ -1,10 +1,12 @@
 //! What the engine keeps for each procedure of the automaton, made when it is first called.
 
+mod candidate;
 mod index;
 mod select;
 mod shortcut;
 mod update;
 
+pub use candidate::Candidate;
 pub use index::Candidates;
 pub use select::Kind;
 
@@ -17,34 +19,12 @@ use crate::hash::Map;
 use crate::index::{IdVec, id_type};
 use crate::program::{ClauseId, PredId, Reach};
 use crate::term::{Atom, Functor, Stored, Term, Terms};
+use candidate::Packed;
 use index::Bucket;
 use select::Selector;
 use shortcut::{Shortcut, Target};
 
 id_type!(pub RuleId);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Candidate {
-    /// A ground fact, which needs no code.
-    Fact(ClauseId, Stored),
-    Rule(RuleId),
-    /// Room for a clause that may be asserted.
-    Vacant,
-}
-
-impl Candidate {
-    /// For `clause/2`, which runs nothing.
-    fn listed(clause: ClauseId) -> Candidate {
-        Candidate::Fact(clause, Stored::of(Term::NIL))
-    }
-    fn clause(self, rules: &Rules) -> Option<ClauseId> {
-        match self {
-            Candidate::Fact(clause, _) => Some(clause),
-            Candidate::Rule(rule) => rules[rule].source.map(|(_, clause)| clause),
-            Candidate::Vacant => None,
-        }
-    }
-}
 
 type Rules = IdVec<RuleId, LinkedRule>;
 
@@ -76,7 +56,7 @@ struct Routine {
 
 pub struct Links {
     routines: IdVec<ProcId, Routine>,
-    pool: Vec<Candidate>,
+    pool: Vec<Packed>,
     rules: Rules,
     /// The clauses as `clause/2` sees them.
     inspectors: Map<PredId, Selector>,
@@ -125,7 +105,13 @@ impl Links {
 
     #[inline(always)]
     pub fn candidate(&self, place: usize) -> Candidate {
-        self.pool[place]
+        self.pool[place].unpack()
+    }
+
+    /// The heads of candidates that are all facts.
+    #[inline(always)]
+    pub fn facts(&self, facts: Candidates) -> impl ExactSizeIterator<Item = Stored> {
+        self.pool[facts.range()].iter().map(|fact| fact.head())
     }
 
     pub fn clause(&self, candidate: Candidate) -> Option<ClauseId> {
@@ -169,9 +155,9 @@ impl Engine {
             Alternatives::Rules(rules) => {
                 let link = |rule| {
                     let code = self.assemble(rule);
-                    Candidate::Rule(self.links.rules.push(LinkedRule { code, source: None }))
+                    Packed::rule(self.links.rules.push(LinkedRule { code, source: None }))
                 };
-                let candidates: Vec<Candidate> = rules.iter().map(link).collect();
+                let candidates: Vec<Packed> = rules.iter().map(link).collect();
                 Selector::of_rules(Bucket::new(&mut self.links.pool, candidates))
             }
             Alternatives::Clauses(clauses) => {
@@ -182,7 +168,10 @@ impl Engine {
                     || program.rules(clauses.pred).is_empty();
                 let Links { pool, rules, has_grammar, .. } = &mut self.links;
                 let candidate = |clause| candidate_for(&self.runtime, rules, procedure, &clauses, clause);
-                let all = Bucket::new(pool, self.runtime.program.clauses(clauses.pred).map(candidate));
+                let all = match &clauses.only {
+                    Some(only) => Bucket::new(pool, only.iter().copied().map(candidate)),
+                    None => Bucket::new(pool, program.clauses(clauses.pred).map(candidate)),
+                };
                 *has_grammar |= clauses.input.is_some();
                 Selector::of_clauses(&self.runtime, pool, all, clauses)
             }
@@ -204,7 +193,8 @@ impl Engine {
         let (terms, program) = (&self.runtime.terms, &self.runtime.program);
         // The prelude may keep state in a term of its own without making every term mutable.
         let keeps_state = |clause: ClauseId| {
-            program[program[clause].pred].is_library() && update::mutates(terms, program[clause].body)
+            program[program.clause(clause).pred].is_library()
+                && update::mutates(terms, program.clause(clause).body)
         };
         let code =
             self.code.compile(terms, program, rule, terms.mutable || rule.clause.is_some_and(keeps_state));
@@ -219,15 +209,15 @@ fn candidate_for(
     procedure: ProcId,
     clauses: &Clauses,
     id: ClauseId,
-) -> Candidate {
-    let clause = &runtime.program[id];
+) -> Packed {
+    let clause = runtime.program.clause(id);
     if clauses.plain_facts
         && clause.body == Term::TRUE
         && clause.head.is_compound()
         && !runtime.terms.needs_copy(clause.head)
     {
-        Candidate::Fact(id, Stored::of(clause.head))
+        Packed::fact(id, clause.head)
     } else {
-        Candidate::Rule(rules.push(LinkedRule { code: Pc::EXIT, source: Some((procedure, id)) }))
+        Packed::rule(rules.push(LinkedRule { code: Pc::EXIT, source: Some((procedure, id)) }))
     }
 }

@@ -2,11 +2,11 @@
 
 use super::index::{Bucket, Candidates, Index, Path};
 use super::shortcut::MOST_KEYS;
-use super::{Candidate, Links, Rules};
+use super::{Candidate, Links, Packed, Rules};
 use crate::automaton::{Clauses, ProcId};
 use crate::engine::{Engine, Runtime};
 use crate::hash::Map;
-use crate::program::{ClauseId, Next, PredId, Program};
+use crate::program::{ClauseId, Next, PredId, Program, WordId};
 use crate::term::{Term, Terms};
 
 /// So few clauses that trying them all beats looking for a better index.
@@ -31,7 +31,7 @@ pub struct Selector {
     outer: Vec<(usize, Option<Index>)>,
     finer: Vec<Index>,
     pub input: Option<usize>,
-    by_word: Map<Next, Candidates>,
+    by_word: Map<WordId, Candidates>,
     pub clauses: Option<Clauses>,
     /// How many of `all` have been erased.
     erased: usize,
@@ -48,15 +48,18 @@ struct Heads<'a> {
 }
 
 impl Heads<'_> {
-    fn arg(&self, candidate: Candidate, param: usize) -> Option<Term> {
-        Some(self.terms.args(self.program[candidate.clause(self.rules)?].head)[self.columns[param]])
+    fn arg(&self, candidate: Packed, param: usize) -> Option<Term> {
+        Some(
+            self.terms.args(self.program.clause(candidate.unpack().clause(self.rules)?).head)
+                [self.columns[param]],
+        )
     }
-    fn key(&self, path: Path, candidate: Candidate) -> Option<u64> {
-        let args = self.terms.args(self.program[candidate.clause(self.rules)?].head);
+    fn key(&self, path: Path, candidate: Packed) -> Option<u64> {
+        let args = self.terms.args(self.program.clause(candidate.unpack().clause(self.rules)?).head);
         path.key(self.terms, |param| args[self.columns[param]])
     }
 
-    fn index(&self, path: Path, pool: &mut Vec<Candidate>, all: Bucket) -> Index {
+    fn index(&self, path: Path, pool: &mut Vec<Packed>, all: Bucket) -> Index {
         Index::new(path, pool, all.live, |candidate| self.key(path, candidate))
     }
 }
@@ -66,7 +69,7 @@ impl Selector {
         Selector { all, ..Selector::default() }
     }
 
-    pub fn of_clauses(runtime: &Runtime, pool: &[Candidate], all: Bucket, clauses: Clauses) -> Selector {
+    pub fn of_clauses(runtime: &Runtime, pool: &[Packed], all: Bucket, clauses: Clauses) -> Selector {
         let Runtime { terms, program, .. } = runtime;
         let is_dynamic = program[clauses.pred].dynamic;
         let mut params: Vec<usize> = (0..clauses.columns.len().min(MOST_INDEXED)).collect();
@@ -75,7 +78,7 @@ impl Selector {
                 let column = clauses.columns[param];
                 program
                     .clauses(clauses.pred)
-                    .filter_map(move |clause| terms.key(terms.args(program[clause].head)[column]))
+                    .filter_map(move |clause| terms.key(terms.args(program.clause(clause).head)[column]))
             };
             params.retain(|&param| all.live.len() > 1 && keys(param).next().is_some());
             if all.live.len() <= FEW_CLAUSES {
@@ -89,7 +92,7 @@ impl Selector {
             }
         }
         let outer = params.into_iter().map(|param| (param, None)).collect();
-        let is_fact = |place| matches!(pool[place], Candidate::Fact(..));
+        let is_fact = |place: usize| matches!(pool[place].unpack(), Candidate::Fact(..));
         let kind = if is_dynamic {
             Kind::Dynamic
         } else if all.live.into_iter().all(is_fact) {
@@ -108,9 +111,9 @@ impl Selector {
     pub fn add(
         &mut self,
         runtime: &Runtime,
-        pool: &mut Vec<Candidate>,
+        pool: &mut Vec<Packed>,
         rules: &Rules,
-        candidate: Candidate,
+        candidate: Packed,
         at_front: bool,
     ) {
         self.all.add(pool, candidate, at_front);
@@ -121,13 +124,13 @@ impl Selector {
     }
 
     /// Starts again without the erased clauses, once they are the greater part.
-    pub fn note_erasure(&mut self, program: &Program, pool: &mut Vec<Candidate>, rules: &Rules) {
+    pub fn note_erasure(&mut self, program: &Program, pool: &mut Vec<Packed>, rules: &Rules) {
         self.erased += 1;
         if self.erased > program_count(program, &self.clauses) + FEW_CLAUSES {
-            let is_there = |candidate: &Candidate| {
-                candidate.clause(rules).is_some_and(|clause| !program.is_erased(clause))
+            let is_there = |candidate: &Packed| {
+                candidate.unpack().clause(rules).is_some_and(|clause| !program.is_erased(clause))
             };
-            let left: Vec<Candidate> = self.all.live.map(|at| pool[at]).filter(is_there).collect();
+            let left: Vec<Packed> = self.all.live.map(|at| pool[at]).filter(is_there).collect();
             (self.all, self.erased) = (Bucket::new(pool, left), 0);
             self.outer.iter_mut().for_each(|(_, index)| *index = None);
             self.finer.clear();
@@ -158,12 +161,12 @@ impl Selector {
     fn select(
         &mut self,
         runtime: &mut Runtime,
-        pool: &mut Vec<Candidate>,
+        pool: &mut Vec<Packed>,
         rules: &Rules,
         args: &mut [Term],
     ) -> Candidates {
-        let is_erased = |pool: &[Candidate], program: &Program, at: usize| {
-            pool[at].clause(rules).is_some_and(|clause| program.is_erased(clause))
+        let is_erased = |pool: &[Packed], program: &Program, at: usize| {
+            pool[at].unpack().clause(rules).is_some_and(|clause| program.is_erased(clause))
         };
         let mut best = self.all.trim(|at| self.erased > 0 && is_erased(pool, &runtime.program, at));
         let mut bound = None;
@@ -202,7 +205,7 @@ impl Selector {
         path: Path,
         rank: usize,
         runtime: &Runtime,
-        pool: &mut Vec<Candidate>,
+        pool: &mut Vec<Packed>,
         rules: &Rules,
     ) -> &mut Index {
         let heads = Selector::heads(&self.clauses, runtime, rules);
@@ -282,22 +285,40 @@ impl Engine {
 
     /// The rules of a nonterminal that can begin with the next word, if it is known.
     #[inline]
-    pub(in crate::engine) fn select_by_word(&mut self, procedure: ProcId) -> Option<Candidates> {
+    fn select_by_word(&mut self, procedure: ProcId) -> Option<Candidates> {
+        let word = self.word_ahead(procedure)?;
         let Links { routines, pool, rules, .. } = &mut self.links;
         let selector = &mut routines[procedure].selector;
-        let next = next_word(&self.runtime.terms, self.stack.cells[self.stack.frame + selector.input?])?;
-        Some(*selector.by_word.entry(next).or_insert_with(|| {
-            let (grammar, followed) =
-                (&self.automaton.grammar, selector.clauses.as_ref().is_some_and(|clauses| clauses.followed));
-            let word = grammar.word(next);
-            let admits = |clause: ClauseId| grammar.admits(clause, word, followed);
-            let admitted = selector
-                .all
-                .live
-                .map(|at| pool[at])
-                .filter(|candidate| candidate.clause(rules).is_none_or(admits));
-            Bucket::new(pool, admitted.collect::<Vec<_>>()).live
-        }))
+        if let Some(&known) = selector.by_word.get(&word) {
+            return Some(known);
+        }
+        let admits = |clause: ClauseId| self.automaton.admits(procedure, clause, word);
+        let all = pool[selector.all.live.range()].iter().copied();
+        let admitted: Vec<Packed> =
+            all.filter(|candidate| candidate.unpack().clause(rules).is_none_or(admits)).collect();
+        let found = if admitted.len() == selector.all.live.len() {
+            selector.all
+        } else {
+            Bucket::new(pool, admitted)
+        };
+        selector.by_word.insert(word, found.live);
+        Some(found.live)
+    }
+
+    #[inline(always)]
+    fn word_ahead(&self, procedure: ProcId) -> Option<WordId> {
+        let input = self.stack.cells[self.stack.frame + self.links.routines[procedure].selector.input?];
+        next_word(&self.runtime.terms, input).map(|next| self.automaton.grammar.word(next))
+    }
+
+    /// False if the next word rules out the call in the current frame.
+    #[inline]
+    pub(in crate::engine) fn may_begin(&self, procedure: ProcId) -> bool {
+        let clauses = self.links.routines[procedure].selector.clauses.as_ref();
+        let admits = |(word, clauses): (WordId, &Clauses)| {
+            self.automaton.grammar.begins(clauses.pred, word, clauses.followed)
+        };
+        self.word_ahead(procedure).zip(clauses).is_none_or(admits)
     }
 
     pub(in crate::engine) fn may_follow(&self, pred: PredId, rest: Term) -> bool {
@@ -311,12 +332,12 @@ impl Engine {
         let selector = inspectors.entry(pred).or_insert_with(|| {
             let program = &self.runtime.program;
             let columns = (0..program[pred].functor.arity()).collect();
-            let all = Bucket::new(pool, program.clauses(pred).map(Candidate::listed));
+            let all = Bucket::new(pool, program.clauses(pred).map(Packed::listed));
             Selector::of_clauses(
                 &self.runtime,
                 pool,
                 all,
-                Clauses { pred, columns, plain_facts: true, input: None, followed: false },
+                Clauses { pred, columns, plain_facts: true, input: None, followed: false, only: None },
             )
         });
         selector.select(&mut self.runtime, pool, rules, &mut self.stack.cells[args..])

@@ -2,7 +2,7 @@
 //!
 //! Code is only ever added to while a query runs, so a call that is under way can always finish.
 
-use super::{Candidate, Entry, Links, candidate_for};
+use super::{Entry, Links, Packed, candidate_for};
 use crate::automaton::ProcId;
 use crate::engine::Engine;
 use crate::hash::Set;
@@ -33,7 +33,7 @@ impl Engine {
         let added = std::mem::replace(&mut self.links.searched, self.runtime.program.clause_limit())
             ..self.links.searched;
         for clause in added.map(ClauseId::new) {
-            let clause = self.runtime.program[clause];
+            let clause = self.runtime.program.clause(clause);
             if clause.body != Term::TRUE && !self.runtime.program[clause.pred].is_library() {
                 self.notice_mutation(clause.body);
             }
@@ -59,7 +59,7 @@ impl Engine {
 
     /// Returns whether everything had to be unlinked.
     fn add_clause(&mut self, clause: ClauseId, at_front: bool) -> bool {
-        let pred = self.runtime.program[clause].pred;
+        let pred = self.runtime.program.clause(clause).pred;
         if !self.automaton.plan.absorbs(&mut self.runtime.terms, &mut self.runtime.program, clause) {
             return self.redefine(pred);
         }
@@ -72,14 +72,14 @@ impl Engine {
             }
         }
         if let Some(inspector) = inspectors.get_mut(&pred) {
-            inspector.add(&self.runtime, pool, rules, Candidate::listed(clause), at_front);
+            inspector.add(&self.runtime, pool, rules, Packed::listed(clause), at_front);
         }
         self.drop_tables_above(pred);
         false
     }
 
     fn forget_clause(&mut self, clause: ClauseId) {
-        let (program, pred) = (&self.runtime.program, self.runtime.program[clause].pred);
+        let (program, pred) = (&self.runtime.program, self.runtime.program.clause(clause).pred);
         let Links { routines, inspectors, pool, rules, .. } = &mut self.links;
         for procedure in self.automaton.procedures_of(pred) {
             routines.entry(procedure).selector.note_erasure(program, pool, rules);

@@ -41,7 +41,6 @@ impl Engine {
                     Pc::FAIL
                 }
             }
-            Candidate::Vacant => Pc::FAIL,
         }
     }
 

@@ -39,7 +39,7 @@ impl Engine {
     pub(super) fn inspect(&mut self, candidate: Candidate) -> Pc {
         let Some(id) = self.links.clause(candidate) else { return Pc::FAIL };
         let (terms, values, clause) =
-            (&mut self.runtime.terms, &mut self.scratch.values, self.runtime.program[id]);
+            (&mut self.runtime.terms, &mut self.scratch.values, self.runtime.program.clause(id));
         values.clear();
         let parts = [clause.head, clause.body, Term::count(id.index())];
         let unifies = self.stack.cells[self.stack.frame..].iter().zip(parts).all(|(&wanted, part)| {
@@ -52,7 +52,7 @@ impl Engine {
     /// Fails if the clause is gone already.
     pub(super) fn erase(&mut self, reference: Term) -> Result<bool, Exception> {
         let clause = ClauseId::new(reference.to_count());
-        let pred = self.runtime.program[clause].pred;
+        let pred = self.runtime.program.clause(clause).pred;
         if !self.runtime.program[pred].dynamic {
             return Err(self.runtime.static_error(pred));
         }

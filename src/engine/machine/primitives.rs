@@ -4,7 +4,7 @@ use super::Alt;
 use crate::automaton::Primitive;
 use crate::engine::code::{Args, Operand, Pc};
 use crate::engine::premises::{Delay, Premise};
-use crate::engine::{Engine, Exception, Label};
+use crate::engine::{Engine, Exception};
 use crate::term::{Atom, Term};
 
 impl Engine {
@@ -117,7 +117,7 @@ impl Engine {
 
             Primitive::Begin(is_clause) => self.begin_goal(is_clause),
             Primitive::Conclude(is_clause) => self.conclude_goal(is_clause, first),
-            Primitive::Cite(clause) => self.cite(Label::Clause(clause)),
+            Primitive::Cite(clause) => self.cite_clause(clause),
             Primitive::Word => self.cite_word(first, second),
             Primitive::Item { by, joins, pred } => {
                 result = Term::count(self.report_item(by, joins, pred, [first, second], third))

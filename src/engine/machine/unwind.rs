@@ -121,12 +121,12 @@ impl Engine {
             is_running.then(|| self.stack.chain(self.stack.frame).take(DEPTH)).into_iter().flatten();
         let mut clauses =
             std::iter::once(pc).chain(callers.map(|(pc, _)| pc)).filter_map(|pc| self.code.clause_at(pc));
-        clauses.find(|&clause| !program[program[clause].pred].is_library())
+        clauses.find(|&clause| !program[program.clause(clause).pred].is_library())
     }
 
     fn growing(&self, clause: Option<ClauseId>) -> Option<PredId> {
         let filling = self.stack.owner.and_then(|table| self.tables.policy(table).owner);
-        clause.map(|clause| self.runtime.program[clause].pred).or(filling)
+        clause.map(|clause| self.runtime.program.clause(clause).pred).or(filling)
     }
 
     /// The live ball for a refusal, and the clause at fault.

@@ -3,14 +3,14 @@
 use super::generalise::{General, Growth};
 use super::group::{Pace, Task};
 use super::{DirectoryId, Rows, State, Table, TableId};
-use crate::automaton::{ProcId, Schedule, Sharing};
+use crate::automaton::{ProcId, Restriction, Schedule, Sharing};
 use crate::engine::Engine;
 use crate::engine::code::Pc;
 use crate::engine::link::Entry;
 use crate::engine::machine::{Alt, Context};
 use crate::engine::premises::Premise;
 use crate::index::Id;
-use crate::term::Term;
+use crate::term::{Tag, Term};
 
 impl Engine {
     pub(in crate::engine) fn call_table(&mut self, directory: DirectoryId) -> Pc {
@@ -20,7 +20,7 @@ impl Engine {
         if policy.unless_bound.iter().any(|&param| !self.runtime.terms.deref(args[param]).is_var()) {
             return self.enter_clauses(procedure);
         }
-        if self.select_by_word(procedure).is_some_and(|candidates| candidates.is_empty()) {
+        if !self.may_begin(procedure) {
             return Pc::FAIL;
         }
         self.consult(directory, |table| Alt::Answers { table, next: 0, patience: 0 })
@@ -33,33 +33,79 @@ impl Engine {
         }
     }
 
-    /// Leaves the call's variables in the frame, and a choice that will go through its answers.
-    fn consult(&mut self, directory: DirectoryId, alt: fn(TableId) -> Alt) -> Pc {
-        let mut call = std::mem::take(&mut self.scratch.call);
+    /// Leaves in the frame what the caller has for each variable of the table's call, and a choice
+    /// that will go through the answers.
+    #[inline(always)]
+    fn consult(&mut self, directory: DirectoryId, alt: impl Fn(TableId) -> Alt) -> Pc {
+        let (mut call, frame) = (std::mem::take(&mut self.scratch.call), self.stack.frame);
         call.clear();
-        call.extend_from_slice(
-            &self.stack.cells[self.stack.frame..][..self.tables.directories[directory].arity],
-        );
+        call.extend(self.stack.cells[frame..][..self.tables.directories[directory].arity].iter().copied());
+        let is_restricted = self.restrict(directory, &mut call);
         let pc = if self.runtime.terms.freeze_all(&mut call, &mut self.scratch.vars).is_err() {
             Pc::FAIL
         } else if let Some(pc) = self.detour(directory, &call) {
             pc
         } else {
+            let is_narrower = is_restricted && self.restore_dropped(directory, &call);
             let width = self.scratch.vars.len();
             self.stack.set_args(&self.scratch.vars);
             match self.tables.find(directory, &call) {
-                Some(table) => {
-                    self.share(table);
-                    self.push_choice(alt(table), width);
-                    Pc::FAIL
-                }
-                None => self.first_call(directory, &call, width, alt),
+                Some(table) => self.answer_from(table, width, alt(table)),
+                None => self.first_call(directory, &call, width, is_narrower, &alt),
             }
         };
         self.scratch.call = call;
         pc
     }
 
+    /// The restriction of a call with this live or frozen input, if it has one.
+    #[inline(always)]
+    fn restriction(&self, directory: DirectoryId, call: &[Term]) -> Option<&Restriction> {
+        let restriction = self.tables.directories[directory].policy.restriction.as_ref()?;
+        let is_due = !restriction.only_once_looping || (self.groups.is_looping && !self.groups.is_empty());
+        let input = self.runtime.terms.deref(call[call.len() - 2]);
+        (is_due && (input.tag() == Tag::Ground || self.runtime.terms.is_ground(input))).then_some(restriction)
+    }
+
+    /// Puts new variables in place of the arguments that are not to be passed down.
+    #[inline(always)]
+    fn restrict(&mut self, directory: DirectoryId, call: &mut [Term]) -> bool {
+        let is_restricted = self.restriction(directory, call).is_some();
+        for &param in self.tables.directories[directory].dropped().iter().filter(|_| is_restricted) {
+            call[param] = self.runtime.terms.new_var();
+        }
+        is_restricted
+    }
+
+    /// Has the answers unified with those arguments. Returns whether any of them is bound.
+    fn restore_dropped(&mut self, directory: DirectoryId, call: &[Term]) -> bool {
+        let mut is_narrower = false;
+        for &param in self.tables.directories[directory].dropped() {
+            let arg = self.runtime.terms.deref(self.stack.cells[self.stack.frame + param]);
+            call[param].as_slot().into_iter().for_each(|slot| self.scratch.vars[slot as usize] = arg);
+            is_narrower |= !arg.is_var();
+        }
+        is_narrower
+    }
+
+    /// A complete table with one answer or none needs no choice, which is most calls of a recurrence.
+    #[inline(always)]
+    fn answer_from(&mut self, id: TableId, width: usize, alt: Alt) -> Pc {
+        self.share(id);
+        let table = &self.tables[id];
+        if table.state == State::Complete
+            && table.visible <= 1
+            && !table.has_repeats
+            && !table.loops
+            && matches!(alt, Alt::Answers { .. })
+        {
+            return if table.visible == 0 { Pc::FAIL } else { self.deliver(id, 0) };
+        }
+        self.push_choice(alt, width);
+        Pc::FAIL
+    }
+
+    #[inline(always)]
     fn share(&mut self, table: TableId) {
         self.tables[table].effects_at_call = self.tables.effects;
         self.stats.subsumed += 1;
@@ -73,9 +119,13 @@ impl Engine {
         directory: DirectoryId,
         call: &[Term],
         width: usize,
-        alt: fn(TableId) -> Alt,
+        is_narrower: bool,
+        alt: &dyn Fn(TableId) -> Alt,
     ) -> Pc {
         if self.groups.is_empty() {
+            if let Some(table) = self.tables.wake(directory, call) {
+                return self.answer_from(table, width, alt(table));
+            }
             self.groups.is_looping = false;
             self.tables.merged.clear();
         }
@@ -84,7 +134,12 @@ impl Engine {
         let table = self.new_table(directory, call, width, growth, general.is_some());
         self.push_choice(alt(table), width);
         match general {
-            None => self.open(table, table),
+            None => {
+                if is_narrower {
+                    self.report_general(table, table);
+                }
+                self.open(table, table)
+            }
             Some(General::Table(general)) => {
                 self.share(general);
                 self.attach_view(table, general);
@@ -209,7 +264,14 @@ impl Engine {
             let item = self.tables[table].extras().item;
             self.assume(Premise::Item(item));
         }
-        let procedure = self.tables.directories[self.tables[table].directory].procedure;
+        let directory = self.tables[table].directory;
+        let factored =
+            self.restriction(directory, self.tables.call(table)).and_then(|restriction| restriction.factored);
+        // A restricted call has a slot for each parameter but its input.
+        let factored =
+            factored.filter(|_| self.tables[table].answers.width() + 1 == self.tables.call(table).len());
+        self.tables[table].loops |= factored.is_some();
+        let procedure = factored.unwrap_or(self.tables.directories[directory].procedure);
         self.relink(procedure);
         self.enter_clauses(procedure)
     }

@@ -1,4 +1,5 @@
-//! The pop: returning the answers of a table to a caller, whose frame holds the call's variables.
+//! The pop: returning the answers of a table to a caller, whose frame holds what it has for the
+//! variables of the table's call.
 
 use super::answer::IN_PROLOG_ORDER;
 use super::group::{Pace, Task};
@@ -108,27 +109,20 @@ impl Engine {
         if !table.is_plain || table.has_open_answer || self.runtime.terms.mutable {
             return self.deliver_with_care(id, table.row_at(position));
         }
-        for (&var, &value) in
-            self.stack.cells[self.stack.frame..].iter().zip(table.answers.get(table.row_at(position)))
-        {
-            self.runtime.terms.bind(var, value);
+        let mut pairs =
+            self.stack.cells[self.stack.frame..].iter().zip(table.answers.get(table.row_at(position)));
+        if pairs.all(|(&term, &value)| self.runtime.terms.unify_ground(term, value)) {
+            self.proceed()
+        } else {
+            Pc::FAIL
         }
-        self.proceed()
     }
 
     #[inline(never)]
     fn deliver_with_care(&mut self, id: TableId, row: u32) -> Pc {
-        if !self.assume_answer(id, row) {
-            return Pc::FAIL;
-        }
-        self.scratch.values.clear();
-        for (&var, &value) in
-            self.stack.cells[self.stack.frame..].iter().zip(self.tables[id].answers.get(row))
-        {
-            let value = self.runtime.terms.thaw_with(value, &mut self.scratch.values);
-            self.runtime.terms.bind(var, value);
-        }
-        self.proceed()
+        let (terms, answer) = (&self.stack.cells[self.stack.frame..], self.tables[id].answers.get(row));
+        let unifies = self.runtime.terms.unify_frozen(terms, answer, &mut self.scratch.values);
+        if unifies && self.assume_answer(id, row) { self.proceed() } else { Pc::FAIL }
     }
 
     /// Makes an answer a premise of the current computation, unless it was withdrawn.

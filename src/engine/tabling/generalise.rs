@@ -1,5 +1,5 @@
-//! Answering a call from a more general one: an earlier call that subsumes it, its restriction, or
-//! the generalisation of a series of calls that keep growing.
+//! Answering a call from a more general one: an earlier call that subsumes it, or the
+//! generalisation of a series of calls that keep growing.
 
 use super::{DirectoryId, State, TableId, Trie};
 use crate::automaton::{Builder, Sharing};
@@ -80,29 +80,14 @@ impl Engine {
         growth: Growth,
     ) -> Option<General> {
         let (policy, is_looping) = (&self.tables.directories[directory].policy, self.groups.is_looping);
-        let has_input = |input: Option<usize>| input.is_none_or(|input| !call[input].is_open());
-        if let Some(restriction) = &policy.restriction
-            && (is_looping || !restriction.only_once_looping)
-            && has_input(restriction.input)
-        {
-            let drops_all = restriction.dropped.len() + 1 >= call.len();
-            let mut general = call.to_vec();
-            for (&param, slot) in restriction.dropped.iter().zip(slot_count(&self.runtime.terms, call)..) {
-                general[param] = Term::slot(slot);
-            }
-            let width = renumber(&mut self.runtime.terms, &mut general);
-            if general != call {
-                return Some(
-                    self.tables
-                        .find(directory, &general)
-                        .map_or(General::Call(general, width), General::Table),
-                );
-            } else if drops_all {
-                return None;
-            }
-        }
         let is_free = match policy.sharing {
             Sharing::Nothing | Sharing::Variant => return None,
+            Sharing::MostGeneral(count) => {
+                let mut general = call.to_vec();
+                (0..count).for_each(|param| general[param] = Term::slot(param as u32));
+                let known = self.tables.find(directory, &general).map(General::Table);
+                return known.or((general != call).then_some(General::Call(general, count)));
+            }
             Sharing::OnceLooping => is_looping,
             Sharing::Subsuming => true,
         };

@@ -17,7 +17,8 @@ pub struct Consumer {
     pub owner: TableId,
     /// The position of the first answer that it has not had.
     pub next: u32,
-    /// Frozen together: the premises, the call's variables, and the frames from the outermost in.
+    /// Frozen together: the number of premises, the premises, the call's variables, and the frames
+    /// from the outermost in.
     pub saved: Box<[Term]>,
 }
 
@@ -73,7 +74,9 @@ impl Engine {
         let owner = self.stack.owner?;
         let mut saved = std::mem::take(&mut self.scratch.tuple);
         saved.clear();
-        saved.push(self.stack.premises);
+        saved.push(Term::NIL);
+        self.runtime.terms.each_item(self.stack.premises, |premise| saved.push(premise));
+        saved[0] = Term::count(saved.len() - 1);
         saved.extend_from_slice(&self.stack.cells[self.stack.frame..][..width]);
         let is_whole = self.save_frames(&mut saved, None, loosens_cuts).is_some()
             && self.runtime.terms.freeze_all(&mut saved, &mut self.scratch.vars).is_ok();
@@ -126,8 +129,10 @@ impl Engine {
         saved
             .iter_mut()
             .for_each(|term| *term = self.runtime.terms.thaw_with(*term, &mut self.scratch.values));
-        (self.stack.premises, self.stack.owner) = (saved[0], Some(owner));
-        self.load_frames(&saved[1 + width..], None, &saved[1..1 + width]);
+        let (premises, rest) = saved[1..].split_at(saved[0].to_count());
+        (self.stack.premises, self.stack.owner) =
+            (self.runtime.terms.new_list(premises, Term::NIL), Some(owner));
+        self.load_frames(&rest[width..], None, &rest[..width]);
         self.scratch.tuple = saved;
         self.push_choice(alt, width);
     }

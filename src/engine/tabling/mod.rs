@@ -14,6 +14,7 @@ mod call;
 mod consume;
 mod fallback;
 mod generalise;
+mod grid;
 mod group;
 mod item;
 mod itemsets;
@@ -21,6 +22,7 @@ mod negation;
 mod pause;
 mod relay;
 mod repeats;
+mod reuse;
 mod rows;
 mod scope;
 mod trie;
@@ -37,7 +39,7 @@ use super::NodeId;
 use super::machine::Failure;
 use crate::automaton::{ProcId, TablePolicy};
 use crate::hash::{Map, hash_all};
-use crate::index::{Id, IdVec, id_type};
+use crate::index::{IdVec, id_type};
 use crate::program::PredId;
 use crate::term::Term;
 use item::{Consumer, Merged};
@@ -55,11 +57,22 @@ struct Directory {
     procedure: ProcId,
     arity: usize,
     policy: TablePolicy,
-    by_call: HashTable<TableId>,
+    /// Each with its [`hash_call`], so that growing it reads nothing else.
+    by_call: HashTable<(u32, TableId)>,
+    /// Loops of tables that earlier queries left, by the call that entered each. See `reuse`.
+    dormant: Map<Box<[Term]>, Vec<TableId>>,
     generals: generalise::Generals,
     /// Which parameters a more general call must leave alone, once that has been asked.
     pinned: Option<Vec<bool>>,
     detour: Option<fallback::Detour>,
+}
+
+impl Directory {
+    /// The parameters that a restricted call leaves free.
+    #[inline(always)]
+    fn dropped(&self) -> &[usize] {
+        self.policy.restriction.as_ref().map_or(&[], |restriction| &restriction.dropped)
+    }
 }
 
 pub struct Table {
@@ -186,8 +199,11 @@ pub struct Tables {
     failures: IdVec<FailureId, Failure>,
     merged: Merged,
     listed: usize,
+    dormant: usize,
     /// The tables before this one were made by earlier queries.
     retired: usize,
+    /// The loop of such tables that the running query has taken up.
+    woken: Vec<TableId>,
     /// The predicates whose lost repeats the user has been told of.
     noted: Vec<PredId>,
     /// Counts side effects, and wraps around.
@@ -199,12 +215,13 @@ pub struct Tables {
 impl Tables {
     pub fn add_directory(&mut self, procedure: ProcId, arity: usize, policy: TablePolicy) -> DirectoryId {
         self.by_owner.entry(policy.owner).or_default().push(self.directories.next_id());
-        let (by_call, generals) = Default::default();
+        let (by_call, dormant, generals) = Default::default();
         self.directories.push(Directory {
             procedure,
             arity,
             policy,
             by_call,
+            dormant,
             generals,
             pinned: None,
             detour: None,
@@ -223,26 +240,31 @@ impl Tables {
         &self.calls[self[table].call as usize..][..self.directories[self[table].directory].arity]
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, directory: DirectoryId, call: &[Term]) -> Option<TableId> {
-        let is_same =
-            |&table: &TableId| self.calls[self[table].call as usize..].iter().zip(call).all(|(a, b)| a == b);
-        self.directories[directory].by_call.find(hash_all(call), is_same).copied()
+        let hash = hash_call(call);
+        let is_same = |&(other, table): &(u32, TableId)| {
+            other == hash && self.calls[self[table].call as usize..].iter().zip(call).all(|(a, b)| a == b)
+        };
+        self.directories[directory].by_call.find(widened(hash), is_same).map(|&(_, table)| table)
     }
 
+    #[inline]
     fn list(&mut self, id: TableId) {
-        let Tables { directories, tables, calls, .. } = self;
-        let Directory { by_call, arity, .. } = &mut directories[tables[id].directory];
-        let hash = |&table: &TableId| hash_all(&calls[tables[table].call as usize..][..*arity]);
-        by_call.insert_unique(hash(&id), id, hash);
+        let hash = hash_call(self.call(id));
+        self.directories[self.tables[id].directory].by_call.insert_unique(
+            widened(hash),
+            (hash, id),
+            |&(hash, _)| widened(hash),
+        );
         self[id].is_listed = true;
         self.listed += 1;
     }
 
     fn unlist(&mut self, id: TableId) {
-        let hash = hash_all(self.call(id));
+        let hash = widened(hash_call(self.call(id)));
         if let Ok(entry) =
-            self.directories[self.tables[id].directory].by_call.find_entry(hash, |&other| other == id)
+            self.directories[self.tables[id].directory].by_call.find_entry(hash, |&(_, other)| other == id)
         {
             entry.remove();
             self[id].is_listed = false;
@@ -250,13 +272,8 @@ impl Tables {
         }
     }
 
-    /// Whether the running query made it.
-    fn is_recent(&self, id: TableId) -> bool {
-        id.index() >= self.retired
-    }
-
     pub fn has_any(&self) -> bool {
-        self.listed > 0
+        self.listed + self.dormant > 0
     }
 
     /// Makes new calls start afresh. Calls that are under way keep the tables that they have.
@@ -275,7 +292,8 @@ impl Tables {
     fn drop_directory(&mut self, directory: DirectoryId) {
         let directory = &mut self.directories[directory];
         directory.generals = Default::default();
-        for id in std::mem::take(&mut directory.by_call) {
+        self.dormant -= directory.dormant.drain().map(|(_, tables)| tables.len()).sum::<usize>();
+        for (_, id) in std::mem::take(&mut directory.by_call) {
             self.listed -= 1;
             self[id].is_listed = false;
             // Its own recursion still has to find it.
@@ -289,7 +307,7 @@ impl Tables {
     /// Frees every table. None may be in use.
     fn clear(&mut self) {
         for directory in self.directories.iter_mut().filter(|directory| directory.by_call.capacity() > 0) {
-            (directory.by_call, directory.generals) = Default::default();
+            (directory.by_call, directory.dormant, directory.generals) = Default::default();
         }
         let (directories, by_owner) =
             (std::mem::take(&mut self.directories), std::mem::take(&mut self.by_owner));
@@ -300,7 +318,7 @@ impl Tables {
         self.bytes
             + self.tables.bytes()
             + size_of_val(&self.calls[..])
-            + 8 * self.listed
+            + 16 * self.listed
             + self.merged.bytes()
     }
 }
@@ -321,29 +339,17 @@ impl IndexMut<TableId> for Tables {
     }
 }
 
-impl super::Engine {
-    /// Before a query, drops the tables that would make it depend on those before it.
-    pub(super) fn retire_tables(&mut self) {
-        const WORTH_FREEING: usize = 8 << 20;
-        let (tables, settings) = (&mut self.tables, self.automaton.settings);
-        // In a loop, the order of a table's answers depends on where the loop was entered.
-        for id in (tables.retired..tables.tables.len())
-            .map(TableId::new)
-            .filter(|_| !settings.trace && !settings.record)
-        {
-            if tables[id].is_listed && tables[id].loops && (tables[id].parent.is_some() || tables[id].is_view)
-            {
-                tables.unlist(id);
-                tables[id].answers = Rows::new(0);
-            }
-        }
-        let is_mostly_garbage = tables.bytes() > WORTH_FREEING && 4 * tables.listed < tables.tables.len();
-        // A trace or a forest must show all the work.
-        if settings.trace || settings.record || tables.listed == 0 || is_mostly_garbage {
-            tables.clear();
-        }
-        tables.directories.iter_mut().for_each(|directory| directory.detour = None);
-        tables.retired = tables.tables.len();
-        tables.noted.clear();
-    }
+/// Calls that differ only a little in their last value lie side by side, so that a recurrence over
+/// integers or places stays in the cache. The top seven bits, by which a probe tells them apart, differ.
+#[inline(always)]
+fn hash_call(call: &[Term]) -> u32 {
+    let last = call.iter().enumerate().rev().find_map(|(param, arg)| Some((param, arg.code()?)));
+    let (last, code) = last.unwrap_or((usize::MAX, 0));
+    let coarse = |(param, arg): (usize, &Term)| if param == last { u64::from(code / 8) } else { arg.bits() };
+    (hash_all(call.iter().enumerate().map(coarse)) as u32).wrapping_add(code % 8 * (1 << 25 | 1))
+}
+
+#[inline(always)]
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }

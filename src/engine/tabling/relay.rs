@@ -4,18 +4,18 @@
 //! just by having its values rearranged. A tight loop does that for a whole batch, with no frames,
 //! bindings or backtracking. Nearly all the work of the closure benchmarks is of this kind.
 
-use super::TableId;
+use super::{Rows, TableId};
 use crate::automaton::Sharing;
 use crate::engine::Engine;
 use crate::engine::code::Pc;
-use crate::engine::link::{Candidate, Candidates};
+use crate::engine::link::Candidates;
 use crate::engine::machine::Alt;
 use crate::term::Term;
 
 /// Wider calls and answers are left to the machine.
 const WIDEST: usize = 4;
 /// So that the clock is still looked at.
-const LARGEST_BATCH: u32 = 1 << 12;
+const LARGEST_BATCH: usize = 1 << 12;
 
 /// How a solution of the last call becomes an answer.
 struct Relay {
@@ -27,6 +27,8 @@ struct Relay {
     sources: [Option<u8>; WIDEST],
     /// The arguments of the call.
     args: [Term; WIDEST],
+    /// How many solutions did not fit them.
+    misfits: usize,
 }
 
 impl Engine {
@@ -52,6 +54,7 @@ impl Engine {
             width: values.len(),
             sources: [None; WIDEST],
             args: [Term::NIL; WIDEST],
+            misfits: 0,
         };
         for (index, &arg) in self.stack.cells[self.stack.frame..][..arity].iter().enumerate() {
             let arg = terms.deref(arg);
@@ -86,22 +89,14 @@ impl Engine {
     #[inline(never)]
     pub(in crate::engine) fn relay_facts(&mut self, mut facts: Candidates, arity: usize) -> Option<Pc> {
         let mut relay = self.relay(arity)?;
-        let (before, room, mut matches) = (self.tables[relay.table].answers.len(), self.room(), 0);
-        let answers = &mut self.tables[relay.table].answers;
-        for place in facts.by_ref().take(LARGEST_BATCH as usize) {
-            let Candidate::Fact(_, head) = self.links.candidate(place) else { continue };
-            let values = self.runtime.terms.stored_args(head, arity);
-            if values.iter().zip(relay.args).all(|(&value, arg)| arg == value || arg.is_var()) {
-                matches += 1;
-                if answers.insert(relay.fill(values)) && answers.len() - before >= room {
-                    break;
-                }
-            }
-        }
+        let (before, room) = (self.tables[relay.table].answers.len(), self.room());
+        let solutions = self.links.facts(facts).map(|head| self.runtime.terms.stored_args(head, arity));
+        let taken = relay.pass(solutions, &mut self.tables[relay.table].answers, room);
+        facts.pass_over(taken);
         if !facts.is_empty() {
             self.push_choice(Alt::Facts(facts, arity as u32), arity);
         }
-        Some(self.after_relay(&relay, before, matches))
+        Some(self.after_relay(&relay, before, taken))
     }
 
     /// Relays answers of a table, for the caller whose choice is the newest.
@@ -113,27 +108,24 @@ impl Engine {
         end: u32,
         alt: impl Fn(u32) -> Option<Alt>,
     ) -> Option<Pc> {
-        let table = &self.tables[source];
-        let mut relay = self.takes_plain_answers(source).then(|| self.relay(table.answers.width()))??;
+        let width = self.tables[source].answers.width();
+        let mut relay = self.takes_plain_answers(source).then(|| self.relay(width))??;
         let (before, room) = (self.tables[relay.table].answers.len(), self.room());
         let (from, into) = self.tables.tables.pair(source, relay.table)?;
-        let mut next = start;
-        while next < end.min(start + LARGEST_BATCH) && into.answers.len() - before < room {
-            into.answers.insert(relay.fill(from.answers.get(from.row_at(next))));
-            next += 1;
-        }
-        match alt(next) {
+        let solutions = (start..end).map(|position| from.answers.get(from.row_at(position)));
+        let taken = relay.pass(solutions, &mut into.answers, room);
+        match alt(start + taken as u32) {
             Some(alt) => self.replace_choice(alt),
             None => self.pop_choice(),
         }
-        Some(self.after_relay(&relay, before, (next - start) as usize))
+        Some(self.after_relay(&relay, before, taken))
     }
 
     /// Releases the rows from `before` on, which came of so many solutions.
     #[inline(always)]
     fn after_relay(&mut self, relay: &Relay, before: u32, solutions: usize) -> Pc {
         let (table, after) = (relay.table, self.tables[relay.table].answers.len());
-        let repeats = solutions - (after - before) as usize;
+        let repeats = solutions - relay.misfits - (after - before) as usize;
         self.meter.fuel -= solutions as i64;
         self.stats.unifications += solutions as u64;
         self.stats.subsumed += repeats as u64;
@@ -147,13 +139,37 @@ impl Engine {
 }
 
 impl Relay {
+    /// Makes answers of solutions, until `room` of them are new. Returns how many it took.
     #[inline(always)]
-    fn fill(&mut self, values: &[Term]) -> &[Term] {
-        for (value, source) in self.answer.iter_mut().zip(self.sources) {
-            if let Some(source) = source {
-                *value = values[usize::from(source)];
+    fn pass<'a>(
+        &mut self,
+        solutions: impl ExactSizeIterator<Item = &'a [Term]>,
+        answers: &mut Rows,
+        room: u32,
+    ) -> usize {
+        let Relay { answer, width, sources, args, misfits, .. } = self;
+        let (answer, enough) = (&mut answer[..*width], answers.len().saturating_add(room));
+        let mut solutions = solutions.take(LARGEST_BATCH);
+        let offered = solutions.len();
+        let fitting = solutions.by_ref().filter(|values| {
+            let fits = values.iter().zip(*args).all(|(&value, arg)| arg == value || arg.is_var());
+            *misfits += usize::from(!fits);
+            fits
+        });
+        let mut given =
+            sources.iter().enumerate().filter_map(|(column, &source)| Some((column, usize::from(source?))));
+        if let (Some((column, source)), None) = (given.next(), given.next()) {
+            answers.insert_each(answer, column, fitting.map(|values| values[source]), enough);
+        } else {
+            for values in fitting {
+                for (value, source) in answer.iter_mut().zip(*sources) {
+                    source.into_iter().for_each(|source| *value = values[usize::from(source)]);
+                }
+                if answers.insert(answer) && answers.len() >= enough {
+                    break;
+                }
             }
         }
-        &self.answer[..self.width]
+        offered - solutions.len()
     }
 }

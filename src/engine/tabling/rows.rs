@@ -1,8 +1,10 @@
 //! A set of tuples of one width, numbered in the order of their arrival.
 
 use hashbrown::HashTable;
+use smallvec::SmallVec;
 
-use crate::hash::{hash_all, hash_one};
+use super::grid::Grid;
+use crate::hash::hash_all;
 use crate::term::Term;
 
 /// So few rows that comparing them one by one beats hashing.
@@ -11,7 +13,7 @@ const FEW: u32 = 8;
 pub struct Rows {
     width: u32,
     count: u32,
-    values: Vec<Term>,
+    values: SmallVec<[Term; 2]>,
     sets: Option<Box<Sets>>,
 }
 
@@ -19,15 +21,17 @@ pub struct Rows {
 #[derive(Default)]
 struct Sets {
     numbers: HashTable<u32>,
-    /// Narrow rows of simple terms, as bits: 64 neighbouring values of the last column share a word.
-    /// A transitive closure then stays in the cache.
-    blocks: HashTable<(u64, u64)>,
-    in_blocks: u32,
+    /// Each of the first `covered` rows is a bit of the grid, or else an outlier.
+    grid: Grid,
+    outliers: HashTable<u32>,
+    covered: u32,
+    /// With this many outliers, it is time to lay the grid anew.
+    most_outliers: usize,
 }
 
 impl Rows {
     pub fn new(width: usize) -> Rows {
-        Rows { width: width as u32, count: 0, values: Vec::new(), sets: None }
+        Rows { width: width as u32, count: 0, values: SmallVec::new(), sets: None }
     }
 
     #[inline(always)]
@@ -50,9 +54,11 @@ impl Rows {
         size_of::<Term>() * (self.width() + 1)
     }
 
-    pub fn find(&mut self, values: &[Term]) -> Option<u32> {
-        let row = |number: u32| row_of(&self.values, self.width as usize, number);
-        let is_same = |&number: &u32| row(number).iter().zip(values).all(|(a, b)| a == b);
+    #[inline]
+    pub fn find(&mut self, wanted: &[Term]) -> Option<u32> {
+        let values = &self.values[..];
+        let row = |number: u32| row_of(values, wanted.len(), number);
+        let is_same = |&number: &u32| row(number).iter().zip(wanted).all(|(a, b)| a == b);
         if self.count <= FEW {
             return (0..self.count).find(is_same);
         }
@@ -61,81 +67,97 @@ impl Rows {
         for number in numbers.len() as u32..self.count {
             numbers.insert_unique(hash(&number), number, hash);
         }
-        numbers.find(hash_all(values), is_same).copied()
+        numbers.find(hash_all(wanted), is_same).copied()
     }
 
     /// Adds a row unless it is there. Returns whether it was new.
     #[inline(always)]
-    pub fn insert(&mut self, values: &[Term]) -> bool {
-        let is_new = match (&mut self.sets, bit(values)) {
-            (Some(sets), Some(bit)) if sets.in_blocks == self.count => {
-                let is_new = sets.set(bit);
-                sets.in_blocks += u32::from(is_new);
-                is_new
-            }
-            _ => self.lacks(values),
-        };
+    pub fn insert(&mut self, row: &[Term]) -> bool {
+        let sets = self.sets.as_mut().filter(|sets| sets.covered == self.count);
+        let on_grid = sets.and_then(|sets| {
+            let is_new = sets.grid.set(sets.grid.place(row)?);
+            sets.covered += u32::from(is_new);
+            Some(is_new)
+        });
+        let is_new = on_grid.unwrap_or_else(|| self.lacks(row));
         if is_new {
-            self.push(values);
+            self.push(row);
         }
         is_new
     }
 
-    #[inline(never)]
-    fn lacks(&mut self, values: &[Term]) -> bool {
-        let Some(wanted) = bit(values).filter(|_| self.count > FEW) else {
-            return self.find(values).is_none();
-        };
-        let sets = self.sets.get_or_insert_default();
-        for number in sets.in_blocks..self.count {
-            bit(row_of(&self.values, self.width as usize, number)).map(|bit| sets.set(bit));
+    /// Inserts `row` with each of `values` in one of its columns, until there are `enough` rows.
+    #[inline(always)]
+    pub fn insert_each(
+        &mut self,
+        row: &mut [Term],
+        column: usize,
+        mut values: impl Iterator<Item = Term>,
+        enough: u32,
+    ) {
+        while self.count < enough {
+            // Most solutions of a closure are repeats, and those are passed over in a tight loop.
+            let next = match self.sets.as_ref().and_then(|sets| sets.grid.line(row, column)) {
+                Some(is_known) => values.find(|&value| !is_known(value)),
+                None => values.next(),
+            };
+            let Some(value) = next else { return };
+            row[column] = value;
+            self.insert(row);
         }
-        let is_new = sets.set(wanted);
-        sets.in_blocks = self.count + u32::from(is_new);
+    }
+
+    #[inline(never)]
+    fn lacks(&mut self, wanted: &[Term]) -> bool {
+        if self.count <= FEW {
+            return self.find(wanted).is_none();
+        }
+        let (sets, values) = (self.sets.get_or_insert_default(), &self.values[..]);
+        let row = |number: u32| row_of(values, wanted.len(), number);
+        let is_outgrown = sets.outliers.len() >= sets.most_outliers;
+        if is_outgrown {
+            sets.grid = Grid::around(wanted, (0..self.count).map(row)).unwrap_or_default();
+            (sets.outliers, sets.covered) = (HashTable::new(), 0);
+        }
+        let hash = |&number: &u32| hash_all(row(number));
+        for number in sets.covered..self.count {
+            match sets.grid.place(row(number)) {
+                Some(place) => _ = sets.grid.set(place),
+                None => _ = sets.outliers.insert_unique(hash(&number), number, hash),
+            }
+        }
+        if is_outgrown {
+            sets.most_outliers = 2 * sets.outliers.len() + self.count as usize / 8 + 1;
+        }
+        sets.covered = self.count;
+        let is_new = match sets.grid.place(wanted) {
+            Some(place) => sets.grid.set(place),
+            None => {
+                let key = hash_all(wanted);
+                let is_new = sets.outliers.find(key, |&number| row(number) == wanted).is_none();
+                if is_new {
+                    sets.outliers.insert_unique(key, self.count, hash);
+                }
+                is_new
+            }
+        };
+        sets.covered += u32::from(is_new);
         is_new
     }
 
     /// Adds a row whether or not it is there.
     #[inline(always)]
     pub fn push(&mut self, row: &[Term]) -> u32 {
-        if self.count == 0 {
-            self.values.reserve_exact(row.len());
-        }
-        self.values.extend(row.iter().copied());
+        row.iter().for_each(|&value| self.values.push(value));
         self.count += 1;
         self.count - 1
     }
 
     /// Frees what only adding rows needs.
+    #[inline]
     pub fn seal(&mut self) {
         self.sets = None;
     }
-}
-
-impl Sets {
-    /// Returns whether the bit was clear.
-    #[inline(always)]
-    fn set(&mut self, (block, mask): (u64, u64)) -> bool {
-        let hash = hash_one(block);
-        match self.blocks.find_mut(hash, |&(other, _)| other == block) {
-            Some((_, bits)) => std::mem::replace(bits, *bits | mask) & mask == 0,
-            None => {
-                self.blocks.insert_unique(hash, (block, mask), |&(block, _)| hash_one(block));
-                true
-            }
-        }
-    }
-}
-
-/// The block of a row and its bit there.
-#[inline(always)]
-fn bit(row: &[Term]) -> Option<(u64, u64)> {
-    let (first, last) = match *row {
-        [last] => (0, last.code()?),
-        [first, last] => (first.code()?, last.code()?),
-        _ => return None,
-    };
-    Some((u64::from(first) << 32 | u64::from(last >> 6), 1 << (last & 63)))
 }
 
 #[inline(always)]

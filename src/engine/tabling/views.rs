@@ -96,16 +96,10 @@ impl Engine {
         // Its order is not that of backtracking, unless the general call has one to keep.
         self.tables[view].loops = true;
 
-        let has_features = self
-            .tables
-            .policy(general)
-            .restriction
-            .as_ref()
-            .is_some_and(|restriction| restriction.input.is_some());
         let table = &mut self.tables[general];
         let mut views = std::mem::take(&mut table.extras().views);
         views.count += 1;
-        let (place, columns) = views.choose_index(&pattern, views.count > FEW_VIEWS && !has_features);
+        let (place, columns) = views.choose_index(&pattern, views.count > FEW_VIEWS);
         if place == views.indexes.len() {
             let mut index = Index { columns, ..Index::default() };
             (0..table.visible).for_each(|position| {

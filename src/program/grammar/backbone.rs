@@ -8,7 +8,7 @@ use crate::hash::Map;
 use crate::index::{Id, IdVec, id_type};
 use crate::program::plan::reads_the_world;
 use crate::program::{Branch, ClauseId, Goal, Lowering, PredId, Program, Purity};
-use crate::term::{Term, Terms};
+use crate::term::{Atom, Term, Terms};
 
 id_type!(
     /// A terminal, told from others by its key alone.
@@ -25,6 +25,12 @@ impl WordId {
     pub const END: WordId = WordId(0);
     /// Any word that no rule names.
     pub const OTHER: WordId = WordId(1);
+}
+
+impl Default for WordId {
+    fn default() -> WordId {
+        WordId::OTHER
+    }
 }
 
 /// A step of a rule. Unifications and tests read nothing and leave no trace, so they are left out.
@@ -68,6 +74,8 @@ pub struct Category {
 pub struct Production {
     pub category: CategoryId,
     pub clause: ClauseId,
+    /// How many of its first goals are calls of nonterminals, as far as this counts.
+    pub leading_calls: u8,
     symbols: Range<u32>,
 }
 
@@ -81,7 +89,9 @@ pub struct Backbone {
     symbols: Vec<Symbol>,
     /// For each symbol that is a call, its number among the calls of its clause.
     call_numbers: Vec<u32>,
+    /// The words by their keys. Atoms are kept apart, which spares hashing at nearly every call.
     word_ids: Map<Term, WordId>,
+    atom_ids: IdVec<Atom, WordId>,
     category_ids: IdVec<PredId, Option<CategoryId>>,
     production_ids: IdVec<ClauseId, Option<ProductionId>>,
 }
@@ -93,7 +103,7 @@ impl Backbone {
         for pred in program.predicates() {
             let predicate = &program[pred];
             let is_fixed = !predicate.is_library() && !predicate.dynamic && predicate.clause_count() > 0;
-            if is_fixed && program.clauses(pred).all(|clause| program[clause].is_grammar_rule) {
+            if is_fixed && program.clauses(pred).all(|clause| program.clause(clause).is_grammar_rule) {
                 let category = backbone.categories.push(Category { pred, is_disjunction: false });
                 *backbone.category_ids.entry(pred) = Some(category);
             }
@@ -102,14 +112,22 @@ impl Backbone {
         for category in backbone.categories.ids() {
             for clause in Vec::from_iter(program.clauses(backbone.categories[category].pred)) {
                 let (body, _) = Lowering::clause(terms, program, clause);
-                let &[.., before, after] = terms.args(program[clause].head) else { continue };
+                let &[.., before, after] = terms.args(program.clause(clause).head) else { continue };
                 let (backbone, is_fact_base) = (&mut backbone, &mut is_fact_base);
                 let mut reader = Reader { terms, program, backbone, is_fact_base, clause, calls: 0 };
                 let mut symbols = Vec::new();
                 if reader.body(&body, before, &mut symbols) != after {
                     symbols.push((Symbol::Unknown, 0));
                 }
-                *backbone.production_ids.entry(clause) = Some(backbone.add(category, clause, &symbols));
+                let is_leading = |((goal, &(symbol, number)), place): ((&Goal, &(Symbol, u32)), u8)| {
+                    matches!((goal, symbol), (Goal::Call { .. }, Symbol::Category(_)))
+                        && number == u32::from(place)
+                };
+                let production = backbone.add(category, clause, &symbols);
+                backbone.productions[production].leading_calls =
+                    body.iter().zip(&symbols).zip(0..u8::MAX).take_while(|&step| is_leading(step)).count()
+                        as u8;
+                *backbone.production_ids.entry(clause) = Some(production);
             }
         }
         backbone
@@ -121,6 +139,7 @@ impl Backbone {
             categories: self.categories.clone(),
             words: self.words.clone(),
             word_ids: self.word_ids.clone(),
+            atom_ids: self.atom_ids.clone(),
             category_ids: self.category_ids.clone(),
             production_ids: self.production_ids.clone(),
             ..Backbone::default()
@@ -168,7 +187,10 @@ impl Backbone {
 
     #[inline]
     pub fn word(&self, key: Term) -> WordId {
-        self.word_ids.get(&key).copied().unwrap_or(WordId::OTHER)
+        key.as_atom()
+            .map_or_else(|| self.word_ids.get(&key), |atom| self.atom_ids.get(atom))
+            .copied()
+            .unwrap_or_default()
     }
 
     /// The categories that have a production made of such categories and of symbols that pass `test`.
@@ -214,7 +236,12 @@ impl Backbone {
         let start = self.symbols.len() as u32;
         self.symbols.extend(symbols.iter().map(|&(symbol, _)| symbol));
         self.call_numbers.extend(symbols.iter().map(|&(_, number)| number));
-        self.productions.push(Production { category, clause, symbols: start..self.symbols.len() as u32 })
+        self.productions.push(Production {
+            category,
+            clause,
+            leading_calls: 0,
+            symbols: start..self.symbols.len() as u32,
+        })
     }
 }
 
@@ -264,13 +291,17 @@ impl Reader<'_> {
     }
 
     fn terminal(&mut self, word: Term) -> Symbol {
-        let Backbone { word_ids, words, .. } = self.backbone;
-        let id = self.terms.key(word).map(|key| *word_ids.entry(key).or_insert_with(|| words.push(key)));
-        id.map_or(Symbol::AnyWord, Symbol::Word)
+        let Backbone { word_ids, atom_ids, words, .. } = self.backbone;
+        let Some(key) = self.terms.key(word) else { return Symbol::AnyWord };
+        let id = key.as_atom().map_or_else(|| word_ids.entry(key).or_default(), |atom| atom_ids.entry(atom));
+        if *id == WordId::OTHER {
+            *id = words.push(key);
+        }
+        Symbol::Word(*id)
     }
 
     fn disjunction(&mut self, branches: &[Branch], here: &mut Term) -> Symbol {
-        let pred = self.program[self.clause].pred;
+        let pred = self.program.clause(self.clause).pred;
         let category = self.backbone.categories.push(Category { pred, is_disjunction: true });
         let mut exit = None;
         for branch in branches {
@@ -313,7 +344,7 @@ impl Reader<'_> {
         }
         *self.is_fact_base.entry(pred).or_insert_with(|| {
             let is_fixed = !predicate.dynamic && predicate.clause_count() > 0;
-            is_fixed && program.clauses(pred).all(|clause| program[clause].body == Term::TRUE)
+            is_fixed && program.clauses(pred).all(|clause| program.clause(clause).body == Term::TRUE)
         })
     }
 }

@@ -81,7 +81,7 @@ impl Types<'_> {
         }
         let (body, slots) = Lowering::clause(self.terms, self.program, clause);
         let slots = self.add(slots as usize);
-        self.pass(self.program[clause].head, caller, slots)?;
+        self.pass(self.program.clause(clause).head, caller, slots)?;
         let erasable =
             if caller.1 { self.plan.erasable_calls(self.terms, self.program, clause) } else { Vec::new() };
         let (mut erasable, mut goals) = (erasable.into_iter(), Vec::new());

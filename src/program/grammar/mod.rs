@@ -70,18 +70,58 @@ impl Grammar {
         }
     }
 
-    /// False only if the rule fails unobserved on an input that begins with `word`. When the call is
-    /// `followed`, so does an empty phrase that the word cannot follow.
+    /// False only if the rule, past its first `read` symbols, fails unobserved on an input that begins
+    /// with `word`. When the call is `followed`, so does an empty rest that the word cannot follow.
     #[inline]
-    pub fn admits(&self, clause: ClauseId, word: WordId, followed: bool) -> bool {
-        let Some(production) = self.backbone.production(clause) else { return true };
-        self.lookahead.begins(self.backbone.symbols(production), word).unwrap_or_else(|| {
-            !followed
-                || self
-                    .lookahead
-                    .follow(self.backbone.productions[production].category)
-                    .contains(word.index())
+    pub fn admits(&self, clause: ClauseId, read: usize, word: WordId, followed: bool) -> bool {
+        self.backbone.production(clause).is_none_or(|production| {
+            let category = self.backbone.productions[production].category;
+            self.admits_symbols(category, &self.backbone.symbols(production)[read..], word, followed)
         })
+    }
+
+    /// Whether any rule of `pred` [admits](Grammar::admits) the word.
+    #[inline]
+    pub fn begins(&self, pred: PredId, word: WordId, followed: bool) -> bool {
+        let category = self.backbone.category(pred);
+        category.is_none_or(|category| {
+            self.admits_symbols(category, &[Symbol::Category(category)], word, followed)
+        })
+    }
+
+    #[inline(always)]
+    fn admits_symbols(&self, category: CategoryId, symbols: &[Symbol], word: WordId, followed: bool) -> bool {
+        self.lookahead
+            .begins(symbols, word)
+            .unwrap_or_else(|| !followed || self.lookahead.follow(category).contains(word.index()))
+    }
+
+    /// The nonterminal that a rule calls after its first `read` goals, if all these are such calls.
+    pub fn leading_call(&self, clause: ClauseId, read: usize) -> Option<(PredId, Site)> {
+        let production = self.backbone.production(clause)?;
+        let is_leading = read < usize::from(self.backbone.productions[production].leading_calls);
+        match self.backbone.symbols(production).get(read..)? {
+            [Symbol::Category(callee), rest @ ..] if is_leading => {
+                Some((self.backbone.categories[*callee].pred, self.lookahead.site(rest)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the rule has no cut, no effect, and no step that does as it likes with the input.
+    pub fn is_context_free(&self, clause: ClauseId) -> bool {
+        let mut symbols = self
+            .backbone
+            .productions_of_rule(clause)
+            .flat_map(|production| self.backbone.symbols(production));
+        symbols.all(|symbol| !matches!(symbol, Symbol::Barrier | Symbol::Unknown))
+    }
+
+    /// Whether every word that can follow `callee` can follow `pred` too.
+    pub fn follows_no_more(&self, callee: PredId, pred: PredId) -> bool {
+        let [callee, pred] = [callee, pred]
+            .map(|pred| self.backbone.category(pred).map(|category| self.lookahead.follow(category)));
+        callee.zip(pred).is_some_and(|(callee, pred)| callee.is_subset(pred))
     }
 
     /// Whether `word` can come after `pred` at a site that is not [`Site::Open`]. The end always can.
@@ -103,7 +143,7 @@ impl Grammar {
         Goal::walk(&Lowering::clause(terms, program, clause).0, &mut |goal| {
             sites.extend(matches!(goal, Goal::Call { .. }).then_some(Site::Open));
         });
-        if !self.is_nonterminal(terms, program, program[clause].pred) {
+        if !self.is_nonterminal(terms, program, program.clause(clause).pred) {
             return sites;
         }
         let mut disjunctions = Map::default();

@@ -139,7 +139,7 @@ impl<'a> Scanner<'a> {
         self.calls.closures = declared_closures(self.program, pred).collect();
         for clause in self.program.rules(pred) {
             let (body, _) = Lowering::clause(self.terms, self.program, clause);
-            self.head = self.program[clause].head;
+            self.head = self.program.clause(clause).head;
             self.clause(&body);
             self.calls.bodies.push(body);
         }
@@ -334,16 +334,16 @@ fn mentions(terms: &Terms, program: &Program) -> Map<Atom, usize> {
     let reads_words = |goal| terms.args(goal).last().is_some_and(|&input| terms.cons(input).is_some());
     let is_static = |&pred: &PredId| !program[pred].is_library() && !program[pred].dynamic;
     for clause in program.predicates().filter(is_static).flat_map(|pred| program.clauses(pred)) {
-        let mut goals = vec![program[clause].head, program[clause].body];
+        let mut goals = vec![program.clause(clause).head, program.clause(clause).body];
         let mut data = Vec::new();
         while let Some(goal) = goals.pop() {
             match terms.functor(goal).map(|functor| functor.name()) {
                 Some(Atom::COMMA | Atom::SEMICOLON | Atom::ARROW | Atom::SOFT_ARROW | Atom::NOT) => {
                     goals.extend(terms.args(goal));
                 }
-                Some(Atom::EQUALS) if program[clause].is_grammar_rule && reads_words(goal) => {}
+                Some(Atom::EQUALS) if program.clause(clause).is_grammar_rule && reads_words(goal) => {}
                 // This is how a rule with `=>` matches its head.
-                _ if terms.args(goal).last() == Some(&program[clause].head) => {}
+                _ if terms.args(goal).last() == Some(&program.clause(clause).head) => {}
                 _ => {
                     // What is passed to a declared meta-predicate is called there, and has its edge.
                     let callee = terms.functor(goal).and_then(|functor| program.find(Atom::SYSTEM, functor));

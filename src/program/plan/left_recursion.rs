@@ -44,7 +44,7 @@ impl Plan {
     /// Whether backtracking into a clause certainly never ends: its first goal matches its head
     /// again, whatever the call was, and no earlier clause can cut it off.
     pub fn loops(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> bool {
-        let (pred, head) = (program[clause].pred, program[clause].head);
+        let (pred, head) = (program.clause(clause).pred, program.clause(clause).head);
         if program[pred].dynamic
             || first_call(terms, program, clause).is_none_or(|(callee, _)| callee != pred)
         {
@@ -78,7 +78,7 @@ impl Plan {
         }
         let mut warnings = Vec::new();
         for (clause, callee) in left_recursive(terms, program, &clauses) {
-            let pred = program[clause].pred;
+            let pred = program.clause(clause).pred;
             let hazard = match self.of(terms, program, pred).reason {
                 Reason::Effect => self
                     .effect_of(program, pred)
@@ -86,7 +86,7 @@ impl Plan {
                 Reason::DeclaredUntabled => None,
                 _ => has_cut(terms, program, clause).then(|| Hazard::Cut(program.indicator(terms, callee))),
             };
-            let (span, rule) = (program[clause].span, program.indicator(terms, pred));
+            let (span, rule) = (program.clause(clause).span, program.indicator(terms, pred));
             warnings.extend(hazard.map(|hazard| Warning { span, rule, hazard }));
         }
         warnings
@@ -106,8 +106,9 @@ fn left_recursive(terms: &Terms, program: &Program, clauses: &[ClauseId]) -> Vec
         (!descends(terms, program, clause, goal)).then_some((clause, callee, goal))
     };
     let mut corners: Vec<_> = clauses.iter().filter_map(corner).collect();
-    let edge =
-        |&(clause, callee, _): &(ClauseId, PredId, Term)| (program[clause].pred.index(), callee.index());
+    let edge = |&(clause, callee, _): &(ClauseId, PredId, Term)| {
+        (program.clause(clause).pred.index(), callee.index())
+    };
     let component =
         digraph::component_numbers(program.predicates().count(), &Vec::from_iter(corners.iter().map(edge)));
     corners.retain(|corner| component[edge(corner).0] == component[edge(corner).1]);
@@ -123,10 +124,13 @@ fn left_recursive(terms: &Terms, program: &Program, clauses: &[ClauseId]) -> Vec
     };
     let mut edges = Vec::new();
     for (from, &(_, callee, goal)) in corners.iter().enumerate() {
-        let start = corners.partition_point(|&(clause, ..)| program[clause].pred < callee);
-        let heads =
-            (start..corners.len()).take(MAX_HEADS).take_while(|&to| program[corners[to].0].pred == callee);
-        edges.extend(heads.filter(|&to| may_match(goal, program[corners[to].0].head)).map(|to| (from, to)));
+        let start = corners.partition_point(|&(clause, ..)| program.clause(clause).pred < callee);
+        let heads = (start..corners.len())
+            .take(MAX_HEADS)
+            .take_while(|&to| program.clause(corners[to].0).pred == callee);
+        edges.extend(
+            heads.filter(|&to| may_match(goal, program.clause(corners[to].0).head)).map(|to| (from, to)),
+        );
     }
     let component = digraph::component_numbers(corners.len(), &edges);
     edges.retain(|&(from, to)| component[from] == component[to]);
@@ -136,7 +140,7 @@ fn left_recursive(terms: &Terms, program: &Program, clauses: &[ClauseId]) -> Vec
 
 /// Whether a clause begins by calling its own predicate, with no argument smaller than the head's.
 pub(super) fn restarts(terms: &Terms, program: &Program, clause: ClauseId) -> bool {
-    let (head, goal) = (program[clause].head, first_goal(terms, program[clause].body));
+    let (head, goal) = (program.clause(clause).head, first_goal(terms, program.clause(clause).body));
     terms.functor(goal) == terms.functor(head)
         && terms.args(head).iter().zip(terms.args(goal)).all(|(ours, theirs)| ours.size() <= theirs.size())
 }
@@ -149,21 +153,21 @@ fn first_goal(terms: &Terms, mut body: Term) -> Term {
 }
 
 fn first_call(terms: &Terms, program: &Program, clause: ClauseId) -> Option<(PredId, Term)> {
-    let goal = first_goal(terms, program[clause].body);
-    Some((program.find(program[program[clause].pred].module, terms.functor(goal)?)?, goal))
+    let goal = first_goal(terms, program.clause(clause).body);
+    Some((program.find(program[program.clause(clause).pred].module, terms.functor(goal)?)?, goal))
 }
 
 /// Whether the first goal of a clause, which is no grammar rule, is given a part of an argument.
 fn descends(terms: &Terms, program: &Program, clause: ClauseId, goal: Term) -> bool {
-    let structures = terms.args(program[clause].head).iter().filter(|arg| arg.is_compound());
+    let structures = terms.args(program.clause(clause).head).iter().filter(|arg| arg.is_compound());
     let parts: Vec<_> = structures.flat_map(|&arg| terms.variables(arg)).collect();
-    !program[clause].is_grammar_rule && terms.args(goal).iter().any(|arg| parts.contains(arg))
+    !program.clause(clause).is_grammar_rule && terms.args(goal).iter().any(|arg| parts.contains(arg))
 }
 
 /// Whether a clause only unifies and calls the user's own predicates.
 fn is_plain(terms: &Terms, program: &Program, clause: ClauseId) -> bool {
-    let module = program[program[clause].pred].module;
-    let mut rest = Some(program[clause].body);
+    let module = program[program.clause(clause).pred].module;
+    let mut rest = Some(program.clause(clause).body);
     while let Some(mut goal) = rest.take() {
         if let Some([first, others]) = terms.unpack(goal, Atom::COMMA) {
             (goal, rest) = (first, Some(others));

@@ -135,10 +135,10 @@ impl Plan {
 
     /// Whether a clause that was just asserted leaves every verdict as it is.
     pub fn absorbs(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> bool {
-        if program[clause].body == Term::TRUE {
+        if program.clause(clause).body == Term::TRUE {
             return true;
         }
-        let Some(node) = self.get(program[clause].pred) else { return true };
+        let Some(node) = self.get(program.clause(clause).pred) else { return true };
         let (body, _) = Lowering::clause(terms, program, clause);
         body.iter().all(|goal| match goal {
             Goal::Unify(..) | Goal::Fail => true,

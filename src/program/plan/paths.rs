@@ -118,7 +118,7 @@ impl Tracer<'_> {
             for steps in self.follow(vec![vec![Step::Fork(number)]], &body, 0)? {
                 let recurses = |step: Step| step.call().is_some_and(|(pred, _)| self.group.contains(&pred));
                 let recursions = (0..steps.len()).filter(|&position| recurses(steps[position])).collect();
-                paths.push(Path { head: self.program[clause].head, steps, recursions });
+                paths.push(Path { head: self.program.clause(clause).head, steps, recursions });
             }
             if paths.len() > MAX_PATHS {
                 return None;

@@ -72,8 +72,9 @@ impl Flow<'_> {
                 self.classes.merge(position, first);
             }
         }
-        let is_ground_fact =
-            |clause: ClauseId| self.program[clause].slots == 0 && self.program[clause].body == Term::TRUE;
+        let is_ground_fact = |clause: ClauseId| {
+            self.program.clause(clause).slots == 0 && self.program.clause(clause).body == Term::TRUE
+        };
         for clause in Vec::from_iter(self.program.clauses(pred).filter(|&clause| !is_ground_fact(clause))) {
             self.clause(clause);
         }
@@ -81,7 +82,7 @@ impl Flow<'_> {
 
     fn clause(&mut self, clause: ClauseId) {
         let (body, slots) = Lowering::clause(self.terms, self.program, clause);
-        let (pred, head) = (self.program[clause].pred, self.program[clause].head);
+        let (pred, head) = (self.program.clause(clause).pred, self.program.clause(clause).head);
         self.slots = self.classes.add(slots as usize);
         let args = self.terms.args(head).to_vec();
         let cuts = self.body(&body, false);

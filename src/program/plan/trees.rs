@@ -49,7 +49,7 @@ impl Plan {
         program: &mut Program,
         clause: ClauseId,
     ) -> Vec<bool> {
-        let pred = program[clause].pred;
+        let pred = program.clause(clause).pred;
         self.trees(terms, program, pred);
         let is_erasable = |call: &Call| {
             let mut trees = self
@@ -167,14 +167,14 @@ fn stays_within(heads: &Option<Vec<usize>>, trees: &[bool]) -> bool {
 }
 
 fn is_built_by_a_fact(terms: &Terms, program: &Program, pred: PredId, arg: usize) -> bool {
-    let mut facts = program.clauses(pred).filter(|&clause| program[clause].body == Term::TRUE);
-    facts.any(|fact| terms.args(program[fact].head)[arg].as_slot().is_none())
+    let mut facts = program.clauses(pred).filter(|&clause| program.clause(clause).body == Term::TRUE);
+    facts.any(|fact| terms.args(program.clause(fact).head)[arg].as_slot().is_none())
 }
 
 impl Flows {
     fn of(terms: &mut Terms, program: &mut Program, clause: ClauseId) -> Flows {
         let (body, slots) = Lowering::clause(terms, program, clause);
-        let (pred, head) = (program[clause].pred, terms.args(program[clause].head));
+        let (pred, head) = (program.clause(clause).pred, terms.args(program.clause(clause).head));
         let mut uses = Uses {
             terms,
             head,

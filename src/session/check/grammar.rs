@@ -121,7 +121,7 @@ impl Checker<'_> {
         }));
         let mut unreached: Map<PredId, Vec<PredId>> = preds().map(|pred| (pred, Vec::new())).collect();
         for &(clause, callee) in calls {
-            unreached.get_mut(&program[clause].pred).unwrap_or(&mut pending).push(callee);
+            unreached.get_mut(&program.clause(clause).pred).unwrap_or(&mut pending).push(callee);
         }
         while let Some(pred) = pending.pop() {
             pending.extend(unreached.remove(&pred).into_iter().flatten());

@@ -120,7 +120,7 @@ impl Checker<'_> {
     }
 
     fn at_clause(&self, clause: ClauseId) -> Option<Location> {
-        self.runtime().program[clause].span.map(|span| self.session.locate(span))
+        self.runtime().program.clause(clause).span.map(|span| self.session.locate(span))
     }
 
     /// Where the body of a clause names `callee`, or else the whole clause.

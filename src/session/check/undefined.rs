@@ -38,7 +38,7 @@ impl Checker<'_> {
     fn is_nonterminal_call(&self, call @ (clause, _): Call) -> bool {
         let (Some(whole), Some(goal)) = (self.at_clause(clause), self.at_call(call)) else { return false };
         let before = &whole.source()[whole.span().start..goal.span().start];
-        self.runtime().program[clause].is_grammar_rule && before.rfind('{') <= before.rfind('}')
+        self.runtime().program.clause(clause).is_grammar_rule && before.rfind('{') <= before.rfind('}')
     }
 
     /// The predicates that the program defines as it runs.
@@ -50,7 +50,7 @@ impl Checker<'_> {
             calls
                 .iter()
                 .filter(|(_, callee)| creates(program[*callee].functor.name()))
-                .map(|&(clause, _)| program[clause].body),
+                .map(|&(clause, _)| program.clause(clause).body),
         );
         let (mut seen, mut asserted) = (Set::default(), Set::default());
         while let Some(term) = pending.pop() {

@@ -73,7 +73,7 @@ impl Session {
         }
         let id = self.store(clause, self.current_module(), Addition::Consulted { span, is_grammar_rule })?;
         let runtime = &mut self.engine.runtime;
-        let pred = runtime.program[id].pred;
+        let pred = runtime.program.clause(id).pred;
         if names != Term::NIL && !self.loader.hooks.goals {
             runtime.program.name_variables(id, names);
         }
@@ -156,7 +156,7 @@ impl Session {
     fn replace_definition(&mut self, pred: PredId, kept: ClauseId, span: Span) {
         let program = &mut self.engine.runtime.program;
         let old: Vec<_> = program.clauses(pred).filter(|&clause| clause != kept).collect();
-        let place = old.iter().find_map(|&clause| program[clause].span);
+        let place = old.iter().find_map(|&clause| program.clause(clause).span);
         for clause in old {
             program.erase(clause);
         }
@@ -260,7 +260,7 @@ impl Session {
         let ball = terms.compound(Atom::ERROR, &[formal, Term::slot(arity)]);
         let body = terms.compound(throw, &[ball]);
         let clause = Frozen { term: terms.compound(Atom::NECK, &[head, body]), slots: arity + 1 };
-        let first = runtime.program.clauses(pred).next().and_then(|first| runtime.program[first].span);
+        let first = runtime.program.clauses(pred).next().and_then(|first| runtime.program.clause(first).span);
         let how = Addition::Consulted { span: first.unwrap_or(span), is_grammar_rule: false };
         self.store(clause, module, how).map(drop)
     }

@@ -217,8 +217,9 @@ impl Session {
         let sources = Vec::from_iter(self.loader.files[file].parts.iter().map(|part| part.source));
         for pred in self.engine.runtime.program.predicates() {
             let program = &mut self.engine.runtime.program;
-            let is_ours =
-                |&clause: &ClauseId| program[clause].span.is_some_and(|span| sources.contains(&span.source));
+            let is_ours = |&clause: &ClauseId| {
+                program.clause(clause).span.is_some_and(|span| sources.contains(&span.source))
+            };
             let (ours, mut others): (Vec<_>, Vec<_>) = program.clauses(pred).partition(is_ours);
             if ours.is_empty() {
                 continue;

@@ -33,7 +33,7 @@ impl Lexicon {
         let (mut pending, mut seen) = (Vec::new(), Set::default());
         let preds = program.predicates().filter(|&pred| !program[pred].is_library());
         for clause in preds.flat_map(|pred| program.clauses(pred)) {
-            pending.extend([program[clause].head, program[clause].body]);
+            pending.extend([program.clause(clause).head, program.clause(clause).body]);
             while let Some(term) = pending.pop() {
                 let Some((functor, args)) = terms.parts(term) else { continue };
                 for (place, &arg) in args.iter().enumerate() {

@@ -129,7 +129,7 @@ fn head(session: &Session, pred: PredId, variable: fn(usize) -> String) -> Strin
 }
 
 fn has_grammar_rule(runtime: &Runtime, pred: PredId) -> bool {
-    runtime.program.clauses(pred).any(|clause| runtime.program[clause].is_grammar_rule)
+    runtime.program.clauses(pred).any(|clause| runtime.program.clause(clause).is_grammar_rule)
 }
 
 /// The user's predicates that have grammar rules. If there are none, those that are written out in
@@ -155,9 +155,9 @@ fn nonterminals(runtime: &Runtime) -> Vec<PredId> {
     loop {
         let is_new = |&pred: &PredId| {
             !found.contains(&program[pred].functor)
-                && program
-                    .clauses(pred)
-                    .any(|clause| reads_input(&found, program[clause].head, program[clause].body))
+                && program.clauses(pred).any(|clause| {
+                    reads_input(&found, program.clause(clause).head, program.clause(clause).body)
+                })
         };
         let new: Vec<Functor> = own().filter(is_new).map(|pred| program[pred].functor).collect();
         if new.is_empty() {

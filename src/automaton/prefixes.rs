@@ -1,0 +1,165 @@
+//! Rules that begin alike, run as one until they part.
+//!
+//! Where the order of a nonterminal's answers cannot be observed, its rules form a trie on their
+//! leading calls. One item then waits for a phrase on behalf of all the rules that want it, and the
+//! word after the phrase selects among them. ATIS needs a tenth of the items that way.
+//!
+//! A call with features is made with all of them free, and each rule unifies them with its own. The
+//! trie goes no deeper there, since those features may spare the next call.
+
+use super::{
+    Alternatives, Automaton, Builder, Clauses, Definition, Flavor, Primitive, ProcId, Procedure, Rule,
+    Signature, Step, Translation, slots,
+};
+use crate::hash::Map;
+use crate::program::{ClauseId, Lowering, PredId, Site, WordId};
+use crate::term::Term;
+
+/// The rules of a nonterminal that have made the same first calls.
+///
+/// Its parameters are the features of the last of those calls, the nonterminal's own, the place that
+/// has been reached, and the end.
+pub struct Prefix {
+    pred: PredId,
+    flavor: Flavor,
+    /// How many calls they have made, and how many features the last one has.
+    read: usize,
+    features: usize,
+    clauses: Vec<ClauseId>,
+    /// The calls that several of them make next, each by the first rule that does.
+    forks: Map<ClauseId, Fork>,
+}
+
+#[derive(Clone, Copy)]
+struct Fork {
+    callee: PredId,
+    followed: bool,
+    next: ProcId,
+}
+
+impl Automaton {
+    /// Whether a procedure need try the rule for this clause, when the input begins with `word`.
+    pub fn admits(&self, procedure: ProcId, clause: ClauseId, word: WordId) -> bool {
+        let prefix = match &self.procedures[procedure] {
+            Procedure::Predicate(_, flavor) => return self.grammar.admits(clause, 0, word, flavor.followed),
+            Procedure::Prefix(prefix) => prefix,
+            Procedure::Auxiliary(_) | Procedure::Lalr(..) => return true,
+        };
+        let admits =
+            |&clause: &ClauseId| self.grammar.admits(clause, prefix.read, word, prefix.flavor.followed);
+        match prefix.forks.get(&clause) {
+            Some(fork) => {
+                self.grammar.begins(fork.callee, word, false)
+                    && self.prefix(fork.next).clauses.iter().any(admits)
+            }
+            None => admits(&clause),
+        }
+    }
+
+    fn prefix(&self, procedure: ProcId) -> &Prefix {
+        match &self.procedures[procedure] {
+            Procedure::Prefix(prefix) => prefix,
+            _ => unreachable!("a fork leads to a prefix"),
+        }
+    }
+}
+
+impl Builder<'_> {
+    /// The root of the trie, for calls whose features are all free, if the nonterminal can have one.
+    pub(super) fn factored(&mut self, call: &Signature) -> Option<ProcId> {
+        let may_reorder =
+            self.looks_ahead(call.pred) && !self.automaton.settings.trace && !self.reach(call.pred).open;
+        let clauses: Vec<ClauseId> = may_reorder.then(|| self.program.clauses(call.pred).collect())?;
+        clauses.iter().all(|&clause| self.automaton.grammar.is_context_free(clause)).then(|| {
+            self.add_prefix(Prefix {
+                pred: call.pred,
+                flavor: call.flavor,
+                read: 0,
+                features: 0,
+                clauses,
+                forks: Map::default(),
+            })
+        })
+    }
+
+    fn add_prefix(&mut self, prefix: Prefix) -> ProcId {
+        self.automaton.procedures.push(Procedure::Prefix(Box::new(prefix)))
+    }
+
+    pub(super) fn define_prefix(&mut self, procedure: ProcId) -> Definition {
+        let &Prefix { pred, flavor, read, features, ref clauses, .. } = self.automaton.prefix(procedure);
+        let (mut only, mut groups) = (Vec::new(), Map::<_, Vec<ClauseId>>::default());
+        for clause in clauses.clone() {
+            let call = self.automaton.grammar.leading_call(clause, read).filter(|_| features == 0);
+            let Some((callee, site)) = call else {
+                only.push((clause, None));
+                continue;
+            };
+            let key = (callee, site == Site::Followed || (site == Site::Inherited && flavor.followed));
+            let group = groups.entry(key).or_default();
+            only.extend(group.is_empty().then_some((clause, Some(key))));
+            group.push(clause);
+        }
+        let (mut rules, mut forks) = (Vec::new(), Map::default());
+        for (first, key) in only {
+            let clauses = key.and_then(|key| groups.remove(&key)).unwrap_or_else(|| vec![first]);
+            let Some((callee, followed)) =
+                key.filter(|&(callee, _)| clauses.len() > 1 && self.can_share(callee))
+            else {
+                rules.extend(clauses);
+                continue;
+            };
+            let features = self.program[callee].functor.arity() - 2;
+            let next = self.add_prefix(Prefix {
+                pred,
+                flavor,
+                read: read + 1,
+                features,
+                clauses,
+                forks: Map::default(),
+            });
+            rules.push(first);
+            forks.insert(first, Fork { callee, followed, next });
+        }
+        if let Procedure::Prefix(prefix) = &mut self.automaton.procedures[procedure] {
+            prefix.forks.extend(forks);
+        }
+        let arity = features + self.signature(pred, flavor).columns.len();
+        let clauses = Clauses {
+            pred,
+            columns: Vec::new(),
+            plain_facts: false,
+            input: Some(arity - 2),
+            followed: flavor.followed,
+            only: Some(rules),
+        };
+        Definition { arity, body: Alternatives::Clauses(clauses), table: None }
+    }
+
+    /// Whether the call with no features given has finitely many answers, which serve every rule.
+    fn can_share(&mut self, callee: PredId) -> bool {
+        self.tree_args(callee).is_empty() && {
+            let Builder { automaton, terms, program } = self;
+            program[callee].functor.arity() == 2
+                || automaton.grammar.has_finite_features(terms, program, &mut automaton.plan, callee, false)
+        }
+    }
+
+    pub(super) fn prefix_rule(&mut self, procedure: ProcId, clause: ClauseId) -> Rule {
+        let &Prefix { pred, flavor, read, ref forks, .. } = self.automaton.prefix(procedure);
+        let Some(&Fork { callee, followed, next }) = forks.get(&clause) else {
+            let (body, used) = Lowering::clause(self.terms, self.program, clause);
+            return Translation::of_clause(self, clause, flavor, used, &body, false).remainder(&body, read);
+        };
+        let arity = self.signature(pred, flavor).columns.len();
+        let variables = slots(arity + self.program[callee].functor.arity() - 1);
+        let (params, fresh) = variables.split_at(arity);
+        let (own, start, end, reached, features): (_, _, _, Term, _) =
+            (&params[..arity - 2], params[arity - 2], params[arity - 1], fresh[0], &fresh[1..]);
+        let callee = self.procedure(callee, Flavor { followed, ..Flavor::default() });
+        let mut steps = vec![Step::Call(callee, [features, &[start, reached]].concat())];
+        steps.extend((read > 0).then(|| Step::Primitive(Primitive::Merge, Vec::new())));
+        steps.push(Step::Call(next, [features, own, &[reached, end]].concat()));
+        Rule { params: params.to_vec(), steps, slots: variables.len() as u32, clause: Some(clause) }
+    }
+}
