@@ -72,7 +72,8 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
     let may_subsume = verdict.stratified && verdict.reach.purity < Purity::Effect && !is_guided;
     let is_logical = verdict.reach.purity == Purity::Logical;
     let tabling = &builder.program[call.pred].tabling;
-    let speculative = verdict.reach.open && *tabling == Tabling::Planned;
+    let is_planned = *tabling == Tabling::Planned;
+    let speculative = verdict.reach.open && is_planned;
     let sharing = match tabling {
         _ if !may_subsume => Sharing::Variant,
         Tabling::Declared { subsumptive: true, .. } => Sharing::Subsuming,
@@ -82,8 +83,9 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
     let has_finite_answers = restriction.as_ref().is_some_and(|restriction| restriction.dropped.len() > 1);
     let goal = (settings.record || settings.trace).then(|| goal(builder, call));
     let item = goal.map(|goal| [builder.term("call", &[goal]), builder.term("", &[])]);
-    let builds_trees =
-        call.flavor.trees == Trees::Built && settings.strategy == Strategy::Auto && !settings.record;
+    let is_auto = settings.strategy == Strategy::Auto && !settings.record;
+    let trees =
+        if is_auto && call.flavor.trees == Trees::Built { builder.tree_args(call.pred) } else { Vec::new() };
     TablePolicy {
         owner: Some(call.pred),
         speculative,
@@ -91,7 +93,12 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
         pinned: Pinned::Sensitive(call.columns.clone()),
         restriction,
         subsumes_answers: is_logical && !settings.record && !has_finite_answers,
-        trees: if builds_trees { builder.tree_args(call.pred) } else { Vec::new() },
+        may_skip: is_auto
+            && sharing == Sharing::OnceLooping
+            && is_planned
+            && !speculative
+            && trees.is_empty(),
+        trees,
         goal,
         item,
         ..TablePolicy::default()

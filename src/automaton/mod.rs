@@ -154,17 +154,29 @@ impl Builder<'_> {
         self.procedure(pred, Flavor { followed, ..Flavor::default() })
     }
 
-    /// The procedure that runs a query, with a parameter for each of its slots.
-    pub fn query(&mut self, goal: Frozen, module: Atom) -> Result<(ProcId, Reach), Refusal> {
-        self.anonymous(goal, module, true)
+    /// The procedure that runs a query, with a parameter for each of its slots. If the caller wants
+    /// only the `shown` ones, and does not mind how often it gets them, trees may be left out.
+    pub fn query(
+        &mut self,
+        goal: Frozen,
+        module: Atom,
+        shown: Option<&[Term]>,
+    ) -> Result<(ProcId, Reach), Refusal> {
+        self.anonymous(goal, module, true, shown)
     }
 
     /// Likewise for a control construct that is called at run time.
     pub fn construct(&mut self, goal: Frozen, module: Atom) -> Result<(ProcId, Reach), Refusal> {
-        self.anonymous(goal, module, false)
+        self.anonymous(goal, module, false, None)
     }
 
-    fn anonymous(&mut self, goal: Frozen, module: Atom, is_query: bool) -> Result<(ProcId, Reach), Refusal> {
+    fn anonymous(
+        &mut self,
+        goal: Frozen,
+        module: Atom,
+        is_query: bool,
+        shown: Option<&[Term]>,
+    ) -> Result<(ProcId, Reach), Refusal> {
         let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
         let body = lowering.body(goal.term, module).map_err(Refusal::IllFormed)?;
         let used = lowering.slots;
@@ -172,7 +184,12 @@ impl Builder<'_> {
             self.scheme().admit_query(self, &body)?;
         }
         let reach = self.automaton.plan.of_body(self.terms, self.program, &body);
-        let rule = Translation::of_goal(self, goal.slots, used, &body, is_query).rule(&body).0;
+        let shown = shown.filter(|_| reach.needs_tables && !reach.open && reach.purity < Purity::Effect);
+        let wanted = if is_query && self.automaton.settings.erase_trees { Some(&[][..]) } else { shown };
+        let rule = Translation::of_goal(self, goal.slots, used, &body, is_query)
+            .wanting(wanted, &body)
+            .rule(&body)
+            .0;
         Ok((self.auxiliary(Definition::of_rule(rule, None)), reach))
     }
 

@@ -146,6 +146,12 @@ impl<'a, 'b> Translation<'a, 'b> {
         }
     }
 
+    /// Leaves out the trees that go into none of the `wanted` slots of a query.
+    pub fn wanting(mut self, wanted: Option<&[Term]>, body: &[Goal]) -> Self {
+        self.erasure = wanted.map(|wanted| Erasure::new(self.builder, wanted, body)).unwrap_or_default();
+        self
+    }
+
     /// Asks for the outline too.
     pub fn outlined(mut self, names: Term) -> Self {
         self.number = self.number.or(Some(0));
@@ -203,9 +209,6 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     fn query(&mut self, body: &[Goal], steps: &mut Vec<Step>) {
-        if self.settings.erase_trees {
-            self.erasure = Erasure::of_query(self.builder, body);
-        }
         let bottom = self.builder.term("", &[]);
         self.report(Move::Init, [self.below, bottom], Joins::Nothing, None, steps);
         self.report_position(Move::Push, Joins::Nothing, None, steps);

@@ -31,11 +31,8 @@ impl Erasure {
         Erasure::new(builder, &kept, body)
     }
 
-    pub fn of_query(builder: &mut Builder<'_>, body: &[Goal]) -> Erasure {
-        Erasure::new(builder, &[], body)
-    }
-
-    fn new(builder: &mut Builder<'_>, kept: &[Term], body: &[Goal]) -> Erasure {
+    /// `kept` are the terms whose values are wanted.
+    pub fn new(builder: &mut Builder<'_>, kept: &[Term], body: &[Goal]) -> Erasure {
         let mut uses: Map<Term, isize> = Map::default();
         let terms = &*builder.terms;
         let count = |uses: &mut Map<Term, isize>, term, change| {
@@ -77,7 +74,7 @@ impl Builder<'_> {
             return Vec::new();
         }
         let Builder { automaton, terms, program } = self;
-        if !automaton.plan.builds_trees(terms, program, pred) {
+        if program.input_arg(pred) == Some(0) {
             return Vec::new();
         }
         let is_tree = automaton.plan.tree_args(terms, program, pred);

@@ -19,7 +19,7 @@ pub struct Limits {
 }
 
 /// The steps between two looks at the limits.
-const TICK: i64 = 512;
+const TICK: u64 = 512;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
 /// Addresses have 32 bits.
 const ADDRESSABLE: u64 = 16 << 30;
@@ -78,29 +78,35 @@ impl Engine {
 
     /// Checks the limits, and refuels.
     pub(super) fn tick(&mut self) -> Result<(), StopReason> {
-        let (now, steps, memory) = (Instant::now(), self.meter.steps(), self.memory());
+        self.check_limits()?;
+        let steps = self.meter.steps();
+        let steps_left = self.limits.steps.map_or(u64::MAX, |limit| limit.saturating_sub(steps));
+        self.meter.fuel = steps_left.min(TICK) as i64;
+        self.meter.next_tick = steps + self.meter.fuel as u64;
+        if steps_left == 0 { Err(StopReason::Steps) } else { Ok(()) }
+    }
+
+    /// Checks all of them but that on steps.
+    pub(super) fn check_limits(&mut self) -> Result<(), StopReason> {
+        let (now, memory) = (Instant::now(), self.memory());
         self.stats.memory = self.stats.memory.max(memory);
         if now - self.meter.reported >= PROGRESS_INTERVAL {
             self.meter.reported = now;
             let stats = self.counters();
             self.observer.iter_mut().for_each(|observer| observer.progress(&stats));
         }
-        let steps_left = self.limits.steps.map_or(u64::MAX, |limit| limit.saturating_sub(steps));
         if self.limits.interrupt.load(Ordering::Relaxed) {
-            return Err(StopReason::Interrupted);
+            Err(StopReason::Interrupted)
         } else if self.limits.time.is_some_and(|limit| self.meter.spent + (now - self.meter.resumed) >= limit)
         {
-            return Err(StopReason::Time);
+            Err(StopReason::Time)
         } else if memory as u64
             > self.limits.memory.map_or(ADDRESSABLE, |limit| ADDRESSABLE.min(limit as u64))
         {
-            return Err(StopReason::Memory);
-        } else if steps_left == 0 {
-            return Err(StopReason::Steps);
+            Err(StopReason::Memory)
+        } else {
+            Ok(())
         }
-        self.meter.fuel = steps_left.min(TICK as u64) as i64;
-        self.meter.next_tick = steps + self.meter.fuel as u64;
-        Ok(())
     }
 
     fn memory(&self) -> usize {

@@ -30,6 +30,11 @@ enum Next {
 impl Engine {
     /// Queries nest, last in first out, as when a directive runs during a `consult/1`.
     pub fn start(&mut self, goal: Frozen, module: Atom) -> Query {
+        self.start_showing(goal, module, None)
+    }
+
+    /// Starts a query of which only the distinct values of some slots are wanted, if those are given.
+    pub fn start_showing(&mut self, goal: Frozen, module: Atom, shown: Option<&[Term]>) -> Query {
         self.notice_mutation(goal.term);
         let base = self.stack.choices.len();
         if base == 0 {
@@ -42,7 +47,7 @@ impl Engine {
             self.catch_up();
         }
         let (outer, stored_before) = (self.stack.registers(), self.stored_bytes());
-        let (next, has_effects) = match self.builder().query(goal, module) {
+        let (next, has_effects) = match self.builder().query(goal, module, shown) {
             Ok((procedure, reach)) => (Next::Call(procedure), reach.purity == Purity::Effect),
             Err(refusal) => (Next::Refuse(refusal), false),
         };
@@ -60,6 +65,8 @@ impl Engine {
             self.runtime.begin_query(&Limits { time, ..self.limits.clone() });
         }
         self.catch_up();
+        // The caller may hold the values of earlier solutions.
+        self.runtime.terms.keep_bigs();
         let pc = match std::mem::replace(&mut query.next, Next::Nothing) {
             Next::Call(procedure) => self.call(procedure),
             Next::Refuse(refusal) => self.refuse(refusal),

@@ -91,11 +91,11 @@ impl Session {
             .filter(|(name, _)| !name.starts_with('_'))
             .map(|(name, slot)| Shown { name: name.into(), slot })
             .collect();
-        let query = self.engine.start(question.goal(), Atom::USER);
         // Someone who has chosen a method, or is watching it, wants to see the whole search.
-        let is_yes_or_no = shown.is_empty()
-            && self.engine.settings() == Settings::default()
-            && !self.engine.has_effects(&query);
+        let is_plain = self.engine.settings() == Settings::default();
+        let slots = Vec::from_iter(shown.iter().map(|variable| Term::slot(variable.slot as u32)));
+        let query = self.engine.start_showing(question.goal(), Atom::USER, is_plain.then_some(&slots));
+        let is_yes_or_no = is_plain && shown.is_empty() && !self.engine.has_effects(&query);
         Answers { session: self, query: Some(query), question, shown, seen: FixedBitSet::new(), is_yes_or_no }
     }
 

@@ -8,6 +8,7 @@
 //! Nothing here recurses on the native stack, and every walk ends on a cyclic term.
 
 mod atom;
+mod bigs;
 mod compact;
 mod compare;
 mod copy;
@@ -101,7 +102,7 @@ impl Terms {
         } else if let Some(number) = term.payload(Kind::String) {
             Shape::String(self.store.strings.get(number))
         } else if let Some(number) = term.payload(Kind::Big) {
-            Shape::Big(&self.store.bigs[number as usize])
+            Shape::Big(self.store.bigs.get(number))
         } else if let Some(number) = term.payload(Kind::WideFloat) {
             Shape::Float(self.store.floats[number as usize])
         } else {

@@ -4,9 +4,10 @@ use hashbrown::HashTable;
 use num_bigint::BigInt;
 
 use super::atom::Texts;
+use super::bigs::Bigs;
 use super::word::Kind;
 use super::{Atom, Functor, Tag, Term, Terms};
-use crate::hash::{Map, hash_all, hash_one};
+use crate::hash::{Map, hash_all};
 use crate::index::Id;
 
 #[derive(Clone, Default)]
@@ -15,9 +16,7 @@ pub(super) struct Store {
     pub cells: Vec<Term>,
     compounds: HashTable<u32>,
     pub strings: Texts,
-    pub bigs: Vec<BigInt>,
-    big_numbers: HashTable<u32>,
-    big_bytes: usize,
+    pub bigs: Bigs,
     pub floats: Vec<f64>,
     float_numbers: Map<u64, u32>,
 }
@@ -27,7 +26,7 @@ impl Store {
         size_of_val(&self.cells[..])
             + self.compounds.allocation_size()
             + self.strings.bytes()
-            + self.big_bytes
+            + self.bigs.bytes()
             + self.floats.len() * 32
     }
 
@@ -102,17 +101,7 @@ impl Terms {
         if let Some(small) = i64::try_from(&value).ok().and_then(Term::small) {
             return small;
         }
-        let Store { bigs, big_numbers, big_bytes, .. } = &mut self.store;
-        let hash = hash_one(&value);
-        let known = big_numbers.find(hash, |&number| bigs[number as usize] == value).copied();
-        let number = known.unwrap_or_else(|| {
-            let number = bigs.len() as u32;
-            *big_bytes += value.bits() as usize / 8 + 64;
-            bigs.push(value);
-            big_numbers.insert_unique(hash, number, |&other| hash_one(&bigs[other as usize]));
-            number
-        });
-        Term::other(Kind::Big, number)
+        Term::other(Kind::Big, self.store.bigs.intern(value))
     }
 
     pub fn float(&mut self, value: f64) -> Term {

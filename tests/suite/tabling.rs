@@ -81,3 +81,53 @@ fn answers_do_not_depend_on_earlier_queries() {
         assert_eq!(answers(&mut used, goal), answers(&mut session(text), goal), "{goal}");
     }
 }
+
+#[test]
+fn a_loop_that_retracts_is_not_tabled() {
+    let mut program =
+        session(":- dynamic q/1.  q(1).  q(2).  drain([X|Xs]) :- retract(q(X)), !, drain(Xs).  drain([]).");
+    assert_eq!(answers(&mut program, "drain(L)"), ["L = [1,2]"]);
+}
+
+#[test]
+fn a_generator_of_numbers_runs_little_ahead_of_its_caller() {
+    let mut program = session(
+        "from(N, N).  from(N, X) :- M is N + 1, from(M, X).
+         fib(A, _, A).  fib(A, B, X) :- C is A + B, fib(B, C, X).
+         deep(N, N).  deep(N, X) :- M is N + 1, deep(M, Y), X is Y + 0.
+         count(N, N) --> [].  count(N, R) --> [a], { M is N + 1 }, count(M, R).",
+    );
+    for (goal, expected, most_steps) in [
+        ("from(0, X), X > 3000, !", "X = 3001", 50_000),
+        ("fib(0, 1, X), X > 10 ** 20, !", "X = 135301852344706746049", 5000),
+        ("deep(0, X), X > 50, !", "X = 51", 50_000),
+        ("phrase(count(0, X), _), X > 50, !", "X = 51", 50_000),
+    ] {
+        assert_eq!(answers(&mut program, goal), [expected]);
+        assert!(program.stats().steps < most_steps, "{goal}: {:?}", program.stats());
+    }
+}
+
+#[test]
+fn a_deep_search_keeps_its_order_and_an_endless_one_gives_way() {
+    let mut program = session(
+        "far(X, Y) :- next(X, Z), far(Z, Y).  far(X, X).  next(X, Y) :- X < 40000, Y is X + 1.
+         up(X, Y) :- Z is X + 1, up(Z, Y).  up(X, X).",
+    );
+    assert_eq!(answers(&mut program, "once(far(0, Y))"), ["Y = 40000"]);
+    program.set_memory_limit(Some(64 << 20));
+    assert_eq!(answers(&mut program, "once((up(0, Y), Y = 5))"), ["Y = 5"]);
+}
+
+#[test]
+fn a_loop_of_tables_is_reused_until_something_under_it_changes() {
+    let mut program = session(
+        ":- dynamic e/2.  e(1, 2).  e(2, 1).  p(X, Y) :- e(X, Y).  p(X, Y) :- p(X, Z), p(Z, Y).  :- dynamic other/0.",
+    );
+    let mut ask = |goal| (answers(&mut program, goal).len(), program.stats().tables > 0);
+    assert_eq!(
+        [ask("p(1, Y)"), ask("assertz(other)"), ask("p(1, Y)"), ask("p(1, Y)")],
+        [(2, true), (1, false), (2, false), (2, false)]
+    );
+    assert_eq!([ask("assertz(e(2, 3))"), ask("p(1, Y)")], [(1, false), (3, true)]);
+}

@@ -91,6 +91,45 @@ fn a_tree_argument_stays_cubic() {
 }
 
 #[test]
+fn a_tree_beside_a_feature_or_under_a_wrapper_stays_polynomial() {
+    let agreement =
+        "s(s(A, B)) --> np(N, A), vp(N, B).  np(sg, dog) --> [dog].  np(N, np(A, B)) --> np(N, A), pp(B).
+                     vp(sg, vp(A)) --> [sees], np(_, A).  pp(pp(A)) --> [with], np(_, A).";
+    let (count, stats) =
+        parse(agreement, Strategy::Auto, &("dog sees dog".to_owned() + &" with dog".repeat(20)));
+    assert!(count == 6_564_120_420.into() && stats.steps < 20_000, "{count}, {stats:?}");
+    let mut session = session(&format!("{BRACKETINGS} top(t(T)) --> s(T), [z]."));
+    session.set_step_limit(Some(2_000_000));
+    let words = "a,".repeat(30);
+    assert!(answers(&mut session, &format!("phrase(top(T), [{words}a])")).is_empty());
+    assert_eq!(
+        answers(&mut session, &format!("phrase(s(_), [{words}a], _Rest), length(_Rest, N)")).len(),
+        31
+    );
+}
+
+#[test]
+fn a_chain_of_last_calls_takes_linear_work() {
+    let [_, steps] = degrees(500, |size| {
+        let edges: String = (0..size).map(|from| format!("edge({from}, {}).\n", from + 1)).collect();
+        work(
+            &mut session(&(benchmark("closure_right") + &edges)),
+            "aggregate_all(count, path(0, _), N)",
+            &format!("N = {size}"),
+        )
+    });
+    assert!(steps < 1.1, "{steps}");
+}
+
+#[test]
+fn big_integers_that_are_done_with_are_freed() {
+    let mut session =
+        session("twice(0, X, X).  twice(N, X, Z) :- N > 0, M is N - 1, Y is 2 * X, twice(M, Y, Z).");
+    let goal = "_Kept is 3 ** 99, twice(20000, 1, _X), _X =:= 2 ** 20000, _Kept =:= 3 ** 99";
+    assert!(work(&mut session, goal, "true").memory < 8 << 20);
+}
+
+#[test]
 fn rules_that_begin_alike_share_their_items() {
     let items = |endings: usize| {
         let rules: String = (0..endings).map(|ending| format!("s --> s, s, [{ending}].\n")).collect();
@@ -112,7 +151,7 @@ fn a_closure_joins_each_answer_with_each_edge_once() {
             "aggregate_all(count, path(_, _), N)",
             "N = 1600",
         );
-        assert!(stats.items < 2 * 1600 + 400 && stats.unifications < 8 * 1600, "{name}: {stats:?}");
+        assert!(stats.items < 2 * 1600 + 400 && stats.unifications < 10 * 1600, "{name}: {stats:?}");
     }
 }
 

@@ -101,7 +101,9 @@ impl Reader<'_, '_> {
                 {
                     here = terms.args(call).last().copied().unwrap_or(here);
                     symbols.push(category(terms, call));
-                    if !self.builder.is_nonterminal(pred) {
+                    if !self.builder.program[pred].defined {
+                        self.refuse(goal, "is not defined");
+                    } else if !self.builder.is_nonterminal(pred) {
                         self.refuse(goal, "reads the input, but not by grammar rules alone");
                     }
                 }

@@ -7,6 +7,8 @@ pub struct Bags {
     bags: Vec<Bag>,
     vacant: Vec<usize>,
     bytes: usize,
+    /// How many solutions have ever been put in one.
+    pub puts: u64,
 }
 
 #[derive(Default)]
@@ -32,6 +34,7 @@ impl Bags {
         self.bytes -= copies.bytes();
         terms.copy_into(solution, copies);
         self.bytes += copies.bytes();
+        self.puts += 1;
     }
 
     /// Counts a solution without keeping it.

@@ -1,12 +1,46 @@
 //! When to collect the garbage on the heap, and from which roots.
 
-use crate::engine::Engine;
+use crate::engine::{Engine, StopReason};
 use crate::index::Id;
+use crate::term::Term;
 
 /// Fewer cells than this are not worth collecting.
 const LEAST_CELLS: usize = 1 << 20;
 
+const LEAST_BIG_BYTES: usize = 4 << 20;
+
+/// What is known of the big integers that arithmetic has been making.
+#[derive(Clone, Copy, Default)]
+pub struct BigWatch {
+    /// Counters, one of which changes whenever a term may have been put anywhere but heap or stack.
+    escapes: [u64; 4],
+    survivors: usize,
+}
+
 impl Engine {
+    /// Called when arithmetic has made a big integer. It may do so at every return of a long
+    /// recursion, which has no call at which to look at the clock.
+    pub(super) fn after_big(&mut self, result: Term) -> Result<(), StopReason> {
+        let (terms, watch) = (&mut self.runtime.terms, &mut self.stack.bigs);
+        let escapes = [
+            terms.stored_cells() as u64,
+            self.tables.effects,
+            self.bags.puts,
+            self.stats.items + self.stats.subsumed,
+        ];
+        if std::mem::replace(&mut watch.escapes, escapes) != escapes || self.stack.owner.is_some() {
+            terms.keep_bigs();
+        }
+        watch.survivors = watch.survivors.min(terms.young_big_bytes());
+        if terms.young_big_bytes()
+            > LEAST_BIG_BYTES + 2 * watch.survivors + terms.live_bytes() + size_of_val(&self.stack.cells[..])
+        {
+            let top = (self.stack.frame + self.code.margin()).max(self.stack.floor);
+            terms.free_bigs(self.stack.cells.iter().take(top).copied().chain([result]));
+            watch.survivors = terms.young_big_bytes();
+        }
+        self.check_limits()
+    }
     /// Called between two goals, when the current frame holds the `arity` arguments of the next.
     pub(super) fn collect_garbage_if_due(&mut self, arity: usize) {
         let Some(mark) = self.stack.choices.last().map(|choice| choice.mark) else { return };

@@ -5,7 +5,7 @@ use crate::automaton::ProcId;
 use crate::engine::builtins::{Native, arithmetic};
 use crate::engine::code::{Args, Callee, Comparison, Instr, Operand, Operation, Pc, Reg};
 use crate::engine::link::Entry;
-use crate::engine::{Engine, Outcome};
+use crate::engine::{Engine, Exception, Outcome};
 use crate::index::Id;
 use crate::program::PredId;
 use crate::term::{Atom, Functor, Term};
@@ -310,6 +310,14 @@ impl Engine {
             Some(functor) => arithmetic::apply(&mut self.runtime, functor, &args[..functor.arity()]),
             None => arithmetic::evaluate(&mut self.runtime, args[0]),
         };
+        let is_big = |value: Term| value.is_integer() && value.as_small().is_none();
+        let result = result.and_then(|value| {
+            if is_big(value) {
+                self.after_big(value).map(|()| value).map_err(Exception::Stop)
+            } else {
+                Ok(value)
+            }
+        });
         match result {
             Ok(value) => {
                 self.set(target, value);

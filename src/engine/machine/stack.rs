@@ -4,6 +4,7 @@
 //! continue and how far down the caller's frame lies. A *base frame* belongs to no rule: it holds
 //! a number, a count, and that many values.
 
+use super::garbage::BigWatch;
 use crate::automaton::ProcId;
 use crate::engine::Engine;
 use crate::engine::code::Pc;
@@ -30,6 +31,7 @@ pub struct Stack {
     pub after_request: Pc,
     /// How many cells of the heap the last collection kept.
     pub survivors: usize,
+    pub bigs: BigWatch,
 }
 
 /// A state to go back to, and what to try there.
@@ -122,6 +124,7 @@ impl Default for Stack {
             owner: None,
             after_request: Pc::FAIL,
             survivors: 0,
+            bigs: BigWatch::default(),
         }
     }
 }

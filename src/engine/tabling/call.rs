@@ -1,7 +1,8 @@
 //! The push of a tabled call: finding its table, or making one.
 
-use super::generalise::{General, Growth};
+use super::generalise::General;
 use super::group::{Pace, Task};
+use super::growth::Growth;
 use super::{DirectoryId, Rows, State, Table, TableId};
 use crate::automaton::{ProcId, Restriction, Schedule, Sharing};
 use crate::engine::Engine;
@@ -47,11 +48,15 @@ impl Engine {
             pc
         } else {
             let is_narrower = is_restricted && self.restore_dropped(directory, &call);
-            let width = self.scratch.vars.len();
-            self.stack.set_args(&self.scratch.vars);
-            match self.tables.find(directory, &call) {
-                Some(table) => self.answer_from(table, width, alt(table)),
-                None => self.first_call(directory, &call, width, is_narrower, &alt),
+            let (found, width) = (self.tables.find(directory, &call), self.scratch.vars.len());
+            if found.is_none() && !is_restricted && self.skips_table(directory, &call) {
+                self.enter_clauses(self.tables.directories[directory].procedure)
+            } else {
+                self.stack.set_args(&self.scratch.vars);
+                match found {
+                    Some(table) => self.answer_from(table, width, alt(table)),
+                    None => self.first_call(directory, &call, width, is_narrower, &alt),
+                }
             }
         };
         self.scratch.call = call;
@@ -107,7 +112,7 @@ impl Engine {
 
     #[inline(always)]
     fn share(&mut self, table: TableId) {
-        self.tables[table].effects_at_call = self.tables.effects;
+        self.tables[table].effects_at_call = self.tables.effects as u16;
         self.stats.subsumed += 1;
         if let Some(extras) = self.tables[table].extras.as_ref().filter(|_| self.automaton.settings.trace) {
             self.report_subsumed(extras.item);
@@ -168,7 +173,7 @@ impl Engine {
             growth,
             answers: Rows::new(width),
             visible: 0,
-            effects_at_call: self.tables.effects,
+            effects_at_call: self.tables.effects as u16,
             consumers: Vec::new(),
             extras: None,
             is_listed: false,
@@ -218,7 +223,13 @@ impl Engine {
             | (Schedule::SameItemset | Schedule::NextItemset, Pace::Itemsets) => true,
             // A descent that may have no end lets the other clauses have a turn now and then.
             (Schedule::Nested, Pace::Free) => {
-                self.tables[table].growth.is_runaway() && self.context(8) == Context::Table
+                let is_runaway =
+                    self.is_runaway(self.tables[table].growth) && self.context(8) == Context::Table;
+                if is_runaway {
+                    self.tables[table].growth.streak = 0;
+                    self.note_loop();
+                }
+                is_runaway
             }
             _ => false,
         };

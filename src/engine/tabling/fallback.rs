@@ -37,7 +37,7 @@ impl Engine {
     /// Called before every side effect. Returns where to go instead, if it may not happen here.
     #[inline]
     pub(in crate::engine) fn before_effect(&mut self) -> Option<Pc> {
-        self.tables.effects = self.tables.effects.wrapping_add(1);
+        self.tables.effects += 1;
         let owner = self.stack.owner?;
         self.take_detour(owner, Failure::Effect).or_else(|| {
             self.groups.top().is_eager = true;

@@ -1,6 +1,7 @@
 //! Answering a call from a more general one: an earlier call that subsumes it, or the
 //! generalisation of a series of calls that keep growing.
 
+use super::growth::Growth;
 use super::{DirectoryId, State, TableId, Trie};
 use crate::automaton::{Builder, Sharing};
 use crate::engine::Engine;
@@ -12,40 +13,10 @@ use crate::term::{Term, Terms};
 const PATIENCE: usize = 16;
 /// How far up the ancestors are searched, except now and then.
 const NEARBY: usize = 4 * PATIENCE;
-/// A chain of this many calls, none smaller than the one before, may never end.
-const RUNAWAY: u32 = 1 << 14;
-
 pub enum General {
     Table(TableId),
     /// A call that has no table yet, and the number of its variables.
     Call(Vec<Term>, usize),
-}
-
-/// How the calls on the way to a table have grown.
-#[derive(Clone, Copy, Default)]
-pub struct Growth {
-    /// The size of the call's terms and the magnitude of its integers.
-    measure: u32,
-    /// How many calls were larger than their parents, in all and since one was smaller.
-    steps: u32,
-    streak: u32,
-    is_step: bool,
-}
-
-impl Growth {
-    pub fn of(call: &[Term], parent: Option<Growth>) -> Growth {
-        let measure =
-            |arg: &Term| arg.as_small().map_or(arg.size(), |value| value.unsigned_abs().min(1 << 28) as u32);
-        let measure = call.iter().map(measure).fold(0, u32::saturating_add);
-        let Some(parent) = parent else { return Growth { measure, ..Growth::default() } };
-        let is_step = measure > parent.measure;
-        let streak = if measure < parent.measure { 0 } else { parent.streak + u32::from(is_step) };
-        Growth { measure, steps: parent.steps + u32::from(is_step), streak, is_step }
-    }
-
-    pub fn is_runaway(self) -> bool {
-        self.is_step && self.streak.is_multiple_of(RUNAWAY)
-    }
 }
 
 /// The calls of a procedure that have variables, and so may subsume others.

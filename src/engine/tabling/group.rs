@@ -158,7 +158,7 @@ impl Engine {
     /// Starts a group with `table` in it, for the caller whose choice is the newest.
     pub(super) fn open_group(&mut self, table: TableId, wanted: TableId, pace: Pace) {
         let (barrier, depth) = (self.stack.choices.len(), self.groups.incomplete.len());
-        let demand = self.new_demand(wanted, None);
+        let demand = self.new_demand(wanted, None, true);
         self.groups.stack.push(Group { barrier, depth, demand, is_eager: false, pace, work: None });
         self.join_group(table);
         self.push_choice(Alt::Generator { depth: depth as u32 }, 0);

@@ -16,8 +16,10 @@ mod fallback;
 mod generalise;
 mod grid;
 mod group;
+mod growth;
 mod item;
 mod itemsets;
+mod last_call;
 mod negation;
 mod pause;
 mod relay;
@@ -38,7 +40,7 @@ pub use group::Groups;
 use super::NodeId;
 use super::machine::Failure;
 use crate::automaton::{ProcId, TablePolicy};
-use crate::hash::{Map, hash_all};
+use crate::hash::{Map, Set, hash_all};
 use crate::index::{IdVec, id_type};
 use crate::program::PredId;
 use crate::term::Term;
@@ -82,12 +84,12 @@ pub struct Table {
     state: State,
     /// The table whose computation first made the call.
     parent: Option<TableId>,
-    growth: generalise::Growth,
+    growth: growth::Growth,
     /// An answer is the values of the call's variables.
     answers: Rows,
     /// How many of the answers have been released. The others are held back for now.
     visible: u32,
-    /// What [`Tables::effects`] was when it was last called.
+    /// The low bits of [`Tables::effects`] when it was last called.
     effects_at_call: u16,
     consumers: Vec<Consumer>,
     extras: Option<Box<Extras>>,
@@ -198,6 +200,8 @@ pub struct Tables {
     calls: Vec<Term>,
     failures: IdVec<FailureId, Failure>,
     merged: Merged,
+    /// The hashes of the calls that have been run without a table. See `last_call`.
+    skipped: Set<u64>,
     listed: usize,
     dormant: usize,
     /// The tables before this one were made by earlier queries.
@@ -206,8 +210,8 @@ pub struct Tables {
     woken: Vec<TableId>,
     /// The predicates whose lost repeats the user has been told of.
     noted: Vec<PredId>,
-    /// Counts side effects, and wraps around.
-    effects: u16,
+    /// Counts side effects.
+    pub effects: u64,
     /// What answers, consumers and extras take, roughly.
     bytes: usize,
 }
@@ -318,7 +322,7 @@ impl Tables {
         self.bytes
             + self.tables.bytes()
             + size_of_val(&self.calls[..])
-            + 16 * self.listed
+            + 16 * (self.listed + self.skipped.len())
             + self.merged.bytes()
     }
 }

@@ -20,6 +20,8 @@ const FIRST_SLICE: u64 = 1 << 10;
 const WEARY_SLICE: u64 = 1 << 20;
 /// The most answers that a table is asked for at first, by a caller that will want them all.
 const LARGEST_BATCH: u64 = 1 << 10;
+/// In tables and choices together.
+const SMALL_GROUP: usize = 16;
 
 /// What a group's caller is waiting for.
 #[derive(Clone, Copy)]
@@ -28,6 +30,8 @@ pub struct Demand {
     /// How many of its answers the caller has had, and how many will do for now.
     delivered: u32,
     enough: u32,
+    /// The most answers that the callers further out have any use for, as far as they can tell.
+    needed: u32,
     /// When the group was last set going, and when the nearest impatient caller began to wait.
     resumed: u64,
     since: u64,
@@ -71,8 +75,9 @@ impl Groups {
 }
 
 impl Engine {
-    /// The demand of the caller whose choice is the newest, given the group's last one if any.
-    pub(super) fn new_demand(&mut self, wanted: TableId, last: Option<Demand>) -> Demand {
+    /// The demand of the caller whose choice is the newest, given the group's last one if any, and
+    /// whether the group is so small that pausing it often costs little.
+    pub(super) fn new_demand(&mut self, wanted: TableId, last: Option<Demand>, is_small: bool) -> Demand {
         let is_negated =
             self.stack.choices.last().is_some_and(|choice| matches!(choice.alt, Alt::Negation(_)));
         let may_stop = is_negated || !matches!(self.context(4), Context::Table | Context::Bag(_));
@@ -80,6 +85,15 @@ impl Engine {
         let patient = outer.filter(|_| !may_stop);
         let since = patient.map_or(now, |outer| outer.since);
         let batch = if may_stop { 1 } else { (4 + (now - since) / 16).min(LARGEST_BATCH) as u32 };
+        // Down a chain of growing calls, each must be asked for less than the one above, or none delivers.
+        let is_served = |group: &Group| self.has_undelivered(group) || group.demand.was_resumed;
+        let needed = patient.map_or(u32::MAX, |outer| outer.needed);
+        let needed = if patient.is_some() && self.groups.stack.last().is_some_and(is_served) {
+            needed.min(self.room())
+        } else {
+            needed
+        };
+        let most = if is_small && self.is_growing(wanted) { needed } else { u32::MAX };
         let slice = last.map_or(FIRST_SLICE, |last| last.slice);
         let deadline = if patient.is_some() { u64::MAX } else { deadline(now, slice) };
         let (delivered, due) =
@@ -87,7 +101,8 @@ impl Engine {
         Demand {
             wanted,
             delivered,
-            enough: delivered.saturating_add(batch.max(delivered)),
+            enough: delivered.saturating_add(batch.max(delivered).min(most)),
+            needed,
             resumed: now,
             was_resumed: last.is_some(),
             since,
@@ -217,7 +232,8 @@ impl Engine {
         self.groups.vacant.push(id);
         self.groups.paused_bytes -= paused.bytes();
         let Paused { group, members, choices, cells, heap, .. } = *paused;
-        let demand = self.new_demand(wanted, Some(group.demand));
+        let demand =
+            self.new_demand(wanted, Some(group.demand), members.len() + choices.len() <= SMALL_GROUP);
         self.groups.is_looping =
             self.tables[wanted].loops || (self.groups.is_looping && !self.groups.is_empty());
 

@@ -39,8 +39,9 @@ impl Engine {
 
     /// The caller has backtracked through all the answers, as a failure-driven loop does.
     pub(super) fn after_last_answer(&mut self, id: TableId) {
-        if let Some(pred) =
-            self.unsuspected_repeats(id).filter(|_| self.tables[id].effects_at_call != self.tables.effects)
+        if let Some(pred) = self
+            .unsuspected_repeats(id)
+            .filter(|_| self.tables[id].effects_at_call != self.tables.effects as u16)
         {
             self.note_repeats(pred, "acted on");
         }

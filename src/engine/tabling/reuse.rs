@@ -70,5 +70,6 @@ impl Engine {
         tables.directories.iter_mut().for_each(|directory| directory.detour = None);
         tables.retired = tables.tables.len();
         tables.noted.clear();
+        tables.skipped = Default::default();
     }
 }

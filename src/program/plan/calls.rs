@@ -289,7 +289,7 @@ pub(super) fn intrinsic_reach(terms: &Terms, program: &Program, pred: PredId) ->
         (Some(builtin), ..) => builtin.purity,
         (_, _, "$phrase_list") if is_primitive => Purity::Logical,
         (_, _, "$clause") if is_primitive => Purity::Reflective,
-        (_, _, "$abolish_tables") if is_primitive => Purity::Effect,
+        (_, _, "$abolish_tables" | "$erase_clause") if is_primitive => Purity::Effect,
         _ if is_primitive => Purity::Test,
         (_, Tabling::Declared { modes, .. }, _) if modes.iter().any(|&mode| mode != TableMode::Index) => {
             Purity::Test

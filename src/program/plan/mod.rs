@@ -46,7 +46,7 @@ struct Node {
     cuts: bool,
     cost: policy::Cost,
     sensitive: Option<Vec<bool>>,
-    trees: Option<trees::Trees>,
+    trees: Option<Vec<bool>>,
 }
 
 /// The call graph, from callee to caller.

@@ -2,19 +2,14 @@
 //!
 //! An argument is *carried* if every recursive call passes a variable for it that occurs nowhere
 //! else in the body, and in the head only within carried arguments: a greatest fixpoint. It is a
-//! tree argument if some clause also builds a term there. Callers from outside the component may
+//! tree argument if a recursion also makes it larger, unlike a feature such as number, which has a
+//! few values and may well be tested by a caller. Callers from outside the component may
 //! pass anything; [`Plan::erasable_calls`] tells which of them leave the trees alone.
 
 use super::{Plan, Tabled};
 use crate::hash::Map;
 use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, TableMode, Tabling, digraph};
 use crate::term::{Term, Terms};
-
-pub(super) struct Trees {
-    args: Vec<bool>,
-    /// Whether they hold the trees of a recursion that makes them larger.
-    grows: bool,
-}
 
 /// Where the arguments of one clause's calls go.
 struct Flows {
@@ -31,16 +26,6 @@ struct Call {
 }
 
 impl Plan {
-    /// For each argument, whether it only carries a result upwards.
-    pub fn tree_args(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &[bool] {
-        &self.trees(terms, program, pred).args
-    }
-
-    /// Whether the tree arguments of `pred` take in those of a recursion that makes them grow.
-    pub fn builds_trees(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> bool {
-        program.input_arg(pred) != Some(0) && self.trees(terms, program, pred).grows
-    }
-
     /// For each call of a clause, in the order of [`Goal::walk`]: whether the callee has tree arguments,
     /// and the clause needs them for nothing but its own.
     pub fn erasable_calls(
@@ -50,7 +35,7 @@ impl Plan {
         clause: ClauseId,
     ) -> Vec<bool> {
         let pred = program.clause(clause).pred;
-        self.trees(terms, program, pred);
+        self.tree_args(terms, program, pred);
         let is_erasable = |call: &Call| {
             let mut trees = self
                 .known_trees(call.callee)
@@ -64,10 +49,11 @@ impl Plan {
     }
 
     fn known_trees(&self, pred: PredId) -> &[bool] {
-        self.get(pred).and_then(|node| node.trees.as_ref()).map_or(&[], |trees| &trees.args)
+        self.get(pred).and_then(|node| node.trees.as_deref()).unwrap_or_default()
     }
 
-    fn trees(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &Trees {
+    /// For each argument, whether it only carries a result upwards.
+    pub fn tree_args(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &[bool] {
         self.of(terms, program, pred);
         if self.node(pred).trees.is_none() {
             // Components are numbered callees first.
@@ -91,10 +77,6 @@ impl Plan {
             let first = candidates.len();
             candidates.extend(self.candidates(program, pred));
             numbers.insert(pred, first..candidates.len());
-            seeds.extend(
-                (first..candidates.len())
-                    .filter(|&arg| candidates[arg] && is_built_by_a_fact(terms, program, pred, arg - first)),
-            );
         }
         if candidates.contains(&true) {
             let rules = Vec::from_iter(members.iter().flat_map(|&pred| program.rules(pred)));
@@ -102,11 +84,11 @@ impl Plan {
         }
 
         // Each link leads from an argument of a recursive call to an argument of the head that holds it.
-        let (mut links, mut growing_links, mut takes_growth) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut links, mut building_links) = (Vec::new(), Vec::new());
         let mut spoilt = Vec::from_iter((0..candidates.len()).filter(|&arg| !candidates[arg]));
         for Flows { pred, builds, calls } in &flows {
             let ours = numbers[pred].start;
-            seeds.extend((0..builds.len()).filter(|&head| builds[head]).map(|head| ours + head));
+
             for (Call { callee, .. }, (arg, heads)) in calls
                 .iter()
                 .flat_map(|call| std::iter::repeat(call).zip(call.destinations.iter().enumerate()))
@@ -116,12 +98,9 @@ impl Plan {
                 for &head in heads.iter().flatten() {
                     if let Some(theirs) = theirs {
                         links.push((theirs, ours + head));
-                        growing_links.extend(builds[head].then_some((*callee, theirs)));
-                    } else if let Some(trees) =
-                        self.node(*callee).trees.as_ref().filter(|trees| trees.args[arg])
-                    {
+                        building_links.extend(builds[head].then_some((*callee, theirs, ours + head)));
+                    } else if self.known_trees(*callee)[arg] {
                         seeds.push(ours + head);
-                        takes_growth.extend(trees.grows.then_some(ours + head));
                     }
                 }
             }
@@ -129,18 +108,20 @@ impl Plan {
         let spoilt =
             digraph::reached(candidates.len(), links.iter().map(|&(from, to)| (to, from)).collect(), spoilt);
         links.retain(|&(from, _)| !spoilt[from]);
-        seeds.retain(|&arg| !spoilt[arg]);
-        let is_tree = digraph::reached(candidates.len(), links, seeds);
-
         // `append/3` and the like only relate their trees to each other, so without them no work is left to share.
         let relates_others = |pred| {
             let others = numbers[&pred].clone().filter(|&arg| spoilt[arg]).count();
             others > 1 || (others == 1 && self.node(pred).verdict.tabled == Tabled::Yes)
         };
-        let grows = takes_growth.iter().any(|&arg| is_tree[arg])
-            || growing_links.iter().any(|&(callee, arg)| is_tree[arg] && relates_others(callee));
+        let cycles = digraph::component_numbers(candidates.len(), &links);
+        let grows = |&&(callee, from, to): &&(PredId, usize, usize)| {
+            cycles[from] == cycles[to] && relates_others(callee)
+        };
+        seeds.extend(building_links.iter().filter(grows).map(|&(_, _, to)| to));
+        seeds.retain(|&arg| !spoilt[arg]);
+        let is_tree = digraph::reached(candidates.len(), links, seeds);
         for &pred in members {
-            self.node_mut(pred).trees = Some(Trees { args: is_tree[numbers[&pred].clone()].to_vec(), grows });
+            self.node_mut(pred).trees = Some(is_tree[numbers[&pred].clone()].to_vec());
         }
     }
 
@@ -164,11 +145,6 @@ impl Plan {
 
 fn stays_within(heads: &Option<Vec<usize>>, trees: &[bool]) -> bool {
     heads.as_ref().is_some_and(|heads| heads.iter().all(|&head| trees[head]))
-}
-
-fn is_built_by_a_fact(terms: &Terms, program: &Program, pred: PredId, arg: usize) -> bool {
-    let mut facts = program.clauses(pred).filter(|&clause| program.clause(clause).body == Term::TRUE);
-    facts.any(|fact| terms.args(program.clause(fact).head)[arg].as_slot().is_none())
 }
 
 impl Flows {
