@@ -93,6 +93,7 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
         pinned: Pinned::Sensitive(call.columns.clone()),
         restriction,
         subsumes_answers: is_logical && !settings.record && !has_finite_answers,
+        is_lazy: is_guided,
         may_skip: is_auto
             && sharing == Sharing::OnceLooping
             && is_planned

@@ -64,6 +64,8 @@ pub struct TablePolicy {
     pub unless_bound: Vec<usize>,
     /// Whether it calls unknown goals, and must give way to backtracking if one has a side effect.
     pub speculative: bool,
+    /// Whether it has many answers, each of which is as likely to do as the next.
+    pub is_lazy: bool,
     /// Whether a last call may do without a table the first time that it is made.
     pub may_skip: bool,
     pub sharing: Sharing,

@@ -3,11 +3,12 @@
 //! A loop that multiplies leaves a trail of large products, so those that only the running
 //! computation has ever held can be freed.
 
+use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use num_bigint::BigInt;
 
 use super::word::Kind;
-use super::{Term, Terms};
+use super::{Functor, Tag, Term, Terms};
 use crate::hash::{Set, hash_one};
 
 #[derive(Clone, Default)]
@@ -63,10 +64,25 @@ impl Terms {
         self.store.bigs.young_bytes
     }
 
-    /// Frees the younger ones that are neither on the heap nor among `roots`.
+    /// Frees the younger ones that neither `roots` nor the trail lead to. A root may be stale.
     pub fn free_bigs(&mut self, roots: impl Iterator<Item = Term>) {
-        let held = roots.chain(self.heap.iter().copied()).chain(self.trail.iter().map(|undo| undo.old));
-        let held: Set<u32> = held.filter_map(|term| term.payload(Kind::Big)).collect();
+        let mut pending: Vec<Term> = roots.chain(self.trail.iter().map(|undo| undo.old)).collect();
+        let (mut held, mut seen) = (Set::default(), FixedBitSet::with_capacity(self.heap.len()));
+        while let Some(term) = pending.pop() {
+            held.extend(term.payload(Kind::Big));
+            let length = match term.tag() {
+                Tag::Var => 1,
+                Tag::List => 2,
+                Tag::Struct => self
+                    .heap
+                    .get(term.address())
+                    .and_then(|&cell| Functor::of_key(cell))
+                    .map_or(0, |functor| 1 + functor.arity()),
+                _ => continue,
+            };
+            let cells = term.address()..self.heap.len().min(term.address() + length);
+            pending.extend(cells.filter(|&cell| !seen.put(cell)).map(|cell| self.heap[cell]));
+        }
         let Bigs { values, numbers, vacant, bytes, young, young_bytes } = &mut self.store.bigs;
         for (hash, number) in young.extract_if(.., |(_, number)| !held.contains(number)) {
             let freed = size(&std::mem::take(&mut values[number as usize]));

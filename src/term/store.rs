@@ -10,10 +10,19 @@ use super::{Atom, Functor, Tag, Term, Terms};
 use crate::hash::{Map, hash_all};
 use crate::index::Id;
 
+/// Smaller compounds share a place in `first_parents`, which only sends more of theirs to be hashed.
+const CELLS_PER_PART: usize = 3;
+/// The compound at this address has no parts before it.
+const NO_PARENT: u32 = 0;
+
 #[derive(Clone, Default)]
 pub(super) struct Store {
     /// Each compound is its functor and then its arguments.
     pub cells: Vec<Term>,
+    /// A compound is found by way of its youngest part, if it was the first to be built on that.
+    /// Hashing a long list or a large tree missed the cache at every cell.
+    first_parents: Vec<u32>,
+    /// The other compounds.
     compounds: HashTable<u32>,
     pub strings: Texts,
     pub bigs: Bigs,
@@ -24,6 +33,7 @@ pub(super) struct Store {
 impl Store {
     pub fn bytes(&self) -> usize {
         size_of_val(&self.cells[..])
+            + size_of_val(&self.first_parents[..])
             + self.compounds.allocation_size()
             + self.strings.bytes()
             + self.bigs.bytes()
@@ -33,39 +43,74 @@ impl Store {
     #[inline]
     pub fn compound(&mut self, functor: Functor, args: &[Term]) -> Term {
         debug_assert!(args.len() == functor.arity() && !args.iter().any(|arg| arg.is_on_heap()));
-        let Store { cells, compounds, .. } = self;
-        let hash = hash_compound(functor.cell(), args);
-        let is_same = |&address: &u32| {
-            let found = &cells[address as usize..];
-            found[0] == functor.cell() && found[1..].iter().zip(args).all(|(a, b)| a == b)
-        };
-        let address = compounds.find(hash, is_same).copied().unwrap_or_else(|| {
-            if compounds.len() == compounds.capacity() {
-                let count = std::mem::take(compounds).len();
-                *compounds = rehashed(cells, count);
+        let (mut tag, mut size) = (Tag::Ground, args.len() as u32);
+        for arg in args {
+            size = size.saturating_add(arg.size());
+            tag = if arg.is_open() { Tag::Pattern } else { tag };
+        }
+        let address = match youngest(args).map(|part| (part, self.first_parents[part])) {
+            Some((part, NO_PARENT)) => {
+                self.first_parents[part] = self.cells.len() as u32;
+                self.append(functor, args)
             }
-            let address = cells.len() as u32;
-            cells.push(functor.cell());
-            cells.extend_from_slice(args);
-            compounds.insert_unique(hash, address, |&other| hash_at(cells, other as usize));
-            address
-        });
-        let tag = if args.iter().any(|arg| arg.is_open()) { Tag::Pattern } else { Tag::Ground };
-        let size = args.iter().fold(args.len() as u32, |size, arg| size.saturating_add(arg.size()));
+            Some((_, parent)) if self.is_at(parent, functor, args) => parent,
+            _ => self.hashed(functor, args),
+        };
         Term::stored(tag, address as usize, size)
+    }
+
+    #[inline]
+    fn hashed(&mut self, functor: Functor, args: &[Term]) -> u32 {
+        let hash = hash_compound(functor.cell(), args);
+        if let Some(&known) = self.compounds.find(hash, |&address| self.is_at(address, functor, args)) {
+            return known;
+        }
+        if self.compounds.len() == self.compounds.capacity() && self.cells.len() < 32 * self.compounds.len() {
+            self.rehash();
+        }
+        let address = self.append(functor, args);
+        self.compounds.insert_unique(hash, address, |&other| hash_at(&self.cells, other as usize));
+        address
+    }
+
+    #[inline(always)]
+    fn is_at(&self, address: u32, functor: Functor, args: &[Term]) -> bool {
+        let found = &self.cells[address as usize..];
+        found[0] == functor.cell() && found[1..].iter().zip(args).all(|(a, b)| a == b)
+    }
+
+    #[inline(always)]
+    fn append(&mut self, functor: Functor, args: &[Term]) -> u32 {
+        let address = self.cells.len();
+        self.cells.push(functor.cell());
+        self.cells.extend(args.iter().copied());
+        self.first_parents.resize(address / CELLS_PER_PART + 1, NO_PARENT);
+        address as u32
+    }
+
+    /// Doubles the table. Reading the cells in order makes loading many facts a tenth faster.
+    #[cold]
+    fn rehash(&mut self) {
+        let count = std::mem::take(&mut self.compounds).len();
+        let Store { cells, first_parents, compounds, .. } = self;
+        *compounds = HashTable::with_capacity(2 * count);
+        let mut address = 0;
+        while address < cells.len() {
+            let args = &cells[address + 1..][..Functor::from_cell(cells[address]).arity()];
+            if youngest(args).is_none_or(|part| first_parents[part] != address as u32) {
+                compounds.insert_unique(hash_compound(cells[address], args), address as u32, |&other| {
+                    hash_at(cells, other as usize)
+                });
+            }
+            address += 1 + args.len();
+        }
     }
 }
 
-/// A table with twice the room. Reading the cells in order makes loading many facts a tenth faster.
-#[cold]
-fn rehashed(cells: &[Term], count: usize) -> HashTable<u32> {
-    let mut table = HashTable::with_capacity((2 * count).max(1 << 12));
-    let mut address = 0;
-    while address < cells.len() {
-        table.insert_unique(hash_at(cells, address), address as u32, |&other| hash_at(cells, other as usize));
-        address += 1 + Functor::from_cell(cells[address]).arity();
-    }
-    table
+/// The place in `first_parents` of the argument that was stored last.
+#[inline(always)]
+fn youngest(args: &[Term]) -> Option<usize> {
+    args.iter().filter(|arg| arg.is_compound()).map(|arg| arg.address() / CELLS_PER_PART).max()
 }
 
 fn hash_at(cells: &[Term], address: usize) -> u64 {

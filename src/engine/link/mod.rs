@@ -172,6 +172,7 @@ impl Engine {
                     Some(only) => Bucket::new(pool, only.iter().copied().map(candidate)),
                     None => Bucket::new(pool, program.clauses(clauses.pred).map(candidate)),
                 };
+                clauses.only = None;
                 *has_grammar |= clauses.input.is_some();
                 Selector::of_clauses(&self.runtime, pool, all, clauses)
             }

@@ -28,7 +28,7 @@ pub struct Selector {
     pub all: Bucket,
     kind: Kind,
     /// The parameters that can tell clauses apart, the best first, and the index on each.
-    outer: Vec<(usize, Option<Index>)>,
+    outer: Box<[(usize, Option<Index>)]>,
     finer: Vec<Index>,
     pub input: Option<usize>,
     by_word: Map<WordId, Candidates>,
@@ -80,7 +80,9 @@ impl Selector {
                     .clauses(clauses.pred)
                     .filter_map(move |clause| terms.key(terms.args(program.clause(clause).head)[column]))
             };
-            params.retain(|&param| all.live.len() > 1 && keys(param).next().is_some());
+            // The places of a grammar rule are variables in its head.
+            let is_place = |param: usize| clauses.input.is_some_and(|input| param >= input);
+            params.retain(|&param| all.live.len() > 1 && !is_place(param) && keys(param).next().is_some());
             if all.live.len() <= FEW_CLAUSES {
                 let distinct = |param| {
                     keys(param)

@@ -28,7 +28,11 @@ impl Engine {
             self.bags.puts,
             self.stats.items + self.stats.subsumed,
         ];
-        if std::mem::replace(&mut watch.escapes, escapes) != escapes || self.stack.owner.is_some() {
+        if std::mem::replace(&mut watch.escapes, escapes) != escapes
+            || self.stack.owner.is_some()
+            || self.stack.premises != Term::NIL
+            || self.runtime.globals.points_into_heap(terms)
+        {
             terms.keep_bigs();
         }
         watch.survivors = watch.survivors.min(terms.young_big_bytes());

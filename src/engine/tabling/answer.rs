@@ -58,7 +58,16 @@ impl Engine {
     pub(super) fn admit_plain(&mut self, id: TableId, rows: Range<u32>) {
         self.tables[id].has_certain_answer = true;
         self.count_answers(id, rows.len());
-        rows.for_each(|row| self.hold_or_release(id, row));
+        let table = &self.tables[id];
+        let may_grow = || {
+            table.is_cyclic
+                && rows.clone().any(|row| table.answers.get(row).iter().any(|value| value.size() > 0))
+        };
+        if table.is_view || (self.groups.pace() == Pace::Free && !may_grow()) {
+            self.release(id, rows);
+        } else {
+            rows.for_each(|row| self.hold_or_release(id, row));
+        }
     }
 
     #[inline(always)]
@@ -195,24 +204,24 @@ impl Engine {
         } else {
             None
         };
-        let Some(size) = size else { return self.release(id, row) };
+        let Some(size) = size else { return self.release(id, row..row + 1) };
         let table = &mut self.tables[id];
         let visible = table.visible;
         table.extras().order.get_or_insert_with(|| (0..visible).collect());
         self.groups.hold(size, id, row);
     }
 
-    #[inline]
-    pub(super) fn release(&mut self, id: TableId, row: u32) {
+    #[inline(always)]
+    pub(super) fn release(&mut self, id: TableId, rows: Range<u32>) {
         let table = &mut self.tables[id];
-        table.visible += 1;
-        if !table.consumers.is_empty() {
+        table.visible += rows.len() as u32;
+        if !table.is_scheduled && !table.consumers.is_empty() {
             self.schedule(id);
         }
         if let Some(extras) = &mut self.tables[id].extras {
-            extras.order.iter_mut().for_each(|order| order.push(row));
+            extras.order.iter_mut().for_each(|order| order.extend(rows.clone()));
             if extras.views.is_used() {
-                self.forward_to_views(id, row);
+                self.forward_to_views(id, rows);
             }
         }
     }

@@ -216,7 +216,7 @@ impl Engine {
             self.groups.work().held.pop();
             if self.tables[table].is_running() {
                 self.tables[table].extras().bound = smallest;
-                self.release(table, row);
+                self.release(table, row..row + 1);
             }
         }
     }

@@ -84,7 +84,11 @@ impl Engine {
         let (now, outer) = (self.meter.steps(), self.groups.stack.last().map(|group| group.demand));
         let patient = outer.filter(|_| !may_stop);
         let since = patient.map_or(now, |outer| outer.since);
-        let batch = if may_stop { 1 } else { (4 + (now - since) / 16).min(LARGEST_BATCH) as u32 };
+        let batch = if may_stop || self.tables.policy(wanted).is_lazy {
+            1
+        } else {
+            (4 + (now - since) / 16).min(LARGEST_BATCH) as u32
+        };
         // Down a chain of growing calls, each must be asked for less than the one above, or none delivers.
         let is_served = |group: &Group| self.has_undelivered(group) || group.demand.was_resumed;
         let needed = patient.map_or(u32::MAX, |outer| outer.needed);

@@ -53,7 +53,7 @@ impl Engine {
             answer: [Term::NIL; WIDEST],
             width: values.len(),
             sources: [None; WIDEST],
-            args: [Term::NIL; WIDEST],
+            args: [Term::UNSET; WIDEST],
             misfits: 0,
         };
         for (index, &arg) in self.stack.cells[self.stack.frame..][..arity].iter().enumerate() {
@@ -151,17 +151,26 @@ impl Relay {
         let (answer, enough) = (&mut answer[..*width], answers.len().saturating_add(room));
         let mut solutions = solutions.take(LARGEST_BATCH);
         let offered = solutions.len();
-        let fitting = solutions.by_ref().filter(|values| {
-            let fits = values.iter().zip(*args).all(|(&value, arg)| arg == value || arg.is_var());
-            *misfits += usize::from(!fits);
-            fits
-        });
         let mut given =
             sources.iter().enumerate().filter_map(|(column, &source)| Some((column, usize::from(source?))));
-        if let (Some((column, source)), None) = (given.next(), given.next()) {
+        let mut bound =
+            args.iter().copied().enumerate().filter(|&(_, arg)| arg != Term::UNSET && !arg.is_var());
+        let mut is_counted = |fits: bool| {
+            *misfits += usize::from(!fits);
+            fits
+        };
+        if let (Some((column, source)), None, test, None) =
+            (given.next(), given.next(), bound.next(), bound.next())
+        {
+            let fitting = solutions
+                .by_ref()
+                .filter(|values| test.is_none_or(|(at, arg)| values[at] == arg || is_counted(false)));
             answers.insert_each(answer, column, fitting.map(|values| values[source]), enough);
         } else {
-            for values in fitting {
+            let fits = |values: &&[Term]| {
+                is_counted(values.iter().zip(*args).all(|(&value, arg)| arg == value || arg.is_var()))
+            };
+            for values in solutions.by_ref().filter(fits) {
                 for (value, source) in answer.iter_mut().zip(*sources) {
                     source.into_iter().for_each(|source| *value = values[usize::from(source)]);
                 }

@@ -147,8 +147,8 @@ impl Rows {
 
     /// Adds a row whether or not it is there.
     #[inline(always)]
-    pub fn push(&mut self, row: &[Term]) -> u32 {
-        row.iter().for_each(|&value| self.values.push(value));
+    pub fn push<'a>(&mut self, row: impl IntoIterator<Item = &'a Term>) -> u32 {
+        row.into_iter().for_each(|&value| self.values.push(value));
         self.count += 1;
         self.count - 1
     }

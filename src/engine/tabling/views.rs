@@ -1,19 +1,24 @@
 //! Views: the tables of subsumed calls, filled with those answers of a general table that fit.
 
-use super::{State, TableId};
+use std::ops::Range;
+
+use hashbrown::HashTable;
+
+use super::{State, TableId, widened};
 use crate::engine::Engine;
-use crate::hash::{Map, hash_all};
+use crate::hash::hash_all;
 use crate::term::{Term, Terms};
 
 /// A table has no more indexes than this. Further views share one, and filter for themselves.
 const MOST_INDEXES: usize = 4;
 /// A table with fewer views than this is not worth an index.
 const FEW_VIEWS: usize = 4;
+/// Ends a chain.
+const NONE: u32 = u32::MAX;
 
 /// The views of a general table.
 #[derive(Default)]
 pub struct Views {
-    views: Vec<View>,
     indexes: Vec<Index>,
     /// How many views it has ever had.
     count: usize,
@@ -23,32 +28,49 @@ struct View {
     table: TableId,
     /// What the subsumed call has in place of each variable of the general one.
     pattern: Box<[Term]>,
+    /// Whether that is a ground term or a variable of its own, so that an answer need only be picked from.
+    is_flat: bool,
+    /// The view before it with the same key.
+    earlier: u32,
 }
 
 /// The answers and the views, by the values of some columns in which these views are ground.
 #[derive(Default)]
 struct Index {
     columns: Vec<usize>,
-    /// For each hash, positions of answers and places of views.
-    entries: Map<u64, (Vec<u32>, Vec<u32>)>,
-    /// The answers that are not ground in those columns, and all the views.
-    open: (Vec<u32>, Vec<u32>),
+    chains: HashTable<Chains>,
+    /// For each position, that of the answer before it with the same key.
+    earlier: Vec<u32>,
+    /// The positions of the answers that are not ground in those columns.
+    open: Vec<u32>,
+    views: Vec<View>,
+}
+
+/// The latest answer and the latest view that have a key.
+struct Chains {
+    key: u32,
+    answer: u32,
+    view: u32,
 }
 
 impl Index {
-    fn key(&self, values: &[Term]) -> Option<u64> {
+    #[inline(always)]
+    fn chains(&mut self, values: &[Term]) -> Option<&mut Chains> {
         let values = self.columns.iter().map(|&column| values[column]);
-        (!values.clone().any(Term::is_open)).then(|| hash_all(values))
+        let key = (!values.clone().any(Term::is_open)).then(|| hash_all(values) as u32)?;
+        let entry = self.chains.entry(widened(key), |chains| chains.key == key, |chains| widened(chains.key));
+        Some(entry.or_insert(Chains { key, answer: NONE, view: NONE }).into_mut())
     }
 
-    /// Files an answer. Returns the views that it may fit.
-    fn add_answer(&mut self, position: u32, answer: &[Term]) -> &[u32] {
-        let (answers, views) = match self.key(answer) {
-            Some(key) => self.entries.entry(key).or_default(),
-            None => &mut self.open,
-        };
-        answers.push(position);
-        views
+    /// Files the next answer. Returns the latest view with its key, if it has one.
+    #[inline(always)]
+    fn add_answer(&mut self, answer: &[Term]) -> Option<u32> {
+        let position = self.earlier.len() as u32;
+        let found =
+            self.chains(answer).map(|chains| (std::mem::replace(&mut chains.answer, position), chains.view));
+        self.earlier.push(found.map_or(NONE, |(earlier, _)| earlier));
+        self.open.extend(found.is_none().then_some(position));
+        found.map(|(_, view)| view)
     }
 }
 
@@ -59,111 +81,132 @@ impl Views {
 
     /// A complete table has no more answers for them.
     pub fn forget_watchers(&mut self) {
-        self.views = Vec::new();
+        self.indexes.iter_mut().for_each(|index| index.views = Vec::new());
     }
 
-    /// The place of the index to use for a pattern, which may be one past the last.
-    fn choose_index(&self, pattern: &[Term], is_worthwhile: bool) -> (usize, Vec<usize>) {
-        let is_ground = |column: &usize| is_worthwhile && !pattern[*column].is_open();
+    /// The index to use for one more pattern.
+    fn choose_index(&mut self, pattern: &[Term]) -> &mut Index {
+        self.count += 1;
+        let is_ground = |column: &usize| self.count > FEW_VIEWS && !pattern[*column].is_open();
         let columns: Vec<usize> = (0..pattern.len()).filter(is_ground).collect();
         let usable = self.indexes.iter().enumerate().filter(|(_, index)| index.columns.iter().all(is_ground));
-        match usable.max_by_key(|(_, index)| index.columns.len()) {
-            Some((place, index)) if index.columns == columns || self.indexes.len() >= MOST_INDEXES => {
-                (place, columns)
-            }
-            _ => (self.indexes.len(), columns),
-        }
+        let best = usable.max_by_key(|(_, index)| index.columns.len());
+        let best = best.filter(|(_, index)| index.columns == columns || self.indexes.len() >= MOST_INDEXES);
+        let place = best.map(|(place, _)| place).unwrap_or_else(|| {
+            self.indexes.push(Index { columns, ..Index::default() });
+            self.indexes.len() - 1
+        });
+        &mut self.indexes[place]
     }
 }
 
 impl Engine {
     /// Makes a new table a view of `general`, in whatever state that is.
-    pub(super) fn attach_view(&mut self, view: TableId, general: TableId) {
+    pub(super) fn attach_view(&mut self, id: TableId, general: TableId) {
         let mut pattern = Vec::new();
-        self.runtime.terms.subsumes(self.tables.call(general), self.tables.call(view), &mut pattern);
+        self.runtime.terms.subsumes(self.tables.call(general), self.tables.call(id), &mut pattern);
         let state = self.tables[general].state;
+        self.tables[id].state = state;
         match state {
             State::Running(depth) => {
                 self.groups.merge_down_to(depth as usize);
-                self.join_group(view);
+                self.join_group(id);
             }
-            State::Paused(paused) => {
-                self.groups.join_paused(paused, view);
-                self.tables[view].state = state;
-            }
-            State::Complete | State::Failed(_) => self.tables[view].state = state,
+            State::Paused(paused) => self.groups.join_paused(paused, id),
+            State::Complete | State::Failed(_) => {}
         }
         // Its order is not that of backtracking, unless the general call has one to keep.
-        self.tables[view].loops = true;
+        self.tables[id].loops = true;
 
         let table = &mut self.tables[general];
         let mut views = std::mem::take(&mut table.extras().views);
-        views.count += 1;
-        let (place, columns) = views.choose_index(&pattern, views.count > FEW_VIEWS);
-        if place == views.indexes.len() {
-            let mut index = Index { columns, ..Index::default() };
-            (0..table.visible).for_each(|position| {
-                _ = index.add_answer(position, table.answers.get(table.row_at(position)))
-            });
-            views.indexes.push(index);
+        let index = views.choose_index(&pattern);
+        for position in index.earlier.len() as u32..table.visible {
+            index.add_answer(table.answers.get(table.row_at(position)));
         }
-        let index = &mut views.indexes[place];
-        let (answers, watchers) = index.entries.entry(index.key(&pattern).unwrap_or(0)).or_default();
-        let mut positions = [&answers[..], &index.open.0].concat();
+        let place = index.views.len() as u32;
+        let chains = index.chains(&pattern).expect("the pattern is ground in the columns of its index");
+        let (latest, earlier) = (chains.answer, std::mem::replace(&mut chains.view, place));
+        let link = |position: u32| (position != NONE).then_some(position);
+        let mut positions = Vec::from_iter(std::iter::successors(link(latest), |&position| {
+            link(index.earlier[position as usize])
+        }));
+        positions.extend(&index.open);
         positions.sort_unstable();
-        if state != State::Complete {
-            watchers.push(views.views.len() as u32);
-            index.open.1.push(views.views.len() as u32);
-            views.views.push(View { table: view, pattern: pattern[..].into() });
-        }
-        table.extras().views = views;
-        self.tables.bytes += size_of::<View>() + size_of_val(&pattern[..]);
-        for position in positions {
-            self.offer(general, self.tables[general].row_at(position), view, &pattern);
-        }
-    }
 
-    /// Passes on the answer that has just been released.
-    pub(super) fn forward_to_views(&mut self, general: TableId, row: u32) {
-        let table = &mut self.tables[general];
-        let (position, mut views) = (table.visible - 1, std::mem::take(&mut table.extras().views));
-        for index in &mut views.indexes {
-            for &place in index.add_answer(position, self.tables[general].answers.get(row)) {
-                let View { table, pattern } = &views.views[place as usize];
-                if self.tables[*table].is_running() {
-                    self.offer(general, row, *table, pattern);
-                }
-            }
+        let is_flat = pattern
+            .iter()
+            .filter(|term| term.is_open())
+            .zip(0..)
+            .all(|(&term, slot)| term == Term::slot(slot));
+        let view = View { table: id, pattern: pattern.into(), is_flat, earlier };
+        self.tables.bytes += size_of::<View>() + size_of_val(&view.pattern[..]);
+        for position in positions {
+            self.offer(general, self.tables[general].row_at(position), &view);
         }
-        self.tables.bytes += 4 * views.indexes.len();
+        index.views.extend((state != State::Complete).then_some(view));
         self.tables[general].extras().views = views;
     }
 
-    fn offer(&mut self, general: TableId, row: u32, view: TableId, pattern: &[Term]) {
+    /// Passes on the answers that have just been released.
+    pub(super) fn forward_to_views(&mut self, general: TableId, rows: Range<u32>) {
+        let mut indexes = std::mem::take(&mut self.tables[general].extras().views.indexes);
+        for index in &mut indexes {
+            for row in rows.clone() {
+                let Some(mut place) = index.add_answer(self.tables[general].answers.get(row)) else {
+                    index.views.iter().for_each(|view| self.offer_if_running(general, row, view));
+                    continue;
+                };
+                while let Some(view) = index.views.get(place as usize) {
+                    self.offer_if_running(general, row, view);
+                    place = view.earlier;
+                }
+            }
+        }
+        self.tables.bytes += 8 * rows.len() * indexes.len();
+        self.tables[general].extras().views.indexes = indexes;
+    }
+
+    #[inline(always)]
+    fn offer_if_running(&mut self, general: TableId, row: u32, view: &View) {
+        if self.tables[view.table].is_running() {
+            self.offer(general, row, view);
+        }
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, general: TableId, row: u32, view: &View) {
         self.stats.unifications += 1;
-        let answer = self.tables[general].answers.get(row);
-        if pattern
-            .iter()
-            .zip(answer)
-            .any(|(&ours, &theirs)| ours != theirs && !ours.is_open() && !theirs.is_open())
-        {
+        let clashes =
+            |(&ours, &theirs): (&Term, &Term)| ours != theirs && !ours.is_open() && !theirs.is_open();
+        if view.pattern.iter().zip(self.tables[general].answers.get(row)).any(clashes) {
             return;
         }
-        let mut values = std::mem::take(&mut self.scratch.projection);
+        let is_plain =
+            view.is_flat && self.takes_plain_answers(general) && self.takes_plain_answers(view.table);
+        let Some((from, into)) = self.tables.tables.pair(general, view.table).filter(|_| is_plain) else {
+            return self.offer_with_care(general, row, view);
+        };
+        // Different ground answers stay different.
+        let picked = from.answers.get(row).iter().zip(&view.pattern).filter(|(_, term)| term.is_open());
+        let row = into.answers.push(picked.map(|(value, _)| value));
+        self.admit_plain(view.table, row..row + 1);
+    }
+
+    #[inline(never)]
+    fn offer_with_care(&mut self, general: TableId, row: u32, view: &View) {
+        let (mut values, scratch) = (std::mem::take(&mut self.scratch.projection), &mut self.scratch);
+        let answer = self.tables[general].answers.get(row);
         if project(
             &mut self.runtime.terms,
-            pattern,
+            &view.pattern,
             answer,
             &mut values,
-            [&mut self.scratch.values, &mut self.scratch.vars],
+            [&mut scratch.values, &mut scratch.vars],
         ) {
             let premises = std::mem::replace(&mut self.stack.premises, Term::NIL);
-            if self.takes_plain_answers(general) && self.takes_plain_answers(view) {
-                // Different ground answers stay different.
-                let row = self.tables[view].answers.push(&values);
-                self.admit_plain(view, row..row + 1);
-            } else if self.assume_answer(general, row) {
-                self.add_answer(view, &values, !values.iter().any(|value| value.is_open()));
+            if self.assume_answer(general, row) {
+                self.add_answer(view.table, &values, !values.iter().any(|value| value.is_open()));
             }
             self.stack.premises = premises;
         }

@@ -15,7 +15,9 @@ pub(super) struct Calls {
     pub reach: Reach,
     pub closures: Vec<(usize, MetaArg)>,
     pub cuts: bool,
+    /// Of its rules, but for those that only unify, as a lexicon's do.
     pub bodies: Vec<Body>,
+    pub has_lexical_rules: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -141,7 +143,11 @@ impl<'a> Scanner<'a> {
             let (body, _) = Lowering::clause(self.terms, self.program, clause);
             self.head = self.program.clause(clause).head;
             self.clause(&body);
-            self.calls.bodies.push(body);
+            if body.iter().all(|goal| matches!(goal, Goal::Unify(..))) {
+                self.calls.has_lexical_rules = true;
+            } else {
+                self.calls.bodies.push(body);
+            }
         }
         self.calls
     }

@@ -129,7 +129,8 @@ impl Plan {
 
         let has_table = nodes.iter().any(|node| node.verdict.tabled != Tabled::No);
         reach.tables |= has_table;
-        reach.needs_tables |= nodes.iter().any(|node| node.verdict.tabled == Tabled::Yes);
+        reach.needs_tables |=
+            nodes.iter().any(|node| node.verdict.tabled == Tabled::Yes || node.cost.tables > 0);
         reach.undefined |= has_table && negates;
         for (&pred, mut node) in members.iter().zip(nodes) {
             // The library is trusted to call no goal but those that it declares.
@@ -197,10 +198,8 @@ impl Plan {
     }
 
     fn cost_of_rules(&self, calls: &Calls) -> Cost {
-        let is_lexical = |body: &[Goal]| body.iter().all(|goal| matches!(goal, Goal::Unify(..)));
-        let phrasal = calls.bodies.iter().filter(|body| !is_lexical(body));
-        let cost = phrasal.fold(Cost::NONE, |cost, body| cost.or(self.cost_of_body(body)));
-        if calls.bodies.iter().any(|body| is_lexical(body)) { cost.or(Cost::STEP) } else { cost }
+        let cost = calls.bodies.iter().fold(Cost::NONE, |cost, body| cost.or(self.cost_of_body(body)));
+        if calls.has_lexical_rules { cost.or(Cost::STEP) } else { cost }
     }
 
     fn cost_of_body(&self, body: &[Goal]) -> Cost {
@@ -234,7 +233,7 @@ fn by_declaration(program: &Program, pred: PredId, calls: &Calls, reach: Reach) 
         Tabling::Declared { .. } => (Tabled::Yes, Reason::DeclaredTabled),
         Tabling::Never => (Tabled::No, Reason::DeclaredUntabled),
         _ if !predicate.defined => (Tabled::No, Reason::Undefined),
-        _ if calls.bodies.is_empty() => (Tabled::No, Reason::Facts),
+        _ if calls.bodies.is_empty() && !calls.has_lexical_rules => (Tabled::No, Reason::Facts),
         _ if reach.purity == Purity::Effect => (Tabled::No, Reason::Effect),
         Tabling::Planned => return None,
     })
