@@ -19,10 +19,15 @@ pub fn hash_one(value: impl Hash) -> u64 {
     STATE.hash_one(value)
 }
 
+#[inline(always)]
+pub fn hasher() -> AHasher {
+    STATE.build_hasher()
+}
+
 /// Hashes a sequence of values, wherever they lie.
 #[inline(always)]
 pub fn hash_all<T: Hash>(values: impl IntoIterator<Item = T>) -> u64 {
-    let mut hasher = STATE.build_hasher();
+    let mut hasher = hasher();
     for value in values {
         value.hash(&mut hasher);
     }

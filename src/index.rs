@@ -77,6 +77,17 @@ impl<I: Id, T> IdVec<I, T> {
         self.items.get(id.index())
     }
 
+    #[inline]
+    pub fn get_mut(&mut self, id: I) -> Option<&mut T> {
+        self.items.get_mut(id.index())
+    }
+
+    /// Empties it, and keeps room for no more than so many entries.
+    pub fn clear_to(&mut self, room: usize) {
+        self.items.clear();
+        self.items.shrink_to(room);
+    }
+
     /// Two entries, unless they are the same.
     pub fn pair(&mut self, first: I, second: I) -> Option<(&mut T, &mut T)> {
         self.items

@@ -6,7 +6,7 @@ use super::code::Pc;
 use super::tabling::TableId;
 use super::{Derivations, Engine, Label, NodeId};
 use crate::hash::Map;
-use crate::index::{Id, IdVec};
+use crate::index::Id;
 use crate::program::ClauseId;
 use crate::term::{Atom, Term, Terms};
 
@@ -70,7 +70,7 @@ pub struct Recorder {
     pub derivations: Derivations,
     /// The premises of the solutions so far, if the query is audited.
     pub roots: Vec<NodeId>,
-    clauses: IdVec<ClauseId, Option<NodeId>>,
+    clauses: Map<ClauseId, NodeId>,
     words: Map<[Term; 2], NodeId>,
     nodes: Vec<NodeId>,
 }
@@ -173,7 +173,7 @@ impl Engine {
 
     pub(super) fn cite_clause(&mut self, clause: ClauseId) {
         let Recorder { derivations, clauses, .. } = &mut self.recorder;
-        let node = *clauses.entry(clause).get_or_insert_with(|| derivations.add_node(Label::Clause(clause)));
+        let node = *clauses.entry(clause).or_insert_with(|| derivations.add_node(Label::Clause(clause)));
         self.assume(Premise::Node(node));
     }
 

@@ -3,6 +3,8 @@
 //! Terminals become unifications in the body, `S0 = [word|S1]`, so that nothing is bound before
 //! a cut that should be bound after it.
 
+use smallvec::SmallVec;
+
 use super::goal::{BodyError, MAX_NESTING};
 use crate::term::{Atom, Frozen, Shape, Term, Terms};
 
@@ -74,7 +76,7 @@ impl Translator<'_> {
         goals: &mut Vec<Term>,
         depth: usize,
     ) -> Result<(), BodyError> {
-        let mut pending = Vec::new();
+        let mut pending = SmallVec::<[Term; 2]>::new();
         let mut next = Some(body);
         while let Some(element) = next.take().or_else(|| pending.pop()) {
             if let Some([first, rest]) = self.terms.unpack(element, Atom::COMMA) {

@@ -1,5 +1,7 @@
 //! Clause bodies with their control constructs taken apart and their predicates looked up.
 
+use smallvec::SmallVec;
+
 use super::{ClauseId, MetaArg, PredId, Program, translate_body};
 use crate::term::{Atom, Frozen, Functor, Shape, Term, Terms};
 
@@ -93,7 +95,7 @@ impl<'a> Lowering<'a> {
             return Err(BodyError::TooDeep);
         }
         let mut body = Vec::new();
-        let mut pending = Vec::new();
+        let mut pending = SmallVec::<[Term; 2]>::new();
         let mut next = Some(term);
         while let Some(term) = next.take().or_else(|| pending.pop()) {
             if let Some([first, rest]) = self.terms.unpack(term, Atom::COMMA) {

@@ -25,11 +25,14 @@ impl Terms {
     }
 
     /// Freezes live terms in place, with one numbering. `vars` becomes the variable of each slot.
-    #[inline]
+    #[inline(always)]
     pub fn freeze_all(&mut self, tuple: &mut [Term], vars: &mut Vec<Term>) -> Result<(), Cyclic> {
         vars.clear();
         let mut result = Ok(());
         for term in tuple {
+            if !term.is_on_heap() {
+                continue;
+            }
             *term = self.deref(*term);
             if term.is_var() {
                 *term = self.number(*term, vars);
@@ -55,6 +58,7 @@ impl Terms {
         slot
     }
 
+    #[inline(never)]
     fn freeze_compound(&mut self, term: Term, vars: &mut Vec<Term>) -> Option<Term> {
         // Each unfinished compound comes with where its frozen arguments start in `pending`.
         self.unfinished.push((term, 0));
@@ -103,7 +107,7 @@ impl Terms {
 
     /// A live instance of a frozen term. `values` holds the value of each slot, or [`Term::UNSET`],
     /// and gains a fresh variable for each slot that had none.
-    #[inline]
+    #[inline(always)]
     pub fn thaw_with(&mut self, term: Term, values: &mut Vec<Term>) -> Term {
         if let Some(slot) = term.as_slot() {
             let value = value_of(values, slot);
@@ -124,6 +128,7 @@ impl Terms {
         term.tag() == Tag::Pattern || (self.mutable && term.tag() == Tag::Ground)
     }
 
+    #[inline(never)]
     fn thaw_compound(&mut self, term: Term, values: &mut Vec<Term>) -> Term {
         let mut scan = self.heap.len();
         let root = self.copy_to_heap(term);
@@ -153,7 +158,9 @@ impl Terms {
 
 #[inline(always)]
 pub(super) fn value_of(values: &mut Vec<Term>, slot: u32) -> &mut Term {
-    if values.len() <= slot as usize {
+    if values.len() == slot as usize {
+        values.push(Term::UNSET);
+    } else if values.len() < slot as usize {
         values.resize(slot as usize + 1, Term::UNSET);
     }
     &mut values[slot as usize]

@@ -114,11 +114,14 @@ impl Terms {
     #[inline(always)]
     pub fn parts(&self, term: Term) -> Option<(Functor, &[Term])> {
         let address = term.address();
-        let cells = match term.tag() {
-            Tag::List => return Some((Functor::CONS, &self.heap[address..address + 2])),
-            Tag::Struct => &self.heap,
-            Tag::Ground | Tag::Pattern => &self.store.cells,
-            _ => return None,
+        let cells = if term.is_stored() {
+            &self.store.cells
+        } else if term.tag() == Tag::List {
+            return Some((Functor::CONS, &self.heap[address..address + 2]));
+        } else if term.tag() == Tag::Struct {
+            &self.heap
+        } else {
+            return None;
         };
         let functor = Functor::from_cell(cells[address]);
         Some((functor, &cells[address + 1..address + 1 + functor.arity()]))
@@ -153,7 +156,7 @@ impl Terms {
     }
 
     /// The arguments of `term`, if it is a compound with this name and `N` of them.
-    #[inline]
+    #[inline(always)]
     pub fn unpack<const N: usize>(&self, term: Term, name: Atom) -> Option<[Term; N]> {
         let (functor, args) = self.parts(self.deref(term))?;
         if functor.name() == name { args.try_into().ok() } else { None }
@@ -162,21 +165,31 @@ impl Terms {
     /// The head and tail of a dereferenced list cell.
     #[inline(always)]
     pub fn cons(&self, term: Term) -> Option<(Term, Term)> {
-        match self.parts(term) {
-            Some((Functor::CONS, &[head, tail])) => Some((head, tail)),
-            _ => None,
-        }
+        let cells = if term.tag() == Tag::List {
+            &self.heap[term.address()..term.address() + 2]
+        } else if term.is_stored() && self.store.cells[term.address()] == Functor::CONS.cell() {
+            &self.store.cells[term.address() + 1..term.address() + 3]
+        } else {
+            return None;
+        };
+        Some((cells[0], cells[1]))
     }
 
     /// What an index compares of a dereferenced term: itself if atomic, else its functor.
     #[inline(always)]
     pub fn key(&self, term: Term) -> Option<Term> {
-        match term.tag() {
-            Tag::Var => None,
-            Tag::List => Some(Functor::CONS.cell()),
-            Tag::Struct => Some(self.heap[term.address()]),
-            Tag::Ground | Tag::Pattern => Some(self.store.cells[term.address()]),
-            _ => term.as_slot().is_none().then_some(term),
+        if term.is_on_heap() {
+            // Tested by bits, since a jump through a table is slower here.
+            let is_list = term.bits() & Tag::List as u64 != 0;
+            if is_list {
+                Some(Functor::CONS.cell())
+            } else {
+                (!term.is_var()).then(|| self.heap[term.address()])
+            }
+        } else if term.is_stored() {
+            Some(self.store.cells[term.address()])
+        } else {
+            term.as_slot().is_none().then_some(term)
         }
     }
 

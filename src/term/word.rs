@@ -190,6 +190,12 @@ impl Term {
         self.payload(Kind::Handle).map(|number| number as usize)
     }
 
+    /// Whether this is a barrier or a handle.
+    #[inline(always)]
+    pub fn is_marker(self) -> bool {
+        self.0 as u8 | 8 == Kind::Handle as u8
+    }
+
     /// Whether this is a heap variable: a free one, if the term was dereferenced.
     #[inline(always)]
     pub fn is_var(self) -> bool {
@@ -204,6 +210,12 @@ impl Term {
     #[inline(always)]
     pub fn is_compound(self) -> bool {
         matches!(self.tag(), Tag::Struct | Tag::List | Tag::Ground | Tag::Pattern)
+    }
+
+    /// Whether this is a compound in the store.
+    #[inline(always)]
+    pub(super) fn is_stored(self) -> bool {
+        self.0 & 6 == Tag::Ground as u64
     }
 
     /// Whether this frozen term has a numbered variable in it.

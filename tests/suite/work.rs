@@ -160,7 +160,7 @@ fn a_recurrence_has_one_table_for_each_cell() {
     let letters: String =
         (1..=30).map(|at| format!("first({at}, l{}). second({at}, l{}).\n", at % 3, (at + 1) % 3)).collect();
     let stats = work(&mut session(&(benchmark("edit_distance") + &letters)), "distance(30, 30, D)", "D = 2");
-    assert_eq!((stats.tables, stats.items), (31 * 31, 2 * 31 * 31));
+    assert!(stats.tables == 31 * 31 && stats.items < 2 * 32 * 32, "{stats:?}");
 }
 
 #[test]

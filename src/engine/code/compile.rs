@@ -237,7 +237,16 @@ impl Compiler<'_> {
             }
         }
         let args = self.store(&operands);
-        self.emit(Instr::Execute { callee, args, size: 0 });
+        let source = |place: usize| match operands.get(place) {
+            Some(Operand::Reg(register)) => u8::try_from(register.index()).ok(),
+            Some(_) => None,
+            None => Some(place as u8),
+        };
+        let short = (0..operands.len().max(4))
+            .map(source)
+            .collect::<Option<Vec<u8>>>()
+            .and_then(|sources| sources.try_into().ok());
+        self.emit(Instr::Execute { callee, args, size: 0, short });
         false
     }
 
@@ -331,7 +340,15 @@ impl Compiler<'_> {
                 };
                 let operands: Vec<Operand> = args.iter().map(&mut operand).collect();
                 let instruction = match operands[..] {
-                    [head, tail] if functor == Functor::CONS => Instr::GetList { source, head, tail },
+                    [head, tail] if functor == Functor::CONS => match (head, tail) {
+                        (Operand::Fresh(head), Operand::Fresh(tail)) => {
+                            Instr::SplitList { source, head, tail }
+                        }
+                        (Operand::Reg(head), Operand::Fresh(tail)) => {
+                            Instr::ExtendList { source, head, tail }
+                        }
+                        _ => Instr::GetList { source, head, tail },
+                    },
                     _ => Instr::GetStruct { source, functor, args: self.store(&operands) },
                 };
                 self.emit(instruction);

@@ -70,6 +70,11 @@ impl Args {
     }
 }
 
+/// The registers that become the first four of a frame.
+pub type Short = Option<[u8; 4]>;
+/// Every frame has room for as many registers as those can name.
+pub const SHORT_REACH: usize = 1 << u8::BITS;
+
 /// Where an instruction has a `size`, that is how many registers its rule uses.
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
@@ -94,6 +99,18 @@ pub enum Instr {
         source: Reg,
         head: Operand,
         tail: Operand,
+    },
+    /// The two forms of it that naive reverse runs, which need not ask what their operands are:
+    /// with a fresh tail, and a head that is fresh or else in a register.
+    SplitList {
+        source: Reg,
+        head: Reg,
+        tail: Reg,
+    },
+    ExtendList {
+        source: Reg,
+        head: Reg,
+        tail: Reg,
     },
     GetStruct {
         source: Reg,
@@ -157,6 +174,8 @@ pub enum Instr {
         callee: Callee,
         args: Args,
         size: u32,
+        /// The same arguments, if they are few and all in registers.
+        short: Short,
     },
     Proceed,
 
@@ -200,7 +219,8 @@ pub struct Code {
 
 impl Default for Code {
     fn default() -> Code {
-        let recover = Instr::Execute { callee: Callee::Closure, args: Args { start: 0, end: 1 }, size: 1 };
+        let recover =
+            Instr::Execute { callee: Callee::Closure, args: Args { start: 0, end: 1 }, size: 1, short: None };
         Code {
             instructions: vec![
                 Instr::Fail,
@@ -216,7 +236,7 @@ impl Default for Code {
             origins: Vec::new(),
             live: IdVec::default(),
             registers: Vec::new(),
-            margin: 8,
+            margin: SHORT_REACH,
         }
     }
 }
@@ -289,6 +309,8 @@ impl Instr {
             Instr::Set { target, value } => ([Fresh(target), value, NONE], None),
             Instr::Unify { left, right } => ([Reg(left), right, NONE], None),
             Instr::GetList { source, head, tail } => ([Reg(source), head, tail], None),
+            Instr::SplitList { source, head, tail } => ([Reg(source), Fresh(head), Fresh(tail)], None),
+            Instr::ExtendList { source, head, tail } => ([Reg(source), Reg(head), Fresh(tail)], None),
             Instr::GetStruct { source, args, .. } => ([Reg(source), NONE, NONE], Some(args)),
             Instr::Put { target, args, .. } => ([Fresh(target), NONE, NONE], Some(args)),
             Instr::NewVar(target) | Instr::Thaw { target, .. } | Instr::Mark { target, .. } => {

@@ -9,10 +9,11 @@ mod update;
 pub use candidate::Candidate;
 pub use index::Candidates;
 pub use select::Kind;
+pub use shortcut::Target;
 
 use super::Engine;
 use super::code::Pc;
-use super::machine::Stack;
+
 use super::tabling::DirectoryId;
 use crate::automaton::{Alternatives, Clauses, ProcId, Refusal, Rule};
 use crate::hash::Map;
@@ -22,7 +23,7 @@ use crate::term::{Atom, Functor, Stored, Term, Terms};
 use candidate::Packed;
 use index::Bucket;
 use select::Selector;
-use shortcut::{Shortcut, Target};
+use shortcut::Shortcut;
 
 id_type!(pub RuleId);
 
@@ -48,14 +49,14 @@ pub enum Entry {
 #[derive(Default)]
 struct Routine {
     entry: Entry,
-    arity: usize,
+    arity: u32,
     selector: Selector,
     calls: u32,
-    shortcut: Option<Box<Shortcut>>,
 }
 
 pub struct Links {
     routines: IdVec<ProcId, Routine>,
+    shortcuts: IdVec<ProcId, Option<Box<Shortcut>>>,
     pool: Vec<Packed>,
     rules: Rules,
     /// The clauses as `clause/2` sees them.
@@ -74,6 +75,7 @@ impl Default for Links {
     fn default() -> Links {
         Links {
             routines: IdVec::default(),
+            shortcuts: IdVec::default(),
             pool: Vec::new(),
             rules: IdVec::default(),
             inspectors: Map::default(),
@@ -92,15 +94,19 @@ impl Links {
         self.routines.get(procedure).map_or(Entry::Unlinked, |routine| routine.entry)
     }
 
-    /// Where the call in the current frame goes, and its arity, if that is known at a glance.
+    /// Where a call goes, if that is known at a glance.
     #[inline(always)]
-    pub fn shortcut(&self, procedure: ProcId, terms: &Terms, stack: &Stack) -> Option<(Target, usize)> {
-        let routine = self.routines.get(procedure)?;
-        Some((routine.shortcut.as_ref()?.target(terms, &stack.cells, stack.frame)?, routine.arity))
+    pub fn shortcut(&self, procedure: ProcId, terms: &Terms, args: &[Term]) -> Option<Target> {
+        self.shortcuts.get(procedure)?.as_ref()?.target(terms, args)
+    }
+
+    /// Makes the next call of a procedure link it anew.
+    fn unlink(&mut self, procedure: ProcId) {
+        (*self.routines.entry(procedure), *self.shortcuts.entry(procedure)) = Default::default();
     }
 
     pub fn arity(&self, procedure: ProcId) -> usize {
-        self.routines[procedure].arity
+        self.routines[procedure].arity as usize
     }
 
     #[inline(always)]
@@ -132,12 +138,15 @@ impl Engine {
     #[inline(always)]
     pub(super) fn count_call(&mut self, procedure: ProcId) -> Entry {
         const IN_DEMAND: u32 = 16;
-        let routine = self.links.routines.entry(procedure);
-        routine.calls = routine.calls.saturating_add(1);
-        if routine.calls == IN_DEMAND {
-            self.links.routines[procedure].shortcut = self.make_shortcut(procedure).map(Box::new);
+        let Some(routine) = self.links.routines.get_mut(procedure) else { return Entry::Unlinked };
+        let entry = routine.entry;
+        if routine.calls < IN_DEMAND {
+            routine.calls += 1;
+            if routine.calls == IN_DEMAND {
+                *self.links.shortcuts.entry(procedure) = self.make_shortcut(procedure).map(Box::new);
+            }
         }
-        self.links.routines[procedure].entry
+        entry
     }
 
     #[cold]
@@ -178,7 +187,7 @@ impl Engine {
             }
         };
         *self.links.routines.entry(procedure) =
-            Routine { entry, arity: definition.arity, selector, ..Routine::default() };
+            Routine { entry, arity: definition.arity as u32, selector, calls: 0 };
         Ok(entry)
     }
 

@@ -241,7 +241,7 @@ impl Engine {
     #[inline(always)]
     pub(in crate::engine) fn select(&mut self, procedure: ProcId) -> (Candidates, usize, Kind) {
         let routine = &mut self.links.routines[procedure];
-        let (arity, kind, selector) = (routine.arity, routine.selector.kind, &mut routine.selector);
+        let (arity, kind, selector) = (routine.arity as usize, routine.selector.kind, &mut routine.selector);
         let args = &self.stack.cells[self.stack.frame..];
         let is_simple = kind != Kind::Dynamic && selector.input.is_none();
         let found = if is_simple { selector.select_quickly(&self.runtime.terms, args) } else { None };

@@ -25,9 +25,9 @@ pub struct Shortcut {
 
 impl Shortcut {
     #[inline(always)]
-    pub fn target(&self, terms: &Terms, cells: &[Term], frame: usize) -> Option<Target> {
+    pub fn target(&self, terms: &Terms, args: &[Term]) -> Option<Target> {
         let Some(param) = self.param else { return Some(self.otherwise) };
-        let key = terms.key(terms.deref(cells[frame + param]))?;
+        let key = terms.key(terms.deref(args[param]))?;
         Some(self.keyed.iter().find(|(other, _)| *other == key).map_or(self.otherwise, |&(_, target)| target))
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Code is only ever added to while a query runs, so a call that is under way can always finish.
 
+use smallvec::SmallVec;
+
 use super::{Entry, Links, Packed, candidate_for};
 use crate::automaton::ProcId;
 use crate::engine::Engine;
@@ -114,7 +116,7 @@ impl Engine {
         self.automaton.forget(&stale);
         for &pred in &stale {
             for procedure in self.automaton.procedures_of(pred) {
-                *self.links.routines.entry(procedure) = Default::default();
+                self.links.unlink(procedure);
             }
         }
         self.links.inspectors.remove(&pred);
@@ -131,7 +133,7 @@ impl Engine {
         }
         self.tables.drop_all();
         for procedure in (0..self.automaton.procedure_count()).map(ProcId::new) {
-            *self.links.routines.entry(procedure) = Default::default();
+            self.links.unlink(procedure);
         }
         self.links.inspectors.clear();
         self.links.closures.clear();
@@ -151,7 +153,7 @@ impl Engine {
 /// Whether a frozen goal mentions a built-in that changes a term in place.
 pub fn mutates(terms: &Terms, goal: Term) -> bool {
     let is_mutator = |name| name == Atom::SETARG || name == Atom::NB_SETARG;
-    let (mut pending, mut seen) = (Vec::new(), Set::default());
+    let (mut pending, mut seen) = (SmallVec::<[Term; 8]>::new(), Set::default());
     let mut next = Some(goal);
     while let Some(term) = next.take().or_else(|| pending.pop()) {
         let Some((functor, args)) = terms.parts(term) else { continue };

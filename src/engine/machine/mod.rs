@@ -4,6 +4,7 @@ mod backtrack;
 mod bags;
 mod closure;
 mod database;
+mod frame;
 mod garbage;
 mod primitives;
 mod run;

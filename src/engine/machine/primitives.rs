@@ -21,12 +21,13 @@ impl Engine {
             primitive.has_result().then(|| operands.next()).flatten().map(|at| self.code.operands[at]);
         let mut inputs = [Term::UNSET; 3];
         for (input, at) in inputs.iter_mut().zip(operands) {
-            *input = self.value(self.code.operands[at]);
+            let operand = self.code.operands[at];
+            *input = self.frame().value(operand);
         }
         match self.perform(primitive, inputs, size, pc) {
             Ok(Some(value)) => {
                 if let Some(Operand::Fresh(register)) = result {
-                    self.set(register, value);
+                    self.frame().set(register, value);
                 }
                 pc.next()
             }

@@ -1,131 +1,160 @@
 //! The loop that runs instructions. Each one gives the place of the next, or [`Pc::FAIL`].
 
+use super::frame::Frame;
 use super::{Alt, HEADER};
 use crate::automaton::ProcId;
 use crate::engine::builtins::{Native, arithmetic};
 use crate::engine::code::{Args, Callee, Comparison, Instr, Operand, Operation, Pc, Reg};
-use crate::engine::link::Entry;
+use crate::engine::link::{Entry, Target};
 use crate::engine::{Engine, Exception, Outcome};
 use crate::index::Id;
 use crate::program::PredId;
 use crate::term::{Atom, Functor, Term};
 
 impl Engine {
+    /// The inner loop goes on for as long as the frame stays and nothing else of the engine is needed.
     pub(in crate::engine) fn run(&mut self, mut pc: Pc) -> Outcome {
         loop {
-            let next = pc.next();
-            let next_if = |holds: bool| if holds { next } else { Pc::FAIL };
-            pc = match self.code.instructions[pc] {
-                Instr::Fail => self.backtrack(),
-                Instr::Exit => return self.outcome.take().unwrap_or(Outcome::Exhausted),
-                Instr::Solution => self.solution(),
-                Instr::Answer => self.return_answer(),
-                Instr::Unseen => self.skip_if_seen(),
-
-                Instr::NewVar(target) => {
-                    self.operand(Operand::Fresh(target));
-                    next
-                }
-                Instr::Set { target, value } => {
-                    let value = self.operand(value);
-                    self.set(target, value);
-                    next
-                }
-                Instr::Unify { left, right } => next_if(self.unify_operand(self.get(left), right)),
-                Instr::GetList { source, head, tail } => next_if(self.get_list(source, head, tail)),
-                Instr::GetStruct { source, functor, args } => next_if(self.get_struct(source, functor, args)),
-                Instr::Put { target, functor, args } => {
-                    let term = self.runtime.terms.begin_compound(functor);
-                    args.range().for_each(|at| _ = self.push_operand(self.code.operands[at]));
-                    self.set(target, term);
-                    next
-                }
-                Instr::Thaw { target, term } => {
-                    let term = self.runtime.terms.thaw_wholly(self.code.constants[term]);
-                    self.set(target, term);
-                    next
-                }
-
-                Instr::Add { subtracts, target, left, right } => {
-                    let (left, right) = (self.value(left), self.value(right));
-                    match Operation::sum(left, right, subtracts) {
-                        Some(result) => {
-                            self.set(target, result);
-                            next
+            let may_reuse = self.stack.frame >= self.stack.floor + HEADER;
+            let registers = &mut self.stack.cells[self.stack.frame..];
+            let mut frame = Frame { registers, terms: &mut self.runtime.terms, code: &self.code };
+            let instructions = self.code.instructions.iter().as_slice();
+            pc = loop {
+                let next = pc.next();
+                let next_if = |holds: bool| if holds { next } else { Pc::FAIL };
+                pc = match instructions[pc.index()] {
+                    Instr::NewVar(target) => {
+                        frame.operand(Operand::Fresh(target));
+                        next
+                    }
+                    Instr::Set { target, value } => {
+                        let value = frame.operand(value);
+                        frame.set(target, value);
+                        next
+                    }
+                    Instr::Unify { left, right } => next_if(frame.unify(frame.get(left), right)),
+                    Instr::GetList { source, head, tail } => next_if(frame.get_list(source, head, tail)),
+                    Instr::SplitList { source, head, tail } => {
+                        next_if(frame.get_list(source, Operand::Fresh(head), Operand::Fresh(tail)))
+                    }
+                    Instr::ExtendList { source, head, tail } => {
+                        next_if(frame.get_list(source, Operand::Reg(head), Operand::Fresh(tail)))
+                    }
+                    Instr::GetStruct { source, functor, args } => {
+                        next_if(frame.get_struct(source, functor, args))
+                    }
+                    Instr::Put { target, functor, args } => {
+                        let term = frame.put(functor, args);
+                        frame.set(target, term);
+                        next
+                    }
+                    Instr::Thaw { target, term } => {
+                        let term = frame.terms.thaw_wholly(self.code.constants[term]);
+                        frame.set(target, term);
+                        next
+                    }
+                    Instr::Add { subtracts, target, left, right } => {
+                        let (left, right) = (frame.value(left), frame.value(right));
+                        let Some(sum) = Operation::sum(left, right, subtracts) else {
+                            let operation = if subtracts { Operation::Subtract } else { Operation::Add };
+                            break self.compute(operation, target, [left, right], pc);
+                        };
+                        frame.set(target, sum);
+                        next
+                    }
+                    Instr::Compute { operation, target, left, right } => {
+                        let (left, right) = (frame.value(left), frame.value(right));
+                        let Some(result) = operation.on_small(left, right) else {
+                            break self.compute(operation, target, [left, right], pc);
+                        };
+                        frame.set(target, result);
+                        next
+                    }
+                    Instr::Compare { comparison, left, right, otherwise } => {
+                        let (left, right) = (frame.value(left), frame.value(right));
+                        match (left.as_small(), right.as_small()) {
+                            (Some(left), Some(right)) if comparison.holds(Some(left.cmp(&right))) => next,
+                            (Some(_), Some(_)) => otherwise,
+                            _ => break self.compare(comparison, [left, right], pc, otherwise),
                         }
-                        None => self.compute(
-                            if subtracts { Operation::Subtract } else { Operation::Add },
-                            target,
-                            [left, right],
-                            pc,
-                        ),
                     }
-                }
-                Instr::Compute { operation, target, left, right } => {
-                    let (left, right) = (self.value(left), self.value(right));
-                    match operation.on_small(left, right) {
-                        Some(result) => {
-                            self.set(target, result);
-                            next
+                    Instr::Test { test, left, right, otherwise } => {
+                        let (left, right) = (frame.value(left), frame.value(right));
+                        if test.holds(frame.terms, left, right) { next } else { otherwise }
+                    }
+                    Instr::Jump(target) => target,
+                    Instr::Mark { target, at_call } => {
+                        let height =
+                            if at_call { self.stack.height_at_call } else { self.stack.choices.len() };
+                        frame.set(target, Term::barrier(height));
+                        next
+                    }
+                    Instr::Execute { callee, args, short, .. } if may_reuse => {
+                        match short {
+                            Some(sources) => frame.pass_short(sources),
+                            None => frame.pass(args, 0),
                         }
-                        None => self.compute(operation, target, [left, right], pc),
+                        let Callee::Procedure(procedure) = callee else {
+                            break self.dispatch_slowly(callee, args, pc);
+                        };
+                        let shortcut = self.links.shortcut(procedure, frame.terms, frame.registers);
+                        match shortcut.filter(|_| self.meter.fuel > 0) {
+                            Some(target) if target.others.is_empty() => {
+                                self.meter.fuel -= 1;
+                                self.stats.unifications += 1;
+                                self.stack.height_at_call = self.stack.choices.len();
+                                target.code
+                            }
+                            Some(target) => break self.take_shortcut(target, args),
+                            None => break self.dispatch_slowly(callee, args, pc),
+                        }
                     }
-                }
-                Instr::Compare { comparison, left, right, otherwise } => {
-                    let (left, right) = (self.value(left), self.value(right));
-                    match (left.as_small(), right.as_small()) {
-                        (Some(left), Some(right)) if comparison.holds(Some(left.cmp(&right))) => next,
-                        (Some(_), Some(_)) => otherwise,
-                        _ => self.compare(comparison, [left, right], pc, otherwise),
+                    Instr::Execute { callee, args, size, .. } => {
+                        let (continuation, caller) = self.stack.continuation(self.stack.frame);
+                        self.pass(args, size, continuation, caller);
+                        break self.dispatch(callee, args, pc);
                     }
-                }
-                Instr::Test { test, left, right, otherwise } => {
-                    let (left, right) = (self.value(left), self.value(right));
-                    if test.holds(&mut self.runtime.terms, left, right) { next } else { otherwise }
-                }
-                Instr::Builtin { native, pred, has_effect, args } => {
-                    self.builtin(native, pred, has_effect, args, pc)
-                }
-                Instr::Primitive { primitive, args, size } => {
-                    self.primitive(primitive, args, size as usize, pc)
-                }
-
-                Instr::Call { callee, args, size } => {
-                    let frame = self.new_frame(next, size as usize);
-                    self.pass(args, frame);
-                    self.dispatch(callee, args, pc)
-                }
-                Instr::Execute { callee, args, size } => {
-                    let mut frame = self.stack.frame;
-                    if frame - HEADER < self.stack.floor {
-                        let (continuation, caller) = self.stack.continuation(frame);
-                        frame = self.new_frame(continuation, size as usize);
-                        self.stack.link(frame, continuation, caller);
+                    Instr::Call { callee, args, size } => {
+                        self.pass(args, size, next, self.stack.frame);
+                        break self.dispatch(callee, args, pc);
                     }
-                    self.pass(args, frame);
-                    self.dispatch(callee, args, pc)
-                }
-                Instr::Proceed => self.proceed(),
-
-                Instr::Try { otherwise, size } => {
-                    self.push_choice(Alt::Else(otherwise), size as usize);
-                    next
-                }
-                Instr::Jump(target) => target,
-                Instr::Mark { target, at_call } => {
-                    let height = if at_call { self.stack.height_at_call } else { self.stack.choices.len() };
-                    self.set(target, Term::barrier(height));
-                    next
-                }
-                Instr::Cut(barrier) => {
-                    self.cut(self.get(barrier).address());
-                    next
-                }
-                Instr::SoftCut(barrier) => {
-                    self.soft_cut(self.get(barrier).address());
-                    next
-                }
+                    Instr::Proceed => break self.proceed(),
+                    Instr::Try { otherwise, size } => {
+                        self.push_choice(Alt::Else(otherwise), size as usize);
+                        break next;
+                    }
+                    Instr::Cut(barrier) => {
+                        let height = frame.get(barrier).address();
+                        self.cut(height);
+                        break next;
+                    }
+                    Instr::SoftCut(barrier) => {
+                        let height = frame.get(barrier).address();
+                        self.soft_cut(height);
+                        break next;
+                    }
+                    Instr::Builtin { native, pred, has_effect, args } => {
+                        break self.builtin(native, pred, has_effect, args, pc);
+                    }
+                    Instr::Primitive { primitive, args, size } => {
+                        break self.primitive(primitive, args, size as usize, pc);
+                    }
+                    Instr::Fail => break self.backtrack(),
+                    Instr::Answer => break self.return_answer(),
+                    Instr::Unseen => break self.skip_if_seen(),
+                    Instr::Solution => break self.solution(),
+                    Instr::Exit => return self.outcome.take().unwrap_or(Outcome::Exhausted),
+                };
             };
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn frame(&mut self) -> Frame<'_> {
+        Frame {
+            registers: &mut self.stack.cells[self.stack.frame..],
+            terms: &mut self.runtime.terms,
+            code: &self.code,
         }
     }
 
@@ -141,11 +170,13 @@ impl Engine {
         pc
     }
 
+    /// Starts a frame for a call above the current one, which has `size` registers.
     #[inline(always)]
-    fn pass(&mut self, args: Args, frame: usize) {
-        for (cell, at) in (frame..).zip(args.range()) {
-            self.stack.cells[cell] = self.operand(self.code.operands[at]);
-        }
+    fn pass(&mut self, args: Args, size: u32, continuation: Pc, caller: usize) {
+        let frame = self.stack.place_above(size as usize, self.code.margin());
+        self.stack.link(frame, continuation, caller);
+        let offset = frame - self.stack.frame;
+        self.frame().pass(args, offset);
         self.stack.frame = frame;
     }
 
@@ -153,22 +184,37 @@ impl Engine {
     fn dispatch(&mut self, callee: Callee, args: Args, pc: Pc) -> Pc {
         if let Callee::Procedure(procedure) = callee
             && self.meter.fuel > 0
-            && let Some((target, arity)) = self.links.shortcut(procedure, &self.runtime.terms, &self.stack)
+            && let Some(target) =
+                self.links.shortcut(procedure, &self.runtime.terms, &self.stack.cells[self.stack.frame..])
         {
-            self.meter.fuel -= 1;
-            self.stats.unifications += 1;
-            self.stack.height_at_call = self.stack.choices.len();
-            if !target.others.is_empty() {
-                self.push_choice(Alt::Clauses(target.others), arity);
-            }
-            return target.code;
+            return self.take_shortcut(target, args);
         }
         self.dispatch_slowly(callee, args, pc)
     }
 
-    #[inline(never)]
+    #[inline(always)]
+    fn take_shortcut(&mut self, target: Target, args: Args) -> Pc {
+        self.meter.fuel -= 1;
+        self.stats.unifications += 1;
+        self.stack.height_at_call = self.stack.choices.len();
+        if !target.others.is_empty() {
+            self.push_choice(Alt::Clauses(target.others), args.range().len());
+        }
+        target.code
+    }
+
+    #[inline(always)]
     fn dispatch_slowly(&mut self, callee: Callee, args: Args, pc: Pc) -> Pc {
         self.links.last_call = pc;
+        if let Callee::Procedure(procedure) = callee {
+            self.call(procedure)
+        } else {
+            self.call_unusual(callee, args)
+        }
+    }
+
+    #[inline(never)]
+    fn call_unusual(&mut self, callee: Callee, args: Args) -> Pc {
         match callee {
             Callee::Procedure(procedure) => self.call(procedure),
             Callee::Negation(procedure) => self.call_negation(procedure),
@@ -211,99 +257,6 @@ impl Engine {
         }
     }
 
-    #[inline(always)]
-    pub(in crate::engine) fn get(&self, register: Reg) -> Term {
-        self.stack.cells[self.stack.frame + register.index()]
-    }
-
-    #[inline(always)]
-    pub(super) fn set(&mut self, register: Reg, value: Term) {
-        self.stack.cells[self.stack.frame + register.index()] = value;
-    }
-
-    #[inline(always)]
-    fn operand(&mut self, operand: Operand) -> Term {
-        match operand {
-            Operand::Reg(register) => self.get(register),
-            Operand::Const(constant) => self.code.constants[constant],
-            Operand::Fresh(register) => {
-                let var = self.runtime.terms.new_var();
-                self.set(register, var);
-                var
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn value(&mut self, operand: Operand) -> Term {
-        let term = self.operand(operand);
-        self.runtime.terms.deref(term)
-    }
-
-    /// Adds an argument to the compound being built. Returns it, unless it is new or constant.
-    #[inline(always)]
-    fn push_operand(&mut self, operand: Operand) -> Option<Term> {
-        match operand {
-            Operand::Reg(register) => {
-                let term = self.runtime.terms.deref(self.get(register));
-                self.runtime.terms.push_arg(term);
-                return Some(term);
-            }
-            Operand::Const(constant) => self.runtime.terms.push_arg(self.code.constants[constant]),
-            Operand::Fresh(_) => _ = self.operand(operand),
-        }
-        None
-    }
-
-    /// The same, for a compound that `var` is about to be bound to. Fails if that makes a cycle.
-    #[inline(always)]
-    fn push_checked(&mut self, var: Term, operand: Operand) -> bool {
-        self.push_operand(operand).is_none_or(|arg| !self.runtime.terms.occurs(var, arg))
-    }
-
-    #[inline(always)]
-    fn unify_operand(&mut self, term: Term, operand: Operand) -> bool {
-        match operand {
-            Operand::Fresh(register) => {
-                self.set(register, term);
-                true
-            }
-            Operand::Reg(register) => self.runtime.terms.unify(term, self.get(register)),
-            Operand::Const(constant) => self.runtime.terms.unify_ground(term, self.code.constants[constant]),
-        }
-    }
-
-    #[inline(always)]
-    fn get_list(&mut self, source: Reg, head: Operand, tail: Operand) -> bool {
-        let term = self.runtime.terms.deref(self.get(source));
-        if let Some((first, rest)) = self.runtime.terms.cons(term) {
-            return self.unify_operand(first, head) && self.unify_operand(rest, tail);
-        }
-        let list = self.runtime.terms.begin_compound(Functor::CONS);
-        let is_built = term.is_var() && self.push_checked(term, head) && self.push_checked(term, tail);
-        if is_built {
-            self.runtime.terms.bind(term, list);
-        }
-        is_built
-    }
-
-    #[inline(always)]
-    fn get_struct(&mut self, source: Reg, functor: Functor, args: Args) -> bool {
-        let term = self.runtime.terms.deref(self.get(source));
-        if !term.is_var() {
-            return self.runtime.terms.key(term) == Some(functor.cell())
-                && (0..).zip(args.range()).all(|(index, at)| {
-                    self.unify_operand(self.runtime.terms.struct_arg(term, index), self.code.operands[at])
-                });
-        }
-        let compound = self.runtime.terms.begin_compound(functor);
-        let is_built = args.range().all(|at| self.push_checked(term, self.code.operands[at]));
-        if is_built {
-            self.runtime.terms.bind(term, compound);
-        }
-        is_built
-    }
-
     #[inline(never)]
     fn compute(&mut self, operation: Operation, target: Reg, args: [Term; 2], pc: Pc) -> Pc {
         let result = match operation.functor() {
@@ -320,7 +273,7 @@ impl Engine {
         });
         match result {
             Ok(value) => {
-                self.set(target, value);
+                self.frame().set(target, value);
                 pc.next()
             }
             Err(exception) => self.raise(exception, pc, Some(Functor::new(Atom::IS, 2))),
@@ -343,7 +296,8 @@ impl Engine {
         }
         self.scratch.tuple.clear();
         for at in args.range() {
-            let value = self.value(self.code.operands[at]);
+            let operand = self.code.operands[at];
+            let value = self.frame().value(operand);
             self.scratch.tuple.push(value);
         }
         let result = native(&mut self.runtime, &self.scratch.tuple);

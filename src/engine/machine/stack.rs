@@ -165,10 +165,27 @@ impl Stack {
         self.cells.resize(top + 1024, Term::NIL);
     }
 
+    /// Where a frame can begin above the current one, whose size is given, with room for `margin` registers.
+    #[inline(always)]
+    pub fn place_above(&mut self, size: usize, margin: usize) -> usize {
+        let frame = (self.frame + size).max(self.floor) + HEADER;
+        self.reserve(frame + margin);
+        frame
+    }
+
     /// Replaces the registers of the current frame.
+    #[inline(always)]
     pub fn set_args(&mut self, args: &[Term]) {
-        self.reserve(self.frame + args.len());
-        self.cells[self.frame..][..args.len()].copy_from_slice(args);
+        self.write(self.frame, args);
+    }
+
+    #[inline(always)]
+    fn write(&mut self, at: usize, values: &[Term]) {
+        self.reserve(at + values.len());
+        match *values {
+            [value] => self.cells[at] = value,
+            _ => self.cells[at..][..values.len()].copy_from_slice(values),
+        }
     }
 
     pub fn registers(&self) -> Registers {
@@ -229,13 +246,13 @@ impl Engine {
     /// Starts a frame above the current one, whose size is given and which continues at `pc`.
     #[inline(always)]
     pub(in crate::engine) fn new_frame(&mut self, pc: Pc, size: usize) -> usize {
-        let frame = (self.stack.frame + size).max(self.stack.floor) + HEADER;
-        self.stack.reserve(frame + self.code.margin());
+        let frame = self.stack.place_above(size, self.code.margin());
         self.stack.link(frame, pc, self.stack.frame);
         frame
     }
 
     /// Puts a base frame above all that the choices need, and above it the frame of a call.
+    #[inline]
     pub(in crate::engine) fn push_base_frame(
         &mut self,
         pc: Pc,
@@ -250,6 +267,7 @@ impl Engine {
     }
 
     /// Makes `base`, which keeps its own continuation, a base frame, and starts a call above it.
+    #[inline(always)]
     pub(in crate::engine) fn fill_base_frame(
         &mut self,
         base: usize,
@@ -258,9 +276,8 @@ impl Engine {
         values: &[Term],
         args: &[Term],
     ) {
-        self.stack.reserve(base + 2 + values.len());
-        self.stack.cells[base..base + 2].copy_from_slice(&[Term::count(number), Term::count(values.len())]);
-        self.stack.cells[base + 2..][..values.len()].copy_from_slice(values);
+        self.stack.write(base, &[Term::count(number), Term::count(values.len())]);
+        self.stack.write(base + 2, values);
         self.stack.frame = base;
         self.stack.frame = self.new_frame(pc, 2 + values.len());
         self.stack.set_args(args);
@@ -276,6 +293,9 @@ impl Engine {
                 _ => {}
             }
             let values = self.code.live(pc).iter().map(|register| self.stack.cells[frame + register.index()]);
+            if !values.clone().any(Term::is_marker) {
+                continue;
+            }
             if let Some(bag) = values.clone().find_map(Term::as_handle) {
                 let barrier = values.filter_map(Term::as_barrier).max();
                 return barrier.map_or(Context::Bag(bag), |height| Context::Barrier { height, frame });

@@ -72,7 +72,10 @@ impl Runtime {
         let functor = self.expect_callable(head)?;
         let head = if functor.arity() == 0 { functor.name().into() } else { head };
         if body != Term::TRUE {
-            self.check_body(body, slots, body_module)?;
+            // A lexicon's rules are one unification each.
+            if self.terms.unpack::<2>(body, Atom::EQUALS).is_none() {
+                self.check_body(body, slots, body_module)?;
+            }
             if body_module != module {
                 body = self.terms.compound(Atom::COLON, &[body_module.into(), body]);
             }

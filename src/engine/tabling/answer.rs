@@ -23,7 +23,7 @@ impl Engine {
         let table = TableId::new(self.stack.cells[self.stack.frame].to_count());
         let mut answer = std::mem::take(&mut self.scratch.tuple);
         answer.clear();
-        answer.extend_from_slice(self.stack.base_values(self.stack.frame));
+        self.stack.base_values(self.stack.frame).iter().for_each(|&value| answer.push(value));
         let is_finite = self.runtime.terms.freeze_all(&mut answer, &mut self.scratch.vars).is_ok();
         let before = self.tables[table].answers.len();
         if is_finite {

@@ -1,6 +1,6 @@
 //! The push of a tabled call: finding its table, or making one.
 
-use super::generalise::General;
+use super::generalise::{General, has_only_input};
 use super::group::{Pace, Task};
 use super::growth::Growth;
 use super::{DirectoryId, Rows, State, Table, TableId};
@@ -21,7 +21,7 @@ impl Engine {
         if policy.unless_bound.iter().any(|&param| !self.runtime.terms.deref(args[param]).is_var()) {
             return self.enter_clauses(procedure);
         }
-        if !self.may_begin(procedure) {
+        if policy.restriction.is_some() && !self.may_begin(procedure) {
             return Pc::FAIL;
         }
         self.consult(directory, |table| Alt::Answers { table, next: 0, patience: 0 })
@@ -40,7 +40,9 @@ impl Engine {
     fn consult(&mut self, directory: DirectoryId, alt: impl Fn(TableId) -> Alt) -> Pc {
         let (mut call, frame) = (std::mem::take(&mut self.scratch.call), self.stack.frame);
         call.clear();
-        call.extend(self.stack.cells[frame..][..self.tables.directories[directory].arity].iter().copied());
+        self.stack.cells[frame..][..self.tables.directories[directory].arity]
+            .iter()
+            .for_each(|&arg| call.push(arg));
         let is_restricted = self.restrict(directory, &mut call);
         let pc = if self.runtime.terms.freeze_all(&mut call, &mut self.scratch.vars).is_err() {
             Pc::FAIL
@@ -119,6 +121,7 @@ impl Engine {
         }
     }
 
+    #[inline(never)]
     fn first_call(
         &mut self,
         directory: DirectoryId,
@@ -157,6 +160,7 @@ impl Engine {
         }
     }
 
+    #[inline(always)]
     fn new_table(
         &mut self,
         directory: DirectoryId,
@@ -190,13 +194,13 @@ impl Engine {
             has_open_answer: false,
             has_certain_answer: false,
         });
-        self.tables.calls.extend_from_slice(call);
+        self.tables.calls.extend(call.iter().copied());
         let directory = &mut self.tables.directories[directory];
         if !is_view
             && width > 0
             && matches!(directory.policy.sharing, Sharing::OnceLooping | Sharing::Subsuming)
         {
-            directory.generals.add(id, call);
+            directory.generals.get_or_insert_default().add(id);
         }
         if directory.policy.sharing != Sharing::Nothing {
             self.tables.list(id);
@@ -278,9 +282,7 @@ impl Engine {
         let directory = self.tables[table].directory;
         let factored =
             self.restriction(directory, self.tables.call(table)).and_then(|restriction| restriction.factored);
-        // A restricted call has a slot for each parameter but its input.
-        let factored =
-            factored.filter(|_| self.tables[table].answers.width() + 1 == self.tables.call(table).len());
+        let factored = factored.filter(|_| has_only_input(self.tables.call(table)));
         self.tables[table].loops |= factored.is_some();
         let procedure = factored.unwrap_or(self.tables.directories[directory].procedure);
         self.relink(procedure);

@@ -29,6 +29,8 @@ impl Engine {
                 } else if is_watched {
                     self.replace_choice(Alt::Answers { table: id, next: next + 1, patience });
                     self.deliver(id, next)
+                } else if next + 1 == visible {
+                    self.feed(id, next, visible)
                 } else {
                     self.start_feeding(id, next, visible)
                 }
@@ -39,13 +41,10 @@ impl Engine {
                 if next >= visible.min(patience) || self.groups.pace() == Pace::Rounds {
                     return self.wait(id, next);
                 }
-                let alt = |next| Alt::Answers { table: id, next, patience };
-                self.relay_answers(id, next, visible.min(patience), |next| Some(alt(next))).unwrap_or_else(
-                    || {
-                        self.replace_choice(alt(next + 1));
-                        self.deliver(id, next)
-                    },
-                )
+                let (end, width) = (visible.min(patience), self.tables[id].answers.width());
+                self.replace_choice(Alt::Answers { table: id, next: end, patience });
+                self.push_choice(Alt::Feed { table: id, next, end }, width);
+                self.start_feeding(id, next, end)
             }
             State::Paused(paused) => {
                 let loops = table.loops;
@@ -89,8 +88,7 @@ impl Engine {
     /// Returns answers that are sure to be there, in a batch if it can.
     #[inline]
     pub(in crate::engine) fn start_feeding(&mut self, table: TableId, next: u32, end: u32) -> Pc {
-        let rest = |next| (next < end).then_some(Alt::Batch { table, next, end });
-        self.relay_answers(table, next, end, rest).unwrap_or_else(|| self.feed(table, next, end))
+        self.relay_answers(table, next, end).unwrap_or_else(|| self.feed(table, next, end))
     }
     #[inline(always)]
     pub(in crate::engine) fn feed(&mut self, table: TableId, next: u32, end: u32) -> Pc {

@@ -25,16 +25,16 @@ pub struct Generals {
     /// Of the first. Calls of one shape differ only where both are ground, so none subsumes another.
     shape: Option<u64>,
     is_mixed: bool,
-    trie: Trie<TableId>,
-    /// Those that are not in the trie yet, since it may never be asked.
+    trie: Option<Box<Trie<TableId>>>,
+    /// Those that have not been looked at yet, since nobody may ever ask; and those not yet in the trie.
+    unseen: Vec<TableId>,
     unsorted: Vec<TableId>,
 }
 
 impl Generals {
-    pub fn add(&mut self, table: TableId, call: &[Term]) {
-        let shape = shape(call);
-        self.is_mixed |= *self.shape.get_or_insert(shape) != shape;
-        self.unsorted.push(table);
+    #[inline]
+    pub fn add(&mut self, table: TableId) {
+        self.unseen.push(table);
     }
 }
 
@@ -62,6 +62,10 @@ impl Engine {
             Sharing::OnceLooping => is_looping,
             Sharing::Subsuming => true,
         };
+        // A call with nothing but its input is as general as can be.
+        if policy.restriction.is_some() && has_only_input(call) {
+            return None;
+        }
         if is_free && let Some(table) = self.subsuming_table(directory, call) {
             return Some(General::Table(table));
         }
@@ -74,25 +78,31 @@ impl Engine {
     }
 
     fn subsuming_table(&mut self, id: DirectoryId, call: &[Term]) -> Option<TableId> {
-        let generals = &self.tables.directories[id].generals;
-        if !generals.is_mixed && generals.shape.is_none_or(|only| only == shape(call)) {
+        let mut generals = self.tables.directories[id].generals.take()?;
+        for table in generals.unseen.drain(..) {
+            let shape = shape(self.tables.call(table));
+            generals.is_mixed |= *generals.shape.get_or_insert(shape) != shape;
+            generals.unsorted.push(table);
+        }
+        if !generals.is_mixed && generals.shape == Some(shape(call)) {
+            self.tables.directories[id].generals = Some(generals);
             return None;
         }
         self.learn_pinned(id);
-        let mut generals = std::mem::take(&mut self.tables.directories[id].generals);
-        let (tables, terms) = (&self.tables, &self.runtime.terms);
+        let (tables, terms, trie) =
+            (&self.tables, &self.runtime.terms, generals.trie.get_or_insert_default());
         for table in generals.unsorted.drain(..) {
-            generals.trie.insert(terms, tables.call(table), table);
+            trie.insert(terms, tables.call(table), table);
         }
         let pinned = tables.directories[id].pinned.as_deref().unwrap_or_default();
-        let found = generals.trie.find(terms, call, |general| {
+        let found = trie.find(terms, call, |general| {
             let table = &tables[general];
             // What an earlier query left must not decide the order of the answers.
             let is_usable =
                 table.is_running() || (table.state == State::Complete && tables.is_recent(general));
             table.is_listed && is_usable && can_answer(terms, tables.call(general), call, pinned)
         });
-        self.tables.directories[id].generals = generals;
+        self.tables.directories[id].generals = Some(generals);
         found
     }
 
@@ -168,6 +178,12 @@ fn can_answer(terms: &Terms, general: &[Term], call: &[Term], pinned: &[bool]) -
     };
     let mut tested = general.iter().zip(call).zip(pinned).filter(|(_, pinned)| **pinned);
     tested.all(|(args, _)| is_same(args)) && terms.subsumes(general, call, &mut Vec::new())
+}
+
+/// Whether a nonterminal's call has a ground input, and a variable of its own for each other parameter.
+pub fn has_only_input(call: &[Term]) -> bool {
+    let [features @ .., input, end] = call else { return false };
+    !input.is_open() && features.iter().chain([end]).zip(0..).all(|(&arg, slot)| arg == Term::slot(slot))
 }
 
 fn slot_count(terms: &Terms, tuple: &[Term]) -> u32 {

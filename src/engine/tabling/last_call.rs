@@ -14,6 +14,7 @@ use crate::term::Term;
 
 impl Engine {
     /// Whether a frozen call, which has no table and whose arguments are in the frame, needs none yet.
+    #[inline(always)]
     pub(super) fn skips_table(&mut self, directory: DirectoryId, call: &[Term]) -> bool {
         let ((Pc::ANSWER, base), Some(owner)) = (self.stack.continuation(self.stack.frame), self.stack.owner)
         else {

@@ -31,6 +31,7 @@ mod trie;
 mod views;
 mod wellfounded;
 
+use std::hash::Hasher;
 use std::ops::{Index, IndexMut};
 
 use hashbrown::HashTable;
@@ -40,7 +41,7 @@ pub use group::Groups;
 use super::NodeId;
 use super::machine::Failure;
 use crate::automaton::{ProcId, TablePolicy};
-use crate::hash::{Map, Set, hash_all};
+use crate::hash::{Map, Set, hasher};
 use crate::index::{IdVec, id_type};
 use crate::program::PredId;
 use crate::term::Term;
@@ -63,7 +64,7 @@ struct Directory {
     by_call: HashTable<(u32, TableId)>,
     /// Loops of tables that earlier queries left, by the call that entered each. See `reuse`.
     dormant: Map<Box<[Term]>, Vec<TableId>>,
-    generals: generalise::Generals,
+    generals: Option<Box<generalise::Generals>>,
     /// Which parameters a more general call must leave alone, once that has been asked.
     pinned: Option<Vec<bool>>,
     detour: Option<fallback::Detour>,
@@ -169,10 +170,12 @@ impl Table {
     /// The row of the answer that was released at this position.
     #[inline]
     fn row_at(&self, position: u32) -> u32 {
-        self.extras
-            .as_ref()
-            .and_then(|extras| extras.order.as_ref())
-            .map_or(position, |order| order[position as usize])
+        self.order().map_or(position, |order| order[position as usize])
+    }
+
+    #[inline(always)]
+    fn order(&self) -> Option<&[u32]> {
+        self.extras.as_ref()?.order.as_deref()
     }
 
     fn note(&self, row: u32) -> Note {
@@ -240,6 +243,7 @@ impl Tables {
         &self.directories[self[table].directory].policy
     }
 
+    #[inline(always)]
     fn call(&self, table: TableId) -> &[Term] {
         &self.calls[self[table].call as usize..][..self.directories[self[table].directory].arity]
     }
@@ -310,12 +314,15 @@ impl Tables {
 
     /// Frees every table. None may be in use.
     fn clear(&mut self) {
-        for directory in self.directories.iter_mut().filter(|directory| directory.by_call.capacity() > 0) {
-            (directory.by_call, directory.dormant, directory.generals) = Default::default();
+        // A corpus clears them at every sentence.
+        const ROOM_TO_KEEP: usize = 1 << 10;
+        for table in self.tables.iter() {
+            let directory = &mut self.directories[table.directory];
+            (directory.by_call, directory.dormant, directory.generals, directory.detour) = Default::default();
         }
-        let (directories, by_owner) =
-            (std::mem::take(&mut self.directories), std::mem::take(&mut self.by_owner));
-        *self = Tables { directories, by_owner, ..Tables::default() };
+        let Tables { directories, by_owner, mut tables, .. } = std::mem::take(self);
+        tables.clear_to(ROOM_TO_KEEP);
+        *self = Tables { directories, by_owner, tables, ..Tables::default() };
     }
 
     pub fn bytes(&self) -> usize {
@@ -347,10 +354,13 @@ impl IndexMut<TableId> for Tables {
 /// integers or places stays in the cache. The top seven bits, by which a probe tells them apart, differ.
 #[inline(always)]
 fn hash_call(call: &[Term]) -> u32 {
-    let last = call.iter().enumerate().rev().find_map(|(param, arg)| Some((param, arg.code()?)));
-    let (last, code) = last.unwrap_or((usize::MAX, 0));
-    let coarse = |(param, arg): (usize, &Term)| if param == last { u64::from(code / 8) } else { arg.bits() };
-    (hash_all(call.iter().enumerate().map(coarse)) as u32).wrapping_add(code % 8 * (1 << 25 | 1))
+    let (mut hasher, mut last) = (hasher(), Term::NIL);
+    for &arg in call.iter().filter(|arg| arg.as_slot().is_none()) {
+        hasher.write_u64(std::mem::replace(&mut last, arg).bits());
+    }
+    let code = last.code();
+    hasher.write_u64(code.map_or(last.bits(), |code| u64::from(code / 8)));
+    (hasher.finish() as u32).wrapping_add(code.unwrap_or(0) % 8 * (1 << 25 | 1))
 }
 
 #[inline(always)]

@@ -4,6 +4,8 @@
 //! just by having its values rearranged. A tight loop does that for a whole batch, with no frames,
 //! bindings or backtracking. Nearly all the work of the closure benchmarks is of this kind.
 
+use std::ops::Range;
+
 use super::{Rows, TableId};
 use crate::automaton::Sharing;
 use crate::engine::Engine;
@@ -32,26 +34,28 @@ struct Relay {
 }
 
 impl Engine {
+    /// The table that the call in the current frame returns straight to, and the width of its answers.
+    #[inline(always)]
+    fn receiver(&self) -> Option<(TableId, usize)> {
+        let is_last =
+            self.stack.continuation(self.stack.frame).0 == Pc::ANSWER && self.stack.premises == Term::NIL;
+        let table = self.stack.owner.filter(|&table| is_last && self.takes_plain_answers(table))?;
+        Some((table, self.tables[table].answers.width()))
+    }
+
     /// The relay for the call in the current frame, if its arguments and the answer hold nothing but
     /// ground terms and the call's distinct variables.
     #[inline(always)]
-    fn relay(&self, arity: usize) -> Option<Relay> {
-        let ((Pc::ANSWER, base), Some(table)) = (self.stack.continuation(self.stack.frame), self.stack.owner)
-        else {
-            return None;
-        };
-        let (values, terms) = (self.stack.base_values(base), &self.runtime.terms);
-        if arity > WIDEST
-            || values.len() > WIDEST
-            || self.stack.premises != Term::NIL
-            || !self.takes_plain_answers(table)
-        {
+    fn relay(&self, table: TableId, arity: usize, width: usize) -> Option<Relay> {
+        let base = self.stack.continuation(self.stack.frame).1;
+        let (values, terms) = (&self.stack.base_values(base)[..width], &self.runtime.terms);
+        if arity > WIDEST || width > WIDEST {
             return None;
         }
         let mut relay = Relay {
             table,
             answer: [Term::NIL; WIDEST],
-            width: values.len(),
+            width,
             sources: [None; WIDEST],
             args: [Term::UNSET; WIDEST],
             misfits: 0,
@@ -86,9 +90,37 @@ impl Engine {
     }
 
     /// Relays ground facts, for a call that has no choice yet.
+    #[inline(always)]
+    pub(in crate::engine) fn relay_facts(&mut self, facts: Candidates, arity: usize) -> Option<Pc> {
+        let (table, width) = self.receiver()?;
+        self.relay_facts_to(table, facts, arity, width)
+    }
+
+    /// The usual shapes get code of their own, in which the loops over columns are gone.
     #[inline(never)]
-    pub(in crate::engine) fn relay_facts(&mut self, mut facts: Candidates, arity: usize) -> Option<Pc> {
-        let mut relay = self.relay(arity)?;
+    fn relay_facts_to(
+        &mut self,
+        table: TableId,
+        facts: Candidates,
+        arity: usize,
+        width: usize,
+    ) -> Option<Pc> {
+        match (arity, width) {
+            (2, 1) => self.pass_facts(table, facts, 2, 1),
+            (2, 2) => self.pass_facts(table, facts, 2, 2),
+            _ => self.pass_facts(table, facts, arity, width),
+        }
+    }
+
+    #[inline(always)]
+    fn pass_facts(
+        &mut self,
+        table: TableId,
+        mut facts: Candidates,
+        arity: usize,
+        width: usize,
+    ) -> Option<Pc> {
+        let mut relay = self.relay(table, arity, width)?;
         let (before, room) = (self.tables[relay.table].answers.len(), self.room());
         let solutions = self.links.facts(facts).map(|head| self.runtime.terms.stored_args(head, arity));
         let taken = relay.pass(solutions, &mut self.tables[relay.table].answers, room);
@@ -100,23 +132,45 @@ impl Engine {
     }
 
     /// Relays answers of a table, for the caller whose choice is the newest.
+    #[inline(always)]
+    pub(super) fn relay_answers(&mut self, source: TableId, start: u32, end: u32) -> Option<Pc> {
+        let (table, width) = self.receiver().filter(|_| self.takes_plain_answers(source))?;
+        self.relay_answers_to(table, source, start..end, width)
+    }
+
     #[inline(never)]
-    pub(super) fn relay_answers(
+    fn relay_answers_to(
         &mut self,
+        table: TableId,
         source: TableId,
-        start: u32,
-        end: u32,
-        alt: impl Fn(u32) -> Option<Alt>,
+        positions: Range<u32>,
+        width: usize,
     ) -> Option<Pc> {
-        let width = self.tables[source].answers.width();
-        let mut relay = self.takes_plain_answers(source).then(|| self.relay(width))??;
+        match (self.tables[source].answers.width(), width) {
+            (1, 2) => self.pass_answers(table, source, positions, 1, 2),
+            (arity, _) => self.pass_answers(table, source, positions, arity, width),
+        }
+    }
+
+    #[inline(always)]
+    fn pass_answers(
+        &mut self,
+        table: TableId,
+        source: TableId,
+        Range { start, end }: Range<u32>,
+        arity: usize,
+        width: usize,
+    ) -> Option<Pc> {
+        let mut relay = self.relay(table, arity, width)?;
         let (before, room) = (self.tables[relay.table].answers.len(), self.room());
         let (from, into) = self.tables.tables.pair(source, relay.table)?;
-        let solutions = (start..end).map(|position| from.answers.get(from.row_at(position)));
+        let (values, order) = (from.answers.values(), from.order());
+        let row = |position: u32| order.map_or(position, |order| order[position as usize]) as usize;
+        let solutions = (start..end).map(|position| &values[row(position) * arity..][..arity]);
         let taken = relay.pass(solutions, &mut into.answers, room);
-        match alt(start + taken as u32) {
-            Some(alt) => self.replace_choice(alt),
-            None => self.pop_choice(),
+        match start + taken as u32 {
+            next if next < end => self.replace_choice(Alt::Batch { table: source, next, end }),
+            _ => self.pop_choice(),
         }
         Some(self.after_relay(&relay, before, taken))
     }

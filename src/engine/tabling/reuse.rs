@@ -67,7 +67,9 @@ impl Engine {
         if is_observed || !tables.has_any() || is_mostly_garbage {
             tables.clear();
         }
-        tables.directories.iter_mut().for_each(|directory| directory.detour = None);
+        for id in (tables.retired..tables.tables.len()).map(TableId::new) {
+            tables.directories[tables.tables[id].directory].detour = None;
+        }
         tables.retired = tables.tables.len();
         tables.noted.clear();
         tables.skipped = Default::default();

@@ -49,6 +49,12 @@ impl Rows {
         row_of(&self.values, self.width(), row)
     }
 
+    /// The values of all the rows, one row after another.
+    #[inline(always)]
+    pub fn values(&self) -> &[Term] {
+        &self.values
+    }
+
     /// The memory that a row takes, with its share of the sets.
     pub fn row_bytes(&self) -> usize {
         size_of::<Term>() * (self.width() + 1)
@@ -97,10 +103,14 @@ impl Rows {
     ) {
         while self.count < enough {
             // Most solutions of a closure are repeats, and those are passed over in a tight loop.
-            let next = match self.sets.as_ref().and_then(|sets| sets.grid.line(row, column)) {
-                Some(is_known) => values.find(|&value| !is_known(value)),
-                None => values.next(),
+            let line = self.sets.as_ref().and_then(|sets| sets.grid.line(row, column));
+            let next = loop {
+                match values.next() {
+                    Some(value) if line.as_ref().is_some_and(|is_known| is_known(value)) => {}
+                    next => break next,
+                }
             };
+            drop(line);
             let Some(value) = next else { return };
             row[column] = value;
             self.insert(row);

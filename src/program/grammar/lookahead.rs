@@ -3,9 +3,12 @@
 //! A step that must not be skipped counts as beginning with every word, and with the end of the input
 //! too. Nothing else begins with that, so it marks the phrases of which look-ahead can say nothing.
 
+use std::ops::Index;
+
 use fixedbitset::FixedBitSet;
 
 use super::{Backbone, CategoryId, Site, Symbol, WordId};
+use crate::hash::Map;
 use crate::index::{Id, IdVec};
 use crate::program::digraph;
 
@@ -13,16 +16,46 @@ use crate::program::digraph;
 pub struct Lookahead {
     /// Whether a category can be empty without passing a step that must not be skipped.
     nullable: IdVec<CategoryId, bool>,
-    first: Vec<FixedBitSet>,
-    follow: Vec<FixedBitSet>,
+    first: Sets,
+    follow: Sets,
+}
+
+/// A set of words for each category. Most of CommandTalk's are alike, and are kept once.
+#[derive(Default)]
+struct Sets {
+    distinct: Vec<FixedBitSet>,
+    places: Vec<u32>,
+}
+
+impl From<Vec<FixedBitSet>> for Sets {
+    fn from(sets: Vec<FixedBitSet>) -> Sets {
+        let mut known = Map::default();
+        let place = |set| {
+            let next = known.len() as u32;
+            *known.entry(set).or_insert(next)
+        };
+        let places = sets.into_iter().map(place).collect();
+        let mut distinct = vec![FixedBitSet::new(); known.len()];
+        known.into_iter().for_each(|(set, place)| distinct[place as usize] = set);
+        Sets { distinct, places }
+    }
+}
+
+impl Index<usize> for Sets {
+    type Output = FixedBitSet;
+
+    #[inline(always)]
+    fn index(&self, category: usize) -> &FixedBitSet {
+        &self.distinct[self.places[category] as usize]
+    }
 }
 
 impl Lookahead {
     pub fn new(backbone: &Backbone) -> Lookahead {
-        let empty = vec![FixedBitSet::with_capacity(backbone.words.len()); backbone.categories.len()];
+        let empty = || vec![FixedBitSet::with_capacity(backbone.words.len()); backbone.categories.len()];
         let mut lookahead = Lookahead { nullable: backbone.derivable(|_| false), ..Lookahead::default() };
 
-        let (mut first, mut corners) = (empty.clone(), Vec::new());
+        let (mut first, mut corners) = (empty(), Vec::new());
         for production in backbone.productions.ids() {
             let ours = backbone.productions[production].category.index();
             for &symbol in lookahead.opening(backbone.symbols(production)) {
@@ -33,9 +66,9 @@ impl Lookahead {
             }
         }
         digraph::propagate(&mut first, corners);
-        lookahead.first = first;
+        lookahead.first = first.into();
 
-        let (mut follow, mut heirs) = (empty, Vec::new());
+        let (mut follow, mut heirs) = (empty(), Vec::new());
         follow.iter_mut().for_each(|words| words.insert(WordId::END.index()));
         for production in backbone.productions.ids() {
             let symbols = backbone.symbols(production);
@@ -54,7 +87,7 @@ impl Lookahead {
             }
         }
         digraph::propagate(&mut follow, heirs);
-        Lookahead { follow, ..lookahead }
+        Lookahead { follow: follow.into(), ..lookahead }
     }
 
     /// Whether a sequence of symbols can begin with a word. `None` if only by being empty.
