@@ -180,8 +180,45 @@ fn questions(model: &Model) -> Vec<(String, BTreeSet<String>)> {
     questions
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
+/// Ways to write a closure, each of which takes another path through the batches, joins and views.
+const CLOSURES: [&str; 5] = [
+    "p(X, Y) :- p(X, Z), e(Z, Y).  p(X, Y) :- e(X, Y).",
+    "p(X, Y) :- e(X, Y).  p(X, Y) :- e(X, Z), p(Z, Y).",
+    "p(X, Y) :- e(X, Y).  p(X, Y) :- p(X, Z), p(Z, Y).",
+    "p(X, Y) :- p(Z, Y), e(X, Z).  p(X, Y) :- e(X, Y).",
+    "p(X, Y) :- q(X, k, Y).  q(X, K, Y) :- q(X, K, Z), f(Z, K, Y).  q(X, k, Y) :- e(X, Y).",
+];
+
+/// Names that lie close together, far apart, or are of several kinds.
+fn node(style: usize, number: usize) -> String {
+    match if style == 5 { number % 5 } else { style } {
+        0 => (number as i64 - 20).to_string(),
+        1 => format!("n{number}"),
+        2 => format!("f({number})"),
+        3 => (number * number * 1_000_003 + 50).to_string(),
+        _ => format!("{number}.5"),
+    }
+}
+
+proptest! { #![proptest_config(seeded(40))]
+
+    #[test]
+    fn a_large_closure_has_the_pairs_that_a_search_finds(edges in prop::collection::vec([0..40_usize, 0..40], 40..70), style in 0..6_usize, rules in prop::sample::select(&CLOSURES[..])) {
+        let mut pairs = BTreeSet::from_iter(edges.iter().copied());
+        let mut pending = edges.clone();
+        while let Some([from, via]) = pending.pop() {
+            pending.extend(edges.iter().filter(|edge| edge[0] == via).map(|edge| [from, edge[1]]).filter(|&pair| pairs.insert(pair)));
+        }
+        let facts = |middle: &str, name: &str| String::from_iter(edges.iter().map(|&[x, y]| format!("{name}({}, {middle}{}).\n", node(style, x), node(style, y))));
+        let mut program = session(&format!("{rules}\n{}{}f(0, other, 0).", facts("", "e"), facts("k, ", "f")));
+        let ([first, last], line) = (edges[0], |&[x, y]: &[usize; 2]| format!("X = {}, Y = {}", node(style, x), node(style, y)));
+        for (goal, wanted) in [("X = _".into(), [None, None]), (format!("X = {}", node(style, first)), [Some(first), None]), (format!("X = _, Y = {}", node(style, last)), [None, Some(last)])] {
+            let expected = BTreeSet::from_iter(pairs.iter().filter(|pair| pair.iter().zip(wanted).all(|(&end, wanted)| wanted.is_none_or(|wanted| wanted == end))).map(line));
+            let count = format!("{goal}, aggregate_all(count, p(X, Y), {})", expected.len());
+            prop_assert!(program.holds(&count).unwrap(), "{}", count);
+            prop_assert_eq!(answer_set(&mut program, &format!("{goal}, p(X, Y)")), expected);
+        }
+    }
 
     #[test]
     fn every_strategy_finds_the_least_model(rules in programs(0)) {

@@ -254,6 +254,11 @@ impl Index {
         }
     }
 
+    #[inline(always)]
+    pub fn find(&self, key: u64) -> Candidates {
+        self.place(key).map_or(self.others, |place| self.buckets[place]).live
+    }
+
     pub fn add(&mut self, pool: &mut Vec<Packed>, key: Option<u64>, candidate: Packed, at_front: bool) {
         const MOST_TO_COPY: usize = 32;
         match key.and_then(|key| self.place(key)) {

@@ -2,7 +2,7 @@
 
 use super::index::{Bucket, Candidates, Index, Path};
 use super::shortcut::MOST_KEYS;
-use super::{Candidate, Links, Packed, Rules};
+use super::{Candidate, Entry, Links, Packed, Rules};
 use crate::automaton::{Clauses, ProcId};
 use crate::engine::{Engine, Runtime};
 use crate::hash::Map;
@@ -219,6 +219,16 @@ impl Selector {
             self.finer.len() - 1
         });
         &mut self.finer[place]
+    }
+}
+
+impl Links {
+    /// The index on one parameter of a procedure that has only ground facts, if a call has built it.
+    pub fn fact_index(&self, procedure: ProcId, param: usize) -> Option<&Index> {
+        let routine = self.routines.get(procedure).filter(|routine| {
+            matches!(routine.entry, Entry::Clauses) && routine.selector.kind == Kind::Facts
+        })?;
+        routine.selector.outer.iter().find(|&&(other, _)| other == param)?.1.as_ref()
     }
 }
 

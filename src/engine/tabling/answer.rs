@@ -40,7 +40,7 @@ impl Engine {
     /// Adds a frozen answer that rests on the current premises.
     #[inline(always)]
     pub(super) fn add_answer(&mut self, id: TableId, answer: &[Term], is_ground: bool) {
-        if !(is_ground && self.stack.premises == Term::NIL && self.takes_plain_answers(id)) {
+        if !(is_ground && self.stack.premises == Term::NIL && self.tables[id].takes_plain_answers()) {
             return self.add_answer_with_care(id, answer, is_ground);
         }
         let table = &mut self.tables[id];
@@ -61,7 +61,9 @@ impl Engine {
         let table = &self.tables[id];
         let may_grow = || {
             table.is_cyclic
-                && rows.clone().any(|row| table.answers.get(row).iter().any(|value| value.size() > 0))
+                && table.answers.values()[rows.start as usize * table.answers.width()..]
+                    .iter()
+                    .any(|value| value.size() > 0)
         };
         if table.is_view || (self.groups.pace() == Pace::Free && !may_grow()) {
             self.release(id, rows);

@@ -169,6 +169,7 @@ impl Engine {
         growth: Growth,
         is_view: bool,
     ) -> TableId {
+        let (policy, settings) = (&self.tables.directories[directory].policy, self.automaton.settings);
         let id = self.tables.tables.push(Table {
             directory,
             call: self.tables.calls.len() as u32,
@@ -188,7 +189,10 @@ impl Engine {
             is_cyclic: false,
             takes_turns: false,
             is_demanded: false,
-            is_plain: self.is_plain(directory),
+            is_plain: policy.moded.is_empty()
+                && policy.sharing != Sharing::Nothing
+                && !settings.record
+                && !settings.trace,
             has_merged: false,
             has_repeats: false,
             has_open_answer: false,

@@ -88,7 +88,10 @@ impl Engine {
     /// Returns answers that are sure to be there, in a batch if it can.
     #[inline]
     pub(in crate::engine) fn start_feeding(&mut self, table: TableId, next: u32, end: u32) -> Pc {
-        self.relay_answers(table, next, end).unwrap_or_else(|| self.feed(table, next, end))
+        let is_plain = self.stack.owner.is_some() && self.tables[table].takes_plain_answers();
+        let batch = is_plain
+            .then(|| self.relay_answers(table, next..end).or_else(|| self.join_answers(table, next..end)));
+        batch.flatten().unwrap_or_else(|| self.feed(table, next, end))
     }
     #[inline(always)]
     pub(in crate::engine) fn feed(&mut self, table: TableId, next: u32, end: u32) -> Pc {
@@ -104,7 +107,7 @@ impl Engine {
     pub(super) fn deliver(&mut self, id: TableId, position: u32) -> Pc {
         self.stats.unifications += 1;
         let table = &self.tables[id];
-        if !table.is_plain || table.has_open_answer || self.runtime.terms.mutable {
+        if !table.takes_plain_answers() || self.runtime.terms.mutable {
             return self.deliver_with_care(id, table.row_at(position));
         }
         let mut pairs =

@@ -19,6 +19,7 @@ mod group;
 mod growth;
 mod item;
 mod itemsets;
+mod join;
 mod last_call;
 mod negation;
 mod pause;
@@ -188,6 +189,12 @@ impl Table {
             notes.resize(row as usize + 1, Note::default());
         }
         &mut notes[row as usize]
+    }
+
+    /// Whether an answer needs no more than to be put in the set, or taken from it.
+    #[inline(always)]
+    fn takes_plain_answers(&self) -> bool {
+        self.is_plain && !self.has_open_answer
     }
 
     fn is_running(&self) -> bool {

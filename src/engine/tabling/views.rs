@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use hashbrown::HashTable;
 
-use super::{State, TableId, widened};
+use super::{State, Table, TableId, widened};
 use crate::engine::Engine;
 use crate::hash::hash_all;
 use crate::term::{Term, Terms};
@@ -62,14 +62,18 @@ impl Index {
         Some(entry.or_insert(Chains { key, answer: NONE, view: NONE }).into_mut())
     }
 
-    /// Files the next answer. Returns the latest view with its key, if it has one.
+    /// Files the next answers, which all have the key of this one. Returns the latest view with
+    /// that key, if there is a key.
     #[inline(always)]
-    fn add_answer(&mut self, answer: &[Term]) -> Option<u32> {
-        let position = self.earlier.len() as u32;
+    fn add_answers(&mut self, answer: &[Term], count: usize) -> Option<u32> {
+        let (first, last) = (self.earlier.len() as u32, (self.earlier.len() + count - 1) as u32);
         let found =
-            self.chains(answer).map(|chains| (std::mem::replace(&mut chains.answer, position), chains.view));
+            self.chains(answer).map(|chains| (std::mem::replace(&mut chains.answer, last), chains.view));
         self.earlier.push(found.map_or(NONE, |(earlier, _)| earlier));
-        self.open.extend(found.is_none().then_some(position));
+        self.earlier.extend(first..last);
+        if found.is_none() {
+            self.open.extend(first..=last);
+        }
         found.map(|(_, view)| view)
     }
 }
@@ -122,7 +126,7 @@ impl Engine {
         let mut views = std::mem::take(&mut table.extras().views);
         let index = views.choose_index(&pattern);
         for position in index.earlier.len() as u32..table.visible {
-            index.add_answer(table.answers.get(table.row_at(position)));
+            index.add_answers(table.answers.get(table.row_at(position)), 1);
         }
         let place = index.views.len() as u32;
         let chains = index.chains(&pattern).expect("the pattern is ground in the columns of its index");
@@ -142,7 +146,8 @@ impl Engine {
         let view = View { table: id, pattern: pattern.into(), is_flat, earlier };
         self.tables.bytes += size_of::<View>() + size_of_val(&view.pattern[..]);
         for position in positions {
-            self.offer(general, self.tables[general].row_at(position), &view);
+            let row = self.tables[general].row_at(position);
+            self.offer(general, row..row + 1, &view);
         }
         index.views.extend((state != State::Complete).then_some(view));
         self.tables[general].extras().views = views;
@@ -152,13 +157,21 @@ impl Engine {
     pub(super) fn forward_to_views(&mut self, general: TableId, rows: Range<u32>) {
         let mut indexes = std::mem::take(&mut self.tables[general].extras().views.indexes);
         for index in &mut indexes {
-            for row in rows.clone() {
-                let Some(mut place) = index.add_answer(self.tables[general].answers.get(row)) else {
-                    index.views.iter().for_each(|view| self.offer_if_running(general, row, view));
+            let mut start = rows.start;
+            while start < rows.end {
+                let answers = &self.tables[general].answers;
+                let first = answers.get(start);
+                let has_its_key = |&row: &u32| {
+                    index.columns.iter().all(|&column| answers.get(row)[column] == first[column])
+                };
+                let run = start..(start + 1..rows.end).find(|row| !has_its_key(row)).unwrap_or(rows.end);
+                start = run.end;
+                let Some(mut place) = index.add_answers(first, run.len()) else {
+                    index.views.iter().for_each(|view| self.offer_if_running(general, run.clone(), view));
                     continue;
                 };
                 while let Some(view) = index.views.get(place as usize) {
-                    self.offer_if_running(general, row, view);
+                    self.offer_if_running(general, run.clone(), view);
                     place = view.earlier;
                 }
             }
@@ -168,35 +181,42 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn offer_if_running(&mut self, general: TableId, row: u32, view: &View) {
+    fn offer_if_running(&mut self, general: TableId, rows: Range<u32>, view: &View) {
         if self.tables[view.table].is_running() {
-            self.offer(general, row, view);
+            self.offer(general, rows, view);
         }
     }
 
-    #[inline(always)]
-    fn offer(&mut self, general: TableId, row: u32, view: &View) {
-        self.stats.unifications += 1;
-        let clashes =
-            |(&ours, &theirs): (&Term, &Term)| ours != theirs && !ours.is_open() && !theirs.is_open();
-        if view.pattern.iter().zip(self.tables[general].answers.get(row)).any(clashes) {
-            return;
-        }
-        let is_plain =
-            view.is_flat && self.takes_plain_answers(general) && self.takes_plain_answers(view.table);
-        let Some((from, into)) = self.tables.tables.pair(general, view.table).filter(|_| is_plain) else {
-            return self.offer_with_care(general, row, view);
+    fn offer(&mut self, general: TableId, rows: Range<u32>, view: &View) {
+        self.stats.unifications += rows.len() as u64;
+        let is_plain = |(from, into): &(&mut Table, &mut Table)| {
+            view.is_flat && from.takes_plain_answers() && into.takes_plain_answers()
         };
-        // Different ground answers stay different.
-        let picked = from.answers.get(row).iter().zip(&view.pattern).filter(|(_, term)| term.is_open());
-        let row = into.answers.push(picked.map(|(value, _)| value));
-        self.admit_plain(view.table, row..row + 1);
+        let Some((from, into)) = self.tables.tables.pair(general, view.table).filter(is_plain) else {
+            return rows.for_each(|row| self.offer_with_care(general, row, view));
+        };
+        let before = into.answers.len();
+        for pairs in rows.map(|row| from.answers.get(row).iter().zip(&view.pattern)) {
+            // Different ground answers stay different.
+            if pairs.clone().all(|(value, term)| value == term || term.as_slot().is_some()) {
+                into.answers.push(pairs.filter(|(_, term)| term.as_slot().is_some()).map(|(value, _)| value));
+            }
+        }
+        let after = into.answers.len();
+        if after > before {
+            self.admit_plain(view.table, before..after);
+        }
     }
 
     #[inline(never)]
     fn offer_with_care(&mut self, general: TableId, row: u32, view: &View) {
-        let (mut values, scratch) = (std::mem::take(&mut self.scratch.projection), &mut self.scratch);
         let answer = self.tables[general].answers.get(row);
+        let clashes =
+            |(&ours, &theirs): (&Term, &Term)| ours != theirs && !ours.is_open() && !theirs.is_open();
+        if view.pattern.iter().zip(answer).any(clashes) {
+            return;
+        }
+        let (mut values, scratch) = (std::mem::take(&mut self.scratch.projection), &mut self.scratch);
         if project(
             &mut self.runtime.terms,
             &view.pattern,
