@@ -16,7 +16,7 @@ from pathlib import Path
 from random import Random
 
 from measure import GNU_TIME, Command, Failed, Run, TimedOut, fastest
-from workloads import HERE, SWI, WORKLOADS, Absent, Bench, Growth, Race, Speedup, Workload
+from workloads import HERE, SWI, WORKLOADS, Absent, Bench, Contest, Growth, Race, Speedup, Workload
 
 PROBES = {
     SWI: ["swipl", "--version"],
@@ -66,6 +66,8 @@ class Runner:
                 return self.growth(workload)
             case Speedup():
                 return self.speedup(workload)
+            case Contest():
+                return self.contest(workload)
 
     def race(self, race: Race) -> Iterator[str]:
         ours = self.run(race.nabla)
@@ -104,6 +106,19 @@ class Runner:
         yield cost("one job", one)
         yield cost("two jobs", two) + ratio("speed", one.seconds / two.seconds, least=speedup.speed)
 
+    def contest(self, contest: Contest) -> Iterator[str]:
+        outputs: set[str] = set()
+        for strategy, command in contest.commands.items():
+            try:
+                run = self.run(command)
+            except TimedOut as reason:
+                yield f"{strategy:<11}{reason}"
+                continue
+            outputs.add(run.output)
+            if len(outputs) > 1:
+                raise Failed(f"{strategy} gives other counts")
+            yield cost(strategy, run)
+
 
 def nabla_commands(workload: Workload) -> list[Command]:
     match workload:
@@ -113,6 +128,8 @@ def nabla_commands(workload: Workload) -> list[Command]:
             return [workload.small, workload.large]
         case Speedup():
             return [workload.one_job, workload.two_jobs]
+        case Contest():
+            return list(workload.commands.values())
 
 
 def parse_options() -> argparse.Namespace:
@@ -155,11 +172,11 @@ def run_all(options: argparse.Namespace, folder: Path) -> bool:
             workload = generate(bench)
             bench.write(".sh", "".join(f"{command}\n" for command in nabla_commands(workload)))
             for line in [] if options.no_run else runner.report(workload):
-                print(f"{name:<19}{line}", flush=True)
+                print(f"{name:<24}{line}", flush=True)
         except Absent as reason:
-            print(f"{name:<19}skipped: {reason}")
+            print(f"{name:<24}skipped: {reason}")
         except Failed as reason:
-            print(f"{name:<19}FAILED: {reason}")
+            print(f"{name:<24}FAILED: {reason}")
             all_agree = False
     return all_agree
 

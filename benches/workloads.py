@@ -46,7 +46,14 @@ class Speedup:
     speed: float = 1.6
 
 
-Workload = Race | Growth | Speedup
+@dataclass(frozen=True)
+class Contest:
+    """The same sentences under each of nabla's strategies."""
+
+    commands: dict[str, Command]
+
+
+Workload = Race | Growth | Speedup | Contest
 
 
 class Absent(Exception):
@@ -185,6 +192,20 @@ def two_jobs(bench: Bench) -> Speedup:
     return Speedup(bench.count(grammar, corpus), bench.count(grammar, corpus, jobs=2))
 
 
+def strategies(bench: Bench, grammar: Path, sentences: list[str]) -> Contest:
+    corpus = bench.write(".txt", lines(sentences))
+    names = ["auto", "top-down", "earley", "bottom-up", "lalr", "alexander"]
+    return Contest({name: bench.count(grammar, corpus, "--strategy", name) for name in names})
+
+
+def strategies_on_corpus(name: str) -> Callable[[Bench], Contest]:
+    return lambda bench: strategies(bench, bench.grammar(f"{name}.dcg"), bench.sentences(name))
+
+
+def strategies_on_sentence(name: str, sentence: str) -> Callable[[Bench], Contest]:
+    return lambda bench: strategies(bench, HERE / "programs" / f"{name}.pl", [sentence])
+
+
 WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
     "closure-left": lambda bench: graph(bench, "closure_left", 1000, 10_000, "path(_, _)", 10),
     "closure-right": lambda bench: graph(bench, "closure_right", 1000, 5000, "path(_, _)", 20),
@@ -211,4 +232,7 @@ WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
     "growth-facts": many_facts,
     "growth-countdown": long_countdown,
     "two-jobs": two_jobs,
+    "strategies-sums": strategies_on_sentence("sums", "n + n ^ < n + n > + " * 5000 + "n"),
+    "strategies-dyck": strategies_on_sentence("dyck", "open close " * 100),
+    **{f"strategies-{name}": strategies_on_corpus(name) for name in ("atis", "commandtalk", "alvey")},
 }
