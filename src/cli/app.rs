@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::console::{Console, Style, json_text};
 use super::options::Options;
-use super::prompt::LastQuery;
+
 use super::trace::Tracer;
 use crate::engine::{Stats, StopReason};
 use crate::session::{Diagnostic, Error, Session, Severity, size_text};
@@ -40,6 +40,16 @@ pub struct App {
     pub is_interactive: bool,
     pub last_query: Option<LastQuery>,
     has_load_errors: Arc<AtomicBool>,
+}
+
+/// What the prompt remembers of a query.
+pub struct LastQuery {
+    pub goal: String,
+    pub has_effects: bool,
+    /// How many answers were shown, if the search was not complete.
+    pub cut_short_at: Option<usize>,
+    pub stats: Stats,
+    pub time: Duration,
 }
 
 impl App {

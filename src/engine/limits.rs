@@ -86,6 +86,15 @@ impl Engine {
         if steps_left == 0 { Err(StopReason::Steps) } else { Ok(()) }
     }
 
+    /// Counts the freezing of large terms as steps, so that the clock is looked at in good time.
+    #[inline(always)]
+    pub(super) fn pay_for_freezing(&mut self) {
+        const COMPOUNDS_PER_STEP: u32 = 16;
+        if self.runtime.terms.effort >= COMPOUNDS_PER_STEP {
+            self.meter.fuel -= i64::from(std::mem::take(&mut self.runtime.terms.effort) / COMPOUNDS_PER_STEP);
+        }
+    }
+
     /// Checks all of them but that on steps.
     pub(super) fn check_limits(&mut self) -> Result<(), StopReason> {
         let (now, memory) = (Instant::now(), self.memory());

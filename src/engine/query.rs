@@ -43,6 +43,7 @@ impl Engine {
             (self.meter, self.stats, self.recorder, self.tracer) =
                 (Default::default(), Stats::default(), Default::default(), Default::default());
             self.runtime.terms.renew_occurs_credit();
+            self.runtime.terms.effort = 0;
         } else {
             self.catch_up();
         }

@@ -5,6 +5,7 @@
 
 use super::heap::first_arg;
 use super::{Functor, Tag, Term, Terms};
+use crate::hash::Map;
 
 /// A cyclic term, which has no frozen form.
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +63,8 @@ impl Terms {
     fn freeze_compound(&mut self, term: Term, vars: &mut Vec<Term>) -> Option<Term> {
         // Each unfinished compound comes with where its frozen arguments start in `pending`.
         self.unfinished.push((term, 0));
+        // Only a term with shared parts takes more steps than the heap has cells.
+        let (mut free_steps, mut finished) = (self.heap.len(), Map::default());
         while let Some(&(compound, start)) = self.unfinished.last() {
             let (functor, args) = self.parts(compound)?;
             if let Some(&arg) = args.get(self.pending.len() - start) {
@@ -71,6 +74,8 @@ impl Terms {
                     self.pending.push(slot);
                 } else if !arg.is_on_heap() {
                     self.pending.push(arg);
+                } else if let Some(&known) = finished.get(&arg) {
+                    self.pending.push(known);
                 } else if self.unfinished.len() <= self.heap.len() {
                     self.unfinished.push((arg, self.pending.len()));
                 } else {
@@ -82,6 +87,11 @@ impl Terms {
             let frozen = self.store.compound(functor, &self.pending[start..]);
             self.pending.truncate(start);
             self.unfinished.pop();
+            self.effort = self.effort.saturating_add(1);
+            free_steps = free_steps.checked_sub(1).unwrap_or_else(|| {
+                finished.insert(compound, frozen);
+                0
+            });
             let Some(&(parent, parent_start)) = self.unfinished.last() else { return Some(frozen) };
             // The parent now points into the store, so each suffix of a long input is frozen once.
             if frozen.tag() == Tag::Ground && !self.mutable {
@@ -132,6 +142,8 @@ impl Terms {
     fn thaw_compound(&mut self, term: Term, values: &mut Vec<Term>) -> Term {
         let mut scan = self.heap.len();
         let root = self.copy_to_heap(term);
+        // Only a term with shared parts is larger than the store.
+        let mut copies = (term.size() as usize > self.store.cells.len()).then(Map::default);
         while let Some(&cell) = self.heap.get(scan) {
             if let Some(slot) = cell.as_slot() {
                 let value = value_of(values, slot);
@@ -140,7 +152,10 @@ impl Terms {
                 }
                 self.heap[scan] = *value;
             } else if self.needs_copy(cell) {
-                self.heap[scan] = self.copy_to_heap(cell);
+                self.heap[scan] = match &mut copies {
+                    Some(copies) => *copies.entry(cell).or_insert_with(|| self.copy_to_heap(cell)),
+                    None => self.copy_to_heap(cell),
+                };
             }
             scan += 1;
         }

@@ -45,6 +45,8 @@ pub struct Terms {
     occurs_credit: usize,
     /// Set for programs that use `setarg/3`: live terms then share nothing with the store.
     pub mutable: bool,
+    /// How many compounds have been frozen, for whoever counts that as work.
+    pub effort: u32,
     pending: Vec<Term>,
     pairs: Vec<(Term, Term)>,
     unfinished: Vec<(Term, usize)>,
@@ -76,6 +78,7 @@ impl Default for Terms {
             protected: 0,
             occurs_credit: unify::FULL_CREDIT,
             mutable: false,
+            effort: 0,
             pending: Vec::new(),
             pairs: Vec::new(),
             unfinished: Vec::new(),

@@ -1,6 +1,7 @@
 //! Operations on frozen terms: matching, substitution and generalisation.
 
 use super::freeze::value_of;
+use super::walk::Revisits;
 use super::{Shape, Tag, Term, Terms};
 use crate::hash::Map;
 
@@ -9,7 +10,7 @@ impl Terms {
     /// If so, `values` holds the part of `specific` that each slot of `general` stands for.
     pub fn subsumes(&self, general: &[Term], specific: &[Term], values: &mut Vec<Term>) -> bool {
         values.clear();
-        let mut pending = Vec::new();
+        let (mut pending, mut revisits) = (Vec::new(), Revisits::new(self));
         let mut next = Some((general, specific));
         while let Some((generals, specifics)) = next.take().or_else(|| pending.pop()) {
             for (&general, &specific) in generals.iter().zip(specifics) {
@@ -23,7 +24,9 @@ impl Terms {
                     if self.key(general) != self.key(specific) {
                         return false;
                     }
-                    pending.extend(next.replace((self.args(general), self.args(specific))));
+                    if !revisits.is_repeat((general, specific)) {
+                        pending.extend(next.replace((self.args(general), self.args(specific))));
+                    }
                 } else if general != specific {
                     return false;
                 }
@@ -44,9 +47,12 @@ impl Terms {
     /// The most specific term of which both are instances, save that it repeats no variable.
     /// Its slots are numbered from `next_slot`.
     pub fn generalise(&mut self, left: Term, right: Term, next_slot: &mut u32) -> Term {
+        // Shared parts would be spelt out, so a result larger than this is cut short with variables.
+        let mut room = 1_usize << 16;
         self.rebuild((left, right), |terms, (left, right)| match (terms.parts(left), terms.parts(right)) {
             _ if left == right && !left.is_open() => Part::Whole(left),
-            (Some((ours, lefts)), Some((theirs, rights))) if ours == theirs => {
+            (Some((ours, lefts)), Some((theirs, rights))) if ours == theirs && room > 0 => {
+                room -= 1;
                 Part::Compound(ours.name(), lefts.iter().copied().zip(rights.iter().copied()).collect())
             }
             _ => {

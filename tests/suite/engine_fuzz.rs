@@ -1,9 +1,10 @@
 //! Seeded fuzzing of the engine: random programs, under every strategy and search and a step limit.
-//! None may panic, and a query must give the same lines when it is asked again.
+//! None may panic or hang, and a query must give the same lines when it is asked again.
 //!
 //! `NABLA_FUZZ_SECONDS` and `NABLA_FUZZ_SEED` work as they do for the readers.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::channel;
+use std::time::Duration;
 
 use nabla::{Error, ParseOptions, Search, Session, Strategy};
 
@@ -132,8 +133,10 @@ fn the_engine_survives() {
         let search =
             [Search::Tabled, Search::DepthFirst, Search::BreadthFirst][random.below(12).saturating_sub(9)];
         let (is_traced, steps) = (random.below(8) == 0, 10 << random.below(12));
-        let trial = || {
-            let mut session = pristine.session();
+        let label =
+            format!("program {count}, {strategy:?}, {search:?}, {steps} steps, {goals:?}:\n{program}");
+        let (mut session, (done, outcome)) = (pristine.session(), channel());
+        std::thread::spawn(move || {
             session.load_text("fuzz.pl", &program).unwrap();
             session.set_step_limit(Some(if is_traced { steps.min(100) } else { steps }));
             session.set_memory_limit(Some(16 << 20));
@@ -152,11 +155,8 @@ fn the_engine_survives() {
             if let Ok(forest) = session.parser(&ParseOptions::default()).unwrap().parse("a b a") {
                 assert_eq!(forest.trees().next().is_none(), forest.count() == 0.into());
             }
-        };
-        let outcome = catch_unwind(AssertUnwindSafe(trial));
-        assert!(
-            outcome.is_ok(),
-            "program {count}, {strategy:?}, {search:?}, {steps} steps, {goals:?}:\n{program}"
-        );
+            done.send(()).unwrap();
+        });
+        assert_eq!(outcome.recv_timeout(Duration::from_secs(30)), Ok(()), "{label}");
     }
 }

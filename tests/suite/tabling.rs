@@ -131,3 +131,21 @@ fn a_loop_of_tables_is_reused_until_something_under_it_changes() {
     );
     assert_eq!([ask("assertz(e(2, 3))"), ask("p(1, Y)")], [(1, false), (3, true)]);
 }
+
+#[test]
+fn terms_that_double_by_sharing_stay_small() {
+    let mut program = session(
+        "p(_).  p(g(X, X)) :- p(X).  q(X, X).  q(X, Y) :- q(g(X, X), Y).
+         double(0, T, T) :- !.  double(N, T, U) :- M is N - 1, double(M, g(T, T), U).
+         :- table same/2.  same(T, T).  twice(f(X), X).  twice(g(T, T), X) :- twice(T, X).",
+    );
+    for (goal, expected) in [
+        ("double(200, _, _T), same(_T, _U), _T == _U", "true"),
+        ("aggregate_all(count, limit(150, twice(_, _)), N)", "N = 150"),
+        ("aggregate_all(count, limit(40, q(_, _)), _N), once(p(g(g(_, _), _)))", "true"),
+    ] {
+        assert_eq!(answers(&mut program, goal), [expected]);
+    }
+    let asserted = try_answers(&mut program, "double(200, _, T), assertz(big(T)), big(_)");
+    assert!(matches!(asserted, Err(Error::Stopped(StopReason::Memory, _))));
+}

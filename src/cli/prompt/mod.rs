@@ -18,8 +18,6 @@ use crate::syntax::compose;
 use editor::Editor;
 use entry::Entry;
 
-pub use pager::LastQuery;
-
 pub fn run(app: &mut App) -> Result<Status, Error> {
     if io::stdin().is_terminal() { converse(app) } else { filter::run(app) }
 }

@@ -5,23 +5,12 @@ use std::time::{Duration, Instant};
 use console::{Key, Term};
 
 use crate::cli::answers::{print_answer, print_false};
-use crate::cli::app::{App, Status};
+use crate::cli::app::{App, LastQuery, Status};
 use crate::cli::console::{Console, Style};
 use crate::cli::trace::Tracer;
-use crate::engine::Stats;
 use crate::session::{Answers, Error};
 
 const PAGE: usize = 10;
-
-/// What the prompt remembers of a query.
-pub struct LastQuery {
-    pub goal: String,
-    pub has_effects: bool,
-    /// How many answers were shown, if the search was not complete.
-    pub cut_short_at: Option<usize>,
-    pub stats: Stats,
-    pub time: Duration,
-}
 
 struct Pager<'a> {
     console: &'a Console,

@@ -11,7 +11,7 @@ mod declarations;
 mod goals;
 mod io;
 mod lists;
-pub(super) mod prelude;
+mod prelude;
 pub mod reference;
 mod state;
 mod system;
@@ -117,8 +117,18 @@ pub fn native(id: BuiltinId) -> Native {
     NATIVES[id.index()]
 }
 
+impl Runtime {
+    /// A runtime with the built-ins and the prelude.
+    pub fn new() -> Runtime {
+        let mut runtime = Runtime::empty();
+        register(&mut runtime.terms, &mut runtime.program);
+        prelude::load(&mut runtime);
+        runtime
+    }
+}
+
 /// Defines every built-in in the module `system`.
-pub(super) fn register(terms: &mut Terms, program: &mut Program) {
+fn register(terms: &mut Terms, program: &mut Program) {
     for (index, &Definition { head, purity, .. }) in definitions().enumerate() {
         let (name, modes) = head.split_once('(').unwrap_or((head, ""));
         let pred = program.local(Atom::SYSTEM, Functor::new(terms.atom(name), arity(head)));

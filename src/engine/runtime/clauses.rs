@@ -58,6 +58,11 @@ pub enum Addition {
 impl Runtime {
     /// Adds `Head`, `Head :- Body` or `Head, Guard => Body`, any of which may name its module.
     pub fn add_clause(&mut self, clause: Frozen, module: Atom, how: Addition) -> Result<ClauseId, Exception> {
+        // Its code spells out the parts that it shares.
+        self.reserve(
+            if clause.term.is_open() { clause.term.size() as usize } else { 0 },
+            8 * size_of::<Term>(),
+        )?;
         let mut slots = clause.slots;
         let (body_module, term) = self.unqualify(clause.term, module)?;
         let [head, mut body] = match self.terms.shape(term) {

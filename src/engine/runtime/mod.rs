@@ -15,7 +15,7 @@ pub use globals::Globals;
 pub use random::Random;
 pub use streams::{Input, Output, Stream, StreamId, Streams};
 
-use super::builtins::{self, arithmetic};
+use super::builtins::arithmetic;
 use super::{Exception, Limits, StopReason};
 use crate::hash::Set;
 use crate::program::Program;
@@ -42,19 +42,12 @@ pub struct Runtime {
     pub(super) born: Instant,
 }
 
-impl Default for Runtime {
-    fn default() -> Runtime {
-        Runtime::new()
-    }
-}
-
 impl Runtime {
-    /// A runtime with the built-ins and the prelude.
-    pub fn new() -> Runtime {
-        let (mut terms, mut program) = (Terms::default(), Program::default());
+    /// A runtime with no predicate at all.
+    pub(super) fn empty() -> Runtime {
+        let (mut terms, program) = (Terms::default(), Program::default());
         let syntax = Syntax::new(&mut terms);
-        builtins::register(&mut terms, &mut program);
-        let mut runtime = Runtime {
+        Runtime {
             streams: Streams::new(&mut terms),
             unknown_fails: false,
             globals: Globals::default(),
@@ -67,9 +60,7 @@ impl Runtime {
             terms,
             program,
             syntax,
-        };
-        builtins::prelude::load(&mut runtime);
-        runtime
+        }
     }
 
     /// A copy with the same program, whose standard streams are not connected to anything.

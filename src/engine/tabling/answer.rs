@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::group::{Pace, Task};
+use super::growth::IN_PROLOG_ORDER;
 use super::{Status, TableId};
 use crate::automaton::Sharing;
 use crate::engine::code::Pc;
@@ -10,9 +11,6 @@ use crate::engine::{Engine, Label};
 use crate::index::Id;
 use crate::term::Term;
 
-/// A cyclic table releases this many answers in the order of backtracking. After that, those that
-/// outgrow its bound wait for the smaller ones, so that each of infinitely many arrives.
-pub const IN_PROLOG_ORDER: u32 = 100;
 /// How much larger than its call an answer may be, at first.
 const SLACK: u32 = 8;
 
@@ -25,6 +23,7 @@ impl Engine {
         answer.clear();
         self.stack.base_values(self.stack.frame).iter().for_each(|&value| answer.push(value));
         let is_finite = self.runtime.terms.freeze_all(&mut answer, &mut self.scratch.vars).is_ok();
+        self.pay_for_freezing();
         let before = self.tables[table].answers.len();
         if is_finite {
             self.add_answer(table, &answer, self.scratch.vars.is_empty());

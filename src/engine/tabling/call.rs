@@ -137,6 +137,7 @@ impl Engine {
             self.groups.is_looping = false;
             self.tables.merged.clear();
         }
+        self.pay_for_freezing();
         let growth = Growth::of(call, self.stack.owner.map(|parent| self.tables[parent].growth));
         let general = self.general_call(directory, call, growth);
         let table = self.new_table(directory, call, width, growth, general.is_some());

@@ -1,18 +1,13 @@
 //! The pop: returning the answers of a table to a caller, whose frame holds what it has for the
 //! variables of the table's call.
 
-use super::answer::IN_PROLOG_ORDER;
 use super::group::{Pace, Task};
+use super::growth::{FIRST_TURN, IN_PROLOG_ORDER, TURN};
 use super::{State, Status, TableId};
 use crate::engine::Engine;
 use crate::engine::code::Pc;
 use crate::engine::machine::Alt;
 use crate::engine::premises::{Delay, Premise};
-
-/// How many answers of a table that may be endless a caller takes before others have a turn: the
-/// first time, when it gives up the order of backtracking, and from then on.
-const FIRST_TURN: u32 = 1000;
-pub const TURN: u32 = 4;
 
 impl Engine {
     /// `patience` is 0 until the caller has seen what state the table is in.

@@ -8,10 +8,10 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::consume::TURN;
-use super::pause::{Demand, Paused, PausedId};
+use super::growth::TURN;
+use super::pause::{Demand, Paused};
 use super::scope::Scope;
-use super::{Consumer, State, TableId};
+use super::{Consumer, PausedId, State, TableId};
 use crate::automaton::Schedule;
 use crate::engine::Engine;
 use crate::engine::code::Pc;

@@ -1,8 +1,17 @@
-//! Signs that a chain of calls may never end.
+//! Signs that a search may never end, and how long it keeps the order of backtracking in spite of them.
 
 use super::TableId;
 use crate::engine::Engine;
 use crate::term::Term;
+
+/// A cyclic table releases this many answers in the order of backtracking. After that, those that
+/// outgrow its bound wait for the smaller ones, so that each of infinitely many arrives.
+pub const IN_PROLOG_ORDER: u32 = 100;
+
+/// How many answers of a table that may be endless a caller takes before others have a turn: the
+/// first time, when it gives up the order of backtracking, and from then on.
+pub const FIRST_TURN: u32 = 1000;
+pub const TURN: u32 = 4;
 
 /// A chain of growing calls gives way to other clauses when it is this long. That gives up the order
 /// of backtracking, so it is put off for as long as memory allows, unless backtracking loops anyway.

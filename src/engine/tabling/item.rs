@@ -3,7 +3,7 @@
 
 use hashbrown::HashTable;
 
-use super::{Note, TableId};
+use super::{Consumer, Note, TableId};
 use crate::engine::code::Pc;
 use crate::engine::machine::{Alt, HEADER};
 use crate::engine::premises::Premise;
@@ -11,22 +11,6 @@ use crate::engine::{Engine, Label};
 use crate::hash::hash_all;
 use crate::index::Id;
 use crate::term::Term;
-
-/// An item that waits for answers.
-pub struct Consumer {
-    pub owner: TableId,
-    /// The position of the first answer that it has not had.
-    pub next: u32,
-    /// Frozen together: the number of premises, the premises, the call's variables, and the frames
-    /// from the outermost in.
-    pub saved: Box<[Term]>,
-}
-
-impl Consumer {
-    pub fn bytes(&self) -> usize {
-        size_of::<Consumer>() + size_of_val(&self.saved[..])
-    }
-}
 
 /// The items at which computations have been merged. Each is its length, and then its terms.
 #[derive(Default)]

@@ -28,6 +28,7 @@ mod repeats;
 mod reuse;
 mod rows;
 mod scope;
+mod table;
 mod trie;
 mod views;
 mod wellfounded;
@@ -39,22 +40,21 @@ use hashbrown::HashTable;
 
 pub use group::Groups;
 
-use super::NodeId;
 use super::machine::Failure;
 use crate::automaton::{ProcId, TablePolicy};
 use crate::hash::{Map, Set, hasher};
 use crate::index::{IdVec, id_type};
 use crate::program::PredId;
 use crate::term::Term;
-use item::{Consumer, Merged};
-use pause::PausedId;
+use item::Merged;
 use rows::Rows;
+use table::{Consumer, Note, State, Status, Table};
 use trie::Trie;
-use views::Views;
 
 id_type!(pub TableId);
 id_type!(pub DirectoryId);
 id_type!(pub FailureId);
+id_type!(pub PausedId);
 
 /// The tables of one procedure.
 struct Directory {
@@ -76,129 +76,6 @@ impl Directory {
     #[inline(always)]
     fn dropped(&self) -> &[usize] {
         self.policy.restriction.as_ref().map_or(&[], |restriction| &restriction.dropped)
-    }
-}
-
-pub struct Table {
-    directory: DirectoryId,
-    /// Where the arguments of its call start in [`Tables::calls`].
-    call: u32,
-    state: State,
-    /// The table whose computation first made the call.
-    parent: Option<TableId>,
-    growth: growth::Growth,
-    /// An answer is the values of the call's variables.
-    answers: Rows,
-    /// How many of the answers have been released. The others are held back for now.
-    visible: u32,
-    /// The low bits of [`Tables::effects`] when it was last called.
-    effects_at_call: u16,
-    consumers: Vec<Consumer>,
-    extras: Option<Box<Extras>>,
-    /// Whether a new call can find it.
-    is_listed: bool,
-    /// Whether the program changed while it was being filled.
-    is_stale: bool,
-    /// Whether it takes its answers from a more general table.
-    is_view: bool,
-    /// Whether it is on the agenda.
-    is_scheduled: bool,
-    /// Whether backtracking would never get to the end of its call.
-    loops: bool,
-    /// Whether its answers are fed back into its own group.
-    is_cyclic: bool,
-    /// Whether it has had to put off a computation, for others to have a turn.
-    takes_turns: bool,
-    /// Whether a caller has met it while it was paused, and may come back for more.
-    is_demanded: bool,
-    /// Whether nothing is kept of an answer but its values.
-    is_plain: bool,
-    has_merged: bool,
-    has_repeats: bool,
-    has_open_answer: bool,
-    has_certain_answer: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum State {
-    /// With its place on the stack of incomplete tables.
-    Running(u32),
-    Paused(PausedId),
-    Complete,
-    Failed(FailureId),
-}
-
-/// What most tables do without.
-#[derive(Default)]
-struct Extras {
-    /// The rows in the order of their release, if that is not the order in which they were found.
-    order: Option<Vec<u32>>,
-    /// Larger answers than this are held back.
-    bound: u32,
-    notes: Vec<Note>,
-    /// The number in the trace of the item that made the call.
-    item: usize,
-    views: Views,
-    /// The answers with variables, and how many rows have been considered for it.
-    open_answers: (Trie<u32>, u32),
-    /// For a mode-directed table, the row that is now the best for each key.
-    best: Map<Box<[Term]>, u32>,
-}
-
-/// What is known of an item besides its terms.
-#[derive(Clone, Copy, Default)]
-struct Note {
-    status: Status,
-    node: Option<NodeId>,
-    item: usize,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Status {
-    #[default]
-    True,
-    /// It rests on delays. In a complete table, it is undefined.
-    Conditional,
-    /// Found to be false, or replaced by a better one.
-    Withdrawn,
-}
-
-impl Table {
-    fn extras(&mut self) -> &mut Extras {
-        self.extras.get_or_insert_default()
-    }
-
-    /// The row of the answer that was released at this position.
-    #[inline]
-    fn row_at(&self, position: u32) -> u32 {
-        self.order().map_or(position, |order| order[position as usize])
-    }
-
-    #[inline(always)]
-    fn order(&self) -> Option<&[u32]> {
-        self.extras.as_ref()?.order.as_deref()
-    }
-
-    fn note(&self, row: u32) -> Note {
-        self.extras.as_ref().and_then(|extras| extras.notes.get(row as usize)).copied().unwrap_or_default()
-    }
-
-    fn note_mut(&mut self, row: u32) -> &mut Note {
-        let notes = &mut self.extras().notes;
-        if notes.len() <= row as usize {
-            notes.resize(row as usize + 1, Note::default());
-        }
-        &mut notes[row as usize]
-    }
-
-    /// Whether an answer needs no more than to be put in the set, or taken from it.
-    #[inline(always)]
-    fn takes_plain_answers(&self) -> bool {
-        self.is_plain && !self.has_open_answer
-    }
-
-    fn is_running(&self) -> bool {
-        matches!(self.state, State::Running(_))
     }
 }
 

@@ -5,14 +5,12 @@
 //! little, and the work done unasked stays in proportion to the work that was asked for.
 
 use super::group::{Group, Groups, Pace};
-use super::{State, TableId};
+use super::{PausedId, State, TableId};
 use crate::engine::Engine;
 use crate::engine::code::Pc;
 use crate::engine::machine::{Alt, Choice, Context};
-use crate::index::id_type;
-use crate::term::{Lifted, Term};
 
-id_type!(pub PausedId);
+use crate::term::{Lifted, Term};
 
 /// The steps for which a group may at first sit on an answer that is urgently wanted.
 const FIRST_SLICE: u64 = 1 << 10;

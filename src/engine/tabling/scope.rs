@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 
 use super::TableId;
-use super::consume::TURN;
 use super::group::{Groups, Task};
+use super::growth::TURN;
 use crate::engine::Engine;
 use crate::engine::code::Pc;
 use crate::engine::machine::{Alt, Context};

@@ -15,6 +15,9 @@ struct Node(u32);
 
 const ROOT: Node = Node(0);
 const ANY: Term = Term::slot(0);
+/// A tuple that takes longer to spell is left out. It is too particular to be of use, and shared
+/// parts can make it exponentially long.
+const LONGEST: usize = 1 << 9;
 
 impl<T> Default for Trie<T> {
     fn default() -> Self {
@@ -24,17 +27,18 @@ impl<T> Default for Trie<T> {
 
 impl<T: Copy> Trie<T> {
     pub fn insert(&mut self, terms: &Terms, tuple: &[Term], value: T) {
-        let mut node = ROOT;
-        let mut pending: Vec<Term> = tuple.iter().rev().copied().collect();
+        let (mut pending, mut symbols) = (Vec::from_iter(tuple.iter().rev().copied()), Vec::new());
         while let Some(term) = pending.pop() {
-            let mut symbol = term;
-            if term.is_open() {
-                symbol = terms.key(term).unwrap_or(ANY);
-                pending.extend(terms.args(term).iter().rev());
+            if symbols.len() == LONGEST {
+                return;
             }
-            let new = Node(self.children.len() as u32 + 1);
-            node = *self.children.entry((node, symbol)).or_insert(new);
+            symbols.push(if term.is_open() { terms.key(term).unwrap_or(ANY) } else { term });
+            pending.extend(terms.args(term).iter().rev().filter(|_| term.is_open()));
         }
+        let node = symbols.into_iter().fold(ROOT, |node, symbol| {
+            let new = Node(self.children.len() as u32 + 1);
+            *self.children.entry((node, symbol)).or_insert(new)
+        });
         self.leaves.entry(node).or_default().push(value);
     }
 

@@ -1,12 +1,15 @@
 //! From the goals of a clause to the steps of a rule. The strategy fills in what is its own.
 
-use super::outline::{Arc, Lifetimes, Outline, each_term, goal_term};
+mod control;
+mod guided;
+mod positions;
+
+use super::outline::{Lifetimes, Outline, goal_term};
 use super::trees::Erasure;
 use super::{
-    Alternative, Builder, Definition, Flavor, Joins, Move, Primitive, ProcId, Rule, Search, Settings, Step,
-    Strategy, TablePolicy, Trees, slots,
+    Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, Search, Settings, Step, Strategy, Trees, slots,
 };
-use crate::program::{Branch, ClauseId, Goal, PredId, Purity, Site};
+use crate::program::{ClauseId, Goal, PredId, Purity, Site};
 use crate::term::{Functor, Term};
 
 pub struct Translation<'a, 'b> {
@@ -34,7 +37,7 @@ pub struct Translation<'a, 'b> {
     pub waiting: Option<Term>,
     /// The slots that stand for places in the input.
     pub places: Vec<Term>,
-    pub(super) erasure: Erasure,
+    erasure: Erasure,
     sites: Vec<(Term, Site)>,
     /// How many calls may have had several answers, and where paths were last merged.
     branching: usize,
@@ -408,95 +411,6 @@ impl<'a, 'b> Translation<'a, 'b> {
         }
     }
 
-    fn choice(&mut self, branches: &[Branch], rest: &Rest<'_>, steps: &mut Vec<Step>) {
-        self.done += 1;
-        let (fork, before, waiting) = (self.position, self.branching, self.waiting);
-        let (mut alternatives, mut ends) = (Vec::new(), Vec::new());
-        let mut branching = before;
-        for branch in branches {
-            (self.position, self.branching, self.waiting) = (fork, before, waiting);
-            let condition = branch.condition.as_ref().map(|condition| self.condition(condition, branch.soft));
-            let mut steps = Vec::new();
-            self.sequence(&branch.body, Some(rest), rest.committed, &mut steps);
-            ends.extend(self.outline.is_some().then(|| self.position_atom()));
-            alternatives.push(Alternative { condition, soft: branch.soft, steps });
-            branching = branching.max(self.branching + usize::from(branch.condition.is_none()));
-        }
-        (self.branching, self.waiting) = (branching, None);
-        self.step_on();
-        ends.into_iter().for_each(|end| self.add_arc(end, Term::TRUE, None));
-        steps.push(Step::Choice(alternatives));
-        self.builder.scheme().advance(self, steps);
-    }
-
-    fn condition(&mut self, goals: &[Goal], soft: bool) -> Vec<Step> {
-        let translate =
-            |translation: &mut Self, steps: &mut Vec<Step>| translation.sequence(goals, None, true, steps);
-        if !soft {
-            return self.fairly(goals, translate);
-        }
-        let mut steps = Vec::new();
-        translate(self, &mut steps);
-        steps
-    }
-
-    /// Puts pure goals that may meet an endless table in a scope of their own.
-    fn fairly(&mut self, goals: &[Goal], translate: impl FnOnce(&mut Self, &mut Vec<Step>)) -> Vec<Step> {
-        let mut steps = Vec::new();
-        translate(self, &mut steps);
-        let Builder { automaton, terms, program } = self.builder;
-        let reach = self.is_users.then(|| automaton.plan.of_body(terms, program, goals));
-        if reach.is_some_and(|reach| reach.tables && !reach.open && reach.purity < Purity::Effect) {
-            let scope = self.fresh();
-            steps.insert(0, Step::Primitive(Primitive::Scope, vec![scope]));
-            steps.push(Step::Primitive(Primitive::Leave, vec![scope]));
-        }
-        steps
-    }
-
-    fn negation(&mut self, goals: &[Goal]) -> Step {
-        let (fork, branching) = (self.position, self.branching);
-        let step = if self.may_be_undefined(goals) {
-            self.well_founded_negation(goals)
-        } else {
-            let holds = Alternative::guarded(self.condition(goals, false), vec![Step::Fail]);
-            Step::Choice(vec![holds, Alternative::plain(Vec::new())])
-        };
-        (self.position, self.branching) = (fork, branching);
-        step
-    }
-
-    fn may_be_undefined(&mut self, goals: &[Goal]) -> bool {
-        if !self.is_users || self.settings.search != Search::Tabled {
-            return false;
-        }
-        let pred = self.pred();
-        let Builder { automaton, terms, program } = self.builder;
-        let reach = automaton.plan.of_body(terms, program, goals);
-        reach.purity < Purity::Effect
-            && (reach.undefined
-                || pred.is_some_and(|pred| automaton.plan.negates_in_loop(terms, program, pred, goals)))
-    }
-
-    /// The negated goals get a table of their own, whose having no answer can be left open.
-    fn well_founded_negation(&mut self, goals: &[Goal]) -> Step {
-        let mut steps = Vec::new();
-        self.sequence(goals, None, true, &mut steps);
-        let mut mentioned = self.lifetimes.needed_after(self.done);
-        Goal::walk(goals, &mut |goal| each_term(goal, |term| mentioned.push(term)));
-        if self.is_traced() {
-            mentioned.push(self.below);
-        } else {
-            mentioned.clear();
-            Step::each_term(&steps, &mut |term| mentioned.push(term));
-        }
-        let mentioned = self.builder.terms.list(&mentioned, Term::NIL);
-        let params = self.builder.terms.variables(mentioned);
-        let rule = Rule { params: params.clone(), steps, slots: self.slots, clause: self.clause };
-        let table = TablePolicy { owner: self.pred(), ..TablePolicy::default() };
-        Step::Negate(self.builder.auxiliary(Definition::of_rule(rule, Some(table))), params)
-    }
-
     /// The procedure that a goal calls, and its arguments.
     pub fn callee(&mut self, pred: PredId, goal: Term) -> (ProcId, Vec<Term>) {
         let args = self.builder.terms.args(goal).to_vec();
@@ -542,70 +456,5 @@ impl<'a, 'b> Translation<'a, 'b> {
 
     pub fn slot_count(&self) -> u32 {
         self.slots
-    }
-
-    /// Moves to the position after a call.
-    pub fn step_past_call(&mut self) {
-        self.done += 1;
-        self.step_on();
-    }
-
-    fn step_on(&mut self) {
-        self.positions += 1;
-        self.position = self.positions;
-    }
-
-    fn add_arc(&mut self, from: Term, goal: Term, callee: Option<PredId>) {
-        let to = self.position_atom();
-        self.outline.iter_mut().for_each(|outline| outline.arcs.push(Arc { from, to, goal, callee }));
-    }
-
-    /// The variables that the current position carries.
-    pub fn position_variables(&self) -> Vec<Term> {
-        match self.settings.strategy {
-            Strategy::TopDown => self.lifetimes.variables.clone(),
-            _ => self.lifetimes.needed_after(self.done),
-        }
-    }
-
-    /// `nabla.K.I(Variables)`
-    pub fn position_atom(&mut self) -> Term {
-        let name = format!("nabla.{}.{}", self.number.unwrap_or(0), self.position);
-        self.builder.term(&name, &self.position_variables())
-    }
-
-    pub fn is_traced(&self) -> bool {
-        self.settings.trace && self.number.is_some()
-    }
-
-    /// Reports an item, if the run is traced. Returns the slot that will hold its number.
-    pub fn report(
-        &mut self,
-        by: Move,
-        atoms: [Term; 2],
-        joins: Joins,
-        push: Option<Term>,
-        steps: &mut Vec<Step>,
-    ) -> Option<Term> {
-        self.is_traced().then(|| {
-            let (number, pred) = (self.fresh(), self.pred());
-            let args = [number].into_iter().chain(atoms).chain(push).collect();
-            steps.push(Step::Primitive(Primitive::Item { by, joins, pred }, args));
-            number
-        })
-    }
-
-    /// The slot that will hold the number of the item reached last, if the run is traced.
-    pub fn current_item(&mut self, steps: &mut Vec<Step>) -> Option<Term> {
-        let number = self.is_traced().then(|| self.fresh())?;
-        steps.push(Step::Primitive(Primitive::CurrentItem, vec![number]));
-        Some(number)
-    }
-
-    pub fn report_position(&mut self, by: Move, joins: Joins, push: Option<Term>, steps: &mut Vec<Step>) {
-        if self.is_traced() {
-            let atoms = [self.position_atom(), self.below];
-            self.report(by, atoms, joins, push, steps);
-        }
     }
 }
