@@ -43,7 +43,8 @@ impl fmt::Display for Transition {
 
 /// A stack atom as text. Positions and the bottom of the stack go unquoted, as in Lang's figures.
 pub fn spell(terms: &Terms, ops: &Ops, atom: Term, names: &[String]) -> String {
-    let writer = Writer::new(terms, ops).names(names).priority(999);
+    const LONGEST: usize = 1 << 16;
+    let writer = Writer::new(terms, ops).names(names).priority(999).limit(LONGEST);
     match terms.shape(atom) {
         Shape::Compound(name, args)
             if terms.name(name).starts_with("nabla.") || terms.name(name).is_empty() =>

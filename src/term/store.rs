@@ -66,7 +66,7 @@ impl Store {
             return known;
         }
         if self.compounds.len() == self.compounds.capacity() && self.cells.len() < 32 * self.compounds.len() {
-            self.rehash();
+            self.rehash(2 * self.compounds.len());
         }
         let address = self.append(functor, args);
         self.compounds.insert_unique(hash, address, |&other| hash_at(&self.cells, other as usize));
@@ -88,12 +88,12 @@ impl Store {
         address as u32
     }
 
-    /// Doubles the table. Reading the cells in order makes loading many facts a tenth faster.
+    /// Reading the cells in order makes loading many facts a tenth faster.
     #[cold]
-    fn rehash(&mut self) {
-        let count = std::mem::take(&mut self.compounds).len();
+    fn rehash(&mut self, room: usize) {
+        self.compounds = HashTable::new();
         let Store { cells, first_parents, compounds, .. } = self;
-        *compounds = HashTable::with_capacity(2 * count);
+        *compounds = HashTable::with_capacity(room);
         let mut address = 0;
         while address < cells.len() {
             let args = &cells[address + 1..][..Functor::from_cell(cells[address]).arity()];
@@ -126,6 +126,18 @@ fn hash_compound(functor: Term, args: &[Term]) -> u64 {
 impl Terms {
     pub fn atom(&mut self, name: &str) -> Atom {
         Atom::new(self.atoms.intern(name) as usize)
+    }
+
+    /// How many compounds are found by hashing.
+    pub fn hashed_count(&self) -> usize {
+        self.store.compounds.len()
+    }
+
+    /// Makes room for that many of those, so that a large file need not rehash them again and again.
+    pub fn expect_hashed(&mut self, count: usize) {
+        if count > self.store.compounds.capacity() {
+            self.store.rehash(count);
+        }
     }
 
     /// The atom of that name, if there is one already.

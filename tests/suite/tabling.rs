@@ -149,3 +149,20 @@ fn terms_that_double_by_sharing_stay_small() {
     let asserted = try_answers(&mut program, "double(200, _, T), assertz(big(T)), big(_)");
     assert!(matches!(asserted, Err(Error::Stopped(StopReason::Memory, _))));
 }
+
+#[test]
+fn a_trace_cuts_an_enormous_term_short() {
+    struct Bounded;
+    impl nabla::Observer for Bounded {
+        fn item(&mut self, item: &nabla::Item) {
+            assert!(item.top.len() < 1 << 20);
+        }
+    }
+    let mut program = session("double(0, _).  double(s(N), T) :- double(N, g(T, T)).");
+    program.observe(Bounded);
+    program.set_trace(true);
+    assert_eq!(
+        answers(&mut program, &format!("double({}0{}, a)", "s(".repeat(22), ")".repeat(22))),
+        ["true"]
+    );
+}

@@ -254,6 +254,10 @@ impl Index {
         }
     }
 
+    pub fn is_large(&self) -> bool {
+        self.buckets.len() > 1 << 14
+    }
+
     #[inline(always)]
     pub fn find(&self, key: u64) -> Candidates {
         self.place(key).map_or(self.others, |place| self.buckets[place]).live

@@ -2,7 +2,7 @@
 
 use super::frame::Frame;
 use super::{Alt, HEADER};
-use crate::automaton::ProcId;
+use crate::automaton::{Primitive, ProcId};
 use crate::engine::builtins::{Native, arithmetic};
 use crate::engine::code::{Args, Callee, Comparison, Instr, Operand, Operation, Pc, Reg};
 use crate::engine::link::{Entry, Target};
@@ -135,6 +135,9 @@ impl Engine {
                     }
                     Instr::Builtin { native, pred, has_effect, args } => {
                         break self.builtin(native, pred, has_effect, args, pc);
+                    }
+                    Instr::Primitive { primitive: Primitive::Merge, args, .. } if args.range().is_empty() => {
+                        break next_if(self.merge(next, None));
                     }
                     Instr::Primitive { primitive, args, size } => {
                         break self.primitive(primitive, args, size as usize, pc);

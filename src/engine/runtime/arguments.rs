@@ -71,7 +71,8 @@ impl Runtime {
     /// Takes `Module:` off a live or frozen term. The innermost one counts, and else `module` does.
     pub fn unqualify(&mut self, term: Term, mut module: Atom) -> Result<(Atom, Term), Exception> {
         let mut term = self.terms.deref(term);
-        let mut cells_left = self.terms.live_bytes() + self.terms.stored_bytes();
+        // Only a chain on the heap can be cyclic.
+        let mut cells_left = self.terms.live_bytes();
         while let Some([qualifier, inner]) = self.terms.unpack(term, Atom::COLON) {
             module = match self.terms.shape(qualifier) {
                 Shape::Atom(name) => name,
@@ -79,8 +80,9 @@ impl Runtime {
                 _ => return Err(self.type_error("module", qualifier)),
             };
             term = self.terms.deref(inner);
-            cells_left =
-                cells_left.checked_sub(1).ok_or_else(|| self.representation_error("acyclic_term"))?;
+            cells_left = cells_left
+                .checked_sub(usize::from(term.is_on_heap()))
+                .ok_or_else(|| self.representation_error("acyclic_term"))?;
         }
         Ok((module, term))
     }

@@ -39,10 +39,11 @@ impl Engine {
     #[inline(always)]
     fn consult(&mut self, directory: DirectoryId, alt: impl Fn(TableId) -> Alt) -> Pc {
         let (mut call, frame) = (std::mem::take(&mut self.scratch.call), self.stack.frame);
-        call.clear();
-        self.stack.cells[frame..][..self.tables.directories[directory].arity]
-            .iter()
-            .for_each(|&arg| call.push(arg));
+        let arity = self.tables.directories[directory].arity;
+        call.resize(arity, Term::NIL);
+        for (place, &arg) in call.iter_mut().zip(&self.stack.cells[frame..]) {
+            *place = self.runtime.terms.deref(arg);
+        }
         let is_restricted = self.restrict(directory, &mut call);
         let pc = if self.runtime.terms.freeze_all(&mut call, &mut self.scratch.vars).is_err() {
             Pc::FAIL
@@ -221,6 +222,7 @@ impl Engine {
     }
 
     /// Sets a new table to work for the caller, who wants the answers of `wanted`.
+    #[inline(always)]
     fn open(&mut self, table: TableId, wanted: TableId) -> Pc {
         if table != wanted {
             self.stats.subsumed += 1;

@@ -156,6 +156,7 @@ impl Groups {
 
 impl Engine {
     /// Starts a group with `table` in it, for the caller whose choice is the newest.
+    #[inline(always)]
     pub(super) fn open_group(&mut self, table: TableId, wanted: TableId, pace: Pace) {
         let (barrier, depth) = (self.stack.choices.len(), self.groups.incomplete.len());
         let demand = self.new_demand(wanted, None, true);
@@ -165,6 +166,7 @@ impl Engine {
         self.tracer.repetition += usize::from(pace == Pace::Rounds);
     }
 
+    #[inline(always)]
     pub(super) fn join_group(&mut self, table: TableId) {
         self.tables[table].state = State::Running(self.groups.incomplete.len() as u32);
         self.groups.incomplete.push(table);

@@ -3,6 +3,7 @@
 //! Each answer picks its facts from their index, and those are relayed. That more than halves the
 //! work of a left-recursive closure, and of same generation.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use smallvec::SmallVec;
@@ -11,8 +12,11 @@ use super::TableId;
 use super::relay::{LARGEST_BATCH, WIDEST};
 use crate::engine::Engine;
 use crate::engine::code::{Callee, Instr, Operand, Pc};
+use crate::engine::link::Candidates;
 use crate::index::Id;
-use crate::term::Term;
+use crate::term::{Stored, Term};
+
+const READ_AHEAD: u32 = 16;
 
 type Few<T> = SmallVec<[T; WIDEST]>;
 
@@ -55,7 +59,17 @@ impl Engine {
         let (enough, mut next) = (before.saturating_add(self.room()), positions.start);
         while next < positions.end && self.tables[table].answers.len() < enough && relay.taken < LARGEST_BATCH
         {
-            let answer = self.tables[source].answers.get(self.tables[source].row_at(next));
+            let answer_at = |position| self.tables[source].answers.get(self.tables[source].row_at(position));
+            // Reading ahead lets the misses of the cache overlap, when the facts are too many for it.
+            if index.is_large() && (next - positions.start).is_multiple_of(READ_AHEAD) {
+                let ahead = (next..positions.end.min(next + READ_AHEAD))
+                    .map(|position| index.find(answer_at(position)[key].bits()));
+                let ahead: SmallVec<[Candidates; READ_AHEAD as usize]> = ahead.collect();
+                let heads: SmallVec<[Stored; 4 * READ_AHEAD as usize]> =
+                    ahead.into_iter().flat_map(|facts| self.links.facts(facts).take(4)).collect();
+                heads.into_iter().for_each(|head| _ = black_box(terms.stored_args(head, args.len())[0]));
+            }
+            let answer = answer_at(next);
             let facts = index.find(answer[key].bits());
             // A compound has a finer index, and a long run of facts needs a choice of its own.
             if answer[key].is_compound() || facts.len() > LARGEST_BATCH {

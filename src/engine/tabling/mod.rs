@@ -135,13 +135,16 @@ impl Tables {
     #[inline(always)]
     fn find(&self, directory: DirectoryId, call: &[Term]) -> Option<TableId> {
         let hash = hash_call(call);
-        let is_same = |&(other, table): &(u32, TableId)| {
-            other == hash && self.calls[self[table].call as usize..].iter().zip(call).all(|(a, b)| a == b)
-        };
-        self.directories[directory].by_call.find(widened(hash), is_same).map(|&(_, table)| table)
+        for &(other, table) in self.directories[directory].by_call.iter_hash(widened(hash)) {
+            if other == hash && self.calls[self[table].call as usize..].iter().zip(call).all(|(a, b)| a == b)
+            {
+                return Some(table);
+            }
+        }
+        None
     }
 
-    #[inline]
+    #[inline(always)]
     fn list(&mut self, id: TableId) {
         let hash = hash_call(self.call(id));
         self.directories[self.tables[id].directory].by_call.insert_unique(

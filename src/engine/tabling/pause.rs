@@ -75,6 +75,7 @@ impl Groups {
 impl Engine {
     /// The demand of the caller whose choice is the newest, given the group's last one if any, and
     /// whether the group is so small that pausing it often costs little.
+    #[inline(always)]
     pub(super) fn new_demand(&mut self, wanted: TableId, last: Option<Demand>, is_small: bool) -> Demand {
         let is_negated =
             self.stack.choices.last().is_some_and(|choice| matches!(choice.alt, Alt::Negation(_)));

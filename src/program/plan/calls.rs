@@ -3,7 +3,7 @@
 use super::{Plan, Reach};
 use crate::hash::{Map, Set};
 use crate::program::{
-    Body, Goal, Lowering, MetaArg, PredId, Program, Purity, TableMode, Tabling, translate_body,
+    Body, Clause, Goal, Lowering, MetaArg, PredId, Program, Purity, TableMode, Tabling, translate_body,
 };
 use crate::term::{Atom, Frozen, Shape, Term, Terms};
 
@@ -140,12 +140,18 @@ impl<'a> Scanner<'a> {
         self.calls.reach = intrinsic_reach(self.terms, self.program, pred);
         self.calls.closures = declared_closures(self.program, pred).collect();
         for clause in self.program.rules(pred) {
-            let (body, _) = Lowering::clause(self.terms, self.program, clause);
-            self.head = self.program.clause(clause).head;
-            self.clause(&body);
+            let Clause { head, body, .. } = self.program.clause(clause);
+            let is_one_unification = self.terms.unpack::<2>(body, Atom::EQUALS).is_some();
+            let body = if is_one_unification {
+                Vec::new()
+            } else {
+                Lowering::clause(self.terms, self.program, clause).0
+            };
             if body.iter().all(|goal| matches!(goal, Goal::Unify(..))) {
                 self.calls.has_lexical_rules = true;
             } else {
+                self.head = head;
+                self.clause(&body);
                 self.calls.bodies.push(body);
             }
         }

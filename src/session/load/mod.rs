@@ -35,6 +35,9 @@ use report::Report;
 
 /// How many clauses are read between looks at the limits.
 const CLAUSES_PER_CHECK: usize = 1024;
+/// From so many, it is guessed how much room the rest will take, as far as so many times more.
+const SAMPLE_OF_CLAUSES: usize = 1 << 14;
+const MOST_SAMPLES: usize = 64;
 
 /// What has been loaded, and what is being loaded.
 #[derive(Clone, Default)]
@@ -198,8 +201,15 @@ impl Session {
 
     fn read_prolog(&mut self, source: &Arc<Source>, id: SourceId) -> Result<(), Error> {
         let mut reader = Reader::new(&source.text, id);
+        let hashed = self.engine.runtime.terms.hashed_count();
         for count in 1.. {
             let runtime = &mut self.engine.runtime;
+            if count == SAMPLE_OF_CLAUSES {
+                let added = runtime.terms.hashed_count().saturating_sub(hashed);
+                runtime
+                    .terms
+                    .expect_hashed(hashed + added * (source.text.len() / reader.offset()).min(MOST_SAMPLES));
+            }
             match reader.next(&mut runtime.terms, &runtime.syntax) {
                 None => break,
                 Some(Ok(read)) if read.term == Atom::END_OF_FILE.into() => break,
