@@ -83,7 +83,7 @@ impl Engine {
         let steps_left = self.limits.steps.map_or(u64::MAX, |limit| limit.saturating_sub(steps));
         self.meter.fuel = steps_left.min(TICK) as i64;
         self.meter.next_tick = steps + self.meter.fuel as u64;
-        if steps_left == 0 { Err(StopReason::Steps) } else { Ok(()) }
+        Ok(())
     }
 
     /// Counts the freezing of large terms as steps, so that the clock is looked at in good time.
@@ -95,7 +95,12 @@ impl Engine {
         }
     }
 
-    /// Checks all of them but that on steps.
+    /// For work that a long run of returns can repeat, with no call at which to look at the clock.
+    #[inline(always)]
+    pub(super) fn check_if_overdue(&mut self) -> Result<(), StopReason> {
+        self.pay_for_freezing();
+        if self.meter.fuel < -(TICK as i64) { self.check_limits() } else { Ok(()) }
+    }
     pub(super) fn check_limits(&mut self) -> Result<(), StopReason> {
         let (now, memory) = (Instant::now(), self.memory());
         self.stats.memory = self.stats.memory.max(memory);
@@ -113,6 +118,8 @@ impl Engine {
             > self.limits.memory.map_or(ADDRESSABLE, |limit| ADDRESSABLE.min(limit as u64))
         {
             Err(StopReason::Memory)
+        } else if self.limits.steps.is_some_and(|limit| self.meter.steps() >= limit) {
+            Err(StopReason::Steps)
         } else {
             Ok(())
         }

@@ -8,6 +8,9 @@ use crate::automaton::{Joins, spell};
 use crate::program::PredId;
 use crate::term::Term;
 
+/// So much of an item's text counts as a step.
+const BYTES_PER_STEP: usize = 1 << 9;
+
 #[derive(Default)]
 pub struct Tracer {
     pending: Option<Item>,
@@ -48,6 +51,7 @@ impl Engine {
             self.current_item().into_iter().chain(partner).filter(|&parent| parent > 0).collect();
         self.tracer.parents.push(from.first().copied().unwrap_or(0));
         let (number, [top, below]) = (self.tracer.parents.len(), self.spell(atoms));
+        self.meter.fuel -= ((top.len() + below.len()) / BYTES_PER_STEP) as i64;
         let predicate = pred.map(|pred| self.runtime.program[pred].functor);
         let predicate = predicate.map_or_else(
             || "query".into(),

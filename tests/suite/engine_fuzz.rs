@@ -112,10 +112,13 @@ fn expand(random: &mut Random, pattern: &str, depth: usize) -> String {
     pattern[..at].to_owned() + &expand(random, text, depth + 1) + &expand(random, &pattern[at + 3..], depth)
 }
 
-/// The first lines, and whether a limit cut them short.
+/// The first lines, and whether they were cut short: by a limit, or by a loop through an aggregate,
+/// which has no meaning and which a table that is already there can hide.
 fn ask(session: &mut Session, goal: &str) -> (Vec<String>, bool) {
     let results: Vec<_> = session.query(goal).unwrap().take(20).collect();
-    let is_cut_short = matches!(results.last(), Some(Err(Error::Stopped(..))));
+    let is_cut_short =
+        |error: &Error| matches!(error, Error::Stopped(..)) || error.to_string().contains("aggregates over");
+    let is_cut_short = results.last().is_some_and(|last| last.as_ref().is_err_and(is_cut_short));
     let line = |result: Result<_, Error>| {
         result.map_or_else(|error| error.to_string(), |answer: nabla::Answer| answer.to_string())
     };

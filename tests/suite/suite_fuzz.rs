@@ -1,7 +1,5 @@
 //! A seeded fuzz target for the reader of suites. `NABLA_FUZZ_SECONDS` makes it run that long.
 
-use std::time::{Duration, Instant};
-
 use nabla::{Expectation, read_suite};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
@@ -65,10 +63,8 @@ fn check(text: &str) {
 
 #[test]
 fn any_text_is_read_or_refused_line_by_line() {
-    let seconds = std::env::var("NABLA_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-    let (end, mut runner, texts) =
-        (Instant::now() + Duration::from_secs(seconds), TestRunner::deterministic(), texts());
-    for _ in (0..).take_while(|&round| round < 2000 || Instant::now() < end) {
+    let (mut runner, texts) = (TestRunner::deterministic(), texts());
+    for _ in crate::fuzz::rounds(2000) {
         check(&texts.new_tree(&mut runner).unwrap().current());
     }
 }

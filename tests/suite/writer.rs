@@ -22,6 +22,8 @@ fn output(session: &mut Session, goal: &str) -> String {
 #[test]
 fn writeq_gives_these_texts_back() {
     let texts = [
+        "'\\n\\x301\\'",
+        "'e\\x301\\'",
         "- 1",
         "- -1",
         "- - 1",

@@ -24,7 +24,11 @@ impl Engine {
             let operand = self.code.operands[at];
             *input = self.frame().value(operand);
         }
-        match self.perform(primitive, inputs, size, pc) {
+        match self
+            .check_if_overdue()
+            .map_err(Exception::Stop)
+            .and_then(|()| self.perform(primitive, inputs, size, pc))
+        {
             Ok(Some(value)) => {
                 if let Some(Operand::Fresh(register)) = result {
                     self.frame().set(register, value);
