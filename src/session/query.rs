@@ -1,5 +1,6 @@
 //! From the text of a goal to its answers, one at a time.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -9,6 +10,9 @@ use super::{Answer, Diagnostic, Error, Location, Session, Value};
 use crate::engine::{Outcome, Query, Settings, Solution};
 use crate::syntax::{Read, Reader, Source, SyntaxError, compose};
 use crate::term::{Atom, Frozen, Term};
+
+/// No more undefined answers than this are held back, so that each of infinitely many arrives.
+const MOST_HELD: usize = 1 << 12;
 
 /// A goal as it was read. Its terms last until the next [`Session::prepare`].
 pub(crate) struct Question {
@@ -96,7 +100,15 @@ impl Session {
         let slots = Vec::from_iter(shown.iter().map(|variable| Term::slot(variable.slot as u32)));
         let query = self.engine.start_showing(question.goal(), Atom::USER, is_plain.then_some(&slots));
         let is_yes_or_no = is_plain && shown.is_empty() && !self.engine.has_effects(&query);
-        Answers { session: self, query: Some(query), question, shown, seen: FixedBitSet::new(), is_yes_or_no }
+        Answers {
+            session: self,
+            query: Some(query),
+            question,
+            shown,
+            seen: FixedBitSet::new(),
+            held: VecDeque::new(),
+            is_yes_or_no,
+        }
     }
 
     /// Runs a query to its next solution, and meanwhile does what it asks of the session.
@@ -149,6 +161,8 @@ pub struct Answers<'a> {
     shown: Vec<Shown>,
     /// The addresses of the keys of the lines given so far.
     seen: FixedBitSet,
+    /// Undefined answers wait here, since another proof may yet show them to be true.
+    held: VecDeque<Solution>,
     /// Whether nothing can follow `true`: no other line, and no side effect.
     is_yes_or_no: bool,
 }
@@ -156,12 +170,28 @@ pub struct Answers<'a> {
 impl Answers<'_> {
     /// The next solution that does not look like an earlier one.
     pub(crate) fn next_solution(&mut self) -> Result<Option<Solution>, Error> {
-        while let Some(solution) = self.next_with_repeats()? {
-            if self.is_new(&solution)? {
-                return Ok(Some(solution));
+        let most_held = if self.has_effects() { 1 } else { MOST_HELD };
+        loop {
+            let found = if self.held.len() < most_held { self.next_with_repeats()? } else { None };
+            if let Some(solution) = found {
+                match (self.is_new(&solution)?, solution.undefined) {
+                    (true, false) => return Ok(Some(solution)),
+                    (true, true) => self.held.push_back(solution),
+                    (false, _) => {}
+                }
+                continue;
+            }
+            let Some(held) = self.held.pop_front() else { return Ok(None) };
+            let as_true = Solution { undefined: false, ..held };
+            let address = self.address(&as_true)?;
+            if !self.seen.contains(address) {
+                return Ok(Some(Solution { undefined: true, ..as_true }));
             }
         }
-        Ok(None)
+    }
+
+    pub(crate) fn has_effects(&self) -> bool {
+        self.query.as_ref().is_some_and(|query| self.session.engine.has_effects(query))
     }
 
     pub(crate) fn next_with_repeats(&mut self) -> Result<Option<Solution>, Error> {
@@ -170,12 +200,23 @@ impl Answers<'_> {
         if !matches!(&result, Ok(Some(solution)) if solution.undefined || !self.is_yes_or_no) {
             self.finish();
         }
+        if result.is_err() {
+            self.held.clear();
+        }
         result
+    }
+
+    pub(crate) fn is_new(&mut self, solution: &Solution) -> Result<bool, Error> {
+        let address = self.address(solution)?;
+        if address >= self.seen.len() {
+            self.seen.grow((address + 1).next_power_of_two());
+        }
+        Ok(!self.seen.put(address))
     }
 
     /// Each line has a key in the store, where the memory limit sees them pile up. New keys lie
     /// side by side, so marking their addresses is quicker than hashing them a second time.
-    pub(crate) fn is_new(&mut self, solution: &Solution) -> Result<bool, Error> {
+    fn address(&mut self, solution: &Solution) -> Result<usize, Error> {
         let mut values: Vec<Term> =
             self.shown.iter().map(|variable| solution.values[variable.slot]).collect();
         let mut kind = if solution.undefined { Atom::FAIL } else { Atom::TRUE };
@@ -185,11 +226,7 @@ impl Answers<'_> {
             self.write_line(solution, &mut line)?;
             (kind, values) = (Atom::EQUALS, vec![self.session.engine.runtime.terms.string(&line)]);
         }
-        let address = self.session.engine.runtime.terms.compound(kind, &values).address();
-        if address >= self.seen.len() {
-            self.seen.grow((address + 1).next_power_of_two());
-        }
-        Ok(!self.seen.put(address))
+        Ok(self.session.engine.runtime.terms.compound(kind, &values).address())
     }
 
     pub(crate) fn write_line(&self, solution: &Solution, line: &mut String) -> Result<(), Error> {
@@ -227,12 +264,9 @@ impl Answers<'_> {
         !self.shown.is_empty()
     }
 
-    pub(crate) fn has_effects(&self) -> bool {
-        self.query.as_ref().is_some_and(|query| self.session.engine.has_effects(query))
-    }
-
     pub(crate) fn may_have_more(&self) -> bool {
-        self.query.as_ref().is_some_and(|query| self.session.engine.has_alternatives(query))
+        !self.held.is_empty()
+            || self.query.as_ref().is_some_and(|query| self.session.engine.has_alternatives(query))
     }
 }
 

@@ -39,7 +39,12 @@ pub fn answers(session: &mut Session, goal: &str) -> Vec<String> {
 /// A repeatable run of a property test. `PROPTEST_CASES` makes it longer.
 pub fn seeded(cases: u32) -> ProptestConfig {
     let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1989), ..ProptestConfig::default() }
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1989),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
 }
 
 /// A path within the repository.

@@ -166,3 +166,10 @@ fn a_trace_cuts_an_enormous_term_short() {
         ["true"]
     );
 }
+
+#[test]
+fn an_answer_with_a_true_proof_is_not_shown_as_undefined() {
+    let mut program = session("u :- tnot(u).  p(X) :- member(X, [a, b]), u.  p(a).  p(c).  p(c) :- u.");
+    assert_eq!(answers(&mut program, "p(X)"), ["X = a", "X = c", "X = b, undefined"]);
+    assert_eq!(answers(&mut program, "p(_)"), ["true"]);
+}

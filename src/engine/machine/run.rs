@@ -297,6 +297,10 @@ impl Engine {
         if has_effect && let Some(instead) = self.before_effect() {
             return instead;
         }
+        self.meter.fuel -= i64::from(has_effect);
+        if let Err(reason) = self.check_if_overdue() {
+            return self.raise(Exception::Stop(reason), pc, None);
+        }
         self.scratch.tuple.clear();
         for at in args.range() {
             let operand = self.code.operands[at];
