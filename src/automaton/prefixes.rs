@@ -2,7 +2,7 @@
 //!
 //! Where the order of a nonterminal's answers cannot be observed, its rules form a trie on their
 //! leading calls. One item then waits for a phrase on behalf of all the rules that want it, and the
-//! word after the phrase selects among them. ATIS needs a tenth of the items that way.
+//! word after the phrase selects among them. ATIS and Alvey earned this.
 //!
 //! A call with features is made with all of them free, and each rule unifies them with its own. The
 //! trie goes no deeper there, since those features may spare the next call.
@@ -13,7 +13,6 @@ use super::{
 };
 use crate::hash::Map;
 use crate::program::{ClauseId, Lowering, PredId, Site, WordId};
-use crate::term::Term;
 
 /// The rules of a nonterminal that have made the same first calls.
 ///
@@ -154,8 +153,8 @@ impl Builder<'_> {
         let arity = self.signature(pred, flavor).columns.len();
         let variables = slots(arity + self.program[callee].functor.arity() - 1);
         let (params, fresh) = variables.split_at(arity);
-        let (own, start, end, reached, features): (_, _, _, Term, _) =
-            (&params[..arity - 2], params[arity - 2], params[arity - 1], fresh[0], &fresh[1..]);
+        let (own, start, end) = (&params[..arity - 2], params[arity - 2], params[arity - 1]);
+        let (reached, features) = (fresh[0], &fresh[1..]);
         let callee = self.procedure(callee, Flavor { followed, ..Flavor::default() });
         let mut steps = vec![Step::Call(callee, [features, &[start, reached]].concat())];
         steps.extend((read > 0).then(|| Step::Primitive(Primitive::Merge, Vec::new())));

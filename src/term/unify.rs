@@ -51,7 +51,7 @@ impl Terms {
     /// Unifies live terms with a frozen tuple, of which no more is copied than a variable needs.
     /// `values` is room for the value of each slot.
     pub fn unify_frozen(&mut self, terms: &[Term], frozen: &[Term], values: &mut Vec<Term>) -> bool {
-        // Nearly all of Alvey's answers that do not fit a caller differ from it in a constant.
+        // A clash of constants is found first, before any of Alvey's wide answers is copied.
         let clashes = |(&term, &value): (&Term, &Term)| {
             let term = self.deref(term);
             term != value && !term.is_on_heap() && !value.is_open()

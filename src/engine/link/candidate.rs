@@ -12,7 +12,7 @@ pub enum Candidate {
     Rule(RuleId),
 }
 
-/// A candidate in one word, or room for one. Half a million facts take a third less memory so.
+/// A candidate in one word, or room for one. Loading 600,000 facts earned this.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Packed {
     number: u32,

@@ -223,13 +223,13 @@ impl Index {
         pool.resize(end as usize, Packed::VACANT);
         for (at, place) in all.zip(places) {
             let candidate = pool[at];
-            let append = |bucket: &mut Bucket| {
+            let mut append = |bucket: &mut Bucket| {
                 pool[bucket.live.end as usize] = candidate;
                 bucket.live.end += 1;
             };
             match place {
                 NO_KEY => index.buckets.iter_mut().chain([&mut index.others]).for_each(append),
-                _ => std::iter::once(&mut index.buckets[place as usize]).for_each(append),
+                _ => append(&mut index.buckets[place as usize]),
             }
         }
         index

@@ -1,5 +1,5 @@
 //! Shortcuts: for a small static procedure, where each kind of call goes, worked out beforehand.
-//! They more than halve the time of naive reverse.
+//! Naive reverse earned them.
 
 use super::{Candidate, Candidates, Entry};
 use crate::automaton::ProcId;

@@ -198,7 +198,7 @@ impl Engine {
         }
         self.complete();
         self.pop_choice();
-        // The caller's choice is next, and going to it at once saves a recurrence a tenth of its time.
+        // The caller's choice is next, and going to it at once spares edit distance a turn of the machine.
         match self.rewind() {
             Alt::Answers { table, next, patience } => self.next_answer(table, next, patience),
             _ => Pc::FAIL,

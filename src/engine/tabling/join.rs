@@ -1,7 +1,7 @@
 //! A batch of answers joined with facts, when a rule ends with just those two calls.
 //!
-//! Each answer picks its facts from their index, and those are relayed. That more than halves the
-//! work of a left-recursive closure, and of same generation.
+//! Each answer picks its facts from their index, and those are relayed. That halves the time of
+//! same generation, and takes a third off that of a left-recursive closure.
 
 use std::hint::black_box;
 use std::ops::Range;

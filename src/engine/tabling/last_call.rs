@@ -27,7 +27,8 @@ impl Engine {
         // An answer that is half built would be copied into every item, and a call whose terms grow
         // is generalised by way of the tables above it.
         let is_half_built = |&value: &Term| {
-            Some(self.runtime.terms.deref(value)).is_some_and(|value| value.is_on_heap() && !value.is_var())
+            let value = self.runtime.terms.deref(value);
+            value.is_on_heap() && !value.is_var()
         };
         let size = |call: &[Term]| call.iter().map(|arg| u64::from(arg.size())).sum::<u64>();
         let growth = Growth::of(call, Some(self.tables[owner].growth));

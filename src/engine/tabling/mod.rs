@@ -124,7 +124,7 @@ impl Tables {
     }
 
     pub fn policy(&self, table: TableId) -> &TablePolicy {
-        &self.directories[self[table].directory].policy
+        self.policy_of(self[table].directory)
     }
 
     #[inline(always)]
