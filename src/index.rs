@@ -88,6 +88,14 @@ impl<I: Id, T> IdVec<I, T> {
         self.items.shrink_to(room);
     }
 
+    pub fn with_capacity(room: usize) -> Self {
+        Vec::with_capacity(room).into()
+    }
+
+    pub fn shrink_to_fit(&mut self) {
+        self.items.shrink_to_fit();
+    }
+
     /// Two entries, unless they are the same.
     pub fn pair(&mut self, first: I, second: I) -> Option<(&mut T, &mut T)> {
         self.items

@@ -4,6 +4,8 @@
 //! `earley` gives every predicate a table. `auto` is the same automaton, with tables where the
 //! plan wants them and a word of look-ahead.
 
+use thin_vec::ThinVec;
+
 use super::{
     Builder, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing, Signature, Step,
     Strategy, TablePolicy, Translation, Trees,
@@ -38,9 +40,9 @@ impl Scheme for Auto {
 pub fn planned(builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy> {
     let unless_bound =
         match builder.automaton.plan.of(builder.terms, builder.program, call.pred).tabled.clone() {
-            _ if builder.automaton.settings.search == Search::BreadthFirst => Vec::new(),
+            _ if builder.automaton.settings.search == Search::BreadthFirst => ThinVec::new(),
             Tabled::No => return None,
-            Tabled::Yes => Vec::new(),
+            Tabled::Yes => ThinVec::new(),
             Tabled::UnlessBound(args) => {
                 (0..call.columns.len()).filter(|&at| args.contains(&call.columns[at])).collect()
             }
@@ -90,7 +92,7 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
         owner: Some(call.pred),
         speculative,
         sharing,
-        pinned: Pinned::Sensitive(call.columns.clone()),
+        pinned: Pinned::Sensitive(call.columns[..].into()),
         restriction,
         subsumes_answers: is_logical && !settings.record && !has_finite_answers,
         is_lazy: is_guided,
@@ -99,7 +101,7 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
             && is_planned
             && !speculative
             && trees.is_empty(),
-        trees,
+        trees: trees.into(),
         goal,
         item,
         ..TablePolicy::default()
@@ -115,7 +117,7 @@ fn restriction(builder: &mut Builder<'_>, call: &Signature) -> Option<Restrictio
     }
     let Builder { automaton, terms, program } = builder;
     let (input, end) = (call.columns.len() - 2, call.columns.len() - 1);
-    let mut dropped = Vec::new();
+    let mut dropped = ThinVec::new();
     if input > 0
         && automaton.grammar.has_finite_features(
             terms,

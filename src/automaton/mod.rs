@@ -19,6 +19,8 @@ mod transition;
 mod translate;
 mod trees;
 
+use smallvec::SmallVec;
+
 pub use procedure::{
     Alternatives, Clauses, Definition, Pinned, ProcId, Restriction, Schedule, Sharing, TablePolicy,
 };
@@ -103,7 +105,7 @@ pub struct Automaton {
     pub plan: Plan,
     pub grammar: Grammar,
     procedures: IdVec<ProcId, Procedure>,
-    flavors: IdVec<PredId, Vec<(Flavor, ProcId)>>,
+    flavors: IdVec<PredId, SmallVec<[(Flavor, ProcId); 2]>>,
     /// The predicates that the named strategy or search is known to be able to run.
     admitted: Set<(PredId, &'static str)>,
     clause_numbers: Map<ClauseId, usize>,
@@ -233,11 +235,10 @@ impl Builder<'_> {
             plain_facts: !is_observed && flavor.trees == Trees::Built,
             input: self.looks_ahead(pred).then(|| call.columns.len() - 2),
             followed: flavor.followed,
-            columns: call.columns,
-            only: None,
+            columns: call.columns[..].into(),
         };
         let arity = clauses.columns.len() + usize::from(self.has_extra_param(pred, flavor));
-        Ok(Definition { arity, body: Alternatives::Clauses(clauses), table })
+        Ok(Definition { arity, body: Alternatives::Clauses(clauses, None), table })
     }
 
     /// The rule for one of the clauses of a procedure.
@@ -283,7 +284,7 @@ impl Builder<'_> {
     /// Which parameters a more general call must leave as they are.
     pub fn pinned(&mut self, policy: &TablePolicy) -> Vec<bool> {
         match (&policy.pinned, policy.owner) {
-            (Pinned::These(pinned), _) => pinned.clone(),
+            (Pinned::These(pinned), _) => pinned.to_vec(),
             (Pinned::Sensitive(columns), Some(owner)) => {
                 let sensitive = self.automaton.plan.sensitive_args(self.terms, self.program, owner);
                 columns.iter().map(|&column| sensitive[column]).collect()

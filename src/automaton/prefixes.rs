@@ -24,16 +24,23 @@ pub struct Prefix {
     /// How many calls they have made, and how many features the last one has.
     read: usize,
     features: usize,
-    clauses: Vec<ClauseId>,
-    /// The calls that several of them make next, each by the first rule that does.
-    forks: Map<ClauseId, Fork>,
+    clauses: Box<[ClauseId]>,
+    /// The calls that several of them make next, sorted by the first rule that does.
+    forks: Box<[Fork]>,
 }
 
 #[derive(Clone, Copy)]
 struct Fork {
+    first: ClauseId,
     callee: PredId,
     followed: bool,
     next: ProcId,
+}
+
+impl Prefix {
+    fn fork(&self, clause: ClauseId) -> Option<Fork> {
+        self.forks.binary_search_by_key(&clause, |fork| fork.first).ok().map(|place| self.forks[place])
+    }
 }
 
 impl Automaton {
@@ -46,7 +53,7 @@ impl Automaton {
         };
         let admits =
             |&clause: &ClauseId| self.grammar.admits(clause, prefix.read, word, prefix.flavor.followed);
-        match prefix.forks.get(&clause) {
+        match prefix.fork(clause) {
             Some(fork) => {
                 self.grammar.begins(fork.callee, word, false)
                     && self.prefix(fork.next).clauses.iter().any(admits)
@@ -75,8 +82,8 @@ impl Builder<'_> {
                 flavor: call.flavor,
                 read: 0,
                 features: 0,
-                clauses,
-                forks: Map::default(),
+                clauses: clauses.into(),
+                forks: Box::default(),
             })
         })
     }
@@ -99,7 +106,7 @@ impl Builder<'_> {
             only.extend(group.is_empty().then_some((clause, Some(key))));
             group.push(clause);
         }
-        let (mut rules, mut forks) = (Vec::new(), Map::default());
+        let (mut rules, mut forks) = (Vec::new(), Vec::new());
         for (first, key) in only {
             let clauses = key.and_then(|key| groups.remove(&key)).unwrap_or_else(|| vec![first]);
             let Some((callee, followed)) =
@@ -114,25 +121,24 @@ impl Builder<'_> {
                 flavor,
                 read: read + 1,
                 features,
-                clauses,
-                forks: Map::default(),
+                clauses: clauses.into(),
+                forks: Box::default(),
             });
             rules.push(first);
-            forks.insert(first, Fork { callee, followed, next });
+            forks.push(Fork { first, callee, followed, next });
         }
         if let Procedure::Prefix(prefix) = &mut self.automaton.procedures[procedure] {
-            prefix.forks.extend(forks);
+            prefix.forks = forks.into();
         }
         let arity = features + self.signature(pred, flavor).columns.len();
         let clauses = Clauses {
             pred,
-            columns: Vec::new(),
+            columns: Default::default(),
             plain_facts: false,
             input: Some(arity - 2),
             followed: flavor.followed,
-            only: Some(rules),
         };
-        Definition { arity, body: Alternatives::Clauses(clauses), table: None }
+        Definition { arity, body: Alternatives::Clauses(clauses, Some(rules)), table: None }
     }
 
     /// Whether the call with no features given has finitely many answers, which serve every rule.
@@ -145,8 +151,8 @@ impl Builder<'_> {
     }
 
     pub(super) fn prefix_rule(&mut self, procedure: ProcId, clause: ClauseId) -> Rule {
-        let &Prefix { pred, flavor, read, ref forks, .. } = self.automaton.prefix(procedure);
-        let Some(&Fork { callee, followed, next }) = forks.get(&clause) else {
+        let prefix @ &Prefix { pred, flavor, read, .. } = self.automaton.prefix(procedure);
+        let Some(Fork { callee, followed, next, .. }) = prefix.fork(clause) else {
             let (body, used) = Lowering::clause(self.terms, self.program, clause);
             return Translation::of_clause(self, clause, flavor, used, &body, false).remainder(&body, read);
         };

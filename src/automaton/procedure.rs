@@ -1,5 +1,7 @@
 //! Procedures: the stack symbols that can be pushed, and how calls to each are shared.
 
+use thin_vec::ThinVec;
+
 use super::Rule;
 use crate::index::id_type;
 use crate::program::{ClauseId, PredId};
@@ -36,8 +38,8 @@ pub struct Definition {
 
 #[derive(Clone, Debug)]
 pub enum Alternatives {
-    /// One for each clause, translated when it is first tried.
-    Clauses(Clauses),
+    /// One for each clause, or for each of those listed, translated when it is first tried.
+    Clauses(Clauses, Option<Vec<ClauseId>>),
     Rules(Vec<Rule>),
     Undefined(PredId),
 }
@@ -46,14 +48,12 @@ pub enum Alternatives {
 pub struct Clauses {
     pub pred: PredId,
     /// The head argument that each parameter stands for. Further parameters may follow.
-    pub columns: Vec<usize>,
+    pub columns: ThinVec<usize>,
     /// Whether a ground fact needs no rule, since unifying its arguments is all there is to do.
     pub plain_facts: bool,
     /// The parameter whose first word selects among the clauses.
     pub input: Option<usize>,
     pub followed: bool,
-    /// The clauses that have a rule here, unless all do.
-    pub only: Option<Vec<ClauseId>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -61,7 +61,7 @@ pub struct TablePolicy {
     /// The predicate that messages name, and on whose dependencies the tables rest.
     pub owner: Option<PredId>,
     /// The call backtracks instead if one of these parameters is bound.
-    pub unless_bound: Vec<usize>,
+    pub unless_bound: ThinVec<usize>,
     /// Whether it calls unknown goals, and must give way to backtracking if one has a side effect.
     pub speculative: bool,
     /// Whether it has many answers, each of which is as likely to do as the next.
@@ -75,9 +75,9 @@ pub struct TablePolicy {
     /// Whether an answer that is an instance of an earlier one may be dropped.
     pub subsumes_answers: bool,
     /// Parameters of which only the best value is kept.
-    pub moded: Vec<usize>,
+    pub moded: ThinVec<usize>,
     /// Parameters that only carry a tree upwards.
-    pub trees: Vec<usize>,
+    pub trees: ThinVec<usize>,
     pub schedule: Schedule,
     /// What an answer proves, with a slot for each parameter.
     pub goal: Option<Term>,
@@ -102,13 +102,13 @@ pub enum Sharing {
 #[derive(Clone, Debug)]
 pub enum Pinned {
     /// Those of the owner's arguments that the plan finds sensitive, by the column of each parameter.
-    Sensitive(Vec<usize>),
-    These(Vec<bool>),
+    Sensitive(ThinVec<usize>),
+    These(ThinVec<bool>),
 }
 
 impl Default for Pinned {
     fn default() -> Pinned {
-        Pinned::These(Vec::new())
+        Pinned::These(ThinVec::new())
     }
 }
 
@@ -116,7 +116,7 @@ impl Default for Pinned {
 /// the answers by. It applies only when the input, which is the last parameter but one, is ground.
 #[derive(Clone, Debug)]
 pub struct Restriction {
-    pub dropped: Vec<usize>,
+    pub dropped: ThinVec<usize>,
     pub only_once_looping: bool,
     /// The same rules in another order, which fill the table of a restricted call faster.
     pub factored: Option<ProcId>,

@@ -40,6 +40,8 @@ pub struct Settings {
     pub trace: bool,
     /// Keep back pointers, for a forest or a proof.
     pub record: bool,
+    /// The back pointers will only be counted, so they need not say what they prove or by which rule.
+    pub only_counts: bool,
     /// Read `'$word'` in the input as one unknown word, and `'$words'` as any number of them.
     pub holes: bool,
     /// Try every rule, even one that the next word rules out.
@@ -56,6 +58,11 @@ impl Settings {
         let audit = self.audit && self.strategy == Strategy::Lalr;
         Settings { audit, record: self.record || audit, ..self }
     }
+    /// Whether derivations are kept with their goals, clauses and words.
+    pub fn keeps_labels(self) -> bool {
+        self.record && !self.only_counts
+    }
+
     pub fn goes_by_rounds(self) -> bool {
         self.search == Search::BreadthFirst
             || (self.strategy == Strategy::Alexander && self.search == Search::Tabled)

@@ -1,6 +1,6 @@
 //! Errors and warnings, with the line of source and a caret.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use serde_json::json;
 
 use super::console::{Console, Palette, clean, json_text};
@@ -36,8 +36,12 @@ pub fn render(diagnostic: &Diagnostic, palette: Palette) -> String {
         Severity::Note => Level::NOTE,
     };
     let mut group = Group::with_title(level.primary_title(clean(&diagnostic.message)));
-    if let Some(location) = &diagnostic.location {
-        group = group.element(snippet(location));
+    match &diagnostic.location {
+        Some(location) if location.source().trim_start().is_empty() && !location.span().is_empty() => {
+            group = group.element(Origin::path(clean(location.file())).line(location.line()));
+        }
+        Some(location) => group = group.element(snippet(location)),
+        None => {}
     }
     group = group.elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(clean(note))));
     group = group.elements(diagnostic.help.iter().map(|help| Level::HELP.message(clean(help))));

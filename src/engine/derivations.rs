@@ -18,6 +18,7 @@ pub enum Label {
     /// A leaf: a terminal, read from the front of `input`.
     Word { word: Term, input: Term },
     /// Part of a clause body. Its premises belong, in its place, to the node above it.
+    /// In a run that only counts, every node is such.
     Partial,
 }
 

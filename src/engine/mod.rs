@@ -48,6 +48,8 @@ pub struct Engine {
     outcome: Option<Outcome>,
     /// How much queries have added to the store since it was last collected.
     garbage: usize,
+    /// How much of it is grammar rules as they were read, which their clauses have replaced.
+    pub translated: usize,
     scratch: Scratch,
 }
 
@@ -82,6 +84,7 @@ impl Engine {
             stats: Stats::default(),
             outcome: None,
             garbage: 0,
+            translated: 0,
             scratch: Scratch::default(),
         }
     }
@@ -125,16 +128,19 @@ impl Engine {
     /// the work. Every [`Term`] and clause number held outside the engine is then invalid.
     pub fn tidy(&mut self) {
         const WORTH_COLLECTING: usize = 16 << 20;
+        const LARGE_GRAMMAR: usize = 128 << 10;
         let kept = self.runtime.terms.stored_bytes() + self.runtime.program.bytes();
         let may_keep = self.limits.memory.map_or(usize::MAX, |limit| limit / 4);
         let is_due = self.garbage > WORTH_COLLECTING.max(kept / 2).min(may_keep)
             || self.tables.bytes() > may_keep.min(1 << 30);
-        if is_due && self.stack.choices.is_empty() {
+        // The rules that were read are most of CommandTalk's store, and little has been built on them yet.
+        let has_new_grammar = self.translated > LARGE_GRAMMAR.max(self.runtime.terms.stored_bytes() / 4);
+        if (is_due || has_new_grammar) && self.stack.choices.is_empty() {
             self.catch_up();
             self.runtime.collect();
             self.automaton = Automaton::default();
             self.start_afresh();
-            (self.stack, self.recorder, self.garbage) = Default::default();
+            (self.stack, self.recorder, self.garbage, self.translated) = Default::default();
         }
     }
 

@@ -158,11 +158,17 @@ impl Engine {
 
     pub(super) fn conclude_goal(&mut self, is_clause: bool, goal: Term) {
         if !(is_clause && self.is_filling_table()) {
-            let label = self.runtime.terms.freeze(goal).map_or(Label::Partial, |goal| Label::Goal(goal.term));
+            let label = self.label_of(goal);
             let node = self.recorder.derivations.add_node(label);
             self.derive(node);
             self.assume(Premise::Node(node));
         }
+    }
+
+    /// The label of a node that proves a live goal.
+    pub(super) fn label_of(&mut self, goal: Term) -> Label {
+        let frozen = self.automaton.settings.keeps_labels().then(|| self.runtime.terms.freeze(goal).ok());
+        frozen.flatten().map_or(Label::Partial, |goal| Label::Goal(goal.term))
     }
 
     /// Whether the current frame returns straight to a table whose answers stand for its goal.

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use num_bigint::BigUint;
 
 use super::graph::Graph;
+use crate::engine::{Derivations, NodeId};
 
 /// A number of trees.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,6 +15,13 @@ pub enum Count {
     Finite(BigUint),
     /// The forest has a cycle. This is written `inf`.
     Infinite,
+}
+
+impl Count {
+    /// `solutions` holds the premises of each solution of the run that recorded `derivations`.
+    pub(crate) fn of(derivations: &Derivations, solutions: Vec<Vec<NodeId>>) -> Count {
+        count(&Graph::new(derivations, solutions))
+    }
 }
 
 impl From<u64> for Count {

@@ -107,7 +107,7 @@ impl Program {
                 defined: false,
                 dynamic: false,
                 tabling: Tabling::Planned,
-                meta_args: Vec::new(),
+                meta_args: Default::default(),
                 clauses: VecDeque::new(),
                 erased: 0,
             })
@@ -286,6 +286,9 @@ impl Program {
             moulds: std::mem::take(&mut self.moulds),
             ..Program::default()
         };
+        (self.clauses, self.moulds) =
+            (IdVec::with_capacity(old.clauses.len()), IdVec::with_capacity(old.moulds.len()));
+        self.predicates.shrink_to_fit();
         let names = std::mem::take(&mut self.variable_names);
         let renumber = |id: ClauseId| {
             let clause = old.clause(id);
@@ -297,7 +300,8 @@ impl Program {
         };
         let new_ids: IdVec<ClauseId, Option<ClauseId>> = old.clauses.ids().map(renumber).collect();
         for predicate in self.predicates.iter_mut() {
-            predicate.clauses = predicate.clauses.iter().filter_map(|&old| new_ids[old]).collect();
+            predicate.clauses.retain_mut(|id| new_ids[*id].map(|new| *id = new).is_some());
+            predicate.clauses.shrink_to_fit();
             predicate.erased = 0;
         }
 

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use thin_vec::ThinVec;
+
 use super::ClauseId;
 use crate::index::id_type;
 use crate::term::{Atom, Functor};
@@ -20,7 +22,7 @@ pub struct Predicate {
     pub dynamic: bool,
     pub tabling: Tabling,
     /// One for each argument if `meta_predicate/1` declared it, and otherwise empty.
-    pub meta_args: Vec<MetaArg>,
+    pub meta_args: ThinVec<MetaArg>,
     /// May still list erased clauses, though never more of them than of the others.
     pub(super) clauses: VecDeque<ClauseId>,
     pub(super) erased: usize,
@@ -64,7 +66,7 @@ pub enum Tabling {
     /// `:- untable`.
     Never,
     /// `:- table`. There is one mode for each argument, or none at all.
-    Declared { subsumptive: bool, modes: Vec<TableMode> },
+    Declared { subsumptive: bool, modes: ThinVec<TableMode> },
 }
 
 /// Which values of an argument a mode-directed table keeps.

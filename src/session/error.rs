@@ -126,7 +126,7 @@ pub struct Location {
 
 impl Location {
     pub(crate) fn new(source: &Arc<Source>, span: Span) -> Location {
-        let boundary = |offset: u32| source.text.floor_char_boundary(offset as usize) as u32;
+        let boundary = |offset: u32| source.text().floor_char_boundary(offset as usize) as u32;
         let (start, end) = (boundary(span.start), boundary(span.end.max(span.start)));
         Location { source: Arc::clone(source), start, end }
     }
@@ -146,9 +146,10 @@ impl Location {
         self.source.line_and_column(self.start).1
     }
 
-    /// The whole text of the file, decoded.
+    /// The whole text of the file, decoded. That of a large file is read again for the purpose, and
+    /// is blank if the file has changed since it was loaded.
     pub fn source(&self) -> &str {
-        &self.source.text
+        self.source.text()
     }
 
     /// The bytes of [`Location::source`] that are meant.

@@ -67,9 +67,9 @@ impl Session {
     pub(crate) fn read_question(&mut self, text: &str) -> Result<Question, Diagnostic> {
         let text = text.trim();
         let text = compose(text.strip_prefix("?-").unwrap_or(text).trim_start());
-        let source = Arc::new(Source { name: "query".into(), text: text.into() });
+        let source = Arc::new(Source::new("query", text.into_owned()));
         let runtime = &mut self.engine.runtime;
-        let reader = Reader::new(&source.text, runtime.program.sources.next_id());
+        let reader = Reader::new(source.text(), runtime.program.sources.next_id());
         let read = reader.only_term(&mut runtime.terms, &runtime.syntax);
         let read = read.map_err(|error| syntax_error(&source, &error))?;
         Ok(Question { names: self.slot_names(&read), location: Location::new(&source, read.span), read })

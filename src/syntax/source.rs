@@ -1,7 +1,12 @@
 //! Source texts, and places in them.
 
+use std::borrow::Cow;
 use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::OnceLock;
 
+use super::read_file;
+use crate::hash::hash_one;
 use crate::index::id_type;
 
 id_type!(pub SourceId);
@@ -10,7 +15,19 @@ id_type!(pub SourceId);
 #[derive(Debug)]
 pub struct Source {
     pub name: String,
-    pub text: String,
+    text: Text,
+}
+
+#[derive(Debug)]
+enum Text {
+    InMemory(Cow<'static, str>),
+    /// Read again if a message needs it. CommandTalk's text is larger than its clauses.
+    OnDisk {
+        path: PathBuf,
+        hash: u64,
+        line_lengths: Box<[u32]>,
+        copy: OnceLock<String>,
+    },
 }
 
 /// A range of bytes in a source.
@@ -22,9 +39,34 @@ pub struct Span {
 }
 
 impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<Cow<'static, str>>) -> Source {
+        Source { name: name.into(), text: Text::InMemory(text.into()) }
+    }
+
+    /// The same source without its text, which is that of the file at `path`.
+    pub fn left_on_disk(&self, path: PathBuf) -> Source {
+        let line_lengths = self.text().split('\n').map(|line| line.len() as u32).collect();
+        let text = Text::OnDisk { path, hash: hash_one(self.text()), line_lengths, copy: OnceLock::new() };
+        Source { name: self.name.clone(), text }
+    }
+
+    /// If it was left in a file that has since changed, blanks keep every span on its line.
+    pub fn text(&self) -> &str {
+        match &self.text {
+            Text::InMemory(text) => text,
+            Text::OnDisk { path, hash, line_lengths, copy } => copy.get_or_init(|| {
+                let decoded = path.is_file().then(|| read_file(path).ok()).flatten();
+                let blanks = line_lengths.iter().map(|&length| " ".repeat(length as usize));
+                let same = decoded.map(|decoded| decoded.text).filter(|text| hash_one(text) == *hash);
+                same.unwrap_or_else(|| Vec::from_iter(blanks).join("\n"))
+            }),
+        }
+    }
+
     /// The line and the column, in characters, of a byte offset. Both count from 1.
     pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
-        let before = &self.text[..self.text.floor_char_boundary(offset as usize)];
+        let text = self.text();
+        let before = &text[..text.floor_char_boundary(offset as usize)];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         let newlines = before.bytes().filter(|&byte| byte == b'\n').count();
         (newlines + 1, before[line_start..].chars().count() + 1)

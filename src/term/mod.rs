@@ -9,6 +9,7 @@
 
 mod atom;
 mod bigs;
+mod collect;
 mod compact;
 mod compare;
 mod copy;

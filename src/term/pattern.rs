@@ -3,7 +3,6 @@
 use super::freeze::value_of;
 use super::walk::Revisits;
 use super::{Shape, Tag, Term, Terms};
-use crate::hash::Map;
 
 impl Terms {
     /// Whether `specific` is an instance of `general`, argument by argument.
@@ -60,40 +59,6 @@ impl Terms {
                 Part::Whole(Term::slot(*next_slot - 1))
             }
         })
-    }
-
-    /// Starts an empty store, into which `keep` moves the terms that are still wanted.
-    /// All other frozen terms become invalid; atoms stay. The heap must be empty.
-    pub fn collect(&mut self, keep: impl FnOnce(&mut dyn FnMut(Term) -> Term)) {
-        let old = Terms { store: std::mem::take(&mut self.store), ..Terms::default() };
-        let mut moved: Map<Term, Term> = Map::default();
-        keep(&mut |root| {
-            let mut pending = vec![root];
-            while let Some(&term) = pending.last() {
-                if moved.contains_key(&term) {
-                    pending.pop();
-                    continue;
-                }
-                let new = match old.shape(term) {
-                    Shape::Compound(name, args) => {
-                        let Some(args) =
-                            args.iter().map(|arg| moved.get(arg).copied()).collect::<Option<Vec<_>>>()
-                        else {
-                            pending.extend(args);
-                            continue;
-                        };
-                        self.compound(name, &args)
-                    }
-                    Shape::String(text) => self.string(text),
-                    Shape::Big(value) => self.big(value.clone()),
-                    Shape::Float(value) => self.float(value),
-                    _ => term,
-                };
-                moved.insert(term, new);
-            }
-            moved[&root]
-        });
-        (self.heap, self.trail) = (Vec::new(), Vec::new());
     }
 
     /// Builds a frozen term from the top down, left to right, as `expand` describes each part.

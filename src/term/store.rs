@@ -31,6 +31,11 @@ pub(super) struct Store {
 }
 
 impl Store {
+    /// The same terms, which can be read but not added to.
+    pub fn without_index(self) -> Store {
+        Store { first_parents: Vec::new(), compounds: HashTable::new(), ..self }
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.cells[..])
             + size_of_val(&self.first_parents[..])

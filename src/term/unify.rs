@@ -43,9 +43,12 @@ impl Terms {
     pub fn unify_args(&mut self, terms: &[Term], compound: Stored) -> bool {
         let start = compound.0 as usize;
         let arity = Functor::from_cell(self.store.cells[start]).arity();
-        (start + 1..)
-            .zip(&terms[..arity])
-            .all(|(cell, &term)| self.unify_ground(term, self.store.cells[cell]))
+        for (cell, &term) in (start + 1..).zip(&terms[..arity]) {
+            if !self.unify_ground(term, self.store.cells[cell]) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Unifies live terms with a frozen tuple, of which no more is copied than a variable needs.

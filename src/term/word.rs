@@ -250,7 +250,7 @@ impl fmt::Debug for Term {
 }
 
 /// A ground compound in half a word, for those who know its arity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Stored(pub(super) u32);
 
 impl Stored {

@@ -110,7 +110,7 @@ impl<'a, 'b> Draft<'a, 'b> {
         } else {
             self.steps.push(Step::Unify(self.place, self.builder.terms.list(&[word], next)));
         }
-        if self.builder.automaton.settings.record {
+        if self.builder.automaton.settings.keeps_labels() {
             self.steps.push(Step::Primitive(Primitive::Word, vec![word, self.place]));
         }
         let shown = self.builder.terms.list(&[word], Term::NIL);
@@ -124,7 +124,7 @@ impl<'a, 'b> Draft<'a, 'b> {
     fn reduce(&mut self, production: ProductionId, reading: &Reading) -> Vec<Term> {
         let backbone = self.builder.parser(self.parser).table.backbone();
         if !backbone.categories[backbone.productions[production].category].is_disjunction
-            && self.builder.automaton.settings.record
+            && self.builder.automaton.settings.keeps_labels()
         {
             self.steps.push(Step::Primitive(Primitive::Cite(reading.clause), Vec::new()));
         }

@@ -206,8 +206,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         let mut steps = Vec::new();
         self.sequence(&body[read..], None, false, &mut steps);
         self.check_follow(body, &mut steps);
-        let cited = self.clause.filter(|_| self.settings.record);
-        steps.extend(cited.map(|clause| Step::Primitive(Primitive::Cite(clause), Vec::new())));
+        steps.extend(self.citation());
         Rule { params: self.params, steps, slots: self.slots, clause: self.clause }
     }
 
@@ -227,11 +226,9 @@ impl<'a, 'b> Translation<'a, 'b> {
             steps.push(Step::Primitive(Primitive::Loops, Vec::new()));
         }
         if self.settings.record {
-            steps.extend(
-                [Primitive::Begin(true), Primitive::Cite(clause)]
-                    .map(|step| Step::Primitive(step, Vec::new())),
-            );
+            steps.push(Step::Primitive(Primitive::Begin(true), Vec::new()));
         }
+        steps.extend(self.citation());
         scheme.enter(self, steps);
         self.sequence(body, None, false, steps);
         self.check_follow(body, steps);
@@ -240,6 +237,11 @@ impl<'a, 'b> Translation<'a, 'b> {
         if self.settings.record {
             steps.push(Step::Primitive(Primitive::Conclude(true), vec![self.head]));
         }
+    }
+
+    fn citation(&self) -> Option<Step> {
+        let clause = self.clause.filter(|_| self.settings.keeps_labels())?;
+        Some(Step::Primitive(Primitive::Cite(clause), Vec::new()))
     }
 
     /// Drops a phrase that the next word cannot follow, which keeps right recursion linear.
@@ -394,7 +396,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         let mut words = Vec::new();
         let after = self.builder.terms.each_item(list, |word| words.push(word));
         self.places.push(after);
-        if words.is_empty() || !(self.settings.holes || self.settings.record) {
+        if words.is_empty() || !(self.settings.holes || self.settings.keeps_labels()) {
             return steps.push(Step::Unify(place, list));
         }
         for (index, &word) in words.iter().enumerate() {
@@ -404,7 +406,7 @@ impl<'a, 'b> Translation<'a, 'b> {
             } else {
                 Step::Unify(place, self.builder.terms.compound(Functor::CONS.name(), &[word, next]))
             });
-            if self.settings.record {
+            if self.settings.keeps_labels() {
                 steps.push(Step::Primitive(Primitive::Word, vec![word, place]));
             }
             place = next;

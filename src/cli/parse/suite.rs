@@ -59,7 +59,7 @@ pub fn run(app: &mut App, Arguments { grammar, suite, reading }: &Arguments) -> 
 }
 
 fn check(parser: &mut Parser, console: &Console, line: &Line) -> Result<Status, Error> {
-    let found = parser.parse(&line.text)?.count();
+    let found = parser.count(&line.text)?;
     let Some(expected) = line.expected.as_ref().filter(|&expected| *expected != found) else {
         return Ok(Status::Success);
     };

@@ -57,7 +57,7 @@ impl View {
 
     pub fn show(&self, parser: &mut Parser, console: &Console, line: &Line) -> Result<Status, Error> {
         let sentence = &tidied(&line.text, self.chars);
-        if line.may_be_blank && sentence.is_empty() && parser.parse("")?.is_empty() {
+        if line.may_be_blank && sentence.is_empty() && self.rejects_empty(parser)? {
             return Ok(Status::Success);
         }
         let page = Page {
@@ -69,6 +69,7 @@ impl View {
         };
         let ending = match self.show {
             Show::Answers => page.answers(parser),
+            Show::Count => parser.count(sentence).map(|count| page.count(&count)),
             _ => parser.parse(sentence).and_then(|forest| page.forest(&forest)),
         };
         if self.stats {
@@ -84,6 +85,15 @@ impl View {
                 Ok(Status::Failure)
             }
         }
+    }
+
+    /// Asks as the other sentences are asked, since a change of manner has the grammar compiled anew.
+    fn rejects_empty(&self, parser: &mut Parser) -> Result<bool, Error> {
+        Ok(if self.show == Show::Count {
+            parser.count("")? == 0.into()
+        } else {
+            parser.parse("")?.is_empty()
+        })
     }
 }
 
@@ -116,14 +126,21 @@ impl Page<'_> {
         Ok(Ending::Parsed)
     }
 
+    fn count(&self, count: &Count) -> Ending {
+        if self.console.is_json {
+            self.console.print_json(&self.summary(count));
+        } else {
+            self.console.print(format!("{count} : {}", clean(self.sentence)));
+        }
+        if *count == 0.into() { Ending::Rejected } else { Ending::Parsed }
+    }
+
     fn forest(&self, forest: &Forest) -> Result<Ending, Error> {
-        let (console, sentence) = (self.console, self.sentence);
+        let console = self.console;
         match self.view.show {
-            Show::Count if console.is_json => console.print_json(&self.summary(forest)),
-            Show::Count => console.print(format!("{} : {}", forest.count(), clean(sentence))),
-            _ if forest.is_empty() && console.is_json => console.print_json(&self.summary(forest)),
+            _ if forest.is_empty() && console.is_json => console.print_json(&self.summary(&forest.count())),
             _ if forest.is_empty() => {}
-            Show::Trees | Show::Answers => return Ok(self.trees(forest)),
+            Show::Trees | Show::Answers | Show::Count => return Ok(self.trees(forest)),
             Show::Forest if console.is_json => {
                 self.print_with_summary(forest, "nodes", json::nodes(&forest.picture()))
             }
@@ -154,7 +171,7 @@ impl Page<'_> {
         if count > 1.into() {
             self.report_ambiguities(forest);
         }
-        let summary = console.is_json.then(|| self.summary(forest));
+        let summary = console.is_json.then(|| self.summary(&count));
         let mut trees = forest.trees();
         for number in 0..self.view.limit.unwrap_or(usize::MAX) {
             let Some(tree) = trees.next() else { break };
@@ -218,14 +235,14 @@ impl Page<'_> {
     }
 
     fn print_with_summary(&self, forest: &Forest, key: &str, value: serde_json::Value) {
-        let mut object = self.summary(forest);
+        let mut object = self.summary(&forest.count());
         object[key] = value;
         self.console.print_json(&object);
     }
 
     /// The count is a string, since readers of JSON round large numbers.
-    fn summary(&self, forest: &Forest) -> serde_json::Value {
-        json!({ "sentence": self.sentence, "count": forest.count().to_string() })
+    fn summary(&self, count: &Count) -> serde_json::Value {
+        json!({ "sentence": self.sentence, "count": count.to_string() })
     }
 }
 

@@ -122,7 +122,7 @@ fn meta_predicate(rt: &mut Runtime, Subject { module, term: head, .. }: Subject)
         });
     }
     let pred = rt.own_predicate(module, functor)?;
-    rt.program.declare(pred).meta_args = kinds;
+    rt.program.declare(pred).meta_args = kinds.into();
     Ok(())
 }
 
@@ -139,7 +139,7 @@ fn table(rt: &mut Runtime, subject: Subject) -> Result<(), Exception> {
     }
     let (pred, modes) = tabled(rt, subject)?;
     let predicate = rt.program.declare(pred);
-    predicate.tabling = Tabling::Declared { subsumptive, modes };
+    predicate.tabling = Tabling::Declared { subsumptive, modes: modes.into() };
     predicate.defined = true;
     predicate.dynamic |= is_dynamic;
     Ok(())

@@ -25,7 +25,7 @@ pub(super) const FILES: &[(&str, &str)] = files! {
 
 pub(in crate::engine) fn load(rt: &mut Runtime) {
     for &(name, text) in FILES {
-        let source = rt.program.sources.push(Arc::new(Source { name: name.into(), text: text.into() }));
+        let source = rt.program.sources.push(Arc::new(Source::new(name, text)));
         let mut reader = Reader::new(text, source);
         while let Some(read) = reader.next(&mut rt.terms, &rt.syntax) {
             let is_added = read.is_ok_and(|read| add(rt, &read).is_ok());

@@ -6,6 +6,7 @@
 mod compile;
 mod expression;
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use super::builtins::Native;
@@ -211,8 +212,9 @@ pub struct Code {
     pub constants: IdVec<ConstId, Term>,
     /// Where each rule starts, and the clause that it came from.
     origins: Vec<(Pc, Option<ClauseId>)>,
-    /// For each place that has been asked about, where its live registers are in `registers`.
-    live: IdVec<Pc, Option<Args>>,
+    /// For each place that has been asked about, where its live registers start in `registers`.
+    live: IdVec<Pc, Option<NonZeroU32>>,
+    /// Runs of registers, each after its length.
     registers: Vec<Reg>,
     margin: usize,
 }
@@ -264,12 +266,13 @@ impl Code {
     /// The registers that have a value at `pc` and are read after it: all that an item must keep.
     #[inline(always)]
     pub fn live(&mut self, pc: Pc) -> &[Reg] {
-        let known = self.live.get(pc).copied().flatten().unwrap_or_else(|| self.find_live(pc));
-        &self.registers[known.range()]
+        let known = self.live.get(pc).copied().flatten();
+        let first = known.map_or_else(|| self.find_live(pc), |first| first.get() as usize);
+        &self.registers[first..][..self.registers[first - 1].index()]
     }
 
     #[cold]
-    fn find_live(&mut self, start: Pc) -> Args {
+    fn find_live(&mut self, start: Pc) -> usize {
         let (mut read, mut written) = (Vec::new(), Set::default());
         let (mut pending, mut visited) = (vec![start], Set::default());
         while let Some(pc) = pending.pop() {
@@ -287,9 +290,11 @@ impl Code {
         read.retain(|register| !written.contains(register));
         read.sort_unstable();
         read.dedup();
-        let first = self.registers.len() as u32;
+        self.registers.push(Reg::new(read.len()));
+        let first = self.registers.len();
         self.registers.extend(read);
-        *self.live.entry(start).insert(Args { start: first, end: self.registers.len() as u32 })
+        *self.live.entry(start) = NonZeroU32::new(first as u32);
+        first
     }
 
     pub fn bytes(&self) -> usize {

@@ -13,7 +13,7 @@ pub enum Candidate {
 }
 
 /// A candidate in one word, or room for one. Loading 600,000 facts earned this.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Packed {
     number: u32,
     head: Stored,

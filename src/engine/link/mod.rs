@@ -2,6 +2,7 @@
 
 mod candidate;
 mod index;
+mod lookahead;
 mod select;
 mod shortcut;
 mod update;
@@ -22,6 +23,7 @@ use crate::program::{ClauseId, PredId, Reach};
 use crate::term::{Atom, Functor, Stored, Term, Terms};
 use candidate::Packed;
 use index::Bucket;
+use lookahead::ByWord;
 use select::Selector;
 use shortcut::Shortcut;
 
@@ -59,6 +61,7 @@ pub struct Links {
     shortcuts: IdVec<ProcId, Option<Box<Shortcut>>>,
     pool: Vec<Packed>,
     rules: Rules,
+    by_word: ByWord,
     /// The clauses as `clause/2` sees them.
     inspectors: Map<PredId, Selector>,
     /// The procedure that `call/N` finds in a module, for a goal that does or does not end in `[]`.
@@ -78,6 +81,7 @@ impl Default for Links {
             shortcuts: IdVec::default(),
             pool: Vec::new(),
             rules: IdVec::default(),
+            by_word: ByWord::default(),
             inspectors: Map::default(),
             closures: Map::default(),
             constructs: Map::default(),
@@ -102,6 +106,9 @@ impl Links {
 
     /// Makes the next call of a procedure link it anew.
     fn unlink(&mut self, procedure: ProcId) {
+        if self.routines.entry(procedure).selector.input().is_some() {
+            self.by_word = ByWord::default();
+        }
         (*self.routines.entry(procedure), *self.shortcuts.entry(procedure)) = Default::default();
     }
 
@@ -169,19 +176,19 @@ impl Engine {
                 let candidates: Vec<Packed> = rules.iter().map(link).collect();
                 Selector::of_rules(Bucket::new(&mut self.links.pool, candidates))
             }
-            Alternatives::Clauses(clauses) => {
-                let (program, mut clauses) = (&self.runtime.program, clauses);
+            Alternatives::Clauses(mut clauses, only) => {
+                let program = &self.runtime.program;
                 // Among a few rules, a fact had better be one too, so that there can be a shortcut.
                 clauses.plain_facts &= program[clauses.pred].dynamic
                     || program[clauses.pred].clause_count() > 8
                     || program.rules(clauses.pred).is_empty();
                 let Links { pool, rules, has_grammar, .. } = &mut self.links;
                 let candidate = |clause| candidate_for(&self.runtime, rules, procedure, &clauses, clause);
-                let all = match &clauses.only {
-                    Some(only) => Bucket::new(pool, only.iter().copied().map(candidate)),
+                let all = match only {
+                    Some(only) => Bucket::new(pool, only.into_iter().map(candidate)),
                     None => Bucket::new(pool, program.clauses(clauses.pred).map(candidate)),
                 };
-                clauses.only = None;
+
                 *has_grammar |= clauses.input.is_some();
                 Selector::of_clauses(&self.runtime, pool, all, clauses)
             }

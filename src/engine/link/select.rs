@@ -1,12 +1,14 @@
-//! Choosing the clauses that a call may match: by the next word, or by its bound arguments.
+//! Choosing the clauses that a call may match, by its bound arguments.
+
+use thin_vec::ThinVec;
 
 use super::index::{Bucket, Candidates, Index, Path};
 use super::shortcut::MOST_KEYS;
 use super::{Candidate, Entry, Links, Packed, Rules};
 use crate::automaton::{Clauses, ProcId};
 use crate::engine::{Engine, Runtime};
-use crate::hash::Map;
-use crate::program::{ClauseId, Next, PredId, Program, WordId};
+
+use crate::program::{PredId, Program};
 use crate::term::{Term, Terms};
 
 /// So few clauses that trying them all beats looking for a better index.
@@ -29,9 +31,8 @@ pub struct Selector {
     kind: Kind,
     /// The parameters that can tell clauses apart, the best first, and the index on each.
     outer: Box<[(usize, Option<Index>)]>,
-    finer: Vec<Index>,
-    pub input: Option<usize>,
-    by_word: Map<WordId, Candidates>,
+    finer: ThinVec<Index>,
+
     pub clauses: Option<Clauses>,
     /// How many of `all` have been erased.
     erased: usize,
@@ -102,7 +103,13 @@ impl Selector {
         } else {
             Kind::Rules
         };
-        Selector { all, kind, outer, input: clauses.input, clauses: Some(clauses), ..Selector::default() }
+        Selector { all, kind, outer, clauses: Some(clauses), ..Selector::default() }
+    }
+
+    /// The parameter whose first word selects among the clauses.
+    #[inline(always)]
+    pub fn input(&self) -> Option<usize> {
+        self.clauses.as_ref()?.input
     }
 
     fn heads<'a>(clauses: &'a Option<Clauses>, runtime: &'a Runtime, rules: &'a Rules) -> Heads<'a> {
@@ -236,16 +243,6 @@ fn program_count(program: &Program, clauses: &Option<Clauses>) -> usize {
     clauses.as_ref().map_or(0, |clauses| program[clauses.pred].clause_count())
 }
 
-/// What a list begins with, if that is known.
-#[inline(always)]
-fn next_word(terms: &Terms, input: Term) -> Option<Next> {
-    let input = terms.deref(input);
-    match terms.cons(input) {
-        Some((word, _)) => terms.key(terms.deref(word)).map(Next::Word),
-        None => (input == Term::NIL).then_some(Next::End),
-    }
-}
-
 impl Engine {
     /// The clauses to try for the call in the current frame, with its arity.
     #[inline(always)]
@@ -253,7 +250,7 @@ impl Engine {
         let routine = &mut self.links.routines[procedure];
         let (arity, kind, selector) = (routine.arity as usize, routine.selector.kind, &mut routine.selector);
         let args = &self.stack.cells[self.stack.frame..];
-        let is_simple = kind != Kind::Dynamic && selector.input.is_none();
+        let is_simple = kind != Kind::Dynamic && selector.input().is_none();
         let found = if is_simple { selector.select_quickly(&self.runtime.terms, args) } else { None };
         (found.unwrap_or_else(|| self.select_slowly(procedure)), arity, kind)
     }
@@ -276,7 +273,7 @@ impl Engine {
     pub(super) fn few_cases(&mut self, procedure: ProcId) -> Option<Cases> {
         let Links { routines, pool, rules, .. } = &mut self.links;
         let selector = Some(&mut routines[procedure].selector)
-            .filter(|selector| selector.kind == Kind::Rules && selector.input.is_none())?;
+            .filter(|selector| selector.kind == Kind::Rules && selector.input().is_none())?;
         let Some(&(param, _)) = selector.outer.first() else {
             return Some((None, Vec::new(), selector.all.live));
         };
@@ -295,49 +292,6 @@ impl Engine {
         (cases.len() <= MOST_KEYS).then(|| (Some(param), cases, index.bucket(Term::UNSET.bits()).live))
     }
 
-    /// The rules of a nonterminal that can begin with the next word, if it is known.
-    #[inline]
-    fn select_by_word(&mut self, procedure: ProcId) -> Option<Candidates> {
-        let word = self.word_ahead(procedure)?;
-        let Links { routines, pool, rules, .. } = &mut self.links;
-        let selector = &mut routines[procedure].selector;
-        if let Some(&known) = selector.by_word.get(&word) {
-            return Some(known);
-        }
-        let admits = |clause: ClauseId| self.automaton.admits(procedure, clause, word);
-        let all = pool[selector.all.live.range()].iter().copied();
-        let admitted: Vec<Packed> =
-            all.filter(|candidate| candidate.unpack().clause(rules).is_none_or(admits)).collect();
-        let found = if admitted.len() == selector.all.live.len() {
-            selector.all
-        } else {
-            Bucket::new(pool, admitted)
-        };
-        selector.by_word.insert(word, found.live);
-        Some(found.live)
-    }
-
-    #[inline(always)]
-    fn word_ahead(&self, procedure: ProcId) -> Option<WordId> {
-        let input = self.stack.cells[self.stack.frame + self.links.routines[procedure].selector.input?];
-        next_word(&self.runtime.terms, input).map(|next| self.automaton.grammar.word(next))
-    }
-
-    /// False if the next word rules out the call in the current frame.
-    #[inline]
-    pub(in crate::engine) fn may_begin(&self, procedure: ProcId) -> bool {
-        let clauses = self.links.routines[procedure].selector.clauses.as_ref();
-        let admits = |(word, clauses): (WordId, &Clauses)| {
-            self.automaton.grammar.begins(clauses.pred, word, clauses.followed)
-        };
-        self.word_ahead(procedure).zip(clauses).is_none_or(admits)
-    }
-
-    pub(in crate::engine) fn may_follow(&self, pred: PredId, rest: Term) -> bool {
-        let grammar = &self.automaton.grammar;
-        next_word(&self.runtime.terms, rest).is_none_or(|next| grammar.follows(pred, grammar.word(next)))
-    }
-
     /// The clauses of `pred` whose head may match the arguments that start at `args` on the stack.
     pub(in crate::engine) fn select_for_inspection(&mut self, pred: PredId, args: usize) -> Candidates {
         let Links { inspectors, pool, rules, .. } = &mut self.links;
@@ -349,7 +303,7 @@ impl Engine {
                 &self.runtime,
                 pool,
                 all,
-                Clauses { pred, columns, plain_facts: true, input: None, followed: false, only: None },
+                Clauses { pred, columns, plain_facts: true, input: None, followed: false },
             )
         });
         selector.select(&mut self.runtime, pool, rules, &mut self.stack.cells[args..])

@@ -167,7 +167,8 @@ impl Engine {
     }
 
     fn label(&mut self, id: TableId, row: u32) -> Label {
-        let Some(goal) = self.tables.policy(id).goal.filter(|_| !self.tables[id].is_view) else {
+        let is_labelled = self.automaton.settings.keeps_labels() && !self.tables[id].is_view;
+        let Some(goal) = self.tables.policy(id).goal.filter(|_| is_labelled) else {
             return Label::Partial;
         };
         let (call, answer) = (self.tables.call(id), self.tables[id].answers.get(row));

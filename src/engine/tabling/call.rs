@@ -3,7 +3,7 @@
 use super::generalise::{General, has_only_input};
 use super::group::{Pace, Task};
 use super::growth::Growth;
-use super::{DirectoryId, Rows, State, Table, TableId};
+use super::{DirectoryId, Key, Rows, State, Table, TableId};
 use crate::automaton::{ProcId, Restriction, Schedule, Sharing};
 use crate::engine::Engine;
 use crate::engine::code::Pc;
@@ -14,6 +14,7 @@ use crate::index::Id;
 use crate::term::{Tag, Term};
 
 impl Engine {
+    #[inline(never)]
     pub(in crate::engine) fn call_table(&mut self, directory: DirectoryId) -> Pc {
         let (procedure, policy) =
             (self.tables.directories[directory].procedure, &self.tables.directories[directory].policy);
@@ -51,14 +52,15 @@ impl Engine {
             pc
         } else {
             let is_narrower = is_restricted && self.restore_dropped(directory, &call);
-            let (found, width) = (self.tables.find(directory, &call), self.scratch.vars.len());
+            let (key, width) = (Key::of(&call), self.scratch.vars.len());
+            let found = self.tables.find(directory, key);
             if found.is_none() && !is_restricted && self.skips_table(directory, &call) {
                 self.enter_clauses(self.tables.directories[directory].procedure)
             } else {
                 self.stack.set_args(&self.scratch.vars);
                 match found {
                     Some(table) => self.answer_from(table, width, alt(table)),
-                    None => self.first_call(directory, &call, width, is_narrower, &alt),
+                    None => self.first_call(directory, key, width, is_narrower, &alt),
                 }
             }
         };
@@ -126,22 +128,22 @@ impl Engine {
     fn first_call(
         &mut self,
         directory: DirectoryId,
-        call: &[Term],
+        key: Key<'_>,
         width: usize,
         is_narrower: bool,
         alt: &dyn Fn(TableId) -> Alt,
     ) -> Pc {
         if self.groups.is_empty() {
-            if let Some(table) = self.tables.wake(directory, call) {
+            if let Some(table) = self.tables.wake(directory, key.args) {
                 return self.answer_from(table, width, alt(table));
             }
             self.groups.is_looping = false;
             self.tables.merged.clear();
         }
         self.pay_for_freezing();
-        let growth = Growth::of(call, self.stack.owner.map(|parent| self.tables[parent].growth));
-        let general = self.general_call(directory, call, growth);
-        let table = self.new_table(directory, call, width, growth, general.is_some());
+        let growth = Growth::of(key.args, self.stack.owner.map(|parent| self.tables[parent].growth));
+        let general = self.general_call(directory, key.args, growth);
+        let table = self.new_table(directory, key, width, growth, general.is_some());
         self.push_choice(alt(table), width);
         match general {
             None => {
@@ -156,7 +158,7 @@ impl Engine {
                 Pc::FAIL
             }
             Some(General::Call(call, width)) => {
-                let general = self.new_table(directory, &call, width, growth, false);
+                let general = self.new_table(directory, Key::of(&call), width, growth, false);
                 self.open(general, table)
             }
         }
@@ -166,7 +168,7 @@ impl Engine {
     fn new_table(
         &mut self,
         directory: DirectoryId,
-        call: &[Term],
+        key: Key<'_>,
         width: usize,
         growth: Growth,
         is_view: bool,
@@ -181,7 +183,7 @@ impl Engine {
             answers: Rows::new(width),
             visible: 0,
             effects_at_call: self.tables.effects as u16,
-            consumers: Vec::new(),
+            consumers: Default::default(),
             extras: None,
             is_listed: false,
             is_stale: false,
@@ -200,7 +202,7 @@ impl Engine {
             has_open_answer: false,
             has_certain_answer: false,
         });
-        self.tables.calls.extend(call.iter().copied());
+        self.tables.calls.extend(key.args.iter().copied());
         let directory = &mut self.tables.directories[directory];
         if !is_view
             && width > 0
@@ -209,7 +211,7 @@ impl Engine {
             directory.generals.get_or_insert_default().add(id);
         }
         if directory.policy.sharing != Sharing::Nothing {
-            self.tables.list(id);
+            self.tables.list(id, key.hash);
         }
         if self.automaton.settings.trace {
             self.tables[id].extras().item = self.current_item().unwrap_or(0);
@@ -286,14 +288,20 @@ impl Engine {
             let item = self.tables[table].extras().item;
             self.assume(Premise::Item(item));
         }
-        let directory = self.tables[table].directory;
-        let factored =
-            self.restriction(directory, self.tables.call(table)).and_then(|restriction| restriction.factored);
-        let factored = factored.filter(|_| has_only_input(self.tables.call(table)));
+        let (directory, factored) = (self.tables[table].directory, self.factored(table));
         self.tables[table].loops |= factored.is_some();
         let procedure = factored.unwrap_or(self.tables.directories[directory].procedure);
         self.relink(procedure);
         self.enter_clauses(procedure)
+    }
+
+    /// The left-factored rules, if the call of the table can use them.
+    #[inline(always)]
+    fn factored(&self, table: TableId) -> Option<ProcId> {
+        let factored = self.tables.policy(table).restriction.as_ref()?.factored?;
+        let call = self.tables.call(table);
+        (has_only_input(call) && self.restriction(self.tables[table].directory, call).is_some())
+            .then_some(factored)
     }
 
     /// Notes that backtracking would not get to the end of the current computation.

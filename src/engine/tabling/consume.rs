@@ -105,13 +105,14 @@ impl Engine {
         if !table.takes_plain_answers() || self.runtime.terms.mutable {
             return self.deliver_with_care(id, table.row_at(position));
         }
-        let mut pairs =
-            self.stack.cells[self.stack.frame..].iter().zip(table.answers.get(table.row_at(position)));
-        if pairs.all(|(&term, &value)| self.runtime.terms.unify_ground(term, value)) {
-            self.proceed()
-        } else {
-            Pc::FAIL
+        for (&term, &value) in
+            self.stack.cells[self.stack.frame..].iter().zip(table.answers.get(table.row_at(position)))
+        {
+            if !self.runtime.terms.unify_ground(term, value) {
+                return Pc::FAIL;
+            }
         }
+        self.proceed()
     }
 
     #[inline(never)]

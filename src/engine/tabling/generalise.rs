@@ -2,7 +2,7 @@
 //! generalisation of a series of calls that keep growing.
 
 use super::growth::Growth;
-use super::{DirectoryId, State, TableId, Trie};
+use super::{DirectoryId, Key, State, TableId, Trie};
 use crate::automaton::{Builder, Sharing};
 use crate::engine::Engine;
 use crate::hash::hash_all;
@@ -56,7 +56,7 @@ impl Engine {
             Sharing::MostGeneral(count) => {
                 let mut general = call.to_vec();
                 (0..count).for_each(|param| general[param] = Term::slot(param as u32));
-                let known = self.tables.find(directory, &general).map(General::Table);
+                let known = self.tables.find(directory, Key::of(&general)).map(General::Table);
                 return known.or((general != call).then_some(General::Call(general, count)));
             }
             Sharing::OnceLooping => is_looping,
@@ -72,8 +72,10 @@ impl Engine {
         let mut general = growth.is_step.then(|| self.generalisation(directory, call, growth, is_free))??;
         self.note_loop();
         let width = renumber(&mut self.runtime.terms, &mut general);
-        let known =
-            self.tables.find(directory, &general).or_else(|| self.subsuming_table(directory, &general));
+        let known = self
+            .tables
+            .find(directory, Key::of(&general))
+            .or_else(|| self.subsuming_table(directory, &general));
         Some(known.map_or(General::Call(general, width), General::Table))
     }
 

@@ -197,9 +197,7 @@ impl Engine {
 
     fn annotate_merged(&mut self, note: usize, is_new: bool, goal: Option<Term>) {
         if is_new {
-            let label = goal
-                .and_then(|goal| self.runtime.terms.freeze(goal).ok())
-                .map_or(Label::Partial, |goal| Label::Goal(goal.term));
+            let label = goal.map_or(Label::Partial, |goal| self.label_of(goal));
             let node = self.automaton.settings.record.then(|| self.recorder.derivations.add_node(label));
             self.tables.merged.notes.push(Note {
                 node,

@@ -20,6 +20,7 @@ mod growth;
 mod item;
 mod itemsets;
 mod join;
+mod key;
 mod last_call;
 mod negation;
 mod pause;
@@ -33,7 +34,6 @@ mod trie;
 mod views;
 mod wellfounded;
 
-use std::hash::Hasher;
 use std::ops::{Index, IndexMut};
 
 use hashbrown::HashTable;
@@ -42,11 +42,12 @@ pub use group::Groups;
 
 use super::machine::Failure;
 use crate::automaton::{ProcId, TablePolicy};
-use crate::hash::{Map, Set, hasher};
+use crate::hash::{Map, Set};
 use crate::index::{IdVec, id_type};
 use crate::program::PredId;
 use crate::term::Term;
 use item::Merged;
+use key::{Key, widened};
 use rows::Rows;
 use table::{Consumer, Note, State, Status, Table};
 use trie::Trie;
@@ -61,7 +62,7 @@ struct Directory {
     procedure: ProcId,
     arity: usize,
     policy: TablePolicy,
-    /// Each with its [`hash_call`], so that growing it reads nothing else.
+    /// Each with the hash of its [`Key`], so that growing it reads nothing else.
     by_call: HashTable<(u32, TableId)>,
     /// Loops of tables that earlier queries left, by the call that entered each. See `reuse`.
     dormant: Map<Box<[Term]>, Vec<TableId>>,
@@ -133,31 +134,28 @@ impl Tables {
     }
 
     #[inline(always)]
-    fn find(&self, directory: DirectoryId, call: &[Term]) -> Option<TableId> {
-        let hash = hash_call(call);
-        for &(other, table) in self.directories[directory].by_call.iter_hash(widened(hash)) {
-            if other == hash && self.calls[self[table].call as usize..].iter().zip(call).all(|(a, b)| a == b)
-            {
-                return Some(table);
-            }
-        }
-        None
+    fn find(&self, directory: DirectoryId, call: Key<'_>) -> Option<TableId> {
+        let is_same = |&(hash, table): &(u32, TableId)| {
+            hash == call.hash
+                && self.calls[self[table].call as usize..].iter().zip(call.args).all(|(a, b)| a == b)
+        };
+        self.directories[directory].by_call.find(widened(call.hash), is_same).map(|&(_, table)| table)
     }
 
     #[inline(always)]
-    fn list(&mut self, id: TableId) {
-        let hash = hash_call(self.call(id));
-        self.directories[self.tables[id].directory].by_call.insert_unique(
-            widened(hash),
-            (hash, id),
-            |&(hash, _)| widened(hash),
-        );
+    fn list(&mut self, id: TableId, hash: u32) {
+        let by_call = &mut self.directories[self.tables[id].directory].by_call;
+        by_call.insert_unique(widened(hash), (hash, id), |&(hash, _)| widened(hash));
         self[id].is_listed = true;
         self.listed += 1;
     }
 
+    fn list_again(&mut self, id: TableId) {
+        self.list(id, Key::of(self.call(id)).hash);
+    }
+
     fn unlist(&mut self, id: TableId) {
-        let hash = widened(hash_call(self.call(id)));
+        let hash = widened(Key::of(self.call(id)).hash);
         if let Ok(entry) =
             self.directories[self.tables[id].directory].by_call.find_entry(hash, |&(_, other)| other == id)
         {
@@ -194,7 +192,7 @@ impl Tables {
             // Its own recursion still has to find it.
             if self[id].is_running() {
                 self[id].is_stale = true;
-                self.list(id);
+                self.list_again(id);
             }
         }
     }
@@ -235,22 +233,4 @@ impl IndexMut<TableId> for Tables {
     fn index_mut(&mut self, id: TableId) -> &mut Table {
         &mut self.tables[id]
     }
-}
-
-/// Calls that differ only a little in their last value lie side by side, so that a recurrence over
-/// integers or places stays in the cache. The top seven bits, by which a probe tells them apart, differ.
-#[inline(always)]
-fn hash_call(call: &[Term]) -> u32 {
-    let (mut hasher, mut last) = (hasher(), Term::NIL);
-    for &arg in call.iter().filter(|arg| arg.as_slot().is_none()) {
-        hasher.write_u64(std::mem::replace(&mut last, arg).bits());
-    }
-    let code = last.code();
-    hasher.write_u64(code.map_or(last.bits(), |code| u64::from(code / 8)));
-    (hasher.finish() as u32).wrapping_add(code.unwrap_or(0) % 8 * (1 << 25 | 1))
-}
-
-#[inline(always)]
-fn widened(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }

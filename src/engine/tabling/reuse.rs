@@ -22,7 +22,7 @@ impl Tables {
         let is_first = self.dormant > 0 && self.woken.is_empty() && self.tables.len() == self.retired;
         self.woken = is_first.then(|| self.directories[directory].dormant.remove(call))??;
         self.dormant -= self.woken.len();
-        (0..self.woken.len()).for_each(|place| self.list(self.woken[place]));
+        (0..self.woken.len()).for_each(|place| self.list_again(self.woken[place]));
         self.woken.first().copied()
     }
 

@@ -85,7 +85,7 @@ impl Rows {
             sets.covered += u32::from(is_new);
             Some(is_new)
         });
-        let is_new = on_grid.unwrap_or_else(|| self.lacks(row));
+        let is_new = on_grid.unwrap_or_else(|| self.count == 0 || self.lacks(row));
         if is_new {
             self.push(row);
         }

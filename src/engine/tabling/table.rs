@@ -1,5 +1,7 @@
 //! What is kept for one call.
 
+use thin_vec::ThinVec;
+
 use super::growth::Growth;
 use super::rows::Rows;
 use super::trie::Trie;
@@ -39,7 +41,7 @@ pub struct Table {
     pub(super) visible: u32,
     /// The low bits of `Tables::effects` when it was last called.
     pub(super) effects_at_call: u16,
-    pub(super) consumers: Vec<Consumer>,
+    pub(super) consumers: ThinVec<Consumer>,
     pub(super) extras: Option<Box<Extras>>,
     /// Whether a new call can find it.
     pub(super) is_listed: bool,

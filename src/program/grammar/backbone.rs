@@ -130,7 +130,15 @@ impl Backbone {
                 *backbone.production_ids.entry(clause) = Some(production);
             }
         }
+        backbone.shrink_to_fit();
         backbone
+    }
+
+    fn shrink_to_fit(&mut self) {
+        self.productions.shrink_to_fit();
+        self.symbols.shrink_to_fit();
+        self.call_numbers.shrink_to_fit();
+        self.production_ids.shrink_to_fit();
     }
 
     /// The same productions without their barriers. One that is not context-free just fails.

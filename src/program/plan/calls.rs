@@ -1,5 +1,6 @@
 //! The edges of the call graph: what a predicate calls, directly or through goals passed as data.
 
+use super::cost::Sketch;
 use super::{Plan, Reach};
 use crate::hash::{Map, Set};
 use crate::program::{
@@ -15,9 +16,17 @@ pub(super) struct Calls {
     pub reach: Reach,
     pub closures: Vec<(usize, MetaArg)>,
     pub cuts: bool,
-    /// Of its rules, but for those that only unify, as a lexicon's do.
-    pub bodies: Vec<Body>,
-    pub has_lexical_rules: bool,
+    pub sketch: Sketch,
+}
+
+impl Calls {
+    /// Sorted, and each once.
+    pub fn callees(&self) -> Vec<PredId> {
+        let mut callees: Vec<_> = self.edges.iter().map(|edge| edge.callee).collect();
+        callees.sort_unstable();
+        callees.dedup();
+        callees
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -139,6 +148,7 @@ impl<'a> Scanner<'a> {
     fn predicate(mut self, pred: PredId) -> Calls {
         self.calls.reach = intrinsic_reach(self.terms, self.program, pred);
         self.calls.closures = declared_closures(self.program, pred).collect();
+        let mut has_lexical_rules = false;
         for clause in self.program.rules(pred) {
             let Clause { head, body, .. } = self.program.clause(clause);
             let is_one_unification = self.terms.unpack::<2>(body, Atom::EQUALS).is_some();
@@ -148,13 +158,17 @@ impl<'a> Scanner<'a> {
                 Lowering::clause(self.terms, self.program, clause).0
             };
             if body.iter().all(|goal| matches!(goal, Goal::Unify(..))) {
-                self.calls.has_lexical_rules = true;
+                has_lexical_rules = true;
             } else {
                 self.head = head;
                 self.clause(&body);
-                self.calls.bodies.push(body);
+                self.calls.sketch.add_branch(&body);
             }
         }
+        if has_lexical_rules {
+            self.calls.sketch.add_branch(&[]);
+        }
+        self.calls.edges.shrink_to_fit();
         self.calls
     }
 
@@ -208,7 +222,7 @@ impl<'a> Scanner<'a> {
             self.calls.reach.worsen(Purity::Effect);
         }
         let closures = match (self.plan.get(callee), self.found.number(callee)) {
-            (Some(node), _) => &node.closures,
+            (Some(node), _) => &node.closures[..],
             (None, Some(number)) => &self.found.calls[number].closures,
             (None, None) => return,
         };

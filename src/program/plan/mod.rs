@@ -5,6 +5,7 @@
 //! Whatever an analysed predicate calls is analysed too.
 
 mod calls;
+mod cost;
 mod descent;
 mod exclusion;
 mod left_recursion;
@@ -15,6 +16,8 @@ mod repetition;
 mod sensitivity;
 mod trees;
 mod verdict;
+
+use thin_vec::ThinVec;
 
 pub(super) use calls::reads_the_world;
 pub use verdict::{ComponentId, Reach, Reason, Tabled, Verdict};
@@ -37,16 +40,16 @@ pub struct Plan {
 /// An analysed predicate.
 struct Node {
     verdict: Verdict,
-    callees: Vec<PredId>,
+    callees: ThinVec<PredId>,
     /// The arguments that it calls. Its callers answer for these goals.
-    closures: Vec<(usize, MetaArg)>,
+    closures: ThinVec<(usize, MetaArg)>,
     /// Its reach, leaving those goals aside.
     inherited: Reach,
     /// Whether one of its own clauses has a cut.
     cuts: bool,
-    cost: policy::Cost,
-    sensitive: Option<Vec<bool>>,
-    trees: Option<Vec<bool>>,
+    cost: cost::Cost,
+    sensitive: Option<ThinVec<bool>>,
+    trees: Option<ThinVec<bool>>,
 }
 
 /// The call graph, from callee to caller.

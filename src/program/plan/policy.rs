@@ -1,57 +1,13 @@
 //! Decides what is tabled, one component of the call graph at a time, callees first.
 
 use super::calls::{Calls, Discovered, Edge, declared_closures};
+use super::cost::{Cost, MANY_PATHS};
 use super::left_recursion::restarts;
 use super::verdict::Decision;
 use super::{ComponentId, Node, Plan, Reach, Reason, Tabled, Verdict, descent};
 use crate::index::Id;
-use crate::program::{Goal, PredId, Program, Purity, Tabling, digraph};
+use crate::program::{PredId, Program, Purity, Tabling, digraph};
 use crate::term::Terms;
-
-/// A nonterminal with more paths than this is worth a table, though it does not recurse.
-const MANY_PATHS: u32 = 256;
-
-/// What it takes to parse with a goal by backtracking.
-#[derive(Clone, Copy)]
-pub(super) struct Cost {
-    /// About how many sequences of rules are tried. Rules that only read words count as one together.
-    paths: u32,
-    /// How many of its calls in a row reach a table even when the input is known.
-    tables: u32,
-    /// How many reach a table at least when it is not.
-    recursions: u32,
-}
-
-impl Cost {
-    const NONE: Cost = Cost { paths: 0, tables: 0, recursions: 0 };
-    const STEP: Cost = Cost { paths: 1, ..Cost::NONE };
-
-    fn then(self, next: Cost) -> Cost {
-        Cost {
-            paths: self.paths.saturating_mul(next.paths),
-            tables: self.tables.saturating_add(next.tables),
-            recursions: self.recursions.saturating_add(next.recursions),
-        }
-    }
-
-    /// What a caller sees of a nonterminal whose rules cost this much.
-    fn of_call(self, tabled: &Tabled, input: usize) -> Cost {
-        let parses_by_table = match tabled {
-            Tabled::UnlessBound(args) => !args.contains(&input),
-            other => *other == Tabled::Yes,
-        };
-        let tables = u32::from(self.tables > 0 || parses_by_table);
-        Cost { tables, recursions: u32::from(self.recursions > 0 || *tabled != Tabled::No), ..self }
-    }
-
-    fn or(self, other: Cost) -> Cost {
-        Cost {
-            paths: self.paths.saturating_add(other.paths),
-            tables: self.tables.max(other.tables),
-            recursions: self.recursions.max(other.recursions),
-        }
-    }
-}
 
 /// What the members of a component have in common.
 struct Survey {
@@ -68,11 +24,10 @@ impl Plan {
         let found = self.discover(terms, program, root);
         let mut edges = Vec::new();
         for (caller, calls) in found.calls.iter().enumerate() {
-            let start = edges.len();
-            edges.extend(calls.edges.iter().filter_map(|edge| Some((caller, found.number(edge.callee)?))));
-            edges[start..].sort_unstable();
+            let callees = calls.callees().into_iter().filter_map(|callee| found.number(callee));
+            edges.extend(callees.map(|callee| (caller, callee)));
         }
-        edges.dedup();
+        found.preds.iter().max().into_iter().for_each(|&last| _ = self.nodes.entry(last));
         for members in digraph::components(found.preds.len(), &edges) {
             let mut members: Vec<_> = members.iter().map(|&number| found.preds[number]).collect();
             members.sort_unstable();
@@ -114,7 +69,7 @@ impl Plan {
         for (&pred, decision) in members.iter().zip(decisions) {
             let (calls, input) = (found.calls_of(pred), program.input_arg(pred));
             let cost = if input.is_some() && !program[pred].is_library() {
-                self.cost_of_rules(calls)
+                calls.sketch.cost(self)
             } else {
                 Cost::STEP
             };
@@ -171,7 +126,7 @@ impl Plan {
         // No cut picks the rules of a pure context-free grammar, and where it has many paths, no word does.
         // Trying to prove otherwise took most of the time of planning CommandTalk.
         let is_hopeless = |&pred: &PredId| {
-            let cost = self.cost_of_rules(found.calls_of(pred));
+            let cost = found.calls_of(pred).sketch.cost(self);
             program.input_arg(pred) == Some(0) && (cost.tables > 0 || cost.paths > MANY_PATHS)
         };
         let reason = if group
@@ -196,31 +151,12 @@ impl Plan {
             && matches!(terms.name(program[meta].functor.name()), "phrase" | "maplist" | "foldl");
         !passes_on && self.get(meta).is_none_or(|node| node.inherited.purity > Purity::Logical)
     }
-
-    fn cost_of_rules(&self, calls: &Calls) -> Cost {
-        let cost = calls.bodies.iter().fold(Cost::NONE, |cost, body| cost.or(self.cost_of_body(body)));
-        if calls.has_lexical_rules { cost.or(Cost::STEP) } else { cost }
-    }
-
-    fn cost_of_body(&self, body: &[Goal]) -> Cost {
-        body.iter().fold(Cost::STEP, |cost, goal| match goal {
-            Goal::Call { pred, .. } => cost.then(self.get(*pred).map_or(Cost::STEP, |node| node.cost)),
-            Goal::Choice(branches) => {
-                let costs = branches.iter().map(|branch| self.cost_of_body(&branch.body));
-                cost.then(costs.fold(Cost::NONE, Cost::or))
-            }
-            Goal::Cut => Cost::STEP,
-            _ => cost,
-        })
-    }
 }
 
 impl Node {
     fn new(verdict: Verdict, calls: &Calls, cost: Cost) -> Node {
-        let mut callees: Vec<_> = calls.edges.iter().map(|edge| edge.callee).collect();
-        callees.sort_unstable();
-        callees.dedup();
-        let (inherited, closures, cuts) = (verdict.reach, calls.closures.clone(), calls.cuts);
+        let callees = calls.callees()[..].into();
+        let (inherited, closures, cuts) = (verdict.reach, calls.closures[..].into(), calls.cuts);
         Node { verdict, callees, closures, inherited, cuts, cost, sensitive: None, trees: None }
     }
 }
@@ -233,7 +169,7 @@ fn by_declaration(program: &Program, pred: PredId, calls: &Calls, reach: Reach) 
         Tabling::Declared { .. } => (Tabled::Yes, Reason::DeclaredTabled),
         Tabling::Never => (Tabled::No, Reason::DeclaredUntabled),
         _ if !predicate.defined => (Tabled::No, Reason::Undefined),
-        _ if calls.bodies.is_empty() && !calls.has_lexical_rules => (Tabled::No, Reason::Facts),
+        _ if calls.sketch.is_empty() => (Tabled::No, Reason::Facts),
         _ if reach.purity == Purity::Effect => (Tabled::No, Reason::Effect),
         Tabling::Planned => return None,
     })
@@ -245,7 +181,7 @@ fn by_cost(cost: Cost, input: Option<usize>, recursive: bool) -> Decision {
         Some(_) if cost.tables > 1 => (Tabled::Yes, Reason::JoinsTables),
         Some(_) if cost.paths > MANY_PATHS => (Tabled::Yes, Reason::ManyPaths),
         // Backtracking would generate from the last of them for ever.
-        Some(input) if cost.recursions > 1 => (Tabled::UnlessBound(vec![input]), Reason::JoinsRecursions),
+        Some(input) if cost.recursions > 1 => (Tabled::UnlessBound([input].into()), Reason::JoinsRecursions),
         _ if recursive => (Tabled::No, Reason::ThroughDeclaredTable),
         _ => (Tabled::No, Reason::NotRecursive),
     }

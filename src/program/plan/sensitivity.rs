@@ -18,7 +18,7 @@ impl Plan {
     pub fn sensitive_args(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &[bool] {
         let Verdict { reach, component, .. } = *self.of(terms, program, pred);
         if self.node(pred).sensitive.is_none() && reach.purity == Purity::Logical && !reach.open {
-            self.node_mut(pred).sensitive = Some(vec![false; program[pred].functor.arity()]);
+            self.node_mut(pred).sensitive = Some(thin_vec::thin_vec![false; program[pred].functor.arity()]);
         } else if self.node(pred).sensitive.is_none() {
             let mut flow =
                 Flow { terms, program, classes: Classes::default(), positions: Map::default(), slots: 0 };

@@ -121,7 +121,7 @@ impl Plan {
         seeds.retain(|&arg| !spoilt[arg]);
         let is_tree = digraph::reached(candidates.len(), links, seeds);
         for &pred in members {
-            self.node_mut(pred).trees = Some(is_tree[numbers[&pred].clone()].to_vec());
+            self.node_mut(pred).trees = Some(is_tree[numbers[&pred].clone()].into());
         }
     }
 

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use thin_vec::ThinVec;
+
 use crate::index::id_type;
 use crate::program::Purity;
 
@@ -26,7 +28,7 @@ pub enum Tabled {
     No,
     Yes,
     /// A call backtracks if any of these arguments, counted from zero, is bound. Others get a table.
-    UnlessBound(Vec<usize>),
+    UnlessBound(ThinVec<usize>),
 }
 
 pub(super) type Decision = (Tabled, Reason);

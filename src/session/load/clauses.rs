@@ -60,6 +60,7 @@ impl Session {
         if let Some([head, body]) = runtime.terms.unpack(term.term, Atom::RULE) {
             let mark = runtime.terms.mark();
             is_grammar_rule = true;
+            self.engine.translated += 2 * size_of::<Term>() * term.term.size() as usize;
             clause = match translate_rule(&mut runtime.terms, head, body, term.slots) {
                 Ok(clause) => clause,
                 Err(error) => {
@@ -231,7 +232,7 @@ impl Session {
 
     /// Adds what can only be known when a text has ended.
     pub(super) fn end_clauses(&mut self, source: SourceId) -> Result<(), Error> {
-        let end = self.engine.runtime.program.sources[source].text.len() as u32;
+        let end = self.engine.runtime.program.sources[source].text().len() as u32;
         let span = Span { source, start: end, end };
         let Some(file) = self.unit().file else { return Ok(()) };
         if self.loader.hooks.terms {

@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use super::clauses::Ownership;
 use super::modules::Imports;
 use crate::index::id_type;
-use crate::program::{ClauseId, Tabling};
+use crate::program::ClauseId;
 use crate::session::suggest::nearest;
 use crate::session::{Diagnostic, Error, Location, Session, Severity};
 use crate::syntax::{DecodeError, Decoded, Source, SourceId, decode, read_file};
@@ -20,6 +20,8 @@ id_type!(pub(super) FileId);
 const EXTENSIONS: [&str; 4] = ["pl", "prolog", "dcg", "pro"];
 /// How deep files may load or include each other.
 const MAX_NESTING: usize = 50;
+/// In bytes.
+const LARGE_FILE: u64 = 128 << 10;
 
 /// A file that was loaded, or a named text.
 #[derive(Clone)]
@@ -167,7 +169,20 @@ impl Session {
         };
         self.loader.files[file].parts = vec![Part { source: id, origin }];
         self.load_unit(Some(file), id, self.loader.files[file].context)?;
+        self.leave_on_disk(file);
         Ok(file)
+    }
+
+    /// Lets go of the large texts of a file that has been loaded.
+    fn leave_on_disk(&mut self, file: FileId) {
+        for Part { source, origin } in &self.loader.files[file].parts {
+            let source = &mut self.engine.runtime.program.sources[*source];
+            if let Some((path, Some((_, LARGE_FILE..)))) = origin
+                && let Ok(path) = fs::canonicalize(path)
+            {
+                *source = Arc::new(source.left_on_disk(path));
+            }
+        }
     }
 
     /// Reads a file as if its text stood in place of the directive.
@@ -204,7 +219,7 @@ impl Session {
         if let Some(note) = decoded.note {
             self.report(Diagnostic::new(Severity::Note, format!("{name}: {note}")));
         }
-        Ok(Source { name, text: decoded.text })
+        Ok(Source::new(name, decoded.text))
     }
 
     fn file_with(&self, key: &Path) -> Option<FileId> {
@@ -229,7 +244,7 @@ impl Session {
             } else {
                 let predicate = program.declare(pred);
                 (predicate.defined, predicate.dynamic) = (false, false);
-                (predicate.tabling, predicate.meta_args) = (Tabling::Planned, Vec::new());
+                (predicate.tabling, predicate.meta_args) = Default::default();
                 self.loader.owners[pred] = Ownership::default();
                 self.loader.start.take_if(|start| *start == pred);
             }

@@ -136,7 +136,7 @@ impl Session {
     #[cfg(feature = "cli")]
     pub(crate) fn add_clauses(&mut self, text: &str) -> Result<Option<PredId>, Error> {
         self.outermost_load(|session| {
-            let source = Source { name: "prompt".into(), text: text.into() };
+            let source = Source::new("prompt", text.to_owned());
             let source = session.engine.runtime.program.sources.push(Arc::new(source));
             session.load_unit(None, source, Atom::USER)
         })
@@ -200,15 +200,15 @@ impl Session {
     }
 
     fn read_prolog(&mut self, source: &Arc<Source>, id: SourceId) -> Result<(), Error> {
-        let mut reader = Reader::new(&source.text, id);
+        let mut reader = Reader::new(source.text(), id);
         let hashed = self.engine.runtime.terms.hashed_count();
         for count in 1.. {
             let runtime = &mut self.engine.runtime;
             if count == SAMPLE_OF_CLAUSES {
                 let added = runtime.terms.hashed_count().saturating_sub(hashed);
-                runtime
-                    .terms
-                    .expect_hashed(hashed + added * (source.text.len() / reader.offset()).min(MOST_SAMPLES));
+                runtime.terms.expect_hashed(
+                    hashed + added * (source.text().len() / reader.offset()).min(MOST_SAMPLES),
+                );
             }
             match reader.next(&mut runtime.terms, &runtime.syntax) {
                 None => break,

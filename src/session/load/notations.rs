@@ -15,7 +15,7 @@ impl Session {
     ) -> Result<(), Error> {
         let module = self.current_module();
         let runtime = &mut self.engine.runtime;
-        let grammar = nltk::read(&source.text, id, dialect, &mut runtime.terms);
+        let grammar = nltk::read(source.text(), id, dialect, &mut runtime.terms);
         let hooks = ["term_expansion", "goal_expansion"].map(|name| runtime.terms.atom(name));
         let protected = runtime.protected_functors().clone();
         let is_reserved = |functor: Functor| {

@@ -12,8 +12,8 @@ pub use suite::{Expectation, read_suite};
 
 use super::query::Question;
 use super::{Answers, Error, Session};
-use crate::engine::{Settings, Solution};
-use crate::forest::{Forest, Sentence};
+use crate::engine::{NodeId, Settings, Solution};
+use crate::forest::{Count, Forest, Sentence};
 use crate::term::{Atom, Term};
 use lexicon::Lexicon;
 pub(super) use start::Start;
@@ -69,13 +69,30 @@ impl Session {
 impl Parser<'_> {
     /// All the parses of a sentence. The session's limits apply to each sentence anew.
     pub fn parse(&mut self, sentence: &str) -> Result<Forest<'_>, Error> {
-        self.prepare(Settings { record: true, erase_trees: true, holes: self.options.holes, ..self.usual });
+        let (sentence, solutions) = self.derive(sentence, false)?;
+        let engine = &self.session.engine;
+        Ok(Forest::new(&engine.runtime, engine.derivations(), solutions, sentence))
+    }
+
+    /// How many parses a sentence has. It takes less time and memory than [`Forest::count`] of
+    /// [`Parser::parse`], since it keeps the shape of the forest and nothing else.
+    pub fn count(&mut self, sentence: &str) -> Result<Count, Error> {
+        let (_, solutions) = self.derive(sentence, true)?;
+        Ok(Count::of(self.session.engine.derivations(), solutions))
+    }
+
+    /// Finds all the derivations of a sentence. Gives the premises of each solution.
+    fn derive(&mut self, sentence: &str, only_counts: bool) -> Result<(Sentence, Vec<Vec<NodeId>>), Error> {
+        self.prepare(self.recording(only_counts));
         let sentence = self.read(sentence).0;
         let question = self.question(sentence.list(), Term::NIL)?;
         let mut solutions = Vec::new();
         self.session.solve(&question, |solution| solutions.push(solution.premises))?;
-        let engine = &self.session.engine;
-        Ok(Forest::new(&engine.runtime, engine.derivations(), solutions, sentence))
+        Ok((sentence, solutions))
+    }
+
+    fn recording(&self, only_counts: bool) -> Settings {
+        Settings { record: true, only_counts, erase_trees: true, holes: self.options.holes, ..self.usual }
     }
 
     /// The values that the sentence gives the arguments of the start symbol, as `phrase/2` finds them.
@@ -88,7 +105,7 @@ impl Parser<'_> {
 
     /// Whether parsing can reach a side effect, so that it matters how often and in what order it is done.
     pub(crate) fn has_effects(&mut self) -> Result<bool, Error> {
-        self.prepare(Settings { record: true, erase_trees: true, holes: self.options.holes, ..self.usual });
+        self.prepare(self.recording(self.session.engine.settings().only_counts));
         let question = self.question(Term::NIL, Term::NIL)?;
         let engine = &mut self.session.engine;
         let query = engine.start(question.goal(), Atom::USER);

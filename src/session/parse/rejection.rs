@@ -54,7 +54,7 @@ impl Parser<'_> {
             Some(None) => ("no parse: the sentence ends too soon".into(), text.len()..text.len()),
             None => ("no parse".into(), 0..text.len()),
         };
-        let source = Arc::new(Source { name: name.into(), text: text.into() });
+        let source = Arc::new(Source::new(name, text.to_owned()));
         let mut diagnostic =
             Diagnostic::error(message).at(Location::new(&source, Span::new(SourceId::new(0), place)));
         diagnostic.notes.extend(obstacle.and_then(|(_, sequel)| sequel.describe()));

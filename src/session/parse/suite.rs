@@ -21,7 +21,7 @@ pub struct Expectation {
 
 /// Reads the suite in a file called `name`. A line that is ill-formed does not spoil the others.
 pub fn read_suite(name: &str, text: &str) -> Vec<Result<Expectation, Diagnostic>> {
-    let source = Arc::new(Source { name: name.into(), text: text.into() });
+    let source = Arc::new(Source::new(name, text.to_owned()));
     let (mut entries, mut end) = (Vec::new(), 0);
     for (index, whole) in text.split_inclusive('\n').enumerate() {
         end += whole.len();
