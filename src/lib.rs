@@ -45,6 +45,7 @@ mod hash;
 mod index;
 mod program;
 mod session;
+mod sort;
 mod syntax;
 mod term;
 mod transform;

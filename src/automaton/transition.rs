@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{Builder, Outline};
 use crate::hash::Set;
+use crate::sort::sort_by_key;
 use crate::syntax::{Ops, Writer};
 use crate::term::{Shape, Term, Terms};
 
@@ -128,7 +129,7 @@ impl<'a, 'b> Listing<'a, 'b> {
     }
 
     pub fn finish(mut self) -> Vec<Transition> {
-        self.transitions.sort_by_key(|transition| transition.kind as u8);
+        sort_by_key(&mut self.transitions, |transition| transition.kind as u8);
         self.transitions
     }
 }

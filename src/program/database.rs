@@ -86,10 +86,13 @@ impl Program {
     /// The defined predicate that a goal in `module` means: its own or an import, else that of
     /// `user`, else that of `system`. The prelude sees only itself, whatever a user redefines.
     pub fn find(&self, module: Atom, functor: Functor) -> Option<PredId> {
-        let modules =
-            if module == Atom::SYSTEM { &[Atom::SYSTEM][..] } else { &[module, Atom::USER, Atom::SYSTEM] };
-        let candidates = modules.iter().filter_map(|&module| self.visible.get(&(module, functor)));
-        candidates.copied().find(|&pred| self[pred].defined)
+        let within =
+            |module| self.visible.get(&(module, functor)).copied().filter(|&pred| self[pred].defined);
+        within(module).or_else(|| match module {
+            Atom::SYSTEM => None,
+            Atom::USER => within(Atom::SYSTEM),
+            _ => within(Atom::USER).or_else(|| within(Atom::SYSTEM)),
+        })
     }
 
     /// As [`Program::find`], but an unknown name gets an undefined predicate.

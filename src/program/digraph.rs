@@ -49,6 +49,8 @@ pub fn reached(count: usize, mut edges: Vec<(usize, usize)>, mut seeds: Vec<usiz
 /// Adds to each node's set the sets of all the nodes that it reaches.
 /// This is the `Digraph` procedure of DeRemer and Pennello: one union for each edge.
 pub fn propagate(sets: &mut [FixedBitSet], mut edges: Vec<(usize, usize)>) {
+    // Rules that begin alike tend to stand together, which leaves much less to sort.
+    edges.dedup();
     edges.sort_unstable();
     edges.dedup();
     for members in components(sets.len(), &edges) {

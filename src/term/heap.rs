@@ -105,6 +105,16 @@ impl Terms {
         }
     }
 
+    /// Binds a free variable to a list of `head` and a new variable, which it returns.
+    #[inline(always)]
+    pub fn bind_to_list(&mut self, var: Term, head: Term) -> Term {
+        let address = self.heap.len();
+        let tail = Term::at(Tag::Var, address + 1);
+        self.heap.extend_from_slice(&[head, tail]);
+        self.bind(var, Term::at(Tag::List, address));
+        tail
+    }
+
     /// Overwrites a cell until backtracking.
     pub(super) fn assign(&mut self, address: usize, value: Term) {
         let old = std::mem::replace(&mut self.heap[address], value);

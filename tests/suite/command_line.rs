@@ -230,3 +230,12 @@ fn help_completions_and_the_manual_page_know_the_options() {
         );
     }
 }
+
+#[test]
+fn an_error_in_a_large_file_that_has_changed_is_placed_without_its_text() {
+    let text = "fact(one).\n".repeat(20_000) + "half(X, Y) :- Y is X / 2.\n";
+    let scratch = Scratch::with(&[("large.pl", &text)]);
+    let errors = ["true", "open('large.pl', write, S), close(S)"]
+        .map(|first| scratch.nabla(&["large.pl", "-q", &format!("{first}, half(a, _)")]).stderr);
+    insta::assert_snapshot!(errors.join("\n"));
+}

@@ -125,7 +125,8 @@ proptest! {
             if count > 1.into() && words.len() == 2 {
                 let mut again = session(&forest.to_grammar().to_string());
                 let mut parser = again.parser(&ParseOptions::default()).unwrap();
-                prop_assert_eq!(parser.parse(sentence).unwrap().count(), count);
+                prop_assert_eq!(&parser.parse(sentence).unwrap().count(), &count);
+                prop_assert_eq!(parser.count(sentence).unwrap(), count);
                 prop_assert_eq!(parser.sentences().map(Result::unwrap).collect::<Vec<_>>(), [sentence]);
             }
         }

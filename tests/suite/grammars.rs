@@ -120,7 +120,9 @@ proptest! {
             grammar.set_strategy(strategy);
             let mut parser = grammar.parser(&ParseOptions::default()).unwrap();
             let spaced = SENTENCES.map(|sentence| sentence.chars().flat_map(|word| [word, ' ']).collect::<String>());
-            spaced.map(|sentence| parser.parse(&sentence).unwrap().count())
+            let counts = spaced.each_ref().map(|sentence| parser.parse(sentence).unwrap().count());
+            assert_eq!(spaced.map(|sentence| parser.count(&sentence).unwrap()), counts, "{strategy:?}");
+            counts
         });
         for (counts, strategy) in others.iter().zip(&METHODS[1..]) {
             prop_assert_eq!(counts, &expected, "{:?} in\n{}", strategy, text(&rules, joined));

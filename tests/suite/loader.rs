@@ -1,5 +1,6 @@
 //! Loading: directives, files that load files, modules, reloading, and what is said of mistakes.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use nabla::{Error, Session, StopReason};
@@ -328,4 +329,22 @@ fn left_recursion_with_a_side_effect_is_warned_of_once() {
     assert!(
         matches!(&watched.messages()[..], [only] if only.starts_with("2: warning") && only.contains("write/1"))
     );
+}
+
+#[test]
+fn an_error_in_a_large_file_shows_its_line_for_as_long_as_the_file_is_unchanged() {
+    let text = "fact(café).\r\n".repeat(20_000) + "half(X, Y) :- Y is X / 2.\r\n";
+    let changes: [(fn(&Path), &str); 3] = [
+        (|_| {}, "is"),
+        (|path| std::fs::write(path, "half(a, b).").unwrap(), "                         "),
+        (|path| std::fs::remove_file(path).unwrap(), "                         "),
+    ];
+    for (change, shown) in changes {
+        let (scratch, mut session) = (Scratch::with(&[("large.pl", &text)]), Session::new());
+        session.load_file(scratch.path("large.pl")).unwrap();
+        change(&scratch.path("large.pl"));
+        let Err(Error::Fault(error)) = try_answers(&mut session, "half(a, _)") else { panic!("no error") };
+        let location = error.location.unwrap();
+        assert_eq!((location.line(), &location.source()[location.span()]), (20_001, shown));
+    }
 }

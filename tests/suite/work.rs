@@ -1,6 +1,6 @@
 //! How much work a query takes, by the engine's counters. These guard what the benchmark measures.
 
-use nabla::{Count, ParseOptions, Session, Stats, Strategy};
+use nabla::{Count, ParseOptions, Parser, Session, Stats, Strategy};
 
 use crate::common::{answers, repository, session};
 
@@ -187,4 +187,37 @@ fn a_long_deterministic_loop_takes_constant_memory() {
         work(&mut session(&benchmark("countdown")), &format!("countdown({start})"), "true").memory
     };
     assert_eq!(peak(100_000), peak(1000));
+}
+
+#[test]
+fn counting_alone_leaves_no_phrases_in_the_store() {
+    let memory = |count: fn(&mut Parser, &str) -> Count| {
+        let mut session = session("s --> s, s.  s --> [_].");
+        let mut parser = session.parser(&ParseOptions::default()).unwrap();
+        for first in 0..40 {
+            let sentence: String =
+                (0..20).map(|place| format!("w{} ", (first + place * first) % 41)).collect();
+            assert_eq!(count(&mut parser, &sentence), 1_767_263_190.into());
+        }
+        drop(parser);
+        session.stats().memory
+    };
+    let counted = memory(|parser, sentence| parser.count(sentence).unwrap());
+    let parsed = memory(|parser, sentence| parser.parse(sentence).unwrap().count());
+    assert!(counted + 40 * 200 * 24 < parsed, "{counted}, {parsed}");
+}
+
+#[test]
+fn a_large_grammar_keeps_its_clauses_and_not_its_rules_too() {
+    let memory = |rule: fn(usize, usize, usize) -> String| {
+        let rules: String =
+            (0..8000).map(|number| rule(number / 400, number / 20 % 20, number % 20)).collect();
+        let kept = "kept(f(\"text\", 1.0e300, 123456789012345678901234567890, [X, X])).";
+        let mut session = session(&format!("{kept} :- nb_setval(key, g(\"text\")). n(_) --> [_].\n{rules}"));
+        let line = "S = \"text\", F = 1.0e+300, B = 123456789012345678901234567890, Y = 1";
+        work(&mut session, "kept(f(S, F, B, [1, Y])), nb_getval(key, g(S))", line).memory
+    };
+    let as_rules = memory(|a, b, c| format!("s --> n({a}), n({b}), n({c}).\n"));
+    let as_clauses = memory(|a, b, c| format!("s(A, D) :- n({a}, A, B), n({b}, B, C), n({c}, C, D).\n"));
+    assert!(as_rules < as_clauses, "{as_rules}, {as_clauses}");
 }

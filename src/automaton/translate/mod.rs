@@ -101,7 +101,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         }
         if translation.builder.looks_ahead(clause.pred) {
             let Builder { automaton, terms, program } = translation.builder;
-            let mut sites = automaton.grammar.sites(terms, program, id).into_iter();
+            let mut sites = automaton.grammar.sites(terms, program, id, body).into_iter();
             Goal::walk(body, &mut |goal| {
                 if let Goal::Call { goal, .. } = goal {
                     translation.sites.extend(sites.next().map(|site| (*goal, site)));

@@ -25,6 +25,7 @@ impl Code {
             variables: vec![Variable::default(); rule.slots as usize],
             placed: Vec::new(),
             clock: 0,
+            landing: start,
             size: rule.params.len(),
         };
         compiler.rule(rule);
@@ -62,6 +63,8 @@ struct Compiler<'a> {
     placed: Vec<u32>,
     /// How many terms have been compiled.
     clock: usize,
+    /// The last place that a jump may go to.
+    landing: Pc,
     size: usize,
 }
 
@@ -193,14 +196,14 @@ impl Compiler<'_> {
 
     /// Makes those of the instructions that can jump, jump to here.
     fn land(&mut self, jumps: &[Pc]) {
-        let here = self.code.instructions.next_id();
+        self.landing = self.code.instructions.next_id();
         for &pc in jumps {
             if let Instr::Jump(target)
             | Instr::Try { otherwise: target, .. }
             | Instr::Compare { otherwise: target, .. }
             | Instr::Test { otherwise: target, .. } = &mut self.code.instructions[pc]
             {
-                *target = here;
+                *target = self.landing;
             }
         }
     }
@@ -351,7 +354,7 @@ impl Compiler<'_> {
                     },
                     _ => Instr::GetStruct { source, functor, args: self.store(&operands) },
                 };
-                self.emit(instruction);
+                self.emit_fused(instruction);
             } else {
                 let right = self.value(term);
                 self.emit(Instr::Unify { left: source, right });
@@ -435,6 +438,20 @@ impl Compiler<'_> {
         let start = self.code.operands.len() as u32;
         self.code.operands.extend_from_slice(operands);
         Args { start, end: self.code.operands.len() as u32 }
+    }
+
+    /// Makes one instruction of this and the last, if there is one for both and nothing jumps between them.
+    fn emit_fused(&mut self, instruction: Instr) {
+        let is_jumped_to = self.landing == self.code.instructions.next_id();
+        match (self.code.instructions.iter_mut().next_back(), instruction) {
+            (
+                Some(last @ &mut Instr::SplitList { source, head, tail }),
+                Instr::ExtendList { source: target, head: same, tail: rest },
+            ) if head == same && !is_jumped_to => {
+                *last = Instr::PassHead { source, head, tail, target, rest }
+            }
+            _ => _ = self.emit(instruction),
+        }
     }
 
     fn emit(&mut self, instruction: Instr) -> Pc {

@@ -113,6 +113,14 @@ pub enum Instr {
         head: Reg,
         tail: Reg,
     },
+    /// The one after the other, with the same head, as in `append/3`.
+    PassHead {
+        source: Reg,
+        head: Reg,
+        tail: Reg,
+        target: Reg,
+        rest: Reg,
+    },
     GetStruct {
         source: Reg,
         functor: Functor,
@@ -310,6 +318,11 @@ impl Instr {
     fn each_operand(self, operands: &[Operand], visit: impl FnMut(Operand)) {
         use Operand::{Fresh, Reg};
         const NONE: Operand = Operand::Const(ConstId(0));
+        if let Instr::PassHead { source, head, tail, target, rest } = self {
+            return [Reg(source), Fresh(head), Fresh(tail), Reg(target), Fresh(rest)]
+                .into_iter()
+                .for_each(visit);
+        }
         let (own, args) = match self {
             Instr::Set { target, value } => ([Fresh(target), value, NONE], None),
             Instr::Unify { left, right } => ([Reg(left), right, NONE], None),

@@ -7,6 +7,7 @@ use super::shortcut::MOST_KEYS;
 use super::{Candidate, Entry, Links, Packed, Rules};
 use crate::automaton::{Clauses, ProcId};
 use crate::engine::{Engine, Runtime};
+use crate::sort::sort_by_key;
 
 use crate::program::{PredId, Program};
 use crate::term::{Term, Terms};
@@ -91,7 +92,7 @@ impl Selector {
                         .filter(|&(at, key)| !keys(param).take(at).any(|other| other == key))
                         .count()
                 };
-                params.sort_by_cached_key(|&param| std::cmp::Reverse(distinct(param)));
+                sort_by_key(&mut params, |&param| std::cmp::Reverse(distinct(param)));
             }
         }
         let outer = params.into_iter().map(|param| (param, None)).collect();
@@ -281,7 +282,7 @@ impl Engine {
         let key = |place: usize| heads.terms.key(heads.arg(pool[place], param)?);
         let mut keys: Vec<Term> =
             Some(selector.all.live).filter(|all| all.len() <= FEW_CLAUSES)?.filter_map(key).collect();
-        keys.sort_by_key(|key| std::cmp::Reverse(key.is_functor()));
+        sort_by_key(&mut keys, |key| std::cmp::Reverse(key.is_functor()));
         let mut cases: Vec<(Term, Candidates)> = Vec::new();
         let index = selector.index(Path::Outer(param), 0, &self.runtime, pool, rules);
         for key in keys {

@@ -116,6 +116,35 @@ impl Frame<'_> {
         is_built
     }
 
+    /// Unifies a register with a list of two new variables. Gives the first.
+    #[inline(always)]
+    pub fn split_list(&mut self, source: Reg, head: Reg, tail: Reg) -> Option<Term> {
+        let term = self.terms.deref(self.get(source));
+        let (first, rest) = match self.terms.cons(term) {
+            Some(parts) => parts,
+            None if term.is_var() => {
+                let first = self.terms.new_var();
+                (first, self.terms.bind_to_list(term, first))
+            }
+            None => return None,
+        };
+        self.set(head, first);
+        self.set(tail, rest);
+        Some(first)
+    }
+
+    /// Unifies a register with a list that begins with `head` and goes on with a new variable.
+    #[inline(always)]
+    pub fn extend_list(&mut self, source: Reg, head: Term, tail: Reg) -> bool {
+        let (term, head) = (self.terms.deref(self.get(source)), self.terms.deref(head));
+        let rest = if term.is_var() {
+            (!self.terms.occurs(term, head)).then(|| self.terms.bind_to_list(term, head))
+        } else {
+            self.terms.cons(term).and_then(|(first, rest)| self.terms.unify(first, head).then_some(rest))
+        };
+        rest.map(|rest| self.set(tail, rest)).is_some()
+    }
+
     #[inline(always)]
     pub fn get_struct(&mut self, source: Reg, functor: Functor, args: Args) -> bool {
         let (term, args) = (self.terms.deref(self.get(source)), &self.code.operands[args.range()]);

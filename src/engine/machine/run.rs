@@ -35,10 +35,14 @@ impl Engine {
                     Instr::Unify { left, right } => next_if(frame.unify(frame.get(left), right)),
                     Instr::GetList { source, head, tail } => next_if(frame.get_list(source, head, tail)),
                     Instr::SplitList { source, head, tail } => {
-                        next_if(frame.get_list(source, Operand::Fresh(head), Operand::Fresh(tail)))
+                        next_if(frame.split_list(source, head, tail).is_some())
                     }
                     Instr::ExtendList { source, head, tail } => {
-                        next_if(frame.get_list(source, Operand::Reg(head), Operand::Fresh(tail)))
+                        next_if(frame.extend_list(source, frame.get(head), tail))
+                    }
+                    Instr::PassHead { source, head, tail, target, rest } => {
+                        let first = frame.split_list(source, head, tail);
+                        next_if(first.is_some_and(|first| frame.extend_list(target, first, rest)))
                     }
                     Instr::GetStruct { source, functor, args } => {
                         next_if(frame.get_struct(source, functor, args))

@@ -30,42 +30,59 @@ impl Engine {
 
     pub(in crate::engine) fn call_negation(&mut self, procedure: ProcId) -> Pc {
         match self.relink(procedure) {
-            Entry::Table(directory) => self.consult(directory, Alt::Negation),
+            Entry::Table(directory) => self.consult_at_any_arity(directory, &Alt::Negation),
             _ => unreachable!("a negated procedure has a table"),
         }
     }
 
-    /// Leaves in the frame what the caller has for each variable of the table's call, and a choice
-    /// that will go through the answers.
+    /// Each small arity has its own copy of the code, with no loops in it. Edit distance earned that.
     #[inline(always)]
     fn consult(&mut self, directory: DirectoryId, alt: impl Fn(TableId) -> Alt) -> Pc {
-        let (mut call, frame) = (std::mem::take(&mut self.scratch.call), self.stack.frame);
-        let arity = self.tables.directories[directory].arity;
-        call.resize(arity, Term::NIL);
-        for (place, &arg) in call.iter_mut().zip(&self.stack.cells[frame..]) {
-            *place = self.runtime.terms.deref(arg);
+        match self.tables.directories[directory].arity {
+            2 => self.consult_with(directory, &mut [Term::NIL; 2], alt),
+            3 => self.consult_with(directory, &mut [Term::NIL; 3], alt),
+            4 => self.consult_with(directory, &mut [Term::NIL; 4], alt),
+            _ => self.consult_at_any_arity(directory, &alt),
         }
-        let is_restricted = self.restrict(directory, &mut call);
-        let pc = if self.runtime.terms.freeze_all(&mut call, &mut self.scratch.vars).is_err() {
-            Pc::FAIL
-        } else if let Some(pc) = self.detour(directory, &call) {
-            pc
-        } else {
-            let is_narrower = is_restricted && self.restore_dropped(directory, &call);
-            let (key, width) = (Key::of(&call), self.scratch.vars.len());
-            let found = self.tables.find(directory, key);
-            if found.is_none() && !is_restricted && self.skips_table(directory, &call) {
-                self.enter_clauses(self.tables.directories[directory].procedure)
-            } else {
-                self.stack.set_args(&self.scratch.vars);
-                match found {
-                    Some(table) => self.answer_from(table, width, alt(table)),
-                    None => self.first_call(directory, key, width, is_narrower, &alt),
-                }
-            }
-        };
+    }
+
+    #[inline(never)]
+    fn consult_at_any_arity(&mut self, directory: DirectoryId, alt: &dyn Fn(TableId) -> Alt) -> Pc {
+        let mut call = std::mem::take(&mut self.scratch.call);
+        call.resize(self.tables.directories[directory].arity, Term::NIL);
+        let pc = self.consult_with(directory, &mut call, alt);
         self.scratch.call = call;
         pc
+    }
+
+    /// Leaves in the frame what the caller has for each variable of the table's call, and a choice
+    /// that will go through the answers. `call` is room for the arguments.
+    #[inline(always)]
+    fn consult_with(
+        &mut self,
+        directory: DirectoryId,
+        call: &mut [Term],
+        alt: impl Fn(TableId) -> Alt,
+    ) -> Pc {
+        call.copy_from_slice(&self.stack.cells[self.stack.frame..][..call.len()]);
+        let is_restricted = self.restrict(directory, call);
+        if self.runtime.terms.freeze_all(call, &mut self.scratch.vars).is_err() {
+            return Pc::FAIL;
+        }
+        if let Some(pc) = self.detour(directory, call) {
+            return pc;
+        }
+        let is_narrower = is_restricted && self.restore_dropped(directory, call);
+        let (key, width) = (Key::of(call), self.scratch.vars.len());
+        let found = self.tables.find(directory, key);
+        if found.is_none() && !is_restricted && self.skips_table(directory, call) {
+            return self.enter_clauses(self.tables.directories[directory].procedure);
+        }
+        self.stack.set_args(&self.scratch.vars);
+        match found {
+            Some(table) => self.answer_from(table, width, alt(table)),
+            None => self.first_call(directory, key, width, is_narrower, &alt),
+        }
     }
 
     /// The restriction of a call with this live or frozen input, if it has one.

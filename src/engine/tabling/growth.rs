@@ -34,11 +34,11 @@ impl Growth {
     #[inline]
     pub fn of(call: &[Term], parent: Option<Growth>) -> Growth {
         let measure = |arg: &Term| match arg.as_small() {
-            Some(value) => u32::try_from(value.unsigned_abs()).unwrap_or(u32::MAX),
-            None if arg.is_integer() => u32::MAX,
-            None => arg.size(),
+            Some(value) => value.unsigned_abs().min(u32::MAX.into()),
+            None if arg.is_integer() => u32::MAX.into(),
+            None => arg.size().into(),
         };
-        let measure = call.iter().map(measure).fold(0, u32::saturating_add);
+        let measure = u32::try_from(call.iter().map(measure).sum::<u64>()).unwrap_or(u32::MAX);
         let Some(parent) = parent else { return Growth { measure, ..Growth::default() } };
         // What is too large to measure is taken to grow.
         let is_step = measure > parent.measure || measure == u32::MAX;

@@ -11,7 +11,7 @@ pub use backbone::{Backbone, CategoryId, ProductionId, Symbol, WordId};
 pub use lookahead::Lookahead;
 
 use super::plan::ComponentId;
-use super::{ClauseId, Goal, Lowering, Plan, PredId, Program};
+use super::{ClauseId, Goal, Plan, PredId, Program};
 use crate::hash::{Map, Set};
 use crate::index::Id;
 use crate::term::{Term, Terms};
@@ -137,10 +137,16 @@ impl Grammar {
         self.backbone.category(pred).is_some_and(|category| !self.lookahead.follow(category).is_full())
     }
 
-    /// The site of each call of a clause, in the order of [`Goal::walk`].
-    pub fn sites(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> Vec<Site> {
+    /// The site of each call in a clause's body, in the order of [`Goal::walk`].
+    pub fn sites(
+        &mut self,
+        terms: &mut Terms,
+        program: &mut Program,
+        clause: ClauseId,
+        body: &[Goal],
+    ) -> Vec<Site> {
         let mut sites = Vec::new();
-        Goal::walk(&Lowering::clause(terms, program, clause).0, &mut |goal| {
+        Goal::walk(body, &mut |goal| {
             sites.extend(matches!(goal, Goal::Call { .. }).then_some(Site::Open));
         });
         if !self.is_nonterminal(terms, program, program.clause(clause).pred) {
