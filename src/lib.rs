@@ -45,7 +45,6 @@ mod hash;
 mod index;
 mod program;
 mod session;
-mod sort;
 mod syntax;
 mod term;
 mod transform;

@@ -4,7 +4,6 @@ use std::fmt;
 
 use super::{Builder, Outline};
 use crate::hash::Set;
-use crate::sort::sort_by_key;
 use crate::syntax::{Ops, Writer};
 use crate::term::{Shape, Term, Terms};
 
@@ -129,7 +128,7 @@ impl<'a, 'b> Listing<'a, 'b> {
     }
 
     pub fn finish(mut self) -> Vec<Transition> {
-        sort_by_key(&mut self.transitions, |transition| transition.kind as u8);
+        self.transitions.sort_by_key(|transition| transition.kind as u8);
         self.transitions
     }
 }

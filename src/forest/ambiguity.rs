@@ -8,7 +8,6 @@ use super::rules::Rules;
 use super::symbol::{Symbol, legible};
 use super::unfold::Unfolding;
 use crate::engine::{Label, NodeId};
-use crate::sort::sort_by_key;
 
 /// A phrase with a choice of rules or of splits, and with no such choice in a shorter phrase inside it.
 #[derive(Clone, Debug)]
@@ -52,7 +51,7 @@ pub fn ambiguities(rules: Rules<'_>) -> impl Iterator<Item = Ambiguity> + use<'_
         graph.reached().iter().copied().filter(is_choice).filter_map(with_span).collect();
 
     // In this order, a span holds an earlier one exactly when it does not start after all of them.
-    sort_by_key(&mut choices, |(_, span)| (span.end, Reverse(span.start)));
+    choices.sort_by_key(|(_, span)| (span.end, Reverse(span.start)));
     let mut latest_start = None;
     choices.retain(|(_, span)| {
         latest_start < Some(span.start) && {

@@ -5,7 +5,6 @@
 
 use super::picture::{FigureId, Picture, Role};
 use crate::index::IdVec;
-use crate::sort::sort_by_key;
 
 /// The width of one column of text, and the height of a figure, in pixels.
 pub const COLUMN: f64 = 7.8;
@@ -116,7 +115,7 @@ fn rows(picture: &Picture) -> Vec<Vec<FigureId>> {
             );
         }
     }
-    sort_by_key(&mut leaves, |&(middle, _)| middle);
+    leaves.sort_by_key(|&(middle, _)| middle);
     rows[0] = leaves.into_iter().map(|(_, id)| id).collect();
     rows
 }

@@ -11,7 +11,6 @@ use super::graph::{Graph, Way};
 use super::unfold::{Choice, advance};
 use crate::engine::{Label, NodeId};
 use crate::index::IdVec;
-use crate::sort::sort_by_key;
 
 /// How many goals and words the smallest tree of each node has.
 pub struct Sizes(IdVec<NodeId, u64>);
@@ -53,7 +52,7 @@ impl Sizes {
         }
         for node in graph.reached().to_vec() {
             let mut ways = graph.ways(node).to_vec();
-            sort_by_key(&mut ways, |&way| (Some(way) != best[node], sizes.of(graph, way)));
+            ways.sort_by_cached_key(|&way| (Some(way) != best[node], sizes.of(graph, way)));
             graph.ways_mut(node).copy_from_slice(&ways);
         }
         sizes

@@ -9,7 +9,6 @@ use super::unfold::{Unfolding, follow, unfoldings};
 use crate::engine::{Label, NodeId};
 use crate::index::IdVec;
 use crate::program::ClauseId;
-use crate::sort::sort_by_key;
 
 /// The most bodies that a spliced partial node stands for.
 const WIDEST_SPLICE: u64 = 64;
@@ -115,7 +114,7 @@ impl<'a> Rules<'a> {
             }
             _ => None,
         };
-        sort_by_key(&mut bodies, |body| (body.clause, body.nodes().map(end).collect::<Vec<_>>()));
+        bodies.sort_by_cached_key(|body| (body.clause, body.nodes().map(end).collect::<Vec<_>>()));
         bodies
     }
 }

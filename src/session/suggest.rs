@@ -2,7 +2,6 @@
 
 use super::Session;
 use crate::program::PredId;
-use crate::sort::sort_by_key;
 use crate::term::{Atom, Functor};
 
 /// The candidate whose name is nearest to `word`, if any is near enough for a slip of the hand.
@@ -24,7 +23,7 @@ impl Session {
         let is_hidden = |pred: PredId| terms.name(program[pred].functor.name()).starts_with('$');
         let mut preds: Vec<_> =
             program.predicates().filter(|&p| program[p].defined && !is_hidden(p)).collect();
-        sort_by_key(&mut preds, |&pred| program[pred].is_library());
+        preds.sort_by_key(|&pred| program[pred].is_library());
         preds
     }
 
@@ -77,7 +76,7 @@ impl Session {
             };
             return Some(format!("there is {}{advice}", names.join(", and ")));
         }
-        sort_by_key(&mut preds, |&pred| program[pred].functor.arity() != functor.arity());
+        preds.sort_by_key(|&pred| program[pred].functor.arity() != functor.arity());
         let named = preds.into_iter().map(|pred| (terms.name(program[pred].functor.name()), pred));
         nearest(terms.name(functor.name()), named)
             .map(|pred| format!("did you mean {}?", self.indicator(pred)))

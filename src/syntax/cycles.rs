@@ -1,7 +1,6 @@
 //! Finds where to cut a cyclic term so that it can be written.
 
 use crate::hash::Map;
-use crate::sort::sort_by_key;
 use crate::term::{Term, Terms};
 
 /// The subterms that contain themselves, each named by a number from 1. Every cycle passes through one.
@@ -35,7 +34,7 @@ impl Knots {
                 }
             }
         }
-        sort_by_key(&mut found, |&(place, _)| place);
+        found.sort_by_key(|&(place, _)| place);
         found.dedup();
         knots.in_order = found.into_iter().map(|(_, term)| term).collect();
         knots.numbers = knots.in_order.iter().copied().zip(1..).collect();

@@ -9,7 +9,6 @@ use super::rule::{Element, Grammar, Rule, nonterminal};
 use super::skeleton::{Relation, closure, has_words, keep_productive};
 use super::{Refusal, Statement, Translated, Workshop};
 use crate::hash::{Map, Set};
-use crate::sort::sort_by_key;
 use crate::syntax::Span;
 use crate::term::{Atom, Functor, Term, Terms};
 
@@ -205,7 +204,7 @@ pub fn statements(mut rules: Vec<Rule>, wanted: &[(Functor, Span)], terms: &mut 
     }
     let mut ranks: Map<_, usize> = wanted.iter().map(|&(name, _)| Some(name)).zip(0..).collect();
     let mut statements = Vec::from_iter(rules.into_iter().map(|rule| rule.into_statement(terms)));
-    sort_by_key(&mut statements, |statement| {
+    statements.sort_by_cached_key(|statement| {
         let next = ranks.len();
         *ranks.entry(subject(terms, statement.term)).or_insert(next)
     });

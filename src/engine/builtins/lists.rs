@@ -4,7 +4,6 @@ use std::cmp::Ordering;
 
 use super::{Success, family};
 use crate::engine::{Exception, Runtime};
-use crate::sort::sort_by_key;
 use crate::term::{Atom, Cyclic, Functor, Shape, Term};
 
 family! { "Lists":
@@ -107,7 +106,7 @@ fn keysort(rt: &mut Runtime, lists: [Term; 2]) -> Success {
 fn list_to_set(rt: &mut Runtime, [list, set]: [Term; 2]) -> Success {
     let mut entries = Vec::from_iter(rt.expect_list(list)?.into_iter().enumerate());
     sort_by(rt, list, &mut entries, |&(_, item)| item, Repeats::Drop, false)?;
-    sort_by_key(&mut entries, |&(position, _)| position);
+    entries.sort_unstable_by_key(|&(position, _)| position);
     rt.unify_list(set, &Vec::from_iter(entries.into_iter().map(|(_, item)| item)))
 }
 

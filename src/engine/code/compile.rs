@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Args, Callee, Code, Comparison, Instr, Operand, Operation, Pc, Reg, Test};
+use super::{Args, Callee, Code, Comparison, FLAT_ARITY, Instr, Operand, Operation, Pc, Reg, Test};
 use crate::automaton::{Alternative, Primitive, Rule, Step};
 use crate::engine::builtins;
 use crate::index::Id;
@@ -219,7 +219,9 @@ impl Compiler<'_> {
         self.code.margin = self.code.margin.max(args.len());
         if !is_last {
             let args = self.store(&operands);
-            self.emit(Instr::Call { callee, args, size: 0 });
+            let is_repeated = |operand: &Operand| matches!(*operand, Operand::Fresh(new) if operands.contains(&Operand::Reg(new)));
+            let is_flat = operands.len() <= FLAT_ARITY && !operands.iter().any(is_repeated);
+            self.emit(Instr::Call { callee, args, size: 0, is_flat });
             return true;
         }
         // The arguments are written over the frame from left to right, so none of them may read

@@ -76,6 +76,8 @@ pub type Short = Option<[u8; 4]>;
 /// Every frame has room for as many registers as those can name.
 pub const SHORT_REACH: usize = 1 << u8::BITS;
 
+pub const FLAT_ARITY: usize = 6;
+
 /// Where an instruction has a `size`, that is how many registers its rule uses.
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
@@ -177,6 +179,8 @@ pub enum Instr {
         callee: Callee,
         args: Args,
         size: u32,
+        /// It has at most [`FLAT_ARITY`] arguments, and no new variable is among them twice.
+        is_flat: bool,
     },
     /// A last call, which takes over the frame unless a choice still needs it.
     Execute {

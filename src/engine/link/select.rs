@@ -7,10 +7,9 @@ use super::shortcut::MOST_KEYS;
 use super::{Candidate, Entry, Links, Packed, Rules};
 use crate::automaton::{Clauses, ProcId};
 use crate::engine::{Engine, Runtime};
-use crate::sort::sort_by_key;
 
 use crate::program::{PredId, Program};
-use crate::term::{Term, Terms};
+use crate::term::{Stored, Term, Terms};
 
 /// So few clauses that trying them all beats looking for a better index.
 const FEW_CLAUSES: usize = 12;
@@ -92,7 +91,7 @@ impl Selector {
                         .filter(|&(at, key)| !keys(param).take(at).any(|other| other == key))
                         .count()
                 };
-                sort_by_key(&mut params, |&param| std::cmp::Reverse(distinct(param)));
+                params.sort_by_cached_key(|&param| std::cmp::Reverse(distinct(param)));
             }
         }
         let outer = params.into_iter().map(|param| (param, None)).collect();
@@ -231,6 +230,18 @@ impl Selector {
 }
 
 impl Links {
+    /// The one fact that a frozen call may match, if the indexes that have been built can tell.
+    #[inline(always)]
+    pub fn sole_fact(&mut self, procedure: ProcId, terms: &Terms, call: &[Term]) -> Option<Stored> {
+        let found =
+            self.routines[procedure].selector.select_quickly(terms, call).filter(|found| found.len() == 1)?;
+        self.facts(found).next()
+    }
+
+    #[inline(always)]
+    pub fn has_only_facts(&self, procedure: ProcId) -> bool {
+        self.routines[procedure].selector.kind == Kind::Facts
+    }
     /// The index on one parameter of a procedure that has only ground facts, if a call has built it.
     pub fn fact_index(&self, procedure: ProcId, param: usize) -> Option<&Index> {
         let routine = self.routines.get(procedure).filter(|routine| {
@@ -282,7 +293,7 @@ impl Engine {
         let key = |place: usize| heads.terms.key(heads.arg(pool[place], param)?);
         let mut keys: Vec<Term> =
             Some(selector.all.live).filter(|all| all.len() <= FEW_CLAUSES)?.filter_map(key).collect();
-        sort_by_key(&mut keys, |key| std::cmp::Reverse(key.is_functor()));
+        keys.sort_by_key(|key| std::cmp::Reverse(key.is_functor()));
         let mut cases: Vec<(Term, Candidates)> = Vec::new();
         let index = selector.index(Path::Outer(param), 0, &self.runtime, pool, rules);
         for key in keys {

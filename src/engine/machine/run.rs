@@ -118,7 +118,12 @@ impl Engine {
                         self.pass(args, size, continuation, caller);
                         break self.dispatch(callee, args, pc);
                     }
-                    Instr::Call { callee, args, size } => {
+                    Instr::Call { callee, args, size, is_flat } => {
+                        if let (Callee::Procedure(procedure), true) = (callee, is_flat)
+                            && let Some(pc) = self.call_flat(procedure, args, pc)
+                        {
+                            break pc;
+                        }
                         self.pass(args, size, next, self.stack.frame);
                         break self.dispatch(callee, args, pc);
                     }

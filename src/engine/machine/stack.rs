@@ -89,6 +89,12 @@ pub enum Alt {
     Negation(TableId),
 }
 
+impl Alt {
+    pub fn all_answers(table: TableId) -> Alt {
+        Alt::Answers { table, next: 0, patience: 0 }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Registers {
     frame: usize,

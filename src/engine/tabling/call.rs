@@ -25,46 +25,37 @@ impl Engine {
         if policy.restriction.is_some() && !self.may_begin(procedure) {
             return Pc::FAIL;
         }
-        self.consult(directory, |table| Alt::Answers { table, next: 0, patience: 0 })
+        self.consult(directory, Alt::all_answers)
     }
 
     pub(in crate::engine) fn call_negation(&mut self, procedure: ProcId) -> Pc {
         match self.relink(procedure) {
-            Entry::Table(directory) => self.consult_at_any_arity(directory, &Alt::Negation),
+            Entry::Table(directory) => self.consult(directory, Alt::Negation),
             _ => unreachable!("a negated procedure has a table"),
         }
     }
 
-    /// Each small arity has its own copy of the code, with no loops in it. Edit distance earned that.
     #[inline(always)]
     fn consult(&mut self, directory: DirectoryId, alt: impl Fn(TableId) -> Alt) -> Pc {
-        match self.tables.directories[directory].arity {
-            2 => self.consult_with(directory, &mut [Term::NIL; 2], alt),
-            3 => self.consult_with(directory, &mut [Term::NIL; 3], alt),
-            4 => self.consult_with(directory, &mut [Term::NIL; 4], alt),
-            _ => self.consult_at_any_arity(directory, &alt),
-        }
-    }
-
-    #[inline(never)]
-    fn consult_at_any_arity(&mut self, directory: DirectoryId, alt: &dyn Fn(TableId) -> Alt) -> Pc {
         let mut call = std::mem::take(&mut self.scratch.call);
-        call.resize(self.tables.directories[directory].arity, Term::NIL);
-        let pc = self.consult_with(directory, &mut call, alt);
+        call.clear();
+        call.extend(
+            self.stack.cells[self.stack.frame..][..self.tables.directories[directory].arity].iter().copied(),
+        );
+        let pc = self.consult_about(directory, &mut call, alt);
         self.scratch.call = call;
         pc
     }
 
     /// Leaves in the frame what the caller has for each variable of the table's call, and a choice
-    /// that will go through the answers. `call` is room for the arguments.
+    /// that will go through the answers.
     #[inline(always)]
-    fn consult_with(
+    fn consult_about(
         &mut self,
         directory: DirectoryId,
         call: &mut [Term],
         alt: impl Fn(TableId) -> Alt,
     ) -> Pc {
-        call.copy_from_slice(&self.stack.cells[self.stack.frame..][..call.len()]);
         let is_restricted = self.restrict(directory, call);
         if self.runtime.terms.freeze_all(call, &mut self.scratch.vars).is_err() {
             return Pc::FAIL;
@@ -115,17 +106,11 @@ impl Engine {
         is_narrower
     }
 
-    /// A complete table with one answer or none needs no choice, which is most calls of a recurrence.
     #[inline(always)]
-    fn answer_from(&mut self, id: TableId, width: usize, alt: Alt) -> Pc {
+    pub(super) fn answer_from(&mut self, id: TableId, width: usize, alt: Alt) -> Pc {
         self.share(id);
         let table = &self.tables[id];
-        if table.state == State::Complete
-            && table.visible <= 1
-            && !table.has_repeats
-            && !table.loops
-            && matches!(alt, Alt::Answers { .. })
-        {
+        if table.is_determinate() && matches!(alt, Alt::Answers { .. }) {
             return if table.visible == 0 { Pc::FAIL } else { self.deliver(id, 0) };
         }
         self.push_choice(alt, width);
@@ -142,7 +127,7 @@ impl Engine {
     }
 
     #[inline(never)]
-    fn first_call(
+    pub(super) fn first_call(
         &mut self,
         directory: DirectoryId,
         key: Key<'_>,

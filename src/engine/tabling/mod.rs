@@ -13,6 +13,7 @@ mod answer;
 mod call;
 mod consume;
 mod fallback;
+mod flat;
 mod generalise;
 mod grid;
 mod group;
@@ -73,6 +74,11 @@ struct Directory {
 }
 
 impl Directory {
+    /// Whether every call gets the table of its own variant.
+    #[inline(always)]
+    fn takes_calls_as_they_are(&self) -> bool {
+        self.policy.restriction.is_none() && self.detour.is_none() && self.policy.unless_bound.is_empty()
+    }
     /// The parameters that a restricted call leaves free.
     #[inline(always)]
     fn dropped(&self) -> &[usize] {

@@ -117,7 +117,7 @@ impl Table {
     }
 
     /// The row of the answer that was released at this position.
-    #[inline]
+    #[inline(always)]
     pub(super) fn row_at(&self, position: u32) -> u32 {
         self.order().map_or(position, |order| order[position as usize])
     }
@@ -143,6 +143,19 @@ impl Table {
     #[inline(always)]
     pub(super) fn takes_plain_answers(&self) -> bool {
         self.is_plain && !self.has_open_answer
+    }
+
+    /// Whether a caller needs no choice to go through its answers, and has nothing else to learn from it.
+    #[inline(always)]
+    pub(super) fn is_determinate(&self) -> bool {
+        self.state == State::Complete && self.visible <= 1 && !self.has_repeats && !self.loops
+    }
+
+    /// Its answer, if it has just one, which is ground and needs no more than to be returned.
+    #[inline(always)]
+    pub(super) fn sole_answer(&self) -> Option<&[Term]> {
+        (self.is_determinate() && self.visible == 1 && self.takes_plain_answers())
+            .then(|| self.answers.get(self.row_at(0)))
     }
 
     pub(super) fn is_running(&self) -> bool {

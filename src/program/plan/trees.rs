@@ -9,7 +9,6 @@
 use super::{Plan, Tabled};
 use crate::hash::Map;
 use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, TableMode, Tabling, digraph};
-use crate::sort::sort_by_key;
 use crate::term::{Term, Terms};
 
 /// Where the arguments of one clause's calls go.
@@ -59,7 +58,7 @@ impl Plan {
         if self.node(pred).trees.is_none() {
             // Components are numbered callees first.
             let mut preds = self.reachable(pred, |node| node.trees.is_none());
-            sort_by_key(&mut preds, |&pred| self.node(pred).verdict.component);
+            preds.sort_by_key(|&pred| self.node(pred).verdict.component);
             let same = |&left: &PredId, &right: &PredId| {
                 self.node(left).verdict.component == self.node(right).verdict.component
             };

@@ -8,7 +8,6 @@ use crate::program::grammar::{Backbone, CategoryId, Symbol};
 use crate::program::{Goal, Lowering, PredId};
 use crate::session::parse::Start;
 use crate::session::{Diagnostic, Error};
-use crate::sort::sort_by_key;
 use crate::term::{Atom, Term};
 
 impl Checker<'_> {
@@ -21,7 +20,7 @@ impl Checker<'_> {
         let backbone = Backbone::new(terms, program);
         let mut nonterminals: Vec<_> =
             backbone.categories.ids().filter(|&id| !backbone.categories[id].is_disjunction).collect();
-        sort_by_key(&mut nonterminals, |&id| program.clauses(backbone.categories[id].pred).next());
+        nonterminals.sort_by_key(|&id| program.clauses(backbone.categories[id].pred).next());
         let starts = self.starts(start)?;
         if nonterminals.is_empty() {
             return Ok(None);

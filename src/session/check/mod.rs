@@ -8,7 +8,6 @@ mod undefined;
 use super::{Diagnostic, Error, Location, Session, Severity};
 use crate::engine::Runtime;
 use crate::program::{ClauseId, Plan, PredId, Reason, Tabled};
-use crate::sort::sort_by_key;
 
 /// The result of [`Session::check`].
 #[derive(Clone, Debug, Default)]
@@ -93,7 +92,7 @@ impl Session {
         checker.find_loops_through_negation(&preds);
         let grammar = checker.check_grammar(start, &calls)?;
         let mut findings = checker.findings;
-        sort_by_key(&mut findings, |finding| std::cmp::Reverse(finding.diagnostic.severity));
+        findings.sort_by_key(|finding| std::cmp::Reverse(finding.diagnostic.severity));
         Ok(Report { findings, plan, grammar })
     }
 }
@@ -142,7 +141,7 @@ impl Checker<'_> {
         let program = &self.runtime().program;
         let is_own = |&pred: &PredId| program[pred].defined && !program[pred].is_library();
         let mut preds: Vec<_> = program.predicates().filter(is_own).collect();
-        sort_by_key(&mut preds, |&pred| program.clauses(pred).next());
+        preds.sort_by_key(|&pred| program.clauses(pred).next());
         preds
     }
 

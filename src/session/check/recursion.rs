@@ -8,7 +8,6 @@ use crate::index::{Id, IdVec};
 use crate::program::digraph;
 use crate::program::grammar::{Backbone, CategoryId, ProductionId, Symbol};
 use crate::session::{Diagnostic, Location, Severity};
-use crate::sort::sort_by_key;
 
 /// A category in a production, with nothing before it that must read a word.
 #[derive(Clone, Copy)]
@@ -123,10 +122,10 @@ fn loops(backbone: &Backbone, corners: &[Corner]) -> Vec<(Vec<Corner>, usize)> {
     inner.iter().for_each(|&&corner| leaving.entry(corner.from).push(corner));
 
     let clause = |corner: &Corner| backbone.productions[corner.production].clause;
-    sort_by_key(&mut inner, |corner| (corner.hidden_by.is_none(), clause(corner)));
+    inner.sort_by_key(|corner| (corner.hidden_by.is_none(), clause(corner)));
     let mut seen = Set::default();
     inner.retain(|corner| seen.insert(component[corner.from.index()]));
-    sort_by_key(&mut inner, |corner| clause(corner));
+    inner.sort_by_key(|corner| clause(corner));
     inner
         .into_iter()
         .map(|&first| (shortest_loop(first, &leaving), sizes[component[first.from.index()]]))

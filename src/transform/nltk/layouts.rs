@@ -10,7 +10,6 @@ use super::{Category, Grammar, Structure, StructureId, Symbol, Value};
 use crate::hash::{Map, Set};
 use crate::index::{Id, IdVec, id_type};
 use crate::program::{Layout, Naming};
-use crate::sort::sort_by_key;
 use crate::syntax::Span;
 use crate::term::{Atom, Functor, Terms};
 
@@ -129,7 +128,7 @@ impl Layouts {
     /// Orders the features, and renames the nonterminals that cannot have their own names.
     fn settle(&mut self, terms: &mut Terms, is_reserved: impl Fn(Functor) -> bool) {
         for Form { name, layout, places, kind } in self.forms.iter_mut() {
-            sort_by_key(&mut layout.features, |&feature| terms.name(feature));
+            layout.features.sort_by_key(|&feature| terms.name(feature));
             places.extend(
                 layout.features.iter().copied().zip(usize::from(layout.naming == Naming::FirstArgument)..),
             );

@@ -18,7 +18,6 @@ use super::{Declaration, Error};
 use crate::hash::{Map, Set};
 use crate::index::Id;
 use crate::program::{Layout, Naming, Notation, Role};
-use crate::sort::sort_by_key;
 use crate::syntax::Span;
 use crate::term::{Atom, Frozen, Functor, Term, Terms};
 use crate::transform::{clause, declaration, grammar_rule};
@@ -68,7 +67,7 @@ pub fn encode(
     notation: &mut Notation,
 ) -> Result<Vec<(Frozen, Span)>, Vec<Error>> {
     let mut trees = read(terms, declarations)?;
-    sort_by_key(&mut trees, |tree| tree.is_auxiliary);
+    trees.sort_by_key(|tree| tree.is_auxiliary);
     let Some(first) = trees.first() else { return Ok(Vec::new()) };
     let mut encoder = Encoder {
         terms,

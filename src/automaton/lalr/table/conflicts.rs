@@ -6,7 +6,6 @@ use super::{Dotted, Table};
 use crate::hash::Map;
 use crate::index::Id;
 use crate::program::grammar::{ProductionId, WordId};
-use crate::sort::sort_by_key;
 
 /// Two actions that compete, in one state or in several.
 pub struct Conflict {
@@ -60,7 +59,7 @@ impl Table {
             words: words.ones().map(WordId::new).collect(),
         };
         let mut conflicts: Vec<_> = found.into_iter().map(conflict).collect();
-        sort_by_key(&mut conflicts, |conflict| (conflict.reduction, conflict.rival));
+        conflicts.sort_by_key(|conflict| (conflict.reduction, conflict.rival));
         conflicts
     }
 }
