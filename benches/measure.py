@@ -6,11 +6,13 @@ import signal
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 # A child of this script would count the script's own memory in its peak; a child of GNU time does not.
 GNU_TIME = "/usr/bin/time"
+TURN_SECONDS = 0.5
+MOST_SECONDS = 15
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,28 @@ def measure(command: Command, timeout: float) -> Run:
         return Run(seconds, float(user_seconds), int(kilobytes) / 1024, output)
 
 
-def fastest(command: Command, timeout: float, repeats: int) -> Run:
-    """The best of several runs. A long run varies little, so repeating stops after ten seconds."""
-    runs = [measure(command, timeout)]
-    while len(runs) < repeats and sum(run.seconds for run in runs) < 10:
-        runs.append(measure(command, timeout))
-    return min(runs, key=lambda run: run.seconds)
+def in_turns(commands: list[Command], timeout: float, rounds: int) -> list[Run | TimedOut]:
+    """The median run of each command.
+
+    The commands take turns, so that a busy spell of the machine falls on all alike. A quick one fills
+    its turn with several runs, and a slow one, which varies little, drops out early.
+    """
+    runs: list[list[Run]] = [[] for _ in commands]
+    timed_out: dict[int, TimedOut] = {}
+    for _ in range(rounds):
+        for place, command in enumerate(commands):
+            if place in timed_out or sum(run.seconds for run in runs[place]) > MOST_SECONDS:
+                continue
+            turn_ends = time.perf_counter() + TURN_SECONDS
+            try:
+                while time.perf_counter() < turn_ends:
+                    runs[place].append(measure(command, timeout))
+            except TimedOut as reason:
+                timed_out[place] = reason
+    return [timed_out.get(place) or median(own) for place, own in enumerate(runs)]
+
+
+def median(runs: list[Run]) -> Run:
+    """The run in the middle for time, with the peak memory of them all."""
+    middle = sorted(runs, key=lambda run: run.seconds)[(len(runs) - 1) // 2]
+    return replace(middle, megabytes=max(run.megabytes for run in runs))

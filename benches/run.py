@@ -15,7 +15,7 @@ from functools import cache
 from pathlib import Path
 from random import Random
 
-from measure import GNU_TIME, Command, Failed, Run, TimedOut, fastest
+from measure import GNU_TIME, Command, Failed, Run, TimedOut, in_turns
 from workloads import HERE, SWI, WORKLOADS, Absent, Bench, Contest, Growth, Race, Speedup, Workload
 
 PROBES = {
@@ -32,6 +32,12 @@ def version(peer: str) -> str | None:
         return None
     probe = subprocess.run(PROBES[peer], capture_output=True, text=True, check=False)
     return probe.stdout.strip() if probe.returncode == 0 else None
+
+
+def finished(run: Run | TimedOut) -> Run:
+    if isinstance(run, TimedOut):
+        raise run
+    return run
 
 
 def cost(label: str, run: Run) -> str:
@@ -55,8 +61,8 @@ class Runner:
         self.repeats: int = options.repeats
         self.peers: list[str] = [] if options.no_peers else options.peer or list(PROBES)
 
-    def run(self, command: Command) -> Run:
-        return fastest(command, self.timeout, self.repeats)
+    def run(self, *commands: Command) -> list[Run | TimedOut]:
+        return in_turns(list(commands), self.timeout, self.repeats)
 
     def report(self, workload: Workload) -> Iterator[str]:
         match workload:
@@ -70,15 +76,13 @@ class Runner:
                 return self.contest(workload)
 
     def race(self, race: Race) -> Iterator[str]:
-        ours = self.run(race.nabla)
+        peers = {peer: command for peer, command in race.peers.items() if peer in self.peers and version(peer)}
+        first, *others = self.run(race.nabla, *peers.values())
+        ours = finished(first)
         yield cost("nabla", ours)
-        for peer, command in race.peers.items():
-            if peer not in self.peers or not version(peer):
-                continue
-            try:
-                theirs = self.run(command)
-            except TimedOut as reason:
-                yield f"{peer:<11}{reason}   speed over {self.timeout / ours.seconds:.0f}x"
+        for peer, theirs in zip(peers, others):
+            if isinstance(theirs, TimedOut):
+                yield f"{peer:<11}{theirs}   speed over {self.timeout / ours.seconds:.0f}x"
                 continue
             if race.result(ours.output) != race.result(theirs.output):
                 raise Failed(f"{peer} disagrees: {theirs.output[:60]!r} against {ours.output[:60]!r}")
@@ -89,7 +93,7 @@ class Runner:
             )
 
     def growth(self, growth: Growth) -> Iterator[str]:
-        small, large = self.run(growth.small), self.run(growth.large)
+        small, large = map(finished, self.run(growth.small, growth.large))
         if any(run.output.startswith(("0 :", "false")) for run in (small, large)):
             raise Failed("no answer")
         yield cost("a tenth", small)
@@ -100,7 +104,7 @@ class Runner:
         )
 
     def speedup(self, speedup: Speedup) -> Iterator[str]:
-        one, two = self.run(speedup.one_job), self.run(speedup.two_jobs)
+        one, two = map(finished, self.run(speedup.one_job, speedup.two_jobs))
         if one.output != two.output:
             raise Failed("two jobs print something else than one")
         yield cost("one job", one)
@@ -108,11 +112,9 @@ class Runner:
 
     def contest(self, contest: Contest) -> Iterator[str]:
         outputs: set[str] = set()
-        for strategy, command in contest.commands.items():
-            try:
-                run = self.run(command)
-            except TimedOut as reason:
-                yield f"{strategy:<11}{reason}"
+        for strategy, run in zip(contest.commands, self.run(*contest.commands.values())):
+            if isinstance(run, TimedOut):
+                yield f"{strategy:<11}{run}"
                 continue
             outputs.add(run.output)
             if len(outputs) > 1:
@@ -143,7 +145,7 @@ def parse_options() -> argparse.Namespace:
     add("--keep", type=Path, metavar="FOLDER", help="keep the inputs there, with nabla's commands in WORKLOAD.sh")
     add("--no-run", action="store_true", help="only write the files, for --keep")
     add("--seed", type=int, default=1)
-    add("--repeats", type=int, default=3, help="take the best of this many runs (default: 3)")
+    add("--repeats", type=int, default=5, help="the turns that each process gets (default: 5)")
     add("--timeout", type=float, default=300, metavar="SECONDS", help="for each process (default: 300)")
     options = parser.parse_args()
     for pattern in options.names:

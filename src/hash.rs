@@ -33,3 +33,9 @@ pub fn hash_all<T: Hash>(values: impl IntoIterator<Item = T>) -> u64 {
     }
     hasher.finish()
 }
+
+/// A hash that was kept in 32 bits, as a hash table wants it.
+#[inline(always)]
+pub fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}

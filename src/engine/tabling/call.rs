@@ -213,7 +213,7 @@ impl Engine {
             directory.generals.get_or_insert_default().add(id);
         }
         if directory.policy.sharing != Sharing::Nothing {
-            self.tables.list(id, key.hash);
+            self.tables.list(id, key.spot);
         }
         if self.automaton.settings.trace {
             self.tables[id].extras().item = self.current_item().unwrap_or(0);

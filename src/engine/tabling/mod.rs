@@ -10,6 +10,7 @@
 //! of the stacks is lifted off, and put back when somebody wants more answers than it has.
 
 mod answer;
+mod by_call;
 mod call;
 mod consume;
 mod fallback;
@@ -21,7 +22,7 @@ mod growth;
 mod item;
 mod itemsets;
 mod join;
-mod key;
+
 mod last_call;
 mod negation;
 mod pause;
@@ -37,8 +38,6 @@ mod wellfounded;
 
 use std::ops::{Index, IndexMut};
 
-use hashbrown::HashTable;
-
 pub use group::Groups;
 
 use super::machine::Failure;
@@ -47,8 +46,9 @@ use crate::hash::{Map, Set};
 use crate::index::{IdVec, id_type};
 use crate::program::PredId;
 use crate::term::Term;
+use by_call::{ByCall, Key, Spot};
 use item::Merged;
-use key::{Key, widened};
+
 use rows::Rows;
 use table::{Consumer, Note, State, Status, Table};
 use trie::Trie;
@@ -63,8 +63,7 @@ struct Directory {
     procedure: ProcId,
     arity: usize,
     policy: TablePolicy,
-    /// Each with the hash of its [`Key`], so that growing it reads nothing else.
-    by_call: HashTable<(u32, TableId)>,
+    by_call: ByCall,
     /// Loops of tables that earlier queries left, by the call that entered each. See `reuse`.
     dormant: Map<Box<[Term]>, Vec<TableId>>,
     generals: Option<Box<generalise::Generals>>,
@@ -141,31 +140,26 @@ impl Tables {
 
     #[inline(always)]
     fn find(&self, directory: DirectoryId, call: Key<'_>) -> Option<TableId> {
-        let is_same = |&(hash, table): &(u32, TableId)| {
-            hash == call.hash
-                && self.calls[self[table].call as usize..].iter().zip(call.args).all(|(a, b)| a == b)
+        let has_call = |table: TableId| {
+            self.calls[self[table].call as usize..].iter().zip(call.args).all(|(a, b)| a == b)
         };
-        self.directories[directory].by_call.find(widened(call.hash), is_same).map(|&(_, table)| table)
+        self.directories[directory].by_call.find(call.spot, has_call)
     }
 
     #[inline(always)]
-    fn list(&mut self, id: TableId, hash: u32) {
-        let by_call = &mut self.directories[self.tables[id].directory].by_call;
-        by_call.insert_unique(widened(hash), (hash, id), |&(hash, _)| widened(hash));
+    fn list(&mut self, id: TableId, spot: Spot) {
+        self.directories[self.tables[id].directory].by_call.insert(spot, id);
         self[id].is_listed = true;
         self.listed += 1;
     }
 
     fn list_again(&mut self, id: TableId) {
-        self.list(id, Key::of(self.call(id)).hash);
+        self.list(id, Key::of(self.call(id)).spot);
     }
 
     fn unlist(&mut self, id: TableId) {
-        let hash = widened(Key::of(self.call(id)).hash);
-        if let Ok(entry) =
-            self.directories[self.tables[id].directory].by_call.find_entry(hash, |&(_, other)| other == id)
-        {
-            entry.remove();
+        let spot = Key::of(self.call(id)).spot;
+        if self.directories[self.tables[id].directory].by_call.remove(spot, id) {
             self[id].is_listed = false;
             self.listed -= 1;
         }
@@ -192,7 +186,7 @@ impl Tables {
         let directory = &mut self.directories[directory];
         directory.generals = Default::default();
         self.dormant -= directory.dormant.drain().map(|(_, tables)| tables.len()).sum::<usize>();
-        for (_, id) in std::mem::take(&mut directory.by_call) {
+        for id in std::mem::take(&mut directory.by_call).tables() {
             self.listed -= 1;
             self[id].is_listed = false;
             // Its own recursion still has to find it.

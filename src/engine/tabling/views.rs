@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use hashbrown::HashTable;
 
-use super::{State, Table, TableId, widened};
+use super::{State, Table, TableId};
 use crate::engine::Engine;
-use crate::hash::hash_all;
+use crate::hash::{hash_all, widened};
 use crate::term::{Term, Terms};
 
 /// A table has no more indexes than this. Further views share one, and filter for themselves.
