@@ -39,5 +39,6 @@ mod terminal;
 mod text;
 mod transform;
 mod tree_adjoining;
+mod unification;
 mod work;
 mod writer;

@@ -173,3 +173,55 @@ fn an_answer_with_a_true_proof_is_not_shown_as_undefined() {
     assert_eq!(answers(&mut program, "p(X)"), ["X = a", "X = c", "X = b, undefined"]);
     assert_eq!(answers(&mut program, "p(_)"), ["true"]);
 }
+
+/// Each goal runs three times, since a call is only made flat once its callee has been linked.
+#[test]
+fn a_call_with_new_variables_gets_what_any_call_would() {
+    let mut program = session(
+        "pair(1, a, a).  pair(2, a, b).  pair(3, f(x), f(x)).  pair(4, c, c).  pair(4, d, e).
+         :- table twin/3, open/2.
+         twin(N, A, B) :- pair(N, A, B).
+         open(_, f(X, X)).",
+    );
+    for (body, expected) in [
+        ("P(1, A, B), R = A-B", "[a-a]"),
+        ("P(2, A, A), R = A", "[]"),
+        ("P(3, A, A), R = A", "[f(x)]"),
+        ("P(2, b, B), R = B", "[]"),
+        ("X = f(Y), Y = x, P(3, X, B), R = B", "[f(x)]"),
+        ("P(4, A, B), R = A-B", "[c-c,d-e]"),
+        ("P(5, A, _), R = A", "[]"),
+        ("open(1, T), T = f(z, U), R = U", "[z]"),
+    ] {
+        for callee in ["pair", "twin"] {
+            let clause = format!("try(R) :- {}.", body.replace('P', callee));
+            program.load_text("try.pl", &clause).unwrap();
+            let lines = answers(&mut program, "between(1, 3, Turn), findall(_R, try(_R), L)");
+            assert_eq!(lines, [1, 2, 3].map(|turn| format!("Turn = {turn}, L = {expected}")), "{clause}");
+        }
+    }
+}
+
+#[test]
+fn changing_a_sole_answer_in_place_leaves_its_table_alone() {
+    let mut program =
+        session(":- table box/2.  box(N, box(N)).  try(A-B) :- box(1, A), setarg(1, A, 2), box(1, B), true.");
+    assert_eq!(answers(&mut program, "try(_), try(R)"), ["R = box(2)-box(1)"]);
+}
+
+#[test]
+fn neighbouring_calls_keep_their_own_tables_through_changes() {
+    let mut program = session(
+        ":- dynamic step/1.  :- table total/3.
+         step(1).
+         total(_, -20, 0).
+         total(K, N, T) :- N > -20, M is N - 1, total(K, M, U), step(S), T is U + K * S.",
+    );
+    for step in 1..4 {
+        for (factor, last) in [(1, 3), (2, 20), (1, 20), (1, -7), (2, 3)] {
+            let expected = format!("T = {}", factor * step * (last + 20));
+            assert_eq!(answers(&mut program, &format!("total({factor}, {last}, T)")), [expected]);
+        }
+        answers(&mut program, "retract(step(_S)), _T is _S + 1, assertz(step(_T)), !");
+    }
+}
