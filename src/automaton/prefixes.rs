@@ -25,7 +25,8 @@ pub struct Prefix {
     read: usize,
     features: usize,
     clauses: Box<[ClauseId]>,
-    /// The calls that several of them make next, sorted by the first rule that does.
+    /// The calls that several of them make next, each under the first rule that does. They are sorted
+    /// by that, since the clauses of a static predicate are numbered in their order.
     forks: Box<[Fork]>,
 }
 

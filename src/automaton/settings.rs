@@ -58,6 +58,7 @@ impl Settings {
         let audit = self.audit && self.strategy == Strategy::Lalr;
         Settings { audit, record: self.record || audit, ..self }
     }
+
     /// Whether derivations are kept with their goals, clauses and words.
     pub fn keeps_labels(self) -> bool {
         self.record && !self.only_counts

@@ -48,8 +48,8 @@ pub struct Engine {
     outcome: Option<Outcome>,
     /// How much queries have added to the store since it was last collected.
     garbage: usize,
-    /// How much of it is grammar rules as they were read, which their clauses have replaced.
-    pub translated: usize,
+    /// Likewise, about how much is left of grammar rules that clauses have replaced.
+    translated: usize,
     scratch: Scratch,
 }
 
@@ -124,17 +124,24 @@ impl Engine {
         })
     }
 
+    /// Notes that a grammar rule that was read is of no more use.
+    pub fn discard_rule(&mut self, rule: Term) {
+        // A word for each argument, and about as much again for functors and for finding them.
+        self.translated += 2 * size_of::<Term>() * rule.size() as usize;
+    }
+
     /// Gives back the memory that past queries left behind, once there is enough of it to be worth
     /// the work. Every [`Term`] and clause number held outside the engine is then invalid.
     pub fn tidy(&mut self) {
         const WORTH_COLLECTING: usize = 16 << 20;
-        const LARGE_GRAMMAR: usize = 128 << 10;
+        const MANY_RULES: usize = 128 << 10;
         let kept = self.runtime.terms.stored_bytes() + self.runtime.program.bytes();
         let may_keep = self.limits.memory.map_or(usize::MAX, |limit| limit / 4);
         let is_due = self.garbage > WORTH_COLLECTING.max(kept / 2).min(may_keep)
             || self.tables.bytes() > may_keep.min(1 << 30);
-        // The rules that were read are most of CommandTalk's store, and little has been built on them yet.
-        let has_new_grammar = self.translated > LARGE_GRAMMAR.max(self.runtime.terms.stored_bytes() / 4);
+        // Grammar rules, as they were read, are most of CommandTalk's store. They are not worth a table, though.
+        let has_new_grammar =
+            self.translated > MANY_RULES.max(self.runtime.terms.stored_bytes() / 4) && !self.tables.has_any();
         if (is_due || has_new_grammar) && self.stack.choices.is_empty() {
             self.catch_up();
             self.runtime.collect();

@@ -334,17 +334,17 @@ fn left_recursion_with_a_side_effect_is_warned_of_once() {
 #[test]
 fn an_error_in_a_large_file_shows_its_line_for_as_long_as_the_file_is_unchanged() {
     let text = "fact(café).\r\n".repeat(20_000) + "half(X, Y) :- Y is X / 2.\r\n";
-    let changes: [(fn(&Path), &str); 3] = [
-        (|_| {}, "is"),
-        (|path| std::fs::write(path, "half(a, b).").unwrap(), "                         "),
-        (|path| std::fs::remove_file(path).unwrap(), "                         "),
+    let changes: [fn(&Path); 3] = [
+        |_| {},
+        |path| std::fs::write(path, "half(a, b).").unwrap(),
+        |path| std::fs::remove_file(path).unwrap(),
     ];
-    for (change, shown) in changes {
+    for (change, shown) in changes.into_iter().zip(["is", "", ""]) {
         let (scratch, mut session) = (Scratch::with(&[("large.pl", &text)]), Session::new());
         session.load_file(scratch.path("large.pl")).unwrap();
         change(&scratch.path("large.pl"));
         let Err(Error::Fault(error)) = try_answers(&mut session, "half(a, _)") else { panic!("no error") };
         let location = error.location.unwrap();
-        assert_eq!((location.line(), &location.source()[location.span()]), (20_001, shown));
+        assert_eq!((location.line(), location.source()[location.span()].trim()), (20_001, shown));
     }
 }

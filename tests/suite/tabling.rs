@@ -225,3 +225,12 @@ fn neighbouring_calls_keep_their_own_tables_through_changes() {
         answers(&mut program, "retract(step(_S)), _T is _S + 1, assertz(step(_T)), !");
     }
 }
+
+#[test]
+fn a_table_that_a_directive_filled_outlasts_the_loading_of_a_large_grammar() {
+    let words: String = (0..5000).map(|number| format!("n --> [w{number}].\n")).collect();
+    let mut program = session(&format!(
+        ":- table once_only/1.  once_only(X) :- flag(n, X, X + 1).  :- once_only(_).\n{words}"
+    ));
+    assert_eq!(answers(&mut program, "once_only(X)"), ["X = 0"]);
+}

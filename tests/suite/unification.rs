@@ -14,3 +14,9 @@ fn a_head_that_passes_an_item_on_unifies_as_its_terms_do() {
         assert_eq!(compiled, plain, "{first}, {second}");
     }
 }
+
+#[test]
+fn a_new_variable_in_a_list_is_changed_with_its_cell() {
+    let mut program = session("built(List, Item) :- List = [New|_], setarg(1, List, q), Item = New.");
+    assert_eq!(answers(&mut program, "built(_, Item)"), ["Item = q"]);
+}

@@ -221,3 +221,20 @@ fn a_large_grammar_keeps_its_clauses_and_not_its_rules_too() {
     let as_clauses = memory(|a, b, c| format!("s(A, D) :- n({a}, A, B), n({b}, B, C), n({c}, C, D).\n"));
     assert!(as_rules < as_clauses, "{as_rules}, {as_clauses}");
 }
+
+#[test]
+fn changing_one_nonterminal_leaves_the_choices_of_the_others() {
+    let peak = |nouns: usize, turns: usize| {
+        let nouns: String = (0..nouns).map(|number| format!("noun --> [the, w{number}].\n")).collect();
+        let rules = ":- dynamic ok/1.  s --> noun, ([x], {ok(_)} ; []).  h(_).  noun --> [a].\n";
+        let turn = "assertz((ok(_I) :- h(_I))), once(phrase(s, [the, w0])), retract((ok(_I) :- h(_I)))";
+        work(
+            &mut session(&(rules.to_owned() + &nouns)),
+            &format!("forall(between(1, {turns}, _I), ({turn}))"),
+            "true",
+        )
+        .memory
+    };
+    let growth = |nouns| peak(nouns, 200) - peak(nouns, 100);
+    assert!(growth(1000) < 2 * growth(10));
+}

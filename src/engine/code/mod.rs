@@ -76,6 +76,7 @@ pub type Short = Option<[u8; 4]>;
 /// Every frame has room for as many registers as those can name.
 pub const SHORT_REACH: usize = 1 << u8::BITS;
 
+/// A wider call is frozen in the usual way. See `tabling::flat`.
 pub const FLAT_ARITY: usize = 6;
 
 /// Where an instruction has a `size`, that is how many registers its rule uses.
@@ -115,7 +116,7 @@ pub enum Instr {
         head: Reg,
         tail: Reg,
     },
-    /// The one after the other, with the same head, as in `append/3`.
+    /// `SplitList` and then `ExtendList` with the same head, as in `append/3`.
     PassHead {
         source: Reg,
         head: Reg,

@@ -14,7 +14,9 @@ use crate::term::{Term, Terms};
 /// The rules that have been chosen so far.
 #[derive(Default)]
 pub struct ByWord {
-    chosen: IdVec<WordId, Map<ProcId, Candidates>>,
+    /// By the place in the pool of the rules that they were chosen from, which is a new one each time
+    /// that a procedure is linked.
+    chosen: IdVec<WordId, Map<u32, Candidates>>,
     /// Each choice by its hash. Most words of ATIS choose as another did, and share its place in the pool.
     distinct: HashTable<Candidates>,
 }
@@ -47,15 +49,16 @@ impl Engine {
     pub(super) fn select_by_word(&mut self, procedure: ProcId) -> Option<Candidates> {
         let word = self.word_ahead(procedure)?;
         let Links { routines, pool, rules, by_word, .. } = &mut self.links;
-        if let Some(&known) = by_word.chosen.entry(word).get(&procedure) {
+        let all = routines[procedure].selector.all.live;
+        let place = all.split_first()?.0 as u32;
+        if let Some(&known) = by_word.chosen.entry(word).get(&place) {
             return Some(known);
         }
         let admits = |clause: ClauseId| self.automaton.admits(procedure, clause, word);
-        let all = routines[procedure].selector.all.live;
         let mut admitted = pool[all.range()].to_vec();
         admitted.retain(|candidate| candidate.unpack().clause(rules).is_none_or(admits));
         let found = if admitted.len() == all.len() { all } else { by_word.intern(pool, admitted) };
-        by_word.chosen[word].insert(procedure, found);
+        by_word.chosen[word].insert(place, found);
         Some(found)
     }
 

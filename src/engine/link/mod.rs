@@ -106,9 +106,6 @@ impl Links {
 
     /// Makes the next call of a procedure link it anew.
     fn unlink(&mut self, procedure: ProcId) {
-        if self.routines.entry(procedure).selector.input().is_some() {
-            self.by_word = ByWord::default();
-        }
         (*self.routines.entry(procedure), *self.shortcuts.entry(procedure)) = Default::default();
     }
 
@@ -188,7 +185,6 @@ impl Engine {
                     Some(only) => Bucket::new(pool, only.into_iter().map(candidate)),
                     None => Bucket::new(pool, program.clauses(clauses.pred).map(candidate)),
                 };
-
                 *has_grammar |= clauses.input.is_some();
                 Selector::of_clauses(&self.runtime, pool, all, clauses)
             }

@@ -7,7 +7,6 @@ use super::shortcut::MOST_KEYS;
 use super::{Candidate, Entry, Links, Packed, Rules};
 use crate::automaton::{Clauses, ProcId};
 use crate::engine::{Engine, Runtime};
-
 use crate::program::{PredId, Program};
 use crate::term::{Stored, Term, Terms};
 
@@ -32,7 +31,6 @@ pub struct Selector {
     /// The parameters that can tell clauses apart, the best first, and the index on each.
     outer: Box<[(usize, Option<Index>)]>,
     finer: ThinVec<Index>,
-
     pub clauses: Option<Clauses>,
     /// How many of `all` have been erased.
     erased: usize,
@@ -242,6 +240,7 @@ impl Links {
     pub fn has_only_facts(&self, procedure: ProcId) -> bool {
         self.routines[procedure].selector.kind == Kind::Facts
     }
+
     /// The index on one parameter of a procedure that has only ground facts, if a call has built it.
     pub fn fact_index(&self, procedure: ProcId, param: usize) -> Option<&Index> {
         let routine = self.routines.get(procedure).filter(|routine| {

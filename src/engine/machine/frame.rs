@@ -123,8 +123,9 @@ impl Frame<'_> {
         let (first, rest) = match self.terms.cons(term) {
             Some(parts) => parts,
             None if term.is_var() => {
-                let first = self.terms.new_var();
-                (first, self.terms.bind_to_list(term, first))
+                let list = self.terms.begin_compound(Functor::CONS);
+                self.terms.bind(term, list);
+                (self.terms.new_var(), self.terms.new_var())
             }
             None => return None,
         };

@@ -14,7 +14,8 @@ use crate::index::Id;
 use crate::term::Term;
 
 impl Engine {
-    /// Runs the call instruction at `pc`, unless it has to be run in the usual way.
+    /// Runs the call instruction at `pc`, unless it has to be run in the usual way. It is never a last
+    /// call, so it cannot do without a table.
     #[inline(always)]
     pub(in crate::engine) fn call_flat(&mut self, procedure: ProcId, args: Args, pc: Pc) -> Option<Pc> {
         match self.links.entry(procedure) {
@@ -57,6 +58,7 @@ impl Engine {
             Operand::Fresh(register) => Some(self.stack.frame + register.index()),
             _ => None,
         });
+        // A table that has repeats, or that a trace or a forest watches, has no sole answer.
         if let Some(answer) = found.and_then(|table| self.tables[table].sole_answer())
             && !self.runtime.terms.mutable
         {

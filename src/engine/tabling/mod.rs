@@ -22,7 +22,6 @@ mod growth;
 mod item;
 mod itemsets;
 mod join;
-
 mod last_call;
 mod negation;
 mod pause;
@@ -48,7 +47,6 @@ use crate::program::PredId;
 use crate::term::Term;
 use by_call::{ByCall, Key, Spot};
 use item::Merged;
-
 use rows::Rows;
 use table::{Consumer, Note, State, Status, Table};
 use trie::Trie;
@@ -78,6 +76,7 @@ impl Directory {
     fn takes_calls_as_they_are(&self) -> bool {
         self.policy.restriction.is_none() && self.detour.is_none() && self.policy.unless_bound.is_empty()
     }
+
     /// The parameters that a restricted call leaves free.
     #[inline(always)]
     fn dropped(&self) -> &[usize] {

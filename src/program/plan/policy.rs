@@ -27,7 +27,10 @@ impl Plan {
             let callees = calls.callees().into_iter().filter_map(|callee| found.number(callee));
             edges.extend(callees.map(|callee| (caller, callee)));
         }
-        found.preds.iter().max().into_iter().for_each(|&last| _ = self.nodes.entry(last));
+        // Grown at once, the nodes take no spare room.
+        if let Some(&last) = found.preds.iter().max() {
+            self.nodes.entry(last);
+        }
         for members in digraph::components(found.preds.len(), &edges) {
             let mut members: Vec<_> = members.iter().map(|&number| found.preds[number]).collect();
             members.sort_unstable();

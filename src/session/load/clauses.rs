@@ -60,7 +60,6 @@ impl Session {
         if let Some([head, body]) = runtime.terms.unpack(term.term, Atom::RULE) {
             let mark = runtime.terms.mark();
             is_grammar_rule = true;
-            self.engine.translated += 2 * size_of::<Term>() * term.term.size() as usize;
             clause = match translate_rule(&mut runtime.terms, head, body, term.slots) {
                 Ok(clause) => clause,
                 Err(error) => {
@@ -82,6 +81,7 @@ impl Session {
             self.loader.owners.entry(pred).single_sided = true;
         }
         if is_grammar_rule {
+            self.engine.discard_rule(term.term);
             self.loader.start.get_or_insert(pred);
         }
         if self.unit().previous.replace(pred) != Some(pred) {
