@@ -75,16 +75,13 @@ impl Line {
 impl ByCall {
     #[inline(always)]
     pub fn find(&self, spot: Spot, has_call: impl Fn(TableId) -> bool) -> Option<TableId> {
-        let mut found = VACANT;
-        self.lines.find(
-            widened(spot.hash),
-            #[inline(always)]
-            |&(hash, line)| {
-                found = if hash == spot.hash { line.at(spot.column, &self.shared) } else { VACANT };
-                found != VACANT && has_call(found)
-            },
-        )?;
-        Some(found)
+        for &(hash, line) in self.lines.iter_hash(widened(spot.hash)) {
+            let table = if hash == spot.hash { line.at(spot.column, &self.shared) } else { VACANT };
+            if table != VACANT && has_call(table) {
+                return Some(table);
+            }
+        }
+        None
     }
 
     #[inline(always)]

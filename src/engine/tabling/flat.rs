@@ -7,7 +7,7 @@
 use super::{DirectoryId, Key};
 use crate::automaton::ProcId;
 use crate::engine::Engine;
-use crate::engine::code::{Args, FLAT_ARITY, Operand, Pc};
+use crate::engine::code::{Args, FLAT_ARITY, Operand, Pc, Reg};
 use crate::engine::link::Entry;
 use crate::engine::machine::Alt;
 use crate::index::Id;
@@ -54,24 +54,26 @@ impl Engine {
         let key = Key::of(self.flat_call(args, &mut room)?);
         let found = self.tables.find(directory, key);
         self.meter.fuel -= 1;
-        let results = self.code.operands[args.range()].iter().filter_map(|operand| match operand {
-            Operand::Fresh(register) => Some(self.stack.frame + register.index()),
-            _ => None,
-        });
+        let operands = &self.code.operands[args.range()];
         // A table that has repeats, or that a trace or a forest watches, has no sole answer.
         if let Some(answer) = found.and_then(|table| self.tables[table].sole_answer())
             && !self.runtime.terms.mutable
         {
-            results.zip(answer).for_each(|(cell, &value)| self.stack.cells[cell] = value);
+            let registers = &mut self.stack.cells[self.stack.frame..];
+            answer
+                .iter()
+                .zip(results(operands))
+                .for_each(|(&value, register)| registers[register.index()] = value);
             self.stats.subsumed += 1;
             self.stats.unifications += 1;
             return Some(pc.next());
         }
 
         self.scratch.vars.clear();
-        for cell in results {
-            self.stack.cells[cell] = self.runtime.terms.new_var();
-            self.scratch.vars.push(self.stack.cells[cell]);
+        for register in results(operands) {
+            let var = self.runtime.terms.new_var();
+            self.stack.cells[self.stack.frame + register.index()] = var;
+            self.scratch.vars.push(var);
         }
         self.stack.frame = self.new_frame(pc.next(), self.code.size_at(pc.next()));
         self.stack.set_args(&self.scratch.vars);
@@ -86,18 +88,34 @@ impl Engine {
     /// The frozen call, unless a register holds a term of the heap.
     #[inline(always)]
     fn flat_call<'a>(&self, args: Args, room: &'a mut [Term]) -> Option<&'a [Term]> {
-        let (operands, mut slots) = (&self.code.operands[args.range()], (0..).map(Term::slot));
-        for (arg, &operand) in room.iter_mut().zip(operands) {
+        let (operands, registers) =
+            (&self.code.operands[args.range()], &self.stack.cells[self.stack.frame..]);
+        let (call, mut slots) = (&mut room[..operands.len()], 0..);
+        for (arg, &operand) in call.iter_mut().zip(operands) {
             *arg = match operand {
-                Operand::Reg(register) => {
-                    let value =
-                        self.runtime.terms.deref(self.stack.cells[self.stack.frame + register.index()]);
-                    (!value.is_on_heap()).then_some(value)?
-                }
+                Operand::Reg(register) => self.off_heap(registers[register.index()])?,
                 Operand::Const(constant) => self.code.constants[constant],
-                Operand::Fresh(_) => slots.next()?,
+                Operand::Fresh(_) => Term::slot(slots.next()?),
             };
         }
-        Some(&room[..operands.len()])
+        Some(call)
     }
+
+    /// The value of a term, if that is not on the heap. Most registers hold their value directly.
+    #[inline(always)]
+    fn off_heap(&self, term: Term) -> Option<Term> {
+        if !term.is_on_heap() {
+            return Some(term);
+        }
+        std::hint::cold_path();
+        Some(self.runtime.terms.deref(term)).filter(|value| !value.is_on_heap())
+    }
+}
+
+/// The registers of a call's new variables.
+#[inline(always)]
+fn results(operands: &[Operand]) -> impl Iterator<Item = Reg> {
+    operands
+        .iter()
+        .filter_map(|&operand| if let Operand::Fresh(register) = operand { Some(register) } else { None })
 }

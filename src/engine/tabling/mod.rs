@@ -140,7 +140,8 @@ impl Tables {
     #[inline(always)]
     fn find(&self, directory: DirectoryId, call: Key<'_>) -> Option<TableId> {
         let has_call = |table: TableId| {
-            self.calls[self[table].call as usize..].iter().zip(call.args).all(|(a, b)| a == b)
+            let args = &self.calls[self[table].call as usize..][..call.args.len()];
+            args.iter().zip(call.args).all(|(a, b)| a == b)
         };
         self.directories[directory].by_call.find(call.spot, has_call)
     }
