@@ -161,6 +161,35 @@ fn a_recurrence_has_one_table_for_each_cell() {
         (1..=30).map(|at| format!("first({at}, l{}). second({at}, l{}).\n", at % 3, (at + 1) % 3)).collect();
     let stats = work(&mut session(&(benchmark("edit_distance") + &letters)), "distance(30, 30, D)", "D = 2");
     assert!(stats.tables == 31 * 31 && stats.items < 2 * 32 * 32, "{stats:?}");
+    // One clause, three answers and two facts: a base case that cannot match is not tried.
+    assert!(stats.unifications < 6 * 32 * 32, "{stats:?}");
+}
+
+#[test]
+fn a_clause_is_passed_over_only_if_its_constant_clashes() {
+    let mut session = session(
+        ":- table p/3.
+        p(0, Y, left(Y)).
+        p(X, 0, right(X)) :- X > 0.
+        p(X, 1.5, float(X)).
+        p(X, 100000000000000000000, big(X)).
+        p(X, f(a), compound(X)).
+        p(X, _, any(X)).",
+    );
+    // The first goal has every clause compiled.
+    let goals = [
+        ("p(1, _, K)", "[right(1), float(1), big(1), compound(1), any(1)]"),
+        ("p(2, 0, K)", "[right(2), any(2)]"),
+        ("p(2, 0.0, K)", "[any(2)]"),
+        ("(Y is 3 / 2, p(2, Y, K))", "[float(2), any(2)]"),
+        ("(Y is 10 ** 20, p(2, Y, K))", "[big(2), any(2)]"),
+        ("p(2, f(a), K)", "[compound(2), any(2)]"),
+        ("p(2, f(_), K)", "[compound(2), any(2)]"),
+    ];
+    for (goal, kinds) in goals {
+        let goal = format!("findall(K, {goal}, _Kinds), _Kinds == {kinds}");
+        assert_eq!(answers(&mut session, &goal), ["true"], "{goal}");
+    }
 }
 
 #[test]

@@ -78,11 +78,12 @@ impl Compiler<'_> {
         rule.params.iter().copied().for_each(&mut count);
         Step::each_term(&rule.steps, &mut count);
 
-        // Plain variables first: they cost nothing, and the structures can then use them.
-        let (plain, others): (Vec<_>, Vec<_>) =
-            rule.params.iter().enumerate().partition(|(_, param)| param.as_slot().is_some());
-        for (index, &param) in plain.into_iter().chain(others) {
-            self.get(Reg::new(index), param);
+        // Atomic parameters fail soonest. Plain variables cost nothing, and the structures can then use them.
+        let rank = |param: Term| if param.is_compound() { 2 } else { u8::from(param.as_slot().is_some()) };
+        for turn in 0..3 {
+            for (index, &param) in rule.params.iter().enumerate().filter(|&(_, &param)| rank(param) == turn) {
+                self.get(Reg::new(index), param);
+            }
         }
         self.clock = rule.params.len();
         let barrier = Step::cuts(&rule.steps).then(|| self.mark(true));

@@ -2,15 +2,23 @@
 
 use super::Alt;
 use crate::automaton::ProcId;
-use crate::engine::code::Pc;
+use crate::engine::code::{Instr, Operand, Pc};
 use crate::engine::link::{Candidate, Candidates, Kind};
 use crate::engine::{Engine, Exception, Outcome};
+use crate::index::Id;
 use crate::program::Generation;
 
 impl Engine {
     #[inline]
     pub(in crate::engine) fn enter_clauses(&mut self, procedure: ProcId) -> Pc {
-        let (candidates, arity, kind) = self.select(procedure);
+        let (mut candidates, arity, kind) = self.select(procedure);
+        while let Some((first, others)) = candidates.split_first()
+            && kind == Kind::Rules
+            && !others.is_empty()
+            && self.clashes_at_once(self.links.candidate(first))
+        {
+            candidates = others;
+        }
         self.stack.height_at_call = self.stack.choices.len();
         let Some((first, others)) = candidates.split_first() else { return Pc::FAIL };
         if !others.is_empty() {
@@ -27,6 +35,17 @@ impl Engine {
             self.push_choice(Alt::Clauses(others), arity);
         }
         self.begin(self.links.candidate(first))
+    }
+
+    /// Whether a rule begins by comparing an argument with another constant, so that it needs no
+    /// choice to fail. An index tells the base cases of edit distance apart on one argument only.
+    #[inline(always)]
+    fn clashes_at_once(&self, candidate: Candidate) -> bool {
+        let Candidate::Rule(rule) = candidate else { return false };
+        let first = self.links.code(rule).map(|pc| &self.code.instructions[pc]);
+        let Some(&Instr::Unify { left, right: Operand::Const(constant) }) = first else { return false };
+        let arg = self.stack.cells[self.stack.frame + left.index()];
+        !arg.is_on_heap() && arg != self.code.constants[constant]
     }
 
     #[inline(always)]

@@ -29,7 +29,11 @@ impl Engine {
             self.add_answer(table, &answer, self.scratch.vars.is_empty());
         }
         self.scratch.tuple = answer;
-        if self.tables[table].answers.len() > before {
+        // Each table of edit distance ends with its one answer, and need not backtrack to find that out.
+        if self.meter.fuel > 0 && self.groups.is_finished(self.stack.choices.len()) {
+            self.meter.fuel -= 1;
+            self.finish_group()
+        } else if self.tables[table].answers.len() > before {
             self.after_new_answers(table, before)
         } else {
             Pc::FAIL

@@ -114,6 +114,12 @@ impl Groups {
         self.stack.last().map_or(Pace::Free, |group| group.pace)
     }
 
+    /// Whether the newest group has no agenda, and nothing to try among so many choices.
+    #[inline]
+    pub(super) fn is_finished(&self, choices: usize) -> bool {
+        self.stack.last().is_some_and(|group| group.barrier + 1 == choices && group.work.is_none())
+    }
+
     pub(super) fn top(&mut self) -> &mut Group {
         self.stack.last_mut().expect("an incomplete table belongs to a group")
     }
@@ -196,6 +202,12 @@ impl Engine {
                 return pc;
             }
         }
+        self.finish_group()
+    }
+
+    /// Completes the group whose generator is the newest choice, and returns to its caller.
+    #[inline(always)]
+    pub(super) fn finish_group(&mut self) -> Pc {
         self.complete();
         self.pop_choice();
         // The caller's choice is next, and going to it at once spares edit distance a turn of the machine.
