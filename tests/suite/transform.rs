@@ -111,6 +111,18 @@ fn the_users_names_operators_and_clauses_are_kept() {
 }
 
 #[test]
+fn a_failed_directive_with_an_operator_is_refused() {
+    let grammar = |directive: &str| format!("s --> [].  :- {directive}.  t(likes(a, b)).");
+    let error = try_transform(&mut Session::new(), &grammar("fail, op(700, xfx, likes)"), Alexander);
+    assert!(error.unwrap_err().to_string().contains("which operators it declares"));
+    for directive in ["true, op(700, xfx, likes)", "true, fail"] {
+        let mut session = Session::new();
+        session.load_text("result.pl", &transform(&grammar(directive), Alexander)).unwrap();
+        assert_eq!(answers(&mut session, "t(likes(X, Y))"), ["X = a, Y = b"]);
+    }
+}
+
+#[test]
 fn a_condition_still_gets_its_value_from_the_caller() {
     let grammar = "s --> s, [and], row(2).  s --> row(2).
                    row(0) --> [].  row(N) --> { N > 0, M is N - 1 }, [x], row(M).";

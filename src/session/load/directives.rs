@@ -33,7 +33,8 @@ impl Session {
     pub(super) fn run_directive(&mut self, goal: Frozen, location: Option<Location>) -> Result<(), Error> {
         let solution = self.once(goal, self.current_module(), location.as_ref());
         if let Some(None) = self.forgive(solution)? {
-            self.report(Diagnostic::warning("this directive failed").at(location));
+            let warning = Diagnostic::warning("this directive failed");
+            self.report(self.untranscribable(goal.term).unwrap_or(warning).at(location));
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::session::{Error, Session};
+use crate::session::{Diagnostic, Error, Session};
 use crate::syntax::Span;
 use crate::term::{Frozen, Term};
 use crate::transform::Statement;
@@ -31,6 +31,17 @@ impl Session {
         let loaded = self.load_file(path);
         let transcript = self.loader.transcript.take();
         loaded.map(|()| transcript.unwrap_or_default())
+    }
+
+    /// The error for a failed directive, if a transcript could not be written with the right operators.
+    pub(super) fn untranscribable(&self, goal: Term) -> Option<Diagnostic> {
+        self.loader.transcript.as_ref()?;
+        let terms = &self.engine.runtime.terms;
+        let is_op = |goal| terms.functor(goal).is_some_and(|functor| terms.name(functor.name()) == "op");
+        self.members(goal).into_iter().any(is_op).then(|| {
+            Diagnostic::error("this directive failed, so it is not known which operators it declares")
+                .help("give each op/3 a directive of its own")
+        })
     }
 
     /// Notes a statement if a transcript is being made. Tells whether it is still to be loaded.
