@@ -1,5 +1,6 @@
 //! Seeded fuzzing of the engine: random programs, under every strategy and search and a step limit.
-//! None may panic or hang, and a query must give the same lines when it is asked again.
+//! None may panic or hang, and a query must give the same lines when it is asked again, unless
+//! loading warned that a cut may lose answers.
 //!
 //! `NABLA_FUZZ_SECONDS` and `NABLA_FUZZ_SEED` work as they do for the readers.
 
@@ -140,7 +141,11 @@ fn the_engine_survives() {
             format!("program {count}, {strategy:?}, {search:?}, {steps} steps, {goals:?}:\n{program}");
         let (mut session, (done, outcome)) = (pristine.session(), channel());
         std::thread::spawn(move || {
-            session.load_text("fuzz.pl", &program).unwrap();
+            let (warn, warnings) = channel();
+            session.on_diagnostic(move |diagnostic| _ = warn.send(diagnostic.to_string()));
+            // Only the first few warnings are told, so those on style are turned off.
+            session.load_text("fuzz.pl", &format!(":- no_style_check(all).\n{program}")).unwrap();
+            let may_lose = warnings.try_iter().any(|warning| warning.contains("may lose answers"));
             session.set_step_limit(Some(if is_traced { steps.min(100) } else { steps }));
             session.set_memory_limit(Some(16 << 20));
             session.set_strategy(strategy);
@@ -148,12 +153,10 @@ fn the_engine_survives() {
             session.set_trace(is_traced);
             let first = goals.each_ref().map(|goal| ask(&mut session, goal));
             let changes = |text: &String| text.contains("assertz") || text.contains("retract");
+            let may_differ = may_lose || changes(&program) || goals.iter().any(changes);
             for (goal, first) in goals.iter().zip(first) {
                 let again = ask(&mut session, goal);
-                assert!(
-                    first == again || first.1 || again.1 || changes(&program) || goals.iter().any(changes),
-                    "{goal}: {first:?}, {again:?}"
-                );
+                assert!(first == again || first.1 || again.1 || may_differ, "{goal}: {first:?}, {again:?}");
             }
             if let Ok(forest) = session.parser(&ParseOptions::default()).unwrap().parse("a b a") {
                 assert_eq!(forest.trees().next().is_none(), forest.count() == 0.into());

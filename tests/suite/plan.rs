@@ -198,6 +198,13 @@ fn loading_warns_of_left_recursion_that_no_table_puts_right() {
     };
     assert!(warnings("l --> l, say. l --> []. say --> { nl }.")[0].contains("side effect of nl/0"));
     assert!(warnings("l --> l, [a], !. l --> [].")[0].contains("the cut after l//0"));
+    for program in ["l --> ( [] ; l, [b] ; l, [a], ! ).", "l --> ( [] ; l ), ( [a], ! ; [b] )."] {
+        assert!(matches!(&warnings(program)[..], [one] if one.contains("the cut after l//0")), "{program}");
+    }
+    assert!(warnings("u --> ( [a] ; \\+ s ).  s --> u, ( ! ; [b] ).")[0].contains("the cut after u//0"));
+    assert_eq!(warnings("l --> ( [a], ! ; l, [b] ).").len(), 0);
+    assert_eq!(warnings("n(N) :- ( N =:= 0 -> true ; n(0) ), !.").len(), 0);
+    assert_eq!(warnings("ask :- ( read(quit), ! ; ask ).").len(), 0);
     assert_eq!(warnings("v(call(F), V) :- v(name(F), V), nl. v(name(V), V).").len(), 0);
     assert_eq!(warnings("say([_|T]) :- say(T), nl. say([]).").len(), 0);
 }

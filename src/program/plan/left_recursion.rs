@@ -77,16 +77,19 @@ impl Plan {
             return Vec::new();
         }
         let mut warnings = Vec::new();
-        for (clause, callee) in left_recursive(terms, program, &clauses) {
-            let pred = program.clause(clause).pred;
+        for corner in left_recursive(terms, program, &clauses) {
+            let clause = program.clause(corner.clause);
+            let (pred, span) = (clause.pred, clause.span);
+            // A branch that starts again after a side effect is the usual way to write a dialogue.
+            let is_first = corner.goal == first_goal(terms, clause.body);
             let hazard = match self.of(terms, program, pred).reason {
-                Reason::Effect => self
+                Reason::Effect if is_first => self
                     .effect_of(program, pred)
                     .map(|effect| Hazard::Effect(program.indicator(terms, effect))),
-                Reason::DeclaredUntabled => None,
-                _ => has_cut(terms, program, clause).then(|| Hazard::Cut(program.indicator(terms, callee))),
+                Reason::Effect | Reason::DeclaredUntabled => None,
+                _ => corner.is_cut.then(|| Hazard::Cut(program.indicator(terms, corner.callee))),
             };
-            let (span, rule) = (program.clause(clause).span, program.indicator(terms, pred));
+            let rule = program.indicator(terms, pred);
             warnings.extend(hazard.map(|hazard| Warning { span, rule, hazard }));
         }
         warnings
@@ -99,16 +102,62 @@ impl Plan {
     }
 }
 
-/// The clauses whose first goals can lead back to them, each with the predicate of that goal.
-fn left_recursive(terms: &Terms, program: &Program, clauses: &[ClauseId]) -> Vec<(ClauseId, PredId)> {
-    let corner = |&clause: &ClauseId| {
-        let (callee, goal) = first_call(terms, program, clause)?;
-        (!descends(terms, program, clause, goal)).then_some((clause, callee, goal))
-    };
-    let mut corners: Vec<_> = clauses.iter().filter_map(corner).collect();
-    let edge = |&(clause, callee, _): &(ClauseId, PredId, Term)| {
-        (program.clause(clause).pred.index(), callee.index())
-    };
+/// A call with which a clause can begin.
+#[derive(Clone, Copy)]
+struct Corner {
+    clause: ClauseId,
+    goal: Term,
+    callee: PredId,
+    /// Whether a cut comes after it.
+    is_cut: bool,
+}
+
+/// The first call of a clause, or of each branch of the disjunction with which it begins.
+fn corners_of(terms: &Terms, program: &Program, clause: ClauseId) -> Vec<Corner> {
+    let module = program[program.clause(clause).pred].module;
+    let (mut corners, mut pending) = (Vec::new(), vec![(program.clause(clause).body, false)]);
+    while let Some((goal, is_cut)) = pending.pop() {
+        match terms.shape(goal) {
+            Shape::Compound(Atom::COMMA | Atom::ARROW | Atom::SOFT_ARROW, &[first, rest]) => {
+                pending.push((first, is_cut || contains_cut(terms, rest)))
+            }
+            Shape::Compound(Atom::SEMICOLON, &[left, right]) => {
+                let is_guarded =
+                    matches!(terms.shape(left), Shape::Compound(Atom::ARROW | Atom::SOFT_ARROW, _));
+                pending.extend((!is_guarded).then_some((right, is_cut)));
+                pending.push((left, is_cut));
+            }
+            Shape::Compound(Atom::NOT, &[negated]) => pending.push((negated, false)),
+            _ => {
+                let callee = terms.functor(goal).and_then(|functor| program.find(module, functor));
+                corners.extend(callee.map(|callee| Corner { clause, goal, callee, is_cut }));
+            }
+        }
+    }
+    corners
+}
+
+fn contains_cut(terms: &Terms, goal: Term) -> bool {
+    let mut pending = vec![goal];
+    while let Some(goal) = pending.pop() {
+        match terms.shape(goal) {
+            Shape::Atom(Atom::CUT) => return true,
+            Shape::Compound(Atom::COMMA | Atom::SEMICOLON, &[first, rest]) => pending.extend([rest, first]),
+            Shape::Compound(Atom::ARROW | Atom::SOFT_ARROW, &[_, then]) => pending.push(then),
+            _ => {}
+        }
+    }
+    false
+}
+
+/// The corners that can lead back to their own clauses: one for each clause, and one with a cut if it has any.
+fn left_recursive(terms: &Terms, program: &Program, clauses: &[ClauseId]) -> Vec<Corner> {
+    let mut corners: Vec<Corner> = clauses
+        .iter()
+        .flat_map(|&clause| corners_of(terms, program, clause))
+        .filter(|corner| !descends(terms, program, corner.clause, corner.goal))
+        .collect();
+    let edge = |corner: &Corner| (program.clause(corner.clause).pred.index(), corner.callee.index());
     let component =
         digraph::component_numbers(program.predicates().count(), &Vec::from_iter(corners.iter().map(edge)));
     corners.retain(|corner| component[edge(corner).0] == component[edge(corner).1]);
@@ -123,19 +172,20 @@ fn left_recursive(terms: &Terms, program: &Program, clauses: &[ClauseId]) -> Vec
         keys.all(|keys| keys.is_none_or(|(ours, theirs)| ours == theirs))
     };
     let mut edges = Vec::new();
-    for (from, &(_, callee, goal)) in corners.iter().enumerate() {
-        let start = corners.partition_point(|&(clause, ..)| program.clause(clause).pred < callee);
+    for (from, &Corner { callee, goal, .. }) in corners.iter().enumerate() {
+        let start = corners.partition_point(|corner| program.clause(corner.clause).pred < callee);
         let heads = (start..corners.len())
             .take(MAX_HEADS)
-            .take_while(|&to| program.clause(corners[to].0).pred == callee);
+            .take_while(|&to| program.clause(corners[to].clause).pred == callee);
         edges.extend(
-            heads.filter(|&to| may_match(goal, program.clause(corners[to].0).head)).map(|to| (from, to)),
+            heads.filter(|&to| may_match(goal, program.clause(corners[to].clause).head)).map(|to| (from, to)),
         );
     }
     let component = digraph::component_numbers(corners.len(), &edges);
     edges.retain(|&(from, to)| component[from] == component[to]);
-    edges.dedup_by_key(|&mut (from, _)| from);
-    edges.into_iter().map(|(from, _)| (corners[from].0, corners[from].1)).collect()
+    let recursive: Vec<Corner> = edges.into_iter().map(|(from, _)| corners[from]).collect();
+    let worst = |own: &[Corner]| own.iter().copied().find(|corner| corner.is_cut).unwrap_or(own[0]);
+    recursive.chunk_by(|a, b| a.clause == b.clause).map(worst).collect()
 }
 
 /// Whether a clause begins by calling its own predicate, with no argument smaller than the head's.
