@@ -68,6 +68,22 @@ impl Goal {
     }
 }
 
+/// Whether a goal holds a cut that reaches the rule.
+pub fn cuts(terms: &Terms, goal: Term) -> bool {
+    let mut pending = vec![goal];
+    while let Some(goal) = pending.pop() {
+        match terms.shape(goal) {
+            Shape::Atom(Atom::CUT) => return true,
+            Shape::Compound(Atom::COMMA | Atom::SEMICOLON | Atom::BAR, parts @ [_, _]) => {
+                pending.extend(parts)
+            }
+            Shape::Compound(Atom::ARROW | Atom::SOFT_ARROW | Atom::COLON, &[_, then]) => pending.push(then),
+            _ => {}
+        }
+    }
+    false
+}
+
 /// Turns frozen terms into bodies.
 pub struct Lowering<'a> {
     pub terms: &'a mut Terms,

@@ -11,7 +11,7 @@ mod predicate;
 
 pub use database::{Change, Clause, ClauseId, Generation, Program};
 pub use dcg::{translate_body, translate_rule};
-pub use goal::{Body, BodyError, Branch, Goal, Lowering};
+pub use goal::{Body, BodyError, Branch, Goal, Lowering, cuts};
 pub use grammar::{Grammar, Next, Site, WordId};
 pub use notation::{Layout, Naming, Notation, Role};
 pub use plan::{Plan, Reach, Reason, Tabled};

@@ -2,6 +2,7 @@
 
 use super::{Refusal, Statement, Workshop, grammar_rule, sequence};
 use crate::hash::Set;
+use crate::program::cuts;
 use crate::syntax::Span;
 use crate::term::{Atom, Functor, Shape, Term, Terms};
 
@@ -213,22 +214,6 @@ fn category(terms: &Terms, term: Term) -> Result<Term, &'static str> {
         Shape::Compound(name, _) if name != Atom::CONS => Ok(term),
         _ => Err("a term that is no nonterminal"),
     }
-}
-
-/// Whether a goal holds a cut that reaches the rule.
-fn cuts(terms: &Terms, goal: Term) -> bool {
-    let mut pending = vec![goal];
-    while let Some(goal) = pending.pop() {
-        match terms.shape(goal) {
-            Shape::Atom(Atom::CUT) => return true,
-            Shape::Compound(Atom::COMMA | Atom::SEMICOLON | Atom::BAR, parts @ [_, _]) => {
-                pending.extend(parts)
-            }
-            Shape::Compound(Atom::ARROW | Atom::SOFT_ARROW | Atom::COLON, &[_, then]) => pending.push(then),
-            _ => {}
-        }
-    }
-    false
 }
 
 /// Takes the nonterminals out of a `table` directive, which goes if that leaves it empty.

@@ -201,6 +201,9 @@ fn loading_warns_of_left_recursion_that_no_table_puts_right() {
     for program in ["l --> ( [] ; l, [b] ; l, [a], ! ).", "l --> ( [] ; l ), ( [a], ! ; [b] )."] {
         assert!(matches!(&warnings(program)[..], [one] if one.contains("the cut after l//0")), "{program}");
     }
+    for program in ["l :- l, ( true, ! | true ).", "l :- ( true | l, ! ).", "l :- l, user:(!)."] {
+        assert!(warnings(program)[0].contains("the cut after l/0"), "{program}");
+    }
     assert!(warnings("u --> ( [a] ; \\+ s ).  s --> u, ( ! ; [b] ).")[0].contains("the cut after u//0"));
     assert_eq!(warnings("l --> ( [a], ! ; l, [b] ).").len(), 0);
     assert_eq!(warnings("n(N) :- ( N =:= 0 -> true ; n(0) ), !.").len(), 0);

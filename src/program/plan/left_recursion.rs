@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Plan, Reason};
 use crate::index::Id;
-use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, digraph};
+use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, cuts, digraph};
 use crate::syntax::Span;
 use crate::term::{Atom, Shape, Term, Terms};
 
@@ -119,9 +119,9 @@ fn corners_of(terms: &Terms, program: &Program, clause: ClauseId) -> Vec<Corner>
     while let Some((goal, is_cut)) = pending.pop() {
         match terms.shape(goal) {
             Shape::Compound(Atom::COMMA | Atom::ARROW | Atom::SOFT_ARROW, &[first, rest]) => {
-                pending.push((first, is_cut || contains_cut(terms, rest)))
+                pending.push((first, is_cut || cuts(terms, rest)))
             }
-            Shape::Compound(Atom::SEMICOLON, &[left, right]) => {
+            Shape::Compound(Atom::SEMICOLON | Atom::BAR, &[left, right]) => {
                 let is_guarded =
                     matches!(terms.shape(left), Shape::Compound(Atom::ARROW | Atom::SOFT_ARROW, _));
                 pending.extend((!is_guarded).then_some((right, is_cut)));
@@ -135,19 +135,6 @@ fn corners_of(terms: &Terms, program: &Program, clause: ClauseId) -> Vec<Corner>
         }
     }
     corners
-}
-
-fn contains_cut(terms: &Terms, goal: Term) -> bool {
-    let mut pending = vec![goal];
-    while let Some(goal) = pending.pop() {
-        match terms.shape(goal) {
-            Shape::Atom(Atom::CUT) => return true,
-            Shape::Compound(Atom::COMMA | Atom::SEMICOLON, &[first, rest]) => pending.extend([rest, first]),
-            Shape::Compound(Atom::ARROW | Atom::SOFT_ARROW, &[_, then]) => pending.push(then),
-            _ => {}
-        }
-    }
-    false
 }
 
 /// The corners that can lead back to their own clauses: one for each clause, and one with a cut if it has any.
