@@ -48,6 +48,7 @@ mod session;
 mod syntax;
 mod term;
 mod transform;
+mod tuning;
 
 pub use engine::{Item, Move, Observer, Search, Stats, StopReason, Strategy};
 pub use forest::{Ambiguity, Count, Forest, Node, NodeKind, Place, Reading, Tree, Trees};
@@ -56,3 +57,5 @@ pub use session::{Diagnostic, Error, Location, Severity};
 pub use session::{Expectation, ParseOptions, Parser, Sentences, read_suite};
 pub use session::{Finding, GrammarSummary, Planned, Report};
 pub use transform::Transformation;
+#[doc(hidden)]
+pub use tuning::Tuning;

@@ -81,7 +81,7 @@ impl Engine {
         self.check_limits()?;
         let steps = self.meter.steps();
         let steps_left = self.limits.steps.map_or(u64::MAX, |limit| limit.saturating_sub(steps));
-        self.meter.fuel = steps_left.min(TICK) as i64;
+        self.meter.fuel = steps_left.min(self.runtime.tuning.tick) as i64;
         self.meter.next_tick = steps + self.meter.fuel as u64;
         Ok(())
     }

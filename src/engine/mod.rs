@@ -98,6 +98,12 @@ impl Engine {
         self.settings = settings;
     }
 
+    /// No query may be running.
+    pub fn tune(&mut self, tuning: crate::Tuning) {
+        self.runtime.tuning = tuning;
+        self.start_afresh();
+    }
+
     /// Returns the observer that this one replaces.
     pub fn observe(&mut self, observer: Option<Box<dyn Observer>>) -> Option<Box<dyn Observer>> {
         std::mem::replace(&mut self.observer, observer)

@@ -92,6 +92,18 @@ impl Session {
         self.configure(|settings| settings.trace = trace);
     }
 
+    /// Chooses whether each query keeps the proofs of its answers, as `--why` does. For nabla's own tests.
+    #[doc(hidden)]
+    pub fn set_proofs(&mut self, record: bool) {
+        self.configure(|settings| settings.record = record);
+    }
+
+    /// Changes how the engine spends its effort. For nabla's own tests.
+    #[doc(hidden)]
+    pub fn tune(&mut self, tuning: crate::Tuning) {
+        self.engine.tune(tuning);
+    }
+
     /// Limits the running time of each query, and of each load.
     pub fn set_time_limit(&mut self, limit: Option<Duration>) {
         self.engine.limits.time = limit;

@@ -146,7 +146,7 @@ impl Engine {
         let entry = routine.entry;
         if routine.calls < IN_DEMAND {
             routine.calls += 1;
-            if routine.calls == IN_DEMAND {
+            if routine.calls == IN_DEMAND && self.runtime.tuning.shortcuts {
                 *self.links.shortcuts.entry(procedure) = self.make_shortcut(procedure).map(Box::new);
             }
         }

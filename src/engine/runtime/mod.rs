@@ -21,6 +21,7 @@ use crate::hash::Set;
 use crate::program::Program;
 use crate::syntax::Syntax;
 use crate::term::{Functor, Terms};
+use crate::tuning::Tuning;
 
 /// The most that one built-in may allocate when no memory limit is set: the heap has no addresses
 /// for more.
@@ -31,6 +32,7 @@ pub struct Runtime {
     pub program: Program,
     pub syntax: Syntax,
     pub streams: Streams,
+    pub tuning: Tuning,
     /// The flag `unknown`: whether a call of an undefined predicate fails instead of raising an error.
     pub unknown_fails: bool,
     pub(super) globals: Globals,
@@ -49,6 +51,7 @@ impl Runtime {
         let syntax = Syntax::new(&mut terms);
         Runtime {
             streams: Streams::new(&mut terms),
+            tuning: Tuning::default(),
             unknown_fails: false,
             globals: Globals::default(),
             random: Random::default(),
