@@ -36,6 +36,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod automaton;
+mod builtins;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -44,14 +45,17 @@ mod forest;
 mod hash;
 mod index;
 mod program;
+mod runtime;
 mod session;
 mod syntax;
 mod term;
 mod transform;
 mod tuning;
 
-pub use engine::{Item, Move, Observer, Search, Stats, StopReason, Strategy};
+pub use automaton::{Move, Search, Strategy};
+pub use engine::{Item, Observer, Stats};
 pub use forest::{Ambiguity, Count, Forest, Node, NodeKind, Place, Reading, Tree, Trees};
+pub use runtime::StopReason;
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
 pub use session::{Diagnostic, Error, Location, Severity};
 pub use session::{Expectation, ParseOptions, Parser, Sentences, read_suite};

@@ -12,7 +12,8 @@ use super::console::{Console, Style, json_text};
 use super::options::Options;
 
 use super::trace::Tracer;
-use crate::engine::{Stats, StopReason};
+use crate::engine::Stats;
+use crate::runtime::StopReason;
 use crate::session::{Diagnostic, Error, Session, Severity, size_text};
 
 /// How a command ended. The numbers are exit statuses, and the worst wins.

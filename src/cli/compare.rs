@@ -10,8 +10,10 @@ use super::app::{App, Status, time_text};
 use super::console::Style;
 use super::options::name_of;
 use super::table::{Align, columns};
-use crate::engine::{Stats, StopReason, Strategy};
+use crate::automaton::Strategy;
+use crate::engine::Stats;
 use crate::hash::hash_one;
+use crate::runtime::StopReason;
 use crate::session::{Error, Session, size_text};
 
 /// Some strategies never end where others do, so there is always a limit.

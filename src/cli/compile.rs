@@ -7,7 +7,7 @@ use serde_json::json;
 use super::app::{App, Status};
 use super::console::{Style, clean};
 use super::trace::move_name;
-use crate::engine::Move;
+use crate::automaton::Move;
 use crate::session::Error;
 
 /// Print the transitions of the automaton

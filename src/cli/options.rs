@@ -5,7 +5,7 @@ use std::time::Duration;
 use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, ValueEnum};
 
-use crate::engine::{Search, Strategy};
+use crate::automaton::{Search, Strategy};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Options for every command")]

@@ -6,7 +6,7 @@ use super::answers::{print_answer, print_false};
 use super::app::{App, Status};
 use super::console::Console;
 use super::parse::{print_tree, with_tree};
-use crate::engine::Settings;
+use crate::automaton::Settings;
 use crate::forest::Proofs;
 use crate::session::{Answers, Error};
 

@@ -1,22 +1,9 @@
 //! The limits on a run, and the clock by which they are checked.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::{Engine, Stats, StopReason};
-
-#[derive(Clone, Debug, Default)]
-pub struct Limits {
-    /// The running time of one query.
-    pub time: Option<Duration>,
-    /// In bytes.
-    pub memory: Option<usize>,
-    /// The calls and returns of one query.
-    pub steps: Option<u64>,
-    /// Set from anywhere to stop the query.
-    pub interrupt: Arc<AtomicBool>,
-}
 
 /// The steps between two looks at the limits.
 const TICK: u64 = 512;

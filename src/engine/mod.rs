@@ -4,7 +4,6 @@
 //! a stack of frames and a stack of choices. A call to a procedure that has a table goes through
 //! `tabling`, which stores the items that let other computations share it.
 
-pub mod builtins;
 mod code;
 mod derivations;
 mod limits;
@@ -13,16 +12,14 @@ mod machine;
 mod outcome;
 mod premises;
 mod query;
-mod runtime;
 mod tabling;
 mod trace;
 
-pub use crate::automaton::{Move, Search, Settings, Strategy, Transition};
+use crate::automaton::{Move, Settings, Transition};
+use crate::runtime::{Exception, Limits, Runtime, StopReason};
 pub use derivations::{Derivations, Label, NodeId};
-pub use limits::Limits;
-pub use outcome::{Exception, Item, Observer, Outcome, Solution, Stats, StopReason};
+pub use outcome::{Item, Observer, Outcome, Solution, Stats};
 pub use query::Query;
-pub use runtime::{Addition, Runtime};
 
 use crate::automaton::{Automaton, Builder};
 use crate::term::{Frozen, Term};

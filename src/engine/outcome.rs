@@ -3,6 +3,7 @@
 use super::NodeId;
 use crate::automaton::Move;
 use crate::program::{ClauseId, PredId};
+use crate::runtime::StopReason;
 use crate::term::Term;
 
 /// Why the engine handed control back. All terms are frozen.
@@ -35,31 +36,6 @@ pub struct Solution {
     pub undefined: bool,
     /// What it was derived from, when back pointers are kept.
     pub premises: Vec<NodeId>,
-}
-
-/// Why a run was cut short.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StopReason {
-    /// It reached the time limit.
-    Time,
-    /// It reached the memory limit.
-    Memory,
-    /// It reached the step limit.
-    Steps,
-    /// It was cancelled.
-    Interrupted,
-}
-
-/// How a built-in ends when it neither succeeds nor fails.
-#[derive(Clone, Copy, Debug)]
-pub enum Exception {
-    /// A live or ground term, for `catch/3`.
-    Throw(Term),
-    Stop(StopReason),
-    Halt(i32),
-    /// A live or ground term, for [`Outcome::Request`].
-    Request(Term),
 }
 
 /// The top two atoms of a stack that the automaton can reach.

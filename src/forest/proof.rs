@@ -3,8 +3,9 @@
 use super::Tree;
 use super::symbol::Legend;
 use super::unfold::unfold;
-use crate::engine::{Derivations, Label, NodeId, Runtime};
+use crate::engine::{Derivations, Label, NodeId};
 use crate::hash::{Map, Set};
+use crate::runtime::Runtime;
 use crate::term::Term;
 
 /// The first derivation of each node. Its premises were there before it, so these make no cycle.

@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Sentence;
-use crate::engine::{Label, Runtime};
+use crate::engine::Label;
 use crate::program::ClauseId;
+use crate::runtime::Runtime;
 use crate::syntax::{Source, Writer, slot_names};
 use crate::term::{Shape, Term};
 

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::{Diagnostic, Error, Session, Value};
-use crate::engine::{Solution, StopReason};
+use crate::engine::Solution;
+use crate::runtime::StopReason;
 use crate::term::Term;
 
 const EQUALS_PRIORITY: u16 = 700;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::engine::StopReason;
+use crate::runtime::StopReason;
 use crate::syntax::{Source, Span};
 
 /// Why a load or a query did not run to its end.

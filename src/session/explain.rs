@@ -1,8 +1,9 @@
 //! Exceptions and limits, put in words.
 
 use super::{Diagnostic, Error, Location, Session};
-use crate::engine::{Search, StopReason};
+use crate::automaton::Search;
 use crate::program::{ClauseId, PredId, Tabling};
+use crate::runtime::StopReason;
 use crate::syntax::{Span, slot_names};
 use crate::term::{Atom, Functor, Shape, Term};
 

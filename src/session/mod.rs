@@ -26,8 +26,10 @@ pub use value::{Value, Values};
 #[cfg(feature = "cli")]
 pub(crate) use explain::size_text;
 
-use crate::engine::{Engine, Limits, Observer, Runtime, Search, Settings, Stats, Strategy};
+use crate::automaton::{Search, Settings, Strategy};
+use crate::engine::{Engine, Observer, Stats};
 use crate::program::PredId;
+use crate::runtime::{Limits, Runtime};
 use crate::syntax::Writer;
 use load::Loader;
 
@@ -63,7 +65,7 @@ impl Session {
 
     /// A session that knows the built-in and library predicates, and nothing else.
     pub fn new() -> Session {
-        let mut session = Session::from_parts(Runtime::new(), Loader::default());
+        let mut session = Session::from_parts(crate::builtins::runtime(), Loader::default());
         session.set_memory_limit(Some(Session::DEFAULT_MEMORY_LIMIT));
         session
     }

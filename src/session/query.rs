@@ -7,7 +7,8 @@ use fixedbitset::FixedBitSet;
 
 use super::answer::Shown;
 use super::{Answer, Diagnostic, Error, Location, Session, Value};
-use crate::engine::{Outcome, Query, Settings, Solution};
+use crate::automaton::Settings;
+use crate::engine::{Outcome, Query, Solution};
 use crate::syntax::{Read, Reader, Source, SyntaxError, compose};
 use crate::term::{Atom, Frozen, Term};
 

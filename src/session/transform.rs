@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use super::{Diagnostic, Error, Session};
-use crate::engine::{Limits, StopReason};
+use crate::runtime::{Limits, StopReason};
 use crate::term::Functor;
 use crate::transform::{Refusal, Transformation, transform};
 

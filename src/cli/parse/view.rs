@@ -13,8 +13,8 @@ use crate::cli::answers::{print_answer, print_false};
 use crate::cli::app::Status;
 use crate::cli::console::{Console, Style, clean};
 use crate::cli::options::Options;
-use crate::engine::{Limits, StopReason};
 use crate::forest::{Ambiguity, Count, Forest, Ink, Tree};
+use crate::runtime::{Limits, StopReason};
 use crate::session::{Diagnostic, Error, ParseOptions, Parser, Severity};
 
 /// How many ambiguous phrases of a sentence are described.

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::{help, items};
+use crate::automaton::{Search, Settings, Strategy};
 use crate::cli::app::{App, Status};
 use crate::cli::options::name_of;
 use crate::cli::{check, compare, compile, parse, why};
-use crate::engine::{Search, Settings, Strategy};
 use crate::session::suggest::nearest;
 use crate::session::{Diagnostic, Error, Session};
 use crate::syntax::clause_end;

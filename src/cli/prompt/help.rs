@@ -3,11 +3,11 @@
 use clap::ValueEnum;
 
 use super::commands::{COMMANDS, Command, bare};
+use crate::builtins::reference::{self, Entry};
 use crate::cli::app::{App, Status};
 use crate::cli::console::Style;
 use crate::cli::options::name_of;
 use crate::cli::table::{Align, columns};
-use crate::engine::builtins::reference::{self, Entry};
 use crate::program::PredId;
 use crate::session::{Diagnostic, Error};
 

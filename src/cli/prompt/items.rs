@@ -1,10 +1,11 @@
 //! `:items`: the chart of the last query.
 
 use super::commands::bare;
+use crate::automaton::{Move, Settings};
 use crate::cli::app::{App, Status};
 use crate::cli::console::Style;
 use crate::cli::trace::{MAX_KEPT, item_json, item_line};
-use crate::engine::{Item, Move, Settings};
+use crate::engine::Item;
 use crate::hash::Map;
 use crate::session::{Diagnostic, Error};
 

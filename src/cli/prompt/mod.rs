@@ -12,7 +12,7 @@ use std::io::{self, IsTerminal};
 
 use super::app::{App, Status};
 use super::console::Style;
-use crate::engine::Settings;
+use crate::automaton::Settings;
 use crate::session::{Diagnostic, Error};
 use crate::syntax::compose;
 use editor::Editor;

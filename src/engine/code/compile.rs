@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Args, Callee, Code, Comparison, FLAT_ARITY, Instr, Operand, Operation, Pc, Reg, Test};
 use crate::automaton::{Alternative, Primitive, Rule, Step};
-use crate::engine::builtins;
+use crate::builtins;
 use crate::index::Id;
 use crate::program::{PredId, Program, Purity};
 use crate::term::{Atom, Functor, Tag, Term, Terms};

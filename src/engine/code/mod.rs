@@ -9,8 +9,8 @@ mod expression;
 use std::num::NonZeroU32;
 use std::ops::Range;
 
-use super::builtins::Native;
 use crate::automaton::{Primitive, ProcId};
+use crate::builtins::Native;
 use crate::hash::Set;
 use crate::index::{Id, IdVec, id_type};
 use crate::program::{ClauseId, PredId};

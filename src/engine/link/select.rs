@@ -6,8 +6,9 @@ use super::index::{Bucket, Candidates, Index, Path};
 use super::shortcut::MOST_KEYS;
 use super::{Candidate, Entry, Links, Packed, Rules};
 use crate::automaton::{Clauses, ProcId};
-use crate::engine::{Engine, Runtime};
+use crate::engine::Engine;
 use crate::program::{PredId, Program};
+use crate::runtime::Runtime;
 use crate::term::{Stored, Term, Terms};
 
 /// So few clauses that trying them all beats looking for a better index.

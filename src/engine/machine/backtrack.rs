@@ -4,9 +4,10 @@ use super::Alt;
 use crate::automaton::ProcId;
 use crate::engine::code::{Instr, Operand, Pc};
 use crate::engine::link::{Candidate, Candidates, Kind};
-use crate::engine::{Engine, Exception, Outcome};
+use crate::engine::{Engine, Outcome};
 use crate::index::Id;
 use crate::program::Generation;
+use crate::runtime::Exception;
 
 impl Engine {
     #[inline]

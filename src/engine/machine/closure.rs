@@ -1,9 +1,10 @@
 //! `call/N`: goals that are only known at run time.
 
 use crate::automaton::{ProcId, Refusal};
+use crate::engine::Engine;
 use crate::engine::code::Pc;
-use crate::engine::{Engine, Exception};
 use crate::program::{BodyError, MetaArg, Purity, Reach};
+use crate::runtime::Exception;
 use crate::term::{Atom, Cyclic, Frozen, Functor, Part, Shape, Term, Terms};
 
 impl Engine {

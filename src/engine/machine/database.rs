@@ -1,11 +1,12 @@
 //! Looking at clauses and erasing them, through the indexes that calls use.
 
 use super::Alt;
+use crate::engine::Engine;
 use crate::engine::code::Pc;
 use crate::engine::link::Candidate;
-use crate::engine::{Engine, Exception};
 use crate::index::Id;
 use crate::program::ClauseId;
+use crate::runtime::Exception;
 use crate::term::{Atom, Term};
 
 impl Engine {

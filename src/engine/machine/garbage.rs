@@ -1,7 +1,8 @@
 //! When to collect the garbage on the heap, and from which roots.
 
-use crate::engine::{Engine, StopReason};
+use crate::engine::Engine;
 use crate::index::Id;
+use crate::runtime::StopReason;
 use crate::term::Term;
 
 /// Fewer cells than this are not worth collecting.

@@ -2,9 +2,10 @@
 
 use super::Alt;
 use crate::automaton::Primitive;
+use crate::engine::Engine;
 use crate::engine::code::{Args, Operand, Pc};
 use crate::engine::premises::{Delay, Premise};
-use crate::engine::{Engine, Exception};
+use crate::runtime::Exception;
 use crate::term::{Atom, Term};
 
 impl Engine {

@@ -3,12 +3,14 @@
 use super::frame::Frame;
 use super::{Alt, HEADER};
 use crate::automaton::{Primitive, ProcId};
-use crate::engine::builtins::{Native, arithmetic};
+use crate::builtins::Native;
 use crate::engine::code::{Args, Callee, Comparison, Instr, Operand, Operation, Pc, Reg};
 use crate::engine::link::{Entry, Target};
-use crate::engine::{Engine, Exception, Outcome};
+use crate::engine::{Engine, Outcome};
 use crate::index::Id;
 use crate::program::PredId;
+use crate::runtime::Exception;
+use crate::runtime::arithmetic;
 use crate::term::{Atom, Functor, Term};
 
 impl Engine {

@@ -3,8 +3,9 @@
 use super::Alt;
 use crate::automaton::Refusal;
 use crate::engine::code::Pc;
-use crate::engine::{Engine, Exception, Outcome};
+use crate::engine::{Engine, Outcome};
 use crate::program::{ClauseId, PredId};
+use crate::runtime::Exception;
 use crate::term::{Atom, Functor, Term};
 
 /// Why the computation of a table was given up.
@@ -37,6 +38,7 @@ impl Engine {
                 let growing = self.growing(clause);
                 self.exit(Outcome::Stopped { reason, growing })
             }
+            Exception::Effect => Pc::FAIL,
             Exception::Halt(status) => self.exit(Outcome::Halted(status)),
             Exception::Request(goal) => {
                 self.stack.after_request = pc.next();

@@ -1,11 +1,11 @@
 //! The nonterminals that are of no use: those that derive no sentence, and those that nothing reaches.
 
 use super::{Call, Checker, GrammarSummary};
-use crate::engine::Runtime;
 use crate::hash::Map;
 use crate::index::IdVec;
 use crate::program::grammar::{Backbone, CategoryId, Symbol};
 use crate::program::{Goal, Lowering, PredId};
+use crate::runtime::Runtime;
 use crate::session::parse::Start;
 use crate::session::{Diagnostic, Error};
 use crate::term::{Atom, Term};

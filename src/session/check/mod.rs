@@ -6,8 +6,8 @@ mod recursion;
 mod undefined;
 
 use super::{Diagnostic, Error, Location, Session, Severity};
-use crate::engine::Runtime;
 use crate::program::{ClauseId, Plan, PredId, Reason, Tabled};
+use crate::runtime::Runtime;
 
 /// The result of [`Session::check`].
 #[derive(Clone, Debug, Default)]

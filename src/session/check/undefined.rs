@@ -1,8 +1,8 @@
 //! Calls of predicates and nonterminals that nothing defines.
 
 use super::{Call, Checker};
-use crate::engine::Runtime;
 use crate::hash::Set;
+use crate::runtime::Runtime;
 use crate::session::{Diagnostic, Severity};
 use crate::term::{Atom, Functor, Term, Terms};
 

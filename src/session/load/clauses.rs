@@ -1,8 +1,8 @@
 //! From a term that was read to the clauses that it stands for.
 
 use super::FileId;
-use crate::engine::{Addition, Exception};
 use crate::program::{ClauseId, PredId, translate_rule};
+use crate::runtime::{Addition, Exception};
 use crate::session::{Diagnostic, Error, Session};
 use crate::syntax::{Read, SourceId, Span};
 use crate::term::{Atom, Frozen, Functor, Mark, Shape, Term};
@@ -121,6 +121,7 @@ impl Session {
             Exception::Throw(ball) | Exception::Request(ball) => {
                 terms.freeze(ball).map_or(Term::NIL, |ball| ball.term)
             }
+            Exception::Effect => unreachable!("only a running query is guarded"),
             Exception::Stop(reason) => return self.stopped(reason, None),
             Exception::Halt(status) => return Error::Halted(status),
         };

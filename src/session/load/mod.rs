@@ -20,10 +20,11 @@ use std::time::Instant;
 
 use super::query::syntax_error;
 use super::{Diagnostic, Error, Location, Session, Value};
-use crate::engine::{Addition, Settings, StopReason};
+use crate::automaton::Settings;
 use crate::hash::Map;
 use crate::index::IdVec;
 use crate::program::PredId;
+use crate::runtime::{Addition, StopReason};
 use crate::syntax::{Reader, Source, SourceId};
 use crate::term::{Atom, Frozen};
 use crate::transform::{Statement, nltk, tag};

@@ -1,6 +1,6 @@
 //! Modules: what each exports, and what `use_module/1,2` makes visible.
 
-use crate::engine::Addition;
+use crate::runtime::Addition;
 use crate::session::{Diagnostic, Error, Location, Session};
 use crate::syntax::Ops;
 use crate::term::{Atom, Frozen, Functor, Shape, Term};

@@ -3,9 +3,11 @@
 use std::time::Instant;
 
 use super::Parser;
-use crate::engine::{Query, Settings, StopReason};
+use crate::automaton::Settings;
+use crate::engine::Query;
 use crate::forest::{Legend, Sentence};
 use crate::hash::Set;
+use crate::runtime::StopReason;
 use crate::session::Error;
 use crate::term::{Atom, Term};
 

@@ -1,7 +1,7 @@
 //! The constants that a program mentions, which say what kind of term a typed word should become.
 
-use crate::engine::Runtime;
 use crate::hash::{Map, Set};
+use crate::runtime::Runtime;
 use crate::syntax::DoubleQuotes;
 use crate::term::{Functor, Shape, Term, Terms};
 

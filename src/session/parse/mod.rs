@@ -12,7 +12,8 @@ pub use suite::{Expectation, read_suite};
 
 use super::query::Question;
 use super::{Answers, Error, Session};
-use crate::engine::{NodeId, Settings, Solution};
+use crate::automaton::Settings;
+use crate::engine::{NodeId, Solution};
 use crate::forest::{Count, Forest, Sentence};
 use crate::term::{Atom, Term};
 use lexicon::Lexicon;

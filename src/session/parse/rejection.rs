@@ -8,9 +8,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{ParseOptions, Parser};
-use crate::engine::{Label, Settings, StopReason};
+use crate::automaton::Settings;
+use crate::engine::Label;
 use crate::forest::{Legend, Sentence};
 use crate::index::Id;
+use crate::runtime::StopReason;
 use crate::session::{Diagnostic, Error, Location, Session, Severity};
 use crate::syntax::{Source, SourceId, Span};
 use crate::term::{Atom, Shape, Term};

@@ -1,8 +1,8 @@
 //! The start symbol, and the goal that parses a list as one.
 
-use crate::engine::Runtime;
 use crate::hash::Set;
 use crate::program::{PredId, Predicate, translate_body};
+use crate::runtime::Runtime;
 use crate::session::query::Question;
 use crate::session::{Diagnostic, Error, Session};
 use crate::syntax::Read;

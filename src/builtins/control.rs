@@ -1,0 +1,85 @@
+//! The helpers of `prelude/control.pl` that need nothing of the machine.
+
+use super::{Success, family};
+use crate::program::translate_body;
+use crate::runtime::{Exception, Runtime};
+use crate::term::{Atom, Frozen, Shape, Term};
+
+family! { "Control":
+    /// List is Input, or its codes if it is a string.
+    Logical "$phrase_list(?Input, -List)" => phrase_list;
+    /// Goal holds when the grammar body derives the input from Before to After.
+    Logical "$phrase_goal(+Body, ?Before, ?After, -Goal)" => phrase_goal;
+    /// Takes a clause apart, and checks that clauses like it may be erased.
+    Reflective "$clause_parts(+Clause, -Head, -Body)" => clause_parts;
+    /// Checks that the predicate of Head is dynamic, and makes it so if it is new.
+    Effect "$make_dynamic(+Head)" => make_dynamic;
+}
+
+fn phrase_list(rt: &mut Runtime, [input, list]: [Term; 2]) -> Success {
+    let value = match rt.terms.shape(input) {
+        Shape::Var(_) | Shape::Atom(Atom::NIL) | Shape::Compound(Atom::CONS, [_, _]) => input,
+        Shape::String(text) => {
+            let codes: Vec<Term> = text.chars().map(|letter| Term::count(letter as usize)).collect();
+            rt.terms.new_list(&codes, Term::NIL)
+        }
+        _ => return Err(rt.type_error("list", input)),
+    };
+    // The list is a new variable, so there is no need to search the input for it.
+    if list.is_var() && list != value {
+        rt.terms.bind(list, value);
+        return Ok(true);
+    }
+    Ok(rt.terms.unify(list, value))
+}
+
+fn phrase_goal(rt: &mut Runtime, [body, before, after, goal]: [Term; 4]) -> Success {
+    let (module, body) = rt.unqualify(body, Atom::USER)?;
+    let is_construct = |name| {
+        matches!(name, Atom::NIL | Atom::CONS | Atom::CURLY | Atom::CUT | Atom::NOT | Atom::COMMA)
+            || matches!(name, Atom::SEMICOLON | Atom::BAR | Atom::ARROW | Atom::SOFT_ARROW)
+    };
+    let translated = match rt.terms.functor(body) {
+        _ if body.is_var() => return Err(rt.instantiation_error()),
+        Some(functor) if !is_construct(functor.name()) => {
+            let args = [rt.terms.args(body), &[before, after]].concat();
+            rt.terms.new_compound(functor.name(), &args)
+        }
+        _ => translate(rt, body, [before, after])?,
+    };
+    let qualified = rt.terms.new_compound(Atom::COLON, &[module.into(), translated]);
+    if !goal.is_var() {
+        return Err(rt.error("uninstantiation_error", &[], &[goal]));
+    }
+    rt.terms.bind(goal, qualified);
+    Ok(true)
+}
+
+fn translate(rt: &mut Runtime, body: Term, ends: [Term; 2]) -> Result<Term, Exception> {
+    let (mut frozen, mut values) = ([body], Vec::new());
+    rt.terms.freeze_all(&mut frozen, &mut values).map_err(|cyclic| rt.cyclic_error(cyclic))?;
+    let first = values.len() as u32;
+    let (body, before, after) =
+        (Frozen { term: frozen[0], slots: first + 2 }, Term::slot(first), Term::slot(first + 1));
+    let goal = translate_body(&mut rt.terms, body, before, after).map_err(|error| rt.body_error(error))?;
+    values.extend(ends);
+    Ok(rt.terms.thaw_with(goal.term, &mut values))
+}
+
+fn clause_parts(rt: &mut Runtime, [clause, head, body]: [Term; 3]) -> Success {
+    let (module, clause) = rt.unqualify(clause, Atom::USER)?;
+    let [own_head, own_body] = rt.terms.unpack(clause, Atom::NECK).unwrap_or([clause, Term::TRUE]);
+    let (module, own_head) = rt.unqualify(own_head, module)?;
+    let Some(functor) = rt.terms.functor(own_head) else { return Err(rt.type_error("callable", own_head)) };
+    if let Some(pred) = rt.program.find(module, functor).filter(|&pred| !rt.program[pred].dynamic) {
+        return Err(rt.static_error(pred));
+    }
+    let qualified = rt.terms.new_compound(Atom::COLON, &[module.into(), own_head]);
+    Ok(rt.terms.unify(head, qualified) && rt.terms.unify(body, own_body))
+}
+
+fn make_dynamic(rt: &mut Runtime, [head]: [Term; 1]) -> Success {
+    let (module, head) = rt.unqualify(head, Atom::USER)?;
+    let Some(functor) = rt.terms.functor(head) else { return Err(rt.type_error("callable", head)) };
+    rt.dynamic_predicate(module, functor).map(|_| true)
+}

@@ -1,0 +1,222 @@
+//! Declarations. They are goals like any other, which a file runs as directives.
+
+use super::{Success, family};
+use crate::program::{MetaArg, PredId, TableMode, Tabling};
+use crate::runtime::{Exception, Runtime};
+use crate::syntax::{OpError, OpKind};
+use crate::term::{Atom, Cyclic, Functor, Shape, Term};
+
+family! { "Declarations":
+    /// The clauses of each `Name/Arity` or `Name//Arity` may be changed by asserting and retracting.
+    Effect "dynamic(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, dynamic);
+    /// The same as dynamic/1, since there is one thread.
+    Effect "thread_local(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, dynamic);
+    /// The clauses of each predicate may lie apart in their file.
+    Effect "discontiguous(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, define);
+    /// The clauses of each predicate may come from several files.
+    Effect "multifile(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, define);
+    /// Tells which arguments of each head are goals (`0` to `9`, `^`, `//`) or name a module (`:`).
+    Effect "meta_predicate(:Heads)" => |rt, [subjects]| declare_each(rt, subjects, meta_predicate);
+    /// Tables each `Name/Arity`, `Name//Arity` or head with modes. `as subsumptive`, `as incremental`
+    /// and `as dynamic` may follow.
+    Effect "table(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, table);
+    /// Runs each predicate by backtracking, whatever the plan would choose.
+    Effect "untable(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, untable);
+    /// Makes an operator of a name or of each of a list. Priority 0 removes it.
+    Effect "op(+Priority, +Type, +Names)" => op;
+    Effect "$operators(?Priority, ?Type, ?Name, -Operators)" => operators;
+}
+
+/// One of the things that a declaration lists, with what surrounds it.
+#[derive(Clone, Copy)]
+pub(super) struct Subject {
+    pub module: Atom,
+    pub term: Term,
+    /// What follows `as`, or `[]`.
+    options: Term,
+}
+
+type Declaration = fn(&mut Runtime, Subject) -> Result<(), Exception>;
+
+pub(super) fn declare_each(rt: &mut Runtime, list: Term, declare: Declaration) -> Success {
+    if rt.terms.is_cyclic(list) {
+        return Err(rt.cyclic_error(Cyclic));
+    }
+    for subject in subjects(rt, list)? {
+        declare(rt, subject)?;
+    }
+    Ok(true)
+}
+
+/// Takes apart lists, sequences joined by commas, `Module:` and `as`.
+fn subjects(rt: &mut Runtime, term: Term) -> Result<Vec<Subject>, Exception> {
+    let with_options = rt.terms.atom("as");
+    let (mut found, mut pending) =
+        (Vec::new(), vec![Subject { module: Atom::USER, term, options: Term::NIL }]);
+    while let Some(outer) = pending.pop() {
+        rt.check_clock()?;
+        let (module, term) = rt.unqualify(outer.term, outer.module)?;
+        let part = |term| Subject { module, term, ..outer };
+        match rt.terms.shape(term) {
+            Shape::Var(_) => return Err(rt.instantiation_error()),
+            Shape::Atom(Atom::NIL) => {}
+            Shape::Compound(Atom::COMMA | Atom::CONS, &[first, rest]) => {
+                pending.extend([part(rest), part(first)])
+            }
+            Shape::Compound(name, &[inner, options]) if name == with_options => {
+                pending.push(Subject { options, ..part(inner) });
+            }
+            _ => found.push(part(term)),
+        }
+    }
+    Ok(found)
+}
+
+/// The module and functor that `Name/Arity` or `Name//Arity` stands for.
+pub(super) fn indicated(rt: &mut Runtime, subject: Subject) -> Result<(Atom, Functor), Exception> {
+    let Shape::Compound(slash @ (Atom::SLASH | Atom::DOUBLE_SLASH), &[name, arity]) =
+        rt.terms.shape(subject.term)
+    else {
+        return Err(rt.type_error("predicate_indicator", subject.term));
+    };
+    let (module, name) = rt.unqualify(name, subject.module)?;
+    let name = rt.expect_atom(name)?;
+    let arity = rt.expect_count(arity)? + if slash == Atom::DOUBLE_SLASH { 2 } else { 0 };
+    if arity > Functor::MAX_ARITY {
+        return Err(rt.representation_error("max_arity"));
+    }
+    Ok((module, Functor::new(name, arity)))
+}
+
+fn own(rt: &mut Runtime, subject: Subject) -> Result<PredId, Exception> {
+    let (module, functor) = indicated(rt, subject)?;
+    rt.own_predicate(module, functor)
+}
+
+fn define(rt: &mut Runtime, subject: Subject) -> Result<(), Exception> {
+    let pred = own(rt, subject)?;
+    rt.program.declare(pred).defined = true;
+    Ok(())
+}
+
+fn dynamic(rt: &mut Runtime, subject: Subject) -> Result<(), Exception> {
+    let pred = own(rt, subject)?;
+    if !rt.program[pred].dynamic || !rt.program[pred].defined {
+        let predicate = rt.program.declare(pred);
+        (predicate.dynamic, predicate.defined) = (true, true);
+    }
+    Ok(())
+}
+
+fn meta_predicate(rt: &mut Runtime, Subject { module, term: head, .. }: Subject) -> Result<(), Exception> {
+    let functor = rt.expect_callable(head)?;
+    let mut kinds = Vec::new();
+    for mode in rt.terms.args(head).to_vec() {
+        kinds.push(match rt.terms.shape(mode) {
+            Shape::Int(lacking @ 0..=9) => MetaArg::Closure(lacking as u8),
+            Shape::Atom(Atom::CARET) => MetaArg::Quantified,
+            Shape::Atom(Atom::DOUBLE_SLASH) => MetaArg::GrammarBody,
+            Shape::Atom(Atom::COLON) => MetaArg::Qualified,
+            _ if matches!(rt.name_of(mode), Some("+" | "-" | "?" | "*" | "@" | "++" | "--")) => MetaArg::Data,
+            _ => return Err(rt.domain_error("meta_argument_specifier", mode)),
+        });
+    }
+    let pred = rt.own_predicate(module, functor)?;
+    rt.program.declare(pred).meta_args = kinds.into();
+    Ok(())
+}
+
+fn table(rt: &mut Runtime, subject: Subject) -> Result<(), Exception> {
+    let (mut subsumptive, mut is_dynamic) = (false, false);
+    for Subject { term: option, .. } in subjects(rt, subject.options)? {
+        match rt.name_of(option) {
+            Some("subsumptive") => subsumptive = true,
+            Some("dynamic") => is_dynamic = true,
+            // Every table follows the changes beneath it, and there is one thread.
+            Some("variant" | "incremental" | "opaque" | "shared" | "private") => {}
+            _ => return Err(rt.domain_error("table_option", option)),
+        }
+    }
+    let (pred, modes) = tabled(rt, subject)?;
+    let predicate = rt.program.declare(pred);
+    predicate.tabling = Tabling::Declared { subsumptive, modes: modes.into() };
+    predicate.defined = true;
+    predicate.dynamic |= is_dynamic;
+    Ok(())
+}
+
+fn untable(rt: &mut Runtime, subject: Subject) -> Result<(), Exception> {
+    let (pred, _) = tabled(rt, subject)?;
+    rt.program.declare(pred).tabling = Tabling::Never;
+    Ok(())
+}
+
+/// The predicate of an indicator or of a head with modes, and the modes unless all are `index`.
+fn tabled(rt: &mut Runtime, subject: Subject) -> Result<(PredId, Vec<TableMode>), Exception> {
+    if let Shape::Compound(Atom::SLASH | Atom::DOUBLE_SLASH, [_, _]) = rt.terms.shape(subject.term) {
+        return Ok((own(rt, subject)?, Vec::new()));
+    }
+    let functor = rt.expect_callable(subject.term)?;
+    let args = rt.terms.args(subject.term).to_vec();
+    let mut modes = args.into_iter().map(|mode| table_mode(rt, mode)).collect::<Result<Vec<_>, _>>()?;
+    if modes.iter().all(|&mode| mode == TableMode::Index) {
+        modes.clear();
+    }
+    Ok((rt.own_predicate(subject.module, functor)?, modes))
+}
+
+fn table_mode(rt: &mut Runtime, mode: Term) -> Result<TableMode, Exception> {
+    let lattice = rt.terms.atom("lattice");
+    if let Some([join]) = rt.terms.unpack(mode, lattice) {
+        let name = rt.terms.unpack(join, Atom::SLASH).map_or(join, |[name, _]| name);
+        let (_, name) = rt.unqualify(name, Atom::USER)?;
+        return Ok(TableMode::Lattice(rt.expect_callable(name)?.name()));
+    }
+    match rt.name_of(mode) {
+        _ if rt.terms.deref(mode).is_var() => Ok(TableMode::Index),
+        Some("index" | "+") => Ok(TableMode::Index),
+        Some("min") => Ok(TableMode::Min),
+        Some("max") => Ok(TableMode::Max),
+        Some("first" | "-") => Ok(TableMode::First),
+        Some("last") => Ok(TableMode::Last),
+        _ => Err(rt.domain_error("tabled_mode", mode)),
+    }
+}
+
+fn op_kind(rt: &mut Runtime, kind: Term) -> Result<OpKind, Exception> {
+    let name = rt.expect_atom(kind)?;
+    OpKind::from_name(rt.terms.name(name)).ok_or_else(|| rt.domain_error("operator_specifier", kind))
+}
+
+fn op(rt: &mut Runtime, [priority, kind, names]: [Term; 3]) -> Success {
+    let (level, kind) = (rt.expect_integer(priority)?, op_kind(rt, kind)?);
+    let (_, names) = rt.unqualify(names, Atom::USER)?;
+    for name in if super::types::is_atom(names) { vec![names] } else { rt.expect_list(names)? } {
+        let atom = rt.expect_atom(name)?;
+        rt.syntax.ops.declare(level, kind, atom).map_err(|error| match error {
+            OpError::Priority => rt.domain_error("operator_priority", priority),
+            OpError::Comma => rt.permission_error("modify", "operator", name),
+            OpError::Reserved => rt.permission_error("create", "operator", name),
+        })?;
+    }
+    Ok(true)
+}
+
+/// Lists `op(Priority, Type, Name)` for the operators with a name, or for all.
+fn operators(rt: &mut Runtime, [priority, kind, name, list]: [Term; 4]) -> Success {
+    if !priority.is_var() {
+        rt.expect_integer(priority)?;
+    }
+    if !kind.is_var() {
+        op_kind(rt, kind)?;
+    }
+    let wanted = if name.is_var() { None } else { Some(rt.expect_atom(name)?) };
+    let ops: Vec<_> =
+        rt.syntax.ops.iter().filter(|&(name, _)| wanted.is_none_or(|wanted| wanted == name)).collect();
+    let mut items = Vec::new();
+    for (name, op) in ops {
+        let kind = rt.atom(op.kind.name());
+        items.push(rt.structure("op", &[Term::count(op.priority.into()), kind, name.into()]));
+    }
+    rt.unify_list(list, &items)
+}

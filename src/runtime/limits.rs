@@ -1,0 +1,46 @@
+//! The limits on a run, and the ways in which a built-in can end it.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::term::Term;
+
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    /// The running time of one query.
+    pub time: Option<Duration>,
+    /// In bytes.
+    pub memory: Option<usize>,
+    /// The calls and returns of one query.
+    pub steps: Option<u64>,
+    /// Set from anywhere to stop the query.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+/// Why a run was cut short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// It reached the time limit.
+    Time,
+    /// It reached the memory limit.
+    Memory,
+    /// It reached the step limit.
+    Steps,
+    /// It was cancelled.
+    Interrupted,
+}
+
+/// How a built-in ends when it neither succeeds nor fails.
+#[derive(Clone, Copy, Debug)]
+pub enum Exception {
+    /// A live or ground term, for `catch/3`.
+    Throw(Term),
+    Stop(StopReason),
+    Halt(i32),
+    /// A live or ground term, for [`Outcome::Request`].
+    Request(Term),
+    /// It was about to read a random number or a clock while [`Runtime::is_guarded`](super::Runtime::is_guarded).
+    Effect,
+}

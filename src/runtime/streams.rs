@@ -1,0 +1,219 @@
+//! The open streams. The standard three lead nowhere until the host connects them.
+
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
+
+use crate::index::{IdVec, id_type};
+use crate::term::{Atom, Terms};
+
+id_type!(
+    /// Never used twice, so that a closed stream stays closed.
+    pub StreamId
+);
+
+impl StreamId {
+    pub const INPUT: StreamId = StreamId(0);
+    pub const OUTPUT: StreamId = StreamId(1);
+    pub const ERROR: StreamId = StreamId(2);
+
+    pub fn is_standard(self) -> bool {
+        self <= StreamId::ERROR
+    }
+}
+
+pub enum Stream {
+    Input(Input),
+    Output(Output),
+}
+
+pub struct Streams {
+    table: IdVec<StreamId, Option<Box<Stream>>>,
+    /// The names that streams go by, the latest first.
+    pub aliases: Vec<(Atom, StreamId)>,
+    /// The files that streams were opened on.
+    pub files: Vec<(Atom, StreamId)>,
+    pub current_input: StreamId,
+    pub current_output: StreamId,
+}
+
+impl Streams {
+    pub(super) fn new(terms: &mut Terms) -> Streams {
+        let mut streams = Streams {
+            table: IdVec::default(),
+            aliases: Vec::new(),
+            files: Vec::new(),
+            current_input: StreamId::INPUT,
+            current_output: StreamId::OUTPUT,
+        };
+        let nowhere = || Stream::Output(Output::to(Box::new(io::sink())));
+        let nothing = Stream::Input(Input::of_text(String::new()));
+        for (name, stream) in [("user_input", nothing), ("user_output", nowhere()), ("user_error", nowhere())]
+        {
+            let id = streams.open(stream);
+            streams.aliases.push((terms.atom(name), id));
+        }
+        streams
+    }
+
+    /// Connects standard input. It is read a byte at a time and no further than the line that is
+    /// needed, so `source` should have a buffer of its own.
+    pub fn set_input(&mut self, source: Box<dyn Read + Send>) {
+        let input = Input { source: Some(source), ..Input::of_text(String::new()) };
+        self.table[StreamId::INPUT] = Some(Box::new(Stream::Input(input)));
+    }
+
+    /// Connects standard output. Each write goes straight to `sink`, so that the host can share its buffer.
+    pub fn set_output(&mut self, sink: Box<dyn Write + Send>) {
+        self.table[StreamId::OUTPUT] = Some(Box::new(Stream::Output(Output::to(sink))));
+    }
+
+    pub fn set_error(&mut self, sink: Box<dyn Write + Send>) {
+        self.table[StreamId::ERROR] = Some(Box::new(Stream::Output(Output::to(sink))));
+    }
+
+    /// Makes the standard streams the current ones, as after a query that was cut short.
+    pub fn restore_standard(&mut self) {
+        (self.current_input, self.current_output) = (StreamId::INPUT, StreamId::OUTPUT);
+    }
+
+    /// Writes out what every stream holds, as far as it can.
+    pub fn flush_all(&mut self) {
+        for stream in self.table.iter_mut().flatten() {
+            if let Stream::Output(output) = &mut **stream {
+                let _ = output.flush();
+            }
+        }
+    }
+
+    pub fn open(&mut self, stream: Stream) -> StreamId {
+        self.table.push(Some(Box::new(stream)))
+    }
+
+    /// Makes a name mean a stream, whatever it meant before.
+    pub fn add_alias(&mut self, alias: Atom, id: StreamId) {
+        self.aliases.insert(0, (alias, id));
+    }
+
+    /// Takes a stream out of use. The standard ones stay.
+    pub fn close(&mut self, id: StreamId) -> Option<Stream> {
+        if id.is_standard() {
+            return None;
+        }
+        self.aliases.retain(|&(_, stream)| stream != id);
+        self.files.retain(|&(_, stream)| stream != id);
+        if self.current_input == id {
+            self.current_input = StreamId::INPUT;
+        }
+        if self.current_output == id {
+            self.current_output = StreamId::OUTPUT;
+        }
+        self.table[id].take().map(|stream| *stream)
+    }
+
+    pub fn get(&mut self, id: StreamId) -> Option<&mut Stream> {
+        self.table.get(id)?;
+        self.table[id].as_deref_mut()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = StreamId> + '_ {
+        self.table.ids().filter(|&id| self.table[id].is_some())
+    }
+}
+
+/// A stream to read from. A file is read whole when it is opened; standard input comes by lines.
+pub struct Input {
+    /// For a binary stream, each character stands for the byte with its code.
+    text: String,
+    position: usize,
+    source: Option<Box<dyn Read + Send>>,
+    pub binary: bool,
+}
+
+impl Input {
+    pub fn of_text(text: String) -> Input {
+        Input { text, position: 0, source: None, binary: false }
+    }
+
+    pub fn of_bytes(bytes: &[u8]) -> Input {
+        Input { binary: true, ..Input::of_text(bytes.iter().map(|&byte| char::from(byte)).collect()) }
+    }
+
+    /// What has arrived and has not been read yet.
+    pub fn pending(&self) -> &str {
+        &self.text[self.position..]
+    }
+
+    pub fn advance(&mut self, bytes: usize) {
+        self.position += bytes;
+    }
+
+    /// Waits for another line, or for a good part of a long one, and tells whether there was any.
+    pub fn fetch(&mut self) -> io::Result<bool> {
+        const ENOUGH: usize = 1 << 20;
+        let Some(source) = &mut self.source else { return Ok(false) };
+        let (mut line, mut byte) = (Vec::<u8>::new(), [0]);
+        while line.last().is_none_or(|&last| last != b'\n' && (line.len() < ENOUGH || !last.is_ascii())) {
+            match source.read_exact(&mut byte) {
+                Ok(()) if line.len() < 2 * ENOUGH => line.push(byte[0]),
+                Ok(()) => return Err(ErrorKind::InvalidData.into()),
+                Err(error) if error.kind() == ErrorKind::UnexpectedEof => break,
+                Err(error) => return Err(error),
+            }
+        }
+        self.text.drain(..std::mem::take(&mut self.position));
+        self.text.push_str(&String::from_utf8_lossy(&line));
+        Ok(!line.is_empty())
+    }
+}
+
+/// A stream to write to.
+pub struct Output {
+    /// With none, the text is kept in `captured`.
+    sink: Option<Box<dyn Write + Send>>,
+    pub captured: String,
+    pub column: usize,
+    pub binary: bool,
+}
+
+impl Output {
+    fn to(sink: Box<dyn Write + Send>) -> Output {
+        Output { sink: Some(sink), ..Output::capturing() }
+    }
+
+    pub fn to_file(file: std::fs::File, binary: bool) -> Output {
+        Output { binary, ..Output::to(Box::new(BufWriter::new(file))) }
+    }
+
+    pub fn capturing() -> Output {
+        Output { sink: None, captured: String::new(), column: 0, binary: false }
+    }
+
+    pub fn write(&mut self, text: &str) -> io::Result<()> {
+        self.column = Output::column_after(self.column, text);
+        match &mut self.sink {
+            Some(sink) => sink.write_all(text.as_bytes())?,
+            None => self.captured.push_str(text),
+        }
+        Ok(())
+    }
+
+    pub fn write_byte(&mut self, byte: u8) -> io::Result<()> {
+        match &mut self.sink {
+            Some(sink) => sink.write_all(&[byte])?,
+            None => self.captured.push(byte.into()),
+        }
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.sink.as_mut().map_or(Ok(()), Write::flush)
+    }
+
+    /// The column that writing `text` leads to from `column`.
+    pub fn column_after(column: usize, text: &str) -> usize {
+        text.chars().fold(column, |column, letter| match letter {
+            '\n' | '\r' => 0,
+            '\t' => (column | 7) + 1,
+            _ => column + 1,
+        })
+    }
+}
