@@ -40,7 +40,7 @@ family! { "Type tests and comparison":
 
     /// A and B do not unify.
     Test "\\=(@A, @B)" => |rt, [a, b]| Ok(!rt.terms.tentatively(|terms| terms.unify(a, b)));
-    /// Unifies A and B, with an occurs check that has no bound on its work.
+    /// Unifies A and B. It is `=`, which has the occurs check, but fails on a cycle made by setarg/3.
     Logical "unify_with_occurs_check(?A, ?B)" => |rt, [a, b]| Ok(rt.terms.unify(a, b) && !rt.terms.is_cyclic(a));
     /// A and B are the same term.
     Test "==(@A, @B)" => |rt, [a, b]| Ok(rt.terms.identical(a, b));

@@ -42,7 +42,6 @@ impl Engine {
             self.retire_tables();
             (self.meter, self.stats, self.recorder, self.tracer) =
                 (Default::default(), Stats::default(), Default::default(), Default::default());
-            self.runtime.terms.renew_occurs_credit();
             self.runtime.terms.effort = 0;
         } else {
             self.catch_up();
@@ -136,7 +135,7 @@ impl Engine {
     /// The query's rule has run to its end.
     pub(super) fn solution(&mut self) -> Pc {
         let mut values = self.stack.base_values(self.stack.frame).to_vec();
-        // Only `setarg/3` makes a cycle on purpose. Any other is one that the occurs check has missed.
+        // Only `setarg/3` makes a cycle.
         if self.runtime.terms.mutable {
             let stand_in = self.runtime.terms.atom("<cyclic term>").into();
             values

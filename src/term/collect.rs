@@ -20,6 +20,7 @@ impl Terms {
         let mut old = Old { terms, constants: Map::default(), pending: Vec::new(), args: Vec::new() };
         keep(&mut |root| old.evacuate(root, self));
         (self.heap, self.trail) = (Vec::new(), Vec::new());
+        self.occurs.release();
     }
 }
 

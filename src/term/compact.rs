@@ -37,6 +37,8 @@ impl Terms {
 
     /// Keeps, of the cells above the newest protected mark, those that `roots` or older cells reach.
     pub fn compact(&mut self, mark: Mark, roots: &mut [Term]) {
+        self.retreat(mark);
+        self.protect(mark);
         let (base, first_change) = (mark.heap as usize, mark.trail as usize);
         let mut changes = self.trail.split_off(first_change);
         changes.retain(|change| mark.covers(change.cell));

@@ -1,6 +1,9 @@
 //! The heap, where live terms are built and bound, and the trail that undoes it on backtracking.
 
+use std::ops::Range;
+
 use super::{Atom, Functor, Tag, Term, Terms};
+use crate::hash::Set;
 
 /// What a heap cell held before it was changed.
 #[derive(Clone, Copy)]
@@ -96,6 +99,16 @@ impl Terms {
         self.heap.push(arg);
     }
 
+    /// Where the arguments of a live compound lie.
+    #[inline(always)]
+    pub(super) fn arg_cells(&self, compound: Term) -> Range<usize> {
+        let address = compound.address();
+        if compound.tag() == Tag::List {
+            return address..address + 2;
+        }
+        address + 1..address + 1 + Functor::from_cell(self.heap[address]).arity()
+    }
+
     /// Binds a free variable, with no occurs check.
     #[inline(always)]
     pub fn bind(&mut self, var: Term, value: Term) {
@@ -134,6 +147,7 @@ impl Terms {
             self.heap[address] = value;
         } else {
             self.assign(address, value);
+            self.notice_overwriting(address);
         }
         true
     }
@@ -151,7 +165,7 @@ impl Terms {
     /// From now on, changes to the cells below `mark` are trailed.
     #[inline(always)]
     pub fn protect(&mut self, mark: Mark) {
-        self.protected = mark.heap as usize;
+        self.protected = self.occurs.watched().max(mark.heap as usize);
     }
 
     /// Takes the heap back to a mark that was protected.
@@ -163,6 +177,7 @@ impl Terms {
             }
         }
         self.heap.truncate(mark.heap as usize);
+        self.retreat(mark);
     }
 
     /// Runs `trial`, and then undoes whatever it bound or built on the heap.
@@ -172,7 +187,7 @@ impl Terms {
         self.protect(mark);
         let result = trial(self);
         self.undo(mark);
-        self.protected = protected;
+        self.protected = self.occurs.watched().max(protected);
         result
     }
 
@@ -182,13 +197,40 @@ impl Terms {
         cells.filter(|&cell| mark.covers(cell)).collect()
     }
 
+    /// For each cell older than `mark` that has been changed since, what it held at the mark.
+    fn first_changes(&self, mark: Mark) -> impl Iterator<Item = Undo> {
+        let mut seen = Set::default();
+        let changes = self.trail[mark.trail as usize..].iter().copied();
+        changes.filter(move |undo| mark.covers(undo.cell) && seen.insert(undo.cell))
+    }
+
+    /// The variables older than `mark` that have been bound since, each with the word it is bound to.
+    #[allow(dead_code)]
+    pub fn bindings_since(&self, mark: Mark) -> Vec<(Term, Term)> {
+        let variables = self.first_changes(mark).filter(|undo| undo.old == undo.cell);
+        let bindings = variables.map(|undo| (undo.cell, self.heap[undo.cell.address()]));
+        bindings.filter(|(var, value)| var != value).collect()
+    }
+
+    /// Gives the cells older than `mark` the values that they had then, until backtracking brings the
+    /// present back. The whole heap must be protected.
+    #[allow(dead_code)]
+    pub fn revert(&mut self, mark: Mark) {
+        for Undo { cell, old } in self.first_changes(mark).collect::<Vec<_>>() {
+            self.assign(cell.address(), old);
+            self.notice_overwriting(cell.address());
+        }
+    }
+
     /// Gives back the room that an empty heap no longer needs.
     pub fn release_heap(&mut self) {
         self.heap.shrink_to(1 << 16);
         self.trail.shrink_to(1 << 16);
+        self.occurs.release();
     }
 
     pub fn lift(&mut self, base: Mark) -> Lifted {
+        self.retreat(base);
         let cells = self.heap.drain(base.heap as usize..).collect();
         Lifted { base, cells, trail: self.trail.drain(base.trail as usize..).collect() }
     }

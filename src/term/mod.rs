@@ -15,6 +15,7 @@ mod compare;
 mod copy;
 mod freeze;
 mod heap;
+mod occurs;
 mod pattern;
 mod store;
 mod unify;
@@ -42,8 +43,7 @@ pub struct Terms {
     trail: Vec<heap::Undo>,
     /// Changes to the heap below this address are trailed.
     protected: usize,
-    /// How many cells the occurs check may still visit beyond its allowance for each binding.
-    occurs_credit: usize,
+    occurs: occurs::Occurs,
     /// Set for programs that use `setarg/3`: live terms then share nothing with the store.
     pub mutable: bool,
     /// How many compounds have been frozen, for whoever counts that as work.
@@ -77,7 +77,7 @@ impl Default for Terms {
             heap: Vec::new(),
             trail: Vec::new(),
             protected: 0,
-            occurs_credit: unify::FULL_CREDIT,
+            occurs: occurs::Occurs::default(),
             mutable: false,
             effort: 0,
             pending: Vec::new(),
@@ -211,8 +211,8 @@ impl Terms {
         self.atoms.bytes() + self.store.bytes()
     }
 
-    /// The memory that the heap and the trail take.
+    /// The memory that the heap and the trail take, with what the occurs check knows of them.
     pub fn live_bytes(&self) -> usize {
-        size_of_val(&self.heap[..]) + size_of_val(&self.trail[..])
+        size_of_val(&self.heap[..]) + size_of_val(&self.trail[..]) + self.occurs.bytes()
     }
 }

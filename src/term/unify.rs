@@ -1,15 +1,8 @@
 //! Unification of live terms, with the occurs check.
-//!
-//! An unbounded check would make ordinary list code quadratic. So each binding may inspect a few
-//! cells, and more while a shared credit lasts; ground frozen terms cost nothing. A cycle that
-//! slips through a term larger than that is caught when the term is frozen for a table or an answer.
 
 use super::freeze::value_of;
 use super::walk::Revisits;
-use super::{Functor, Stored, Tag, Term, Terms};
-
-pub(super) const FULL_CREDIT: usize = 1 << 20;
-const ALLOWANCE: usize = 12;
+use super::{Functor, Stored, Term, Terms};
 
 impl Terms {
     /// On failure some bindings may remain, for the caller's backtracking to undo.
@@ -114,44 +107,5 @@ impl Terms {
             }
         }
         true
-    }
-
-    /// Whether the free variable `var` is found in `term`, which is dereferenced.
-    #[inline(always)]
-    pub fn occurs(&mut self, var: Term, term: Term) -> bool {
-        if matches!(term.tag(), Tag::Struct | Tag::List) {
-            self.occurs_within(var, term)
-        } else {
-            var == term
-        }
-    }
-
-    fn occurs_within(&mut self, var: Term, term: Term) -> bool {
-        let mut pending = std::mem::take(&mut self.pending);
-        let mut budget = self.occurs_credit + ALLOWANCE;
-        let mut next = Some(term);
-        let mut found = false;
-        'search: while let Some(term) = next.take().or_else(|| pending.pop()) {
-            for &arg in self.args(term) {
-                let arg = self.deref(arg);
-                found = arg == var;
-                if found || budget == 0 {
-                    break 'search;
-                }
-                budget -= 1;
-                if matches!(arg.tag(), Tag::Struct | Tag::List) {
-                    pending.extend(next.replace(arg));
-                }
-            }
-        }
-        pending.clear();
-        self.pending = pending;
-        self.occurs_credit = budget.min(FULL_CREDIT);
-        found
-    }
-
-    /// Gives the occurs check its full credit, so that a query does not depend on those before it.
-    pub fn renew_occurs_credit(&mut self) {
-        self.occurs_credit = FULL_CREDIT;
     }
 }

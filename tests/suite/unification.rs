@@ -20,3 +20,31 @@ fn a_new_variable_in_a_list_is_changed_with_its_cell() {
     let mut program = session("built(List, Item) :- List = [New|_], setarg(1, List, q), Item = New.");
     assert_eq!(answers(&mut program, "built(_, Item)"), ["Item = q"]);
 }
+
+const CYCLES: &str = "
+    same(X, X).
+    busy :- length(L, 3000), forall(between(1, 400, _), same(L, _)).
+    ending_in(X, List) :- length(Front, 5000), append(Front, [X], List).
+    wrapped(X, f(X)).";
+
+#[test]
+fn the_occurs_check_does_not_depend_on_size_or_on_earlier_work() {
+    let mut program = session(CYCLES);
+    for cycle in ["same(_X, _L)", "wrapped(_L, _X)", "_X = [a|_L]", "_T =.. [f|_L], _X = _T"] {
+        assert_eq!(answers(&mut program, &format!("busy, ending_in(_X, _L), \\+ ({cycle})")), ["true"]);
+    }
+}
+
+#[test]
+fn the_occurs_check_sees_what_has_changed_in_a_term_that_it_has_read() {
+    let mut program = session(CYCLES);
+    for change in [
+        "same(_L, _), _X = g(_Y)",
+        "( _X = a, same(_L, _), fail ; _X = g(_Y) )",
+        "( maplist(=(a), _L), same(_L-_Y, _), same(_Y, _L), fail ; _X = _Y )",
+        "maplist(=(a), _L), same(_L-_Y, _), \\+ \\+ same(_Y, _L), setarg(1, _L, g(_Y))",
+    ] {
+        let goal = format!("ending_in(_X, _L), {change}, \\+ same(_Y, _L)");
+        assert_eq!(answers(&mut program, &goal), ["true"], "{change}");
+    }
+}
