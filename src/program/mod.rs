@@ -5,6 +5,7 @@ mod dcg;
 pub mod digraph;
 mod goal;
 pub mod grammar;
+pub mod lambda;
 mod notation;
 mod plan;
 mod predicate;

@@ -50,6 +50,7 @@ known_atoms! {
     END_OF_FILE "end_of_file"
     COLON ":"
     CALL "call"
+    LAMBDA ">>"
     PHRASE "phrase"
     EQUALS "="
     IS "is"

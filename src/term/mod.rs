@@ -17,6 +17,7 @@ mod freeze;
 mod heap;
 mod occurs;
 mod pattern;
+mod snapshot;
 mod store;
 mod unify;
 mod walk;
@@ -29,6 +30,7 @@ pub use copy::Copies;
 pub use freeze::{Cyclic, Frozen};
 pub use heap::{Lifted, Mark};
 pub use pattern::Part;
+pub use snapshot::Snapshot;
 pub use word::{Functor, Stored, Tag, Term};
 
 use crate::index::Id;

@@ -17,6 +17,7 @@ mod forest_properties;
 mod forests;
 mod fuzz;
 mod grammars;
+mod lambdas;
 mod library;
 mod loader;
 #[cfg(feature = "cli")]

@@ -17,8 +17,10 @@ use super::code::Pc;
 
 use super::tabling::DirectoryId;
 use crate::automaton::{Alternatives, Clauses, ProcId, Refusal, Rule};
+use crate::engine::machine::lambda::LambdaCode;
 use crate::hash::Map;
 use crate::index::{IdVec, id_type};
+use crate::program::lambda::Lambdas;
 use crate::program::{ClauseId, PredId, Reach};
 use crate::term::{Atom, Functor, Stored, Term, Terms};
 use candidate::Packed;
@@ -66,6 +68,7 @@ pub struct Links {
     inspectors: Map<PredId, Selector>,
     /// The procedure that `call/N` finds in a module, for a goal that does or does not end in `[]`.
     pub closures: Map<(Atom, Functor, bool), ProcId>,
+    pub lambdas: Lambdas<LambdaCode>,
     pub constructs: Map<(Atom, Term), (ProcId, Reach)>,
     /// The call instruction that ran last, for blame.
     pub last_call: Pc,
@@ -84,6 +87,7 @@ impl Default for Links {
             by_word: ByWord::default(),
             inspectors: Map::default(),
             closures: Map::default(),
+            lambdas: Lambdas::default(),
             constructs: Map::default(),
             last_call: Pc::FAIL,
             has_grammar: false,

@@ -122,6 +122,7 @@ impl Engine {
         self.links.inspectors.remove(&pred);
         self.links.closures.clear();
         self.links.constructs.clear();
+        self.links.lambdas = Default::default();
         false
     }
 
@@ -138,6 +139,7 @@ impl Engine {
         self.links.inspectors.clear();
         self.links.closures.clear();
         self.links.constructs.clear();
+        self.links.lambdas = Default::default();
         self.links.has_grammar = false;
     }
 

@@ -1,5 +1,6 @@
 //! `call/N`: goals that are only known at run time.
 
+use super::lambda::Applied;
 use crate::automaton::{ProcId, Refusal};
 use crate::engine::Engine;
 use crate::engine::code::Pc;
@@ -14,7 +15,14 @@ impl Engine {
         let frame = self.stack.frame;
         args.clear();
         args.extend_from_slice(&self.stack.cells[frame + 1..frame + 1 + extra]);
-        let resolved = self.resolve(self.stack.cells[frame], &mut args);
+        let resolved = match self.apply_if_lambda(self.stack.cells[frame], &mut args) {
+            Applied::Closure(closure) => self.resolve(closure, &mut args),
+            Applied::Procedure(procedure) => Ok((procedure, None)),
+            Applied::Failed => {
+                self.scratch.values = args;
+                return Pc::FAIL;
+            }
+        };
         self.stack.reserve(frame + args.len() + self.code.margin());
         self.stack.set_args(&args);
         self.scratch.values = args;

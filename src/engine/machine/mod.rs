@@ -6,6 +6,7 @@ mod closure;
 mod database;
 mod frame;
 mod garbage;
+pub mod lambda;
 mod primitives;
 mod run;
 mod stack;

@@ -75,16 +75,28 @@ impl Terms {
 
     fn occurs_within(&mut self, var: Term, term: Term) -> bool {
         if !self.occurs.reached.contains(term.address())
-            && let Some(found) = self.scan_quickly(var, term)
+            && let Some(found) = self.scan_quickly(term, |arg| arg == var)
         {
             return found;
         }
         self.occurs_in_large(var, term)
     }
 
-    /// Gives nothing if the term is too large.
+    /// Whether a live compound is ground, if a quick scan can tell.
+    #[inline]
+    pub fn is_plainly_ground(&mut self, term: Term) -> Option<bool> {
+        self.scan_quickly(term, Term::is_var).map(|has_variable| !has_variable)
+    }
+
+    /// [`Terms::is_ground`], for a large live compound that may be asked about again.
+    pub fn is_still_ground(&mut self, term: Term) -> bool {
+        self.reach(term);
+        !self.search(term, Term::is_var)
+    }
+
+    /// Whether a part of the term is wanted. Gives nothing if the term is too large.
     #[inline(always)]
-    fn scan_quickly(&mut self, var: Term, mut term: Term) -> Option<bool> {
+    fn scan_quickly(&mut self, mut term: Term, is_wanted: impl Fn(Term) -> bool) -> Option<bool> {
         let mut cells_left = self.occurs.quick_scan;
         let found = 'scan: loop {
             let cells = self.arg_cells(term);
@@ -93,7 +105,7 @@ impl Terms {
             let mut next = None;
             for &arg in &self.heap[cells] {
                 let arg = self.deref(arg);
-                if arg == var {
+                if is_wanted(arg) {
                     break 'scan Some(true);
                 }
                 if is_live_compound(arg)
@@ -112,7 +124,7 @@ impl Terms {
     #[inline(never)]
     fn occurs_in_large(&mut self, var: Term, term: Term) -> bool {
         self.reach(term);
-        self.occurs.reached.contains(var.address()) && self.search(var, term)
+        self.occurs.reached.contains(var.address()) && self.search(term, |arg| arg == var)
     }
 
     /// Forgets what rests on the heap or the trail above `mark`.

@@ -80,8 +80,8 @@ fn entry<T: Clone + Default>(items: &mut Vec<T>, index: usize) -> &mut T {
 }
 
 impl Terms {
-    /// Whether the free variable `var` is in the live compound `term`. The horizon must be the present.
-    pub(super) fn search(&mut self, var: Term, term: Term) -> bool {
+    /// Whether a live compound has a free variable that is wanted. The horizon must be the present.
+    pub(super) fn search(&mut self, term: Term, is_wanted: impl Fn(Term) -> bool) -> bool {
         self.begin_search();
         let mut outer: Vec<Visit> = Vec::new();
         let Ok(mut visit) = self.enter(term) else { return false };
@@ -93,7 +93,7 @@ impl Terms {
                 continue;
             };
             let arg = self.read(cell, &mut visit.height);
-            if arg == var {
+            if is_wanted(arg) {
                 return true;
             } else if arg.is_var() {
                 visit.height = OPEN;

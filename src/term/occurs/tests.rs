@@ -91,7 +91,7 @@ impl Run {
                 let (mark, older) = self.newest();
                 self.choose();
                 self.terms.revert(mark);
-                self.roots[..older].to_vec().into_iter().for_each(|root| self.check(root, older));
+                (0..older).for_each(|index| self.check(self.roots[index], older));
                 self.backtrack();
             }
             _ => self.check(a, self.roots.len()),
@@ -101,6 +101,9 @@ impl Run {
     /// Looks in `term` for each variable of the first `count` roots.
     fn check(&mut self, term: Term, count: usize) {
         let (term, inside) = (self.terms.deref(term), self.terms.variables(term));
+        if super::is_live_compound(term) {
+            assert_eq!(self.terms.is_still_ground(term), inside.is_empty());
+        }
         for index in 0..count {
             for var in self.terms.variables(self.roots[index]) {
                 assert_eq!(self.terms.occurs(var, term), inside.contains(&var));
