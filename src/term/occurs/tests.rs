@@ -60,7 +60,10 @@ impl Run {
     }
 
     fn step(&mut self, kind: u8, picks: [usize; 2]) {
-        let [a, b] = picks.map(|pick| self.terms.deref(self.roots[pick % self.roots.len()]));
+        // Half of the picks are among the newest terms, so that steps build on each other.
+        let among = |pick: usize| if pick < 360 { self.roots.len().min(3) } else { self.roots.len() };
+        let [a, b] =
+            picks.map(|pick| self.terms.deref(self.roots[self.roots.len() - 1 - pick % among(pick)]));
         let terms = &mut self.terms;
         match kind {
             0..4 => self.roots.push(terms.new_var()),
@@ -98,6 +101,21 @@ impl Run {
         }
     }
 
+    /// Checks all that is remembered, on a copy, since looking would bring it up to date.
+    fn check_invariants(&self) {
+        let mut terms = self.terms.clone();
+        terms.reach(Term::NIL);
+        let reached = &terms.occurs.reached;
+        for (cell, &value) in terms.heap.iter().enumerate().filter(|&(cell, _)| reached.contains(cell)) {
+            assert!(!value.is_on_heap() || reached.contains(value.address()), "a mark is missing");
+            let is_free = value.is_var() && value.address() == cell;
+            assert!(!is_free || cell < terms.protected, "a marked variable is not watched");
+        }
+        for &root in self.roots.iter().filter(|&&root| super::is_live_compound(root)) {
+            assert_eq!(terms.is_still_ground(root), terms.is_ground(root));
+        }
+    }
+
     /// Looks in `term` for each variable of the first `count` roots.
     fn check(&mut self, term: Term, count: usize) {
         let (term, inside) = (self.terms.deref(term), self.terms.variables(term));
@@ -114,6 +132,8 @@ impl Run {
 
 proptest! {
     #![proptest_config(ProptestConfig {
+        cases: ProptestConfig::default().cases.max(1000),
+        max_shrink_iters: 1000,
         rng_seed: RngSeed::Fixed(1989),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -125,7 +145,10 @@ proptest! {
         steps in prop::collection::vec((0..30_u8, [0..720_usize, 0..720]), 0..200),
     ) {
         let mut run = Run::new(quick_scan);
-        steps.into_iter().for_each(|(kind, picks)| run.step(kind, picks));
+        for (kind, picks) in steps {
+            run.step(kind, picks);
+            run.check_invariants();
+        }
     }
 }
 
@@ -146,6 +169,19 @@ fn reverting_shows_the_past_until_it_is_undone() {
         assert!(!terms.unify(x, outer));
     });
     assert_eq!(terms.variables(outer), [y]);
+}
+
+#[test]
+fn a_term_is_no_longer_ground_when_another_binding_has_taken_the_place_of_its_own() {
+    let Run { mut terms, .. } = Run::new(0);
+    let [inside, other] = [(); 2].map(|()| terms.new_var());
+    let list = terms.new_list(&[inside], Term::NIL);
+    for var in [inside, other] {
+        terms.tentatively(|terms| {
+            terms.bind(var, Term::NIL);
+            assert_eq!(terms.is_still_ground(list), var == inside);
+        });
+    }
 }
 
 const SIZE: usize = 2000;
