@@ -33,6 +33,11 @@ impl Predicate {
         self.module == Atom::SYSTEM
     }
 
+    /// Whether its table keeps only some values of an argument.
+    pub fn is_moded(&self) -> bool {
+        matches!(&self.tabling, Tabling::Declared { modes, .. } if modes.iter().any(|&mode| mode != TableMode::Index))
+    }
+
     pub fn clause_count(&self) -> usize {
         self.clauses.len() - self.erased
     }

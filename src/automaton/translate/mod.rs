@@ -222,7 +222,7 @@ impl<'a, 'b> Translation<'a, 'b> {
     fn users_clause(&mut self, clause: ClauseId, body: &[Goal], steps: &mut Vec<Step>) {
         let scheme = self.builder.scheme();
         let Builder { automaton, terms, program } = self.builder;
-        if automaton.plan.loops(terms, program, clause) {
+        if automaton.plan.recursion(terms, program, clause).is_some() {
             steps.push(Step::Primitive(Primitive::Loops, Vec::new()));
         }
         if self.settings.record {

@@ -1,5 +1,6 @@
 //! The edges of the call graph: what a predicate calls, directly or through goals passed as data.
 
+use super::building::{has_template, head_builds, is_template, library_builds};
 use super::cost::Sketch;
 use super::{Plan, Reach};
 use crate::hash::{Map, Set};
@@ -148,17 +149,21 @@ impl<'a> Scanner<'a> {
     fn predicate(mut self, pred: PredId) -> Calls {
         self.calls.reach = intrinsic_reach(self.terms, self.program, pred);
         self.calls.closures = declared_closures(self.program, pred).collect();
+        self.calls.reach.builds |=
+            self.program.clauses(pred).any(|clause| head_builds(self.terms, &self.program.clause(clause)));
         let mut has_lexical_rules = false;
         for clause in self.program.rules(pred) {
             let Clause { head, body, .. } = self.program.clause(clause);
             let is_one_unification = self.terms.unpack::<2>(body, Atom::EQUALS).is_some();
             let body = if is_one_unification {
+                self.calls.reach.builds |= has_template(self.terms, body);
                 Vec::new()
             } else {
                 Lowering::clause(self.terms, self.program, clause).0
             };
             if body.iter().all(|goal| matches!(goal, Goal::Unify(..))) {
                 has_lexical_rules = true;
+                self.clause(&body);
             } else {
                 self.head = head;
                 self.clause(&body);
@@ -183,9 +188,13 @@ impl<'a> Scanner<'a> {
     fn body(&mut self, body: &[Goal], context: Context, scope: usize) {
         for goal in body {
             match goal {
-                Goal::Unify(..) | Goal::Fail => {}
+                &Goal::Unify(left, right) => {
+                    self.calls.reach.builds |= is_template(left) || is_template(right)
+                }
+                Goal::Fail => {}
                 &Goal::Call { pred, goal } => self.call(pred, goal, context),
                 Goal::Meta { closure, extra } => {
+                    self.calls.reach.builds |= extra.iter().copied().any(is_template);
                     let kind = MetaArg::Closure(u8::try_from(extra.len()).unwrap_or(u8::MAX));
                     self.passed.push((*closure, kind, Atom::USER, context));
                 }
@@ -214,6 +223,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn call(&mut self, callee: PredId, goal: Term, context: Context) {
+        let builds = if self.program[callee].is_library() { library_builds } else { has_template };
+        self.calls.reach.builds = self.calls.reach.builds || builds(self.terms, goal);
         if self.program[callee].builtin.is_some() && formats_to_term(self.terms, goal) {
             return self.calls.reach.worsen(Purity::Test);
         }
@@ -311,18 +322,26 @@ pub(super) fn intrinsic_reach(terms: &Terms, program: &Program, pred: PredId) ->
     let predicate = &program[pred];
     let name = terms.name(predicate.functor.name());
     let is_primitive = predicate.is_library() && predicate.clause_count() == 0;
-    let purity = match (predicate.builtin, &predicate.tabling, name) {
-        (Some(builtin), ..) => builtin.purity,
-        (_, _, "$phrase_list") if is_primitive => Purity::Logical,
-        (_, _, "$clause") if is_primitive => Purity::Reflective,
-        (_, _, "$abolish_tables" | "$erase_clause") if is_primitive => Purity::Effect,
-        _ if is_primitive => Purity::Test,
-        (_, Tabling::Declared { modes, .. }, _) if modes.iter().any(|&mode| mode != TableMode::Index) => {
-            Purity::Test
-        }
+    let purity = match (predicate.builtin, name) {
+        (Some(builtin), _) => builtin.purity,
+        (_, "$phrase_list") if is_primitive => Purity::Logical,
+        (_, "$clause") if is_primitive => Purity::Reflective,
+        (_, "$abolish_tables" | "$erase_clause") if is_primitive => Purity::Effect,
+        _ if is_primitive || predicate.is_moded() => Purity::Test,
         _ => Purity::Logical,
     };
-    Reach { purity, undefined: is_primitive && name == "$undefined", ..Reach::default() }
+    let orders = matches!(name, "compare" | "@<" | "@>" | "@=<" | "@>=")
+        || matches!(name, "sort" | "msort" | "keysort" | "$merge_sets" | "get_assoc");
+    let joins = matches!(&predicate.tabling, Tabling::Declared { modes, .. }
+        if modes.iter().any(|mode| matches!(mode, TableMode::Lattice(_))));
+    Reach {
+        purity,
+        undefined: is_primitive && name == "$undefined",
+        builds: is_primitive || joins,
+        dynamic: predicate.dynamic || purity == Purity::Reflective || joins,
+        compares: (is_primitive && orders) || predicate.is_moded(),
+        ..Reach::default()
+    }
 }
 
 /// Whether a goal evaluates a random number or a clock.

@@ -1,10 +1,10 @@
-//! Left recursion: where backtracking certainly loops, and where a table cannot put that right.
+//! Warnings of left recursion that a table cannot put right.
 
 use std::fmt;
 
 use super::{Plan, Reason};
 use crate::index::Id;
-use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, cuts, digraph};
+use crate::program::{ClauseId, PredId, Program, Purity, cuts, digraph};
 use crate::syntax::Span;
 use crate::term::{Atom, Shape, Term, Terms};
 
@@ -41,34 +41,6 @@ impl fmt::Display for Warning {
 }
 
 impl Plan {
-    /// Whether backtracking into a clause certainly never ends: its first goal matches its head
-    /// again, whatever the call was, and no earlier clause can cut it off.
-    pub fn loops(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> bool {
-        let (pred, head) = (program.clause(clause).pred, program.clause(clause).head);
-        if program[pred].dynamic
-            || first_call(terms, program, clause).is_none_or(|(callee, _)| callee != pred)
-        {
-            return false;
-        }
-        let Some(&Goal::Call { goal, .. }) = Lowering::clause(terms, program, clause).0.first() else {
-            return false;
-        };
-        let count = |within: Term, slot: Term| {
-            let mut count = 0;
-            terms.each_slot(within, |other| count += usize::from(Term::slot(other) == slot));
-            count
-        };
-        let matches_again = terms.args(head).iter().zip(terms.args(goal)).all(|(&ours, &theirs)| {
-            ours == theirs || count(head, ours) == 1 || (count(goal, theirs) == 1 && count(head, theirs) == 0)
-        });
-        matches_again && {
-            self.of(terms, program, pred);
-            let earlier = program.rules(pred).into_iter().take_while(|&other| other != clause);
-            !self.node(pred).cuts
-                || !Vec::from_iter(earlier).into_iter().any(|other| has_cut(terms, program, other))
-        }
-    }
-
     /// Checks all the user's rules. It plans only what is left recursive in a program that is not pure.
     pub fn warnings(&mut self, terms: &mut Terms, program: &mut Program) -> Vec<Warning> {
         let preds = program.predicates().filter(|&pred| !program[pred].is_library());
@@ -189,11 +161,6 @@ fn first_goal(terms: &Terms, mut body: Term) -> Term {
     body
 }
 
-fn first_call(terms: &Terms, program: &Program, clause: ClauseId) -> Option<(PredId, Term)> {
-    let goal = first_goal(terms, program.clause(clause).body);
-    Some((program.find(program[program.clause(clause).pred].module, terms.functor(goal)?)?, goal))
-}
-
 /// Whether the first goal of a clause, which is no grammar rule, is given a part of an argument.
 fn descends(terms: &Terms, program: &Program, clause: ClauseId, goal: Term) -> bool {
     let structures = terms.args(program.clause(clause).head).iter().filter(|arg| arg.is_compound());
@@ -222,10 +189,4 @@ fn is_plain(terms: &Terms, program: &Program, clause: ClauseId) -> bool {
         }
     }
     true
-}
-
-fn has_cut(terms: &mut Terms, program: &mut Program, clause: ClauseId) -> bool {
-    let mut cuts = false;
-    Goal::walk(&Lowering::clause(terms, program, clause).0, &mut |goal| cuts |= matches!(goal, Goal::Cut));
-    cuts
 }

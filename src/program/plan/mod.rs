@@ -4,22 +4,28 @@
 //! of a predicate depends only on the clauses that the predicate reaches, never on who asked first.
 //! Whatever an analysed predicate calls is analysed too.
 
+mod building;
 mod calls;
 mod cost;
 mod descent;
 mod exclusion;
+mod idle;
 mod left_recursion;
 mod paths;
 mod policy;
 mod prover;
+mod recursion;
 mod repetition;
 mod sensitivity;
+#[cfg(test)]
+mod tests;
 mod trees;
 mod verdict;
 
 use thin_vec::ThinVec;
 
 pub(super) use calls::reads_the_world;
+pub use recursion::Recursion;
 pub use verdict::{ComponentId, Reach, Reason, Tabled, Verdict};
 
 use super::{ClauseId, Goal, Lowering, MetaArg, PredId, Program, Purity};
@@ -50,6 +56,7 @@ struct Node {
     cost: cost::Cost,
     sensitive: Option<ThinVec<bool>>,
     trees: Option<ThinVec<bool>>,
+    idle: Option<Box<idle::Idle>>,
 }
 
 /// The call graph, from callee to caller.
@@ -73,7 +80,7 @@ impl Plan {
         let calls = self.calls_of_body(terms, program, body);
         let mut reach = calls.reach;
         calls.edges.iter().for_each(|edge| reach.include(self.node(edge.callee).inherited));
-        reach
+        reach.with_open(reach.open)
     }
 
     /// Every predicate that the goals can lead to.
@@ -138,13 +145,19 @@ impl Plan {
 
     /// Whether a clause that was just asserted leaves every verdict as it is.
     pub fn absorbs(&mut self, terms: &mut Terms, program: &mut Program, clause: ClauseId) -> bool {
-        if program.clause(clause).body == Term::TRUE {
+        let added = program.clause(clause);
+        let Some(node) = self.get(added.pred) else { return true };
+        let may_build = node.verdict.reach.builds;
+        if !may_build && building::head_builds(terms, &added) {
+            return false;
+        }
+        if added.body == Term::TRUE {
             return true;
         }
-        let Some(node) = self.get(program.clause(clause).pred) else { return true };
         let (body, _) = Lowering::clause(terms, program, clause);
-        body.iter().all(|goal| match goal {
-            Goal::Unify(..) | Goal::Fail => true,
+        body.iter().all(|goal| match *goal {
+            Goal::Unify(left, right) => may_build || ![left, right].into_iter().any(building::is_template),
+            Goal::Fail => true,
             Goal::Cut => node.cuts,
             _ => false,
         })

@@ -90,11 +90,15 @@ impl Plan {
         reach.needs_tables |=
             nodes.iter().any(|node| node.verdict.tabled == Tabled::Yes || node.cost.tables > 0);
         reach.undefined |= has_table && negates;
+        let calls_arguments = nodes.iter().any(|node| !node.closures.is_empty());
+        reach.endless |= has_table && (reach.builds || calls_arguments);
         for (&pred, mut node) in members.iter().zip(nodes) {
             // The library is trusted to call no goal but those that it declares.
             let is_declared = program[pred].is_library() && declared_closures(program, pred).next().is_some();
-            node.inherited = Reach { open: reach.open && !is_declared, ..reach };
-            node.verdict.reach = Reach { open: reach.open || !node.closures.is_empty(), ..reach };
+            node.inherited = reach.with_open(reach.open && !is_declared);
+            // Whether the library builds is judged at each call, where the arguments are known.
+            node.inherited.builds &= !program[pred].is_library();
+            node.verdict.reach = reach.with_open(reach.open || !node.closures.is_empty());
             *self.nodes.entry(pred) = Some(node);
         }
     }
@@ -160,7 +164,7 @@ impl Node {
     fn new(verdict: Verdict, calls: &Calls, cost: Cost) -> Node {
         let callees = calls.callees()[..].into();
         let (inherited, closures, cuts) = (verdict.reach, calls.closures[..].into(), calls.cuts);
-        Node { verdict, callees, closures, inherited, cuts, cost, sensitive: None, trees: None }
+        Node { verdict, callees, closures, inherited, cuts, cost, sensitive: None, trees: None, idle: None }
     }
 }
 

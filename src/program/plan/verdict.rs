@@ -46,11 +46,29 @@ pub struct Reach {
     pub needs_tables: bool,
     /// Its answers may be undefined in the well-founded model.
     pub undefined: bool,
+    /// It may make a term or a number that neither the program nor the call holds. Datalog does not.
+    pub builds: bool,
+    /// It may use a table that builds, and so may have infinitely many calls or answers.
+    pub endless: bool,
+    /// It may read clauses that can change.
+    pub dynamic: bool,
+    /// It may depend on the standard order of two unbound variables.
+    pub compares: bool,
 }
 
 impl Default for Reach {
     fn default() -> Reach {
-        Reach { purity: Purity::Logical, open: false, tables: false, needs_tables: false, undefined: false }
+        Reach {
+            purity: Purity::Logical,
+            open: false,
+            tables: false,
+            needs_tables: false,
+            undefined: false,
+            builds: false,
+            endless: false,
+            dynamic: false,
+            compares: false,
+        }
     }
 }
 
@@ -61,6 +79,19 @@ impl Reach {
         self.tables |= other.tables;
         self.needs_tables |= other.needs_tables;
         self.undefined |= other.undefined;
+        self.builds |= other.builds;
+        self.endless |= other.endless;
+        self.dynamic |= other.dynamic;
+        self.compares |= other.compares;
+    }
+
+    /// Sets whether it calls an unknown goal, which may do anything.
+    pub(super) fn with_open(self, open: bool) -> Reach {
+        if open {
+            Reach { open, builds: true, endless: true, dynamic: true, compares: true, ..self }
+        } else {
+            Reach { open, ..self }
+        }
     }
 
     pub(super) fn worsen(&mut self, purity: Purity) {
