@@ -221,8 +221,11 @@ impl<'a, 'b> Translation<'a, 'b> {
 
     fn users_clause(&mut self, clause: ClauseId, body: &[Goal], steps: &mut Vec<Step>) {
         let scheme = self.builder.scheme();
+        // A generator that counts before it recurses is cheaper to run as a descent than as a loop.
+        let recurses_first =
+            matches!(body.first(), Some(&Goal::Call { pred, .. }) if Some(pred) == self.pred());
         let Builder { automaton, terms, program } = self.builder;
-        if automaton.plan.recursion(terms, program, clause).is_some() {
+        if recurses_first && automaton.plan.recursion(terms, program, clause).is_some() {
             steps.push(Step::Primitive(Primitive::Loops, Vec::new()));
         }
         if self.settings.record {
