@@ -210,4 +210,11 @@ fn loading_warns_of_left_recursion_that_no_table_puts_right() {
     assert_eq!(warnings("ask :- ( read(quit), ! ; ask ).").len(), 0);
     assert_eq!(warnings("v(call(F), V) :- v(name(F), V), nl. v(name(V), V).").len(), 0);
     assert_eq!(warnings("say([_|T]) :- say(T), nl. say([]).").len(), 0);
+    assert_eq!(warnings("h(t(p(E), T)) :- h(t(E, T)), !. h(t(n, int)).").len(), 0);
+    assert_eq!(warnings("show(neg(X)) --> show(X), !, [neg]. show(x) --> [x].").len(), 0);
+    assert!(warnings("h(t(E, T)) :- h(t(T, E)), !. h(t(n, int)).")[0].contains("the cut after h/1"));
+    assert!(
+        warnings("l --> o, l, [a], !. l --> [b]. o --> [o]. o --> [].")[0].contains("the cut after l//0")
+    );
+    assert!(warnings("e(f(A)) --> e(A), [a], { nl }. e(x) --> [].")[0].contains("side effect of nl/0"));
 }

@@ -3,8 +3,9 @@
 use std::fmt;
 
 use super::{Plan, Reason};
+use crate::hash::{Map, Set};
 use crate::index::Id;
-use crate::program::{ClauseId, PredId, Program, Purity, cuts, digraph};
+use crate::program::{Clause, ClauseId, PredId, Program, Purity, cuts, digraph};
 use crate::syntax::Span;
 use crate::term::{Atom, Shape, Term, Terms};
 
@@ -48,8 +49,12 @@ impl Plan {
         if clauses.iter().all(|&clause| is_plain(terms, program, clause)) {
             return Vec::new();
         }
+        // An argument of a grammar rule that seems to get smaller may be a tree that the rule builds. A cut
+        // is given the benefit of that doubt, since its loop is seen when it runs. A side effect's is not.
+        let cut = left_recursive(terms, program, &clauses, true).into_iter().filter(|corner| corner.is_cut);
+        let cut = Map::from_iter(cut.map(|corner| (corner.clause, corner.callee)));
         let mut warnings = Vec::new();
-        for corner in left_recursive(terms, program, &clauses) {
+        for corner in left_recursive(terms, program, &clauses, false) {
             let clause = program.clause(corner.clause);
             let (pred, span) = (clause.pred, clause.span);
             // A branch that starts again after a side effect is the usual way to write a dialogue.
@@ -59,7 +64,7 @@ impl Plan {
                     .effect_of(program, pred)
                     .map(|effect| Hazard::Effect(program.indicator(terms, effect))),
                 Reason::Effect | Reason::DeclaredUntabled => None,
-                _ => corner.is_cut.then(|| Hazard::Cut(program.indicator(terms, corner.callee))),
+                _ => cut.get(&corner.clause).map(|&callee| Hazard::Cut(program.indicator(terms, callee))),
             };
             let rule = program.indicator(terms, pred);
             warnings.extend(hazard.map(|hazard| Warning { span, rule, hazard }));
@@ -85,12 +90,17 @@ struct Corner {
 }
 
 /// The first call of a clause, or of each branch of the disjunction with which it begins.
-fn corners_of(terms: &Terms, program: &Program, clause: ClauseId) -> Vec<Corner> {
+/// A call after one of the `nullable` nonterminals is first too.
+fn corners_of(terms: &Terms, program: &Program, nullable: &Set<PredId>, clause: ClauseId) -> Vec<Corner> {
     let module = program[program.clause(clause).pred].module;
     let (mut corners, mut pending) = (Vec::new(), vec![(program.clause(clause).body, false)]);
+    let callee = |goal| terms.functor(goal).and_then(|functor| program.find(module, functor));
     while let Some((goal, is_cut)) = pending.pop() {
         match terms.shape(goal) {
             Shape::Compound(Atom::COMMA | Atom::ARROW | Atom::SOFT_ARROW, &[first, rest]) => {
+                if callee(first).is_some_and(|callee| nullable.contains(&callee)) {
+                    pending.push((rest, is_cut));
+                }
                 pending.push((first, is_cut || cuts(terms, rest)))
             }
             Shape::Compound(Atom::SEMICOLON | Atom::BAR, &[left, right]) => {
@@ -100,21 +110,29 @@ fn corners_of(terms: &Terms, program: &Program, clause: ClauseId) -> Vec<Corner>
                 pending.push((left, is_cut));
             }
             Shape::Compound(Atom::NOT, &[negated]) => pending.push((negated, false)),
-            _ => {
-                let callee = terms.functor(goal).and_then(|functor| program.find(module, functor));
-                corners.extend(callee.map(|callee| Corner { clause, goal, callee, is_cut }));
-            }
+            _ => corners.extend(callee(goal).map(|callee| Corner { clause, goal, callee, is_cut })),
         }
     }
     corners
 }
 
 /// The corners that can lead back to their own clauses: one for each clause, and one with a cut if it has any.
-fn left_recursive(terms: &Terms, program: &Program, clauses: &[ClauseId]) -> Vec<Corner> {
+fn left_recursive(
+    terms: &Terms,
+    program: &Program,
+    clauses: &[ClauseId],
+    grammars_descend: bool,
+) -> Vec<Corner> {
+    let may_descend = |clause| grammars_descend || !program.clause(clause).is_grammar_rule;
+    let empty_rules =
+        clauses.iter().map(|&clause| program.clause(clause)).filter(|clause| is_empty(terms, clause));
+    let nullable = Set::from_iter(empty_rules.map(|clause| clause.pred));
     let mut corners: Vec<Corner> = clauses
         .iter()
-        .flat_map(|&clause| corners_of(terms, program, clause))
-        .filter(|corner| !descends(terms, program, corner.clause, corner.goal))
+        .flat_map(|&clause| corners_of(terms, program, &nullable, clause))
+        .filter(|corner| {
+            !(may_descend(corner.clause) && descends(terms, program, corner.clause, corner.goal))
+        })
         .collect();
     let edge = |corner: &Corner| (program.clause(corner.clause).pred.index(), corner.callee.index());
     let component =
@@ -161,11 +179,24 @@ fn first_goal(terms: &Terms, mut body: Term) -> Term {
     body
 }
 
-/// Whether the first goal of a clause, which is no grammar rule, is given a part of an argument.
+/// Whether a clause is the grammar rule `name --> []`.
+fn is_empty(terms: &Terms, clause: &Clause) -> bool {
+    let sides = terms.unpack::<2>(clause.body, Atom::EQUALS);
+    clause.is_grammar_rule && sides.is_some_and(|sides| terms.args(clause.head).ends_with(&sides))
+}
+
+/// Whether a goal is given less than an argument of the head: a part of it, or some parts put together.
 fn descends(terms: &Terms, program: &Program, clause: ClauseId, goal: Term) -> bool {
-    let structures = terms.args(program.clause(clause).head).iter().filter(|arg| arg.is_compound());
-    let parts: Vec<_> = structures.flat_map(|&arg| terms.variables(arg)).collect();
-    !program.clause(clause).is_grammar_rule && terms.args(goal).iter().any(|arg| parts.contains(arg))
+    let is_less = |theirs: Term, ours: Term| {
+        theirs.is_open() && theirs.size() < ours.size() && {
+            let mut spare = Map::<u32, isize>::default();
+            terms.each_slot(ours, |slot| *spare.entry(slot).or_default() += 1);
+            terms.each_slot(theirs, |slot| *spare.entry(slot).or_default() -= 1);
+            spare.values().all(|&count| count >= 0)
+        }
+    };
+    let head = terms.args(program.clause(clause).head);
+    head.iter().any(|&ours| terms.args(goal).iter().any(|&theirs| is_less(theirs, ours)))
 }
 
 /// Whether a clause only unifies and calls the user's own predicates.
