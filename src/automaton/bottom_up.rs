@@ -28,7 +28,15 @@ impl Scheme for BottomUp {
                 from_caller.retain(|var| var != input);
             }
             refusal::impurity(builder, body).or_else(|| refusal::unbound_test(builder, from_caller, body))
-        })
+        })?;
+        if builder.is_nonterminal(pred)
+            && builder.automaton.plan.tests_end(builder.terms, builder.program, pred)
+        {
+            let clause = builder.program.clauses(pred).next().expect("a nonterminal has a rule");
+            let (goal, why) = (builder.program.clause(clause).head, "may test where its phrase ends");
+            return Err(Refusal::Goal { by: NAME, goal, why, clause: Some(clause) });
+        }
+        Ok(())
     }
 
     /// Whoever calls a nonterminal from outside the grammar supplies the sentence.

@@ -10,7 +10,7 @@ use super::{
     Builder, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing, Signature, Step,
     Strategy, TablePolicy, Translation, Trees,
 };
-use crate::program::{PredId, Purity, Tabled, Tabling};
+use crate::program::{PredId, Purity, Rebuilding, Tabled, Tabling};
 use crate::term::Term;
 
 pub struct Earley;
@@ -88,20 +88,29 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
     let is_auto = settings.strategy == Strategy::Auto && !settings.record;
     let trees =
         if is_auto && call.flavor.trees == Trees::Built { builder.tree_args(call.pred) } else { Vec::new() };
+    let rebuilding = match trees[..] {
+        [] => Rebuilding::Never,
+        _ => builder.automaton.plan.rebuilding(builder.terms, builder.program, call.pred),
+    };
     TablePolicy {
         owner: Some(call.pred),
         speculative,
         sharing,
         pinned: Pinned::Sensitive(call.columns[..].into()),
         restriction,
-        subsumes_answers: is_logical && !settings.record && !has_finite_answers,
+        // An erased answer stands for trees of its own, even if it is an instance of another.
+        subsumes_answers: is_logical
+            && !settings.record
+            && !has_finite_answers
+            && call.flavor.trees != Trees::Erased,
         is_lazy: is_guided,
         may_skip: is_auto
             && sharing == Sharing::OnceLooping
             && is_planned
             && !speculative
             && trees.is_empty(),
-        trees: trees.into(),
+        trees: if rebuilding == Rebuilding::Never { ThinVec::new() } else { trees.into() },
+        needs_free_trees: rebuilding == Rebuilding::IfTreesAreFree,
         goal,
         item,
         ..TablePolicy::default()
@@ -130,7 +139,8 @@ fn restriction(builder: &mut Builder<'_>, call: &Signature) -> Option<Restrictio
         dropped.extend(0..input);
     }
     // Without look-ahead, a known end is what keeps right recursion linear.
-    if call.flavor.followed || settings.record || !dropped.is_empty() {
+    let gains = call.flavor.followed || settings.record || !dropped.is_empty();
+    if gains && !automaton.plan.tests_end(terms, program, call.pred) {
         dropped.push(end);
     }
     let factored = (dropped.len() == end).then(|| builder.factored(call)).flatten();

@@ -9,7 +9,7 @@
 
 use super::{
     Alternatives, Automaton, Builder, Clauses, Definition, Flavor, Primitive, ProcId, Procedure, Rule,
-    Signature, Step, Translation, slots,
+    Signature, Step, Translation, Trees, slots,
 };
 use crate::hash::Map;
 use crate::program::{ClauseId, Lowering, PredId, Site, WordId};
@@ -111,7 +111,7 @@ impl Builder<'_> {
         for (first, key) in only {
             let clauses = key.and_then(|key| groups.remove(&key)).unwrap_or_else(|| vec![first]);
             let Some((callee, followed)) =
-                key.filter(|&(callee, _)| clauses.len() > 1 && self.can_share(callee))
+                key.filter(|&(callee, _)| clauses.len() > 1 && self.can_share(pred, flavor, callee))
             else {
                 rules.extend(clauses);
                 continue;
@@ -143,8 +143,10 @@ impl Builder<'_> {
     }
 
     /// Whether the call with no features given has finitely many answers, which serve every rule.
-    fn can_share(&mut self, callee: PredId) -> bool {
-        self.tree_args(callee).is_empty() && {
+    fn can_share(&mut self, pred: PredId, flavor: Flavor, callee: PredId) -> bool {
+        let mut component = |pred| self.automaton.plan.of(self.terms, self.program, pred).component;
+        let is_erased = flavor.trees != Trees::Built && component(pred) == component(callee);
+        !is_erased && self.tree_args(callee).is_empty() && {
             let Builder { automaton, terms, program } = self;
             program[callee].functor.arity() == 2
                 || automaton.grammar.has_finite_features(terms, program, &mut automaton.plan, callee, false)

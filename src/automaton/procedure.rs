@@ -76,8 +76,10 @@ pub struct TablePolicy {
     pub subsumes_answers: bool,
     /// Parameters of which only the best value is kept.
     pub moded: ThinVec<usize>,
-    /// Parameters that only carry a tree upwards.
+    /// Parameters that only carry a tree upwards, if the trees may be rebuilt from a forest.
     pub trees: ThinVec<usize>,
+    /// Whether that holds only for a call in which each of them is a variable that occurs once.
+    pub needs_free_trees: bool,
     pub schedule: Schedule,
     /// What an answer proves, with a slot for each parameter.
     pub goal: Option<Term>,

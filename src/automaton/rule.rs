@@ -76,11 +76,11 @@ pub enum Primitive {
     Tally,
     /// `(-Count, +Bag)`: closes a bag of counted solutions.
     Total,
-    /// `(-Key, +Term)`: an integer that variants share.
+    /// `(-Key, +Term)`: the ground term that stands for an answer in a set.
     Key,
     /// `(-Set, +Bag)` of keys. Fails if there are none.
     TakeKeys,
-    /// `(+Key, +Set)`
+    /// `(+Key, +Set)`: fails only if the answer unifies with none in the set.
     HasKey,
     /// `(?Head, ?Body, ?Reference)`
     Clause,

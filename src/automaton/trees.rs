@@ -5,84 +5,59 @@
 //! builds the trees from it on demand: before each call it works out which of the erased answers
 //! lead on to an answer that is wanted, and passes that set down. So it meets no dead end, and
 //! gives its trees in the order of backtracking.
+//!
+//! The erased procedure runs to its end first, so it may raise an error that the caller would never
+//! have come to. The guided one is then given the set `true`, and builds the trees unguided.
 
-use super::outline::each_term;
+use super::{
+    Alternative, Builder, Definition, Flavor, Primitive, ProcId, Rule, Search, Settings, Step, Strategy,
+    TablePolicy, Trees, slots,
+};
+use crate::program::{ClauseId, Erasure, Goal, PredId};
+use crate::term::{Atom, Term, Terms};
 
-use super::{Alternative, Builder, Definition, Flavor, Primitive, ProcId, Rule, Step, Trees, moded, slots};
-use crate::hash::Map;
-use crate::program::{ClauseId, Goal, PredId};
-use crate::term::{Atom, Term};
-
-/// The calls of a clause whose trees go nowhere but into its own.
-#[derive(Default)]
-pub struct Erasure {
-    goals: Vec<Term>,
-}
-
-impl Erasure {
-    pub fn of_clause(builder: &mut Builder<'_>, clause: ClauseId, body: &[Goal]) -> Erasure {
-        let clause = builder.program.clause(clause);
-        let trees = builder.tree_args(clause.pred);
-        let args = builder.terms.args(clause.head).iter().enumerate();
-        let kept: Vec<Term> =
-            args.filter(|(column, _)| !trees.contains(column)).map(|(_, &arg)| arg).collect();
-        Erasure::new(builder, &kept, body)
-    }
-
-    /// `kept` are the terms whose values are wanted.
-    pub fn new(builder: &mut Builder<'_>, kept: &[Term], body: &[Goal]) -> Erasure {
-        let mut uses: Map<Term, isize> = Map::default();
-        let terms = &*builder.terms;
-        let count = |uses: &mut Map<Term, isize>, term, change| {
-            terms.each_slot(term, |slot| *uses.entry(Term::slot(slot)).or_default() += change);
+impl TablePolicy {
+    /// Whether a frozen call may be run by [`Builder::rebuilding`]. The forest must be finite, so there
+    /// has to be an input: the last argument but one, not counting trees.
+    pub fn may_rebuild(&self, terms: &Terms, call: &[Term]) -> bool {
+        let input = (0..call.len()).filter(|param| !self.trees.contains(param)).nth_back(1);
+        let is_free = |&tree: &usize| {
+            let mut count = 0;
+            call.iter().for_each(|&arg| {
+                terms.each_slot(arg, |slot| count += usize::from(Term::slot(slot) == call[tree]))
+            });
+            count == 1
         };
-        kept.iter().for_each(|&arg| count(&mut uses, arg, 1));
-        Goal::walk(body, &mut |goal| each_term(goal, |term| count(&mut uses, term, 1)));
-        // `{Tree = node(Left, Right)}` is as good as writing it in the head.
-        Goal::walk(body, &mut |goal| match *goal {
-            Goal::Unify(tree, parts) if uses.get(&tree) == Some(&1) => count(&mut uses, parts, -1),
-            _ => {}
-        });
-        let mut goals = Vec::new();
-        Goal::walk(body, &mut |goal| {
-            if let Goal::Call { pred, goal } = *goal {
-                let trees = builder.tree_args(pred);
-                let is_unused = |&column: &usize| uses.get(&builder.terms.args(goal)[column]) == Some(&1);
-                goals.extend((!trees.is_empty() && trees.iter().all(is_unused)).then_some(goal));
-            }
-        });
-        Erasure { goals }
-    }
-
-    pub fn covers(&self, goal: Term) -> bool {
-        self.goals.contains(&goal)
-    }
-
-    /// Treats `other` as `goal` is treated.
-    pub fn alias(&mut self, goal: Term, other: Term) {
-        self.goals.extend(self.covers(goal).then_some(other));
+        !self.trees.is_empty()
+            && input.is_some_and(|input| !call[input].is_open())
+            && (!self.needs_free_trees || self.trees.iter().all(is_free))
     }
 }
 
 impl Builder<'_> {
     /// The arguments worth erasing.
     pub(super) fn tree_args(&mut self, pred: PredId) -> Vec<usize> {
-        let predicate = &self.program[pred];
-        if predicate.is_library() || predicate.dynamic || moded::is_moded(self, pred) {
-            return Vec::new();
-        }
-        let Builder { automaton, terms, program } = self;
-        if program.input_arg(pred) == Some(0) {
-            return Vec::new();
-        }
-        let is_tree = automaton.plan.tree_args(terms, program, pred);
+        let is_tree = self.automaton.plan.tree_args(self.terms, self.program, pred);
         (0..is_tree.len()).filter(|&column| is_tree[column]).collect()
+    }
+
+    /// The calls of a clause that can do without their trees.
+    pub(super) fn erasure(&mut self, clause: ClauseId, trees: Trees, body: &[Goal]) -> Erasure {
+        let Builder { automaton, terms, program } = self;
+        let Settings { strategy, search, record, .. } = automaton.settings;
+        if trees != Trees::Built {
+            automaton.plan.erasure(terms, program, clause, body)
+        } else if strategy == Strategy::Auto && search == Search::Tabled && !record {
+            automaton.plan.erasure_of_unused(terms, program, clause, body)
+        } else {
+            Erasure::default()
+        }
     }
 
     /// Whether no clause that `pred` reaches has a use for the trees of those that it calls.
     pub(super) fn erases_throughout(&mut self, pred: PredId) -> bool {
         let uses_trees = |builder: &mut Builder<'_>, clause, body: &[Goal]| {
-            let (erasure, mut found) = (Erasure::of_clause(builder, clause, body), None);
+            let (erasure, mut found) = (builder.erasure(clause, Trees::Erased, body), None);
             Goal::walk(body, &mut |goal| match *goal {
                 Goal::Call { pred, goal } if !erasure.covers(goal) && !builder.tree_args(pred).is_empty() => {
                     found = Some((goal, ""))
@@ -101,34 +76,58 @@ impl Builder<'_> {
         let erased = Flavor { trees: Trees::Erased, ..Flavor::default() };
         let kept: Vec<Term> =
             self.signature(pred, erased).columns.iter().map(|&column| params[column]).collect();
-        let temporaries = [0, 1, 2].map(|index| Term::slot(arity as u32 + index));
-        let recognise = Step::Call(self.procedure(pred, erased), kept.clone());
-        let steps = self.guided_call(pred, &params, &kept, (recognise, Vec::new()), temporaries);
+        let [bag, count, wanted, catcher] = [0, 1, 2, 3].map(|index| Term::slot(arity as u32 + index));
+        let attempt = [&[bag, catcher, Atom::FAIL.into()], &kept[..]].concat();
+        let attempt = Step::Call(self.recognition(pred, kept.len()), attempt);
+        let found = vec![Step::Primitive(Primitive::TakeKeys, vec![wanted, bag])];
+        let raised =
+            vec![Step::Primitive(Primitive::Total, vec![count, bag]), Step::Unify(wanted, Term::TRUE)];
+        let steps = vec![
+            Step::Primitive(Primitive::OpenBag, vec![bag, Atom::FALSE.into()]),
+            Step::Choice(vec![Alternative::guarded(vec![attempt], found), Alternative::plain(raised)]),
+            self.guided_call(pred, &params, wanted),
+        ];
         self.auxiliary(Definition::of_rule(
-            Rule { params, steps, slots: arity as u32 + 3, clause: None },
+            Rule { params, steps, slots: arity as u32 + 4, clause: None },
             None,
         ))
     }
 
-    /// `findall(Key, (Recognise, key(Kept, Key), Continue), Wanted), guided(Args, Wanted)`
-    pub(super) fn guided_call(
+    /// A procedure that puts all the erased answers in a bag. Its parameters are the bag, a catcher and
+    /// a recovery in the places where `catch/3` has them, and the `arity` arguments that are kept.
+    fn recognition(&mut self, pred: PredId, arity: usize) -> ProcId {
+        let params = slots(arity + 3);
+        let (bag, kept) = (params[0], &params[3..]);
+        let [scope, key] = [3, 4].map(|index| Term::slot(arity as u32 + index));
+        let erased = self.procedure(pred, Flavor { trees: Trees::Erased, ..Flavor::default() });
+        let steps = vec![
+            Step::Primitive(Primitive::Catch, vec![scope]),
+            self.collect_keys(vec![Step::Call(erased, kept.to_vec())], kept, [bag, key]),
+            Step::Primitive(Primitive::Leave, vec![scope]),
+        ];
+        self.auxiliary(Definition::of_rule(
+            Rule { params, steps, slots: arity as u32 + 5, clause: None },
+            None,
+        ))
+    }
+
+    /// `( Search, key(Kept, Key), put(Bag, Key), fail -> true ; true )`
+    pub(super) fn collect_keys(
         &mut self,
-        pred: PredId,
-        args: &[Term],
+        mut search: Vec<Step>,
         kept: &[Term],
-        (recognise, continuation): (Step, Vec<Step>),
-        [bag, key, wanted]: [Term; 3],
-    ) -> Vec<Step> {
-        let answer = self.terms.list(kept, Term::NIL);
-        let mut search = vec![recognise, Step::Primitive(Primitive::Key, vec![key, answer])];
-        search.extend(continuation);
-        search.extend([Step::Primitive(Primitive::Put, vec![bag, key]), Step::Fail]);
+        [bag, key]: [Term; 2],
+    ) -> Step {
+        search.extend([
+            Step::Primitive(Primitive::Key, vec![key, self.terms.list(kept, Term::NIL)]),
+            Step::Primitive(Primitive::Put, vec![bag, key]),
+            Step::Fail,
+        ]);
+        Step::Choice(vec![Alternative::guarded(search, Vec::new()), Alternative::plain(Vec::new())])
+    }
+
+    pub(super) fn guided_call(&mut self, pred: PredId, args: &[Term], wanted: Term) -> Step {
         let guided = self.procedure(pred, Flavor { trees: Trees::Guided, ..Flavor::default() });
-        let found = vec![Step::Primitive(Primitive::TakeKeys, vec![wanted, bag])];
-        vec![
-            Step::Primitive(Primitive::OpenBag, vec![bag, Atom::FALSE.into()]),
-            Step::Choice(vec![Alternative::guarded(search, Vec::new()), Alternative::plain(found)]),
-            Step::Call(guided, [args, &[wanted]].concat()),
-        ]
+        Step::Call(guided, [args, &[wanted]].concat())
     }
 }

@@ -17,5 +17,5 @@ pub use grammar::{Grammar, Next, Site, WordId};
 pub use notation::{Layout, Naming, Notation, Role};
 #[allow(unused_imports)]
 pub use plan::Recursion;
-pub use plan::{Plan, Reach, Reason, Tabled};
+pub use plan::{Erasure, Plan, Reach, Reason, Rebuilding, Tabled};
 pub use predicate::{Builtin, BuiltinId, MetaArg, PredId, Predicate, Purity, TableMode, Tabling};

@@ -129,3 +129,23 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_known_end_reaches_whatever_tests_it() {
+    let script = "script(then(A, B)) --> script(A), [;], cmd(B).  script(C) --> cmd(C).
+                  cmd(again(C)) --> cmd(C), [again].  words(W, S0, S) :- append(W, S, S0), !.";
+    for rule in [
+        "cmd(say(W)) --> [say], words(W).",
+        "cmd(say(W)) --> [say], ( [never] ; call(words, W) ).",
+        "cmd(say(W)) --> [say], { G = words(W) }, G.",
+        "cmd(say(W)) --> [say], rest(W).  rest(W, S0, S) :- End = S, once(append(W, End, S0)).",
+        "cmd(say(W)) --> [say], rest(W).  rest(W, S0, S) :- append(W, [], S0), S == [].",
+        "cmd(say([a|W])) --> [say], rest(W).  rest([], [a|S], S) :- !.  rest([b], [a, b|S], S).",
+    ] {
+        for records in [false, true] {
+            let mut session = session(&format!("{script} {rule}"));
+            session.set_proofs(records);
+            assert_eq!(answers(&mut session, "phrase(script(C), [say, a, b])"), ["C = say([a,b])"], "{rule}");
+        }
+    }
+}

@@ -40,6 +40,7 @@ mod terminal;
 mod text;
 mod transform;
 mod tree_adjoining;
+mod trees;
 mod unification;
 mod work;
 mod writer;

@@ -1,16 +1,17 @@
 //! The steps of a clause that builds its trees from the forest. See `trees`.
 
 use super::{Rest, Translation};
-use crate::automaton::{Flavor, Primitive, Step, Trees, earley};
+use crate::automaton::{Alternative, Flavor, Primitive, Step, Trees, earley};
 use crate::program::PredId;
-use crate::term::Term;
+use crate::term::{Atom, Term};
 
 impl Translation<'_, '_> {
     /// Translates a call in a guided clause, if it can be guided itself.
     pub(super) fn guide(&mut self, pred: PredId, goal: Term, rest: &Rest<'_>, steps: &mut Vec<Step>) -> bool {
-        if self.flavor.trees != Trees::Guided || rest.committed || !self.erasure.covers(goal) {
+        let is_guided = self.erasure.get(goal).is_some_and(|erased| erased.is_kept && !erased.is_observed);
+        let (Trees::Guided, true, Some(&ours)) = (self.flavor.trees, is_guided, self.params.last()) else {
             return false;
-        }
+        };
         let mut continuation = Vec::new();
         let (callee, kept) = self.aside(|translation| {
             translation.flavor.trees = Trees::Erased;
@@ -20,13 +21,25 @@ impl Translation<'_, '_> {
             translation.callee(pred, goal)
         });
         self.check_wanted(&mut continuation);
-        let (args, temporaries) = (self.builder.terms.args(goal).to_vec(), [(); 3].map(|()| self.fresh()));
-        let search = (Step::Call(callee, kept.clone()), continuation);
-        let mut guided = self.builder.guided_call(pred, &args, &kept, search, temporaries);
-        let call = guided.pop().unwrap_or(Step::Fail);
-        steps.extend(guided);
+        let (args, [bag, key, wanted]) =
+            (self.builder.terms.args(goal).to_vec(), [(); 3].map(|()| self.fresh()));
+        continuation.insert(0, Step::Call(callee, kept.clone()));
+        let search = vec![
+            Step::Primitive(Primitive::OpenBag, vec![bag, Atom::FALSE.into()]),
+            self.builder.collect_keys(continuation, &kept, [bag, key]),
+            Step::Primitive(Primitive::TakeKeys, vec![wanted, bag]),
+        ];
+        let unguided =
+            Alternative::guarded(vec![Step::Unify(ours, Term::TRUE)], vec![Step::Unify(wanted, Term::TRUE)]);
+        steps.push(Step::Choice(vec![unguided, Alternative::plain(search)]));
+        let call = self.builder.guided_call(pred, &args, wanted);
         earley::call_and_return(self, goal, call, steps);
         true
+    }
+
+    /// Whether a call does without its trees. A guided clause needs those that go into its own.
+    pub(super) fn erases(&self, goal: Term) -> bool {
+        self.erasure.get(goal).is_some_and(|erased| self.flavor.trees != Trees::Guided || !erased.is_kept)
     }
 
     /// A guided clause gives only the answers that its caller wants.

@@ -5,11 +5,10 @@ mod guided;
 mod positions;
 
 use super::outline::{Lifetimes, Outline, goal_term};
-use super::trees::Erasure;
 use super::{
     Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, Search, Settings, Step, Strategy, Trees, slots,
 };
-use crate::program::{ClauseId, Goal, PredId, Purity, Site};
+use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Site};
 use crate::term::{Functor, Term};
 
 pub struct Translation<'a, 'b> {
@@ -96,9 +95,7 @@ impl<'a, 'b> Translation<'a, 'b> {
             let extra = translation.fresh();
             translation.params.push(extra);
         }
-        if flavor.trees != Trees::Built {
-            translation.erasure = Erasure::of_clause(translation.builder, id, body);
-        }
+        translation.erasure = translation.builder.erasure(id, flavor.trees, body);
         if translation.builder.looks_ahead(clause.pred) {
             let Builder { automaton, terms, program } = translation.builder;
             let mut sites = automaton.grammar.sites(terms, program, id, body).into_iter();
@@ -151,7 +148,10 @@ impl<'a, 'b> Translation<'a, 'b> {
 
     /// Leaves out the trees that go into none of the `wanted` slots of a query.
     pub fn wanting(mut self, wanted: Option<&[Term]>, body: &[Goal]) -> Self {
-        self.erasure = wanted.map(|wanted| Erasure::new(self.builder, wanted, body)).unwrap_or_default();
+        let Builder { automaton, terms, program } = self.builder;
+        self.erasure = wanted
+            .map(|wanted| automaton.plan.erasure_of_query(terms, program, wanted, body))
+            .unwrap_or_default();
         self
     }
 
@@ -424,10 +424,9 @@ impl<'a, 'b> Translation<'a, 'b> {
             Site::Inherited => self.flavor.followed,
             Site::Open => args.last() == Some(&Term::NIL),
         };
-        let erases = self.flavor.trees != Trees::Guided && self.erasure.covers(goal);
         let flavor = Flavor {
             followed: followed && self.builder.minds_end(pred),
-            trees: if erases { Trees::Erased } else { Trees::Built },
+            trees: if self.erases(goal) { Trees::Erased } else { Trees::Built },
             bare: false,
         };
         let columns = self.builder.signature(pred, flavor).columns;

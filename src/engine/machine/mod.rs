@@ -11,6 +11,7 @@ mod primitives;
 mod run;
 mod stack;
 mod unwind;
+mod wanted;
 
 pub use bags::Bags;
 pub use stack::{Alt, Choice, Context, HEADER, Registers, Stack};

@@ -1,12 +1,12 @@
 //! The operations on the engine's own state that rules and the prelude call for.
 
-use super::Alt;
+use super::{Alt, wanted};
 use crate::automaton::Primitive;
 use crate::engine::Engine;
 use crate::engine::code::{Args, Operand, Pc};
 use crate::engine::premises::{Delay, Premise};
 use crate::runtime::Exception;
-use crate::term::{Atom, Term};
+use crate::term::Term;
 
 impl Engine {
     /// `size` is that of the current frame.
@@ -82,24 +82,12 @@ impl Engine {
             Primitive::Tally => result = Term::count(self.bags.tally(first)),
             Primitive::Total => result = Term::count(self.bags.close(first).1),
 
-            Primitive::Key => {
-                return Ok(self
-                    .runtime
-                    .terms
-                    .freeze(first)
-                    .ok()
-                    .map(|frozen| Term::count(frozen.term.address())));
-            }
+            Primitive::Key => return Ok(wanted::key(&mut self.runtime.terms, first)),
             Primitive::TakeKeys => {
-                let mut keys = self.runtime.terms.paste(&self.bags.close(first).0);
-                keys.sort_unstable_by_key(|key| key.to_count());
-                keys.dedup();
-                return Ok((!keys.is_empty()).then(|| self.runtime.terms.compound(Atom::CURLY, &keys)));
+                let keys = self.runtime.terms.paste(&self.bags.close(first).0);
+                return Ok(wanted::set_of(&mut self.runtime.terms, keys));
             }
-            Primitive::HasKey => {
-                let keys = self.runtime.terms.args(second);
-                return Ok(done(keys.binary_search_by_key(&first.to_count(), |key| key.to_count()).is_ok()));
-            }
+            Primitive::HasKey => return Ok(done(wanted::admits(&mut self.runtime.terms, second, first))),
 
             Primitive::Clause => unreachable!("it is compiled as a call"),
             Primitive::Erase => return self.erase(first).map(done),

@@ -9,7 +9,7 @@ use crate::engine::code::Pc;
 use crate::engine::machine::{Alt, Failure};
 use crate::hash::Set;
 use crate::index::Id;
-use crate::term::{Tag, Term};
+use crate::term::Term;
 
 /// A table with this many answers is checked for ambiguity, and again whenever they have doubled.
 const MANY_ANSWERS: u32 = 1 << 8;
@@ -59,20 +59,15 @@ impl Engine {
             return false;
         }
         let others = (0..call.len()).filter(|param| !trees.contains(param));
-        let columns: Vec<usize> =
-            others.filter_map(|param| call[param].as_slot()).map(|slot| slot as usize).collect();
+        let mut columns = Vec::new();
+        others
+            .for_each(|param| self.runtime.terms.each_slot(call[param], |slot| columns.push(slot as usize)));
         let without_trees = |row| columns.iter().map(|&column| answers.get(row)[column]).collect::<Vec<_>>();
         (0..answers.len()).map(without_trees).collect::<Set<_>>().len() * MANY_TREES <= answers.len() as usize
     }
 
-    /// The forest must be finite, so there has to be an input, and no other pattern.
     fn can_rebuild(&self, directory: DirectoryId, call: &[Term]) -> bool {
-        let trees = &self.tables.directories[directory].policy.trees;
-        let mut others = (0..call.len()).filter(|param| !trees.contains(param)).map(|param| call[param]);
-        let input = others.clone().nth_back(1);
-        !trees.is_empty()
-            && input.is_some_and(|input| !input.is_open())
-            && others.all(|arg| arg.tag() != Tag::Pattern)
+        self.tables.directories[directory].policy.may_rebuild(&self.runtime.terms, call)
     }
 
     /// Gives up the computation of a table, if its procedure has another way to deal with `failure`.

@@ -65,7 +65,7 @@ impl Types<'_> {
             let positions = if self.backbone.category(pred).is_some() { 2 } else { 0 };
             let count = self.program[pred].functor.arity() - positions;
             let first = self.add(count);
-            let trees = if erased { self.plan.tree_args(self.terms, self.program, pred) } else { &[] };
+            let trees = if erased { self.plan.tree_args(self.terms, self.program, pred) } else { Vec::new() };
             let types = (0..count).map(|arg| (trees.get(arg) != Some(&true)).then_some(first + arg));
             self.arguments.insert(callee, types.collect());
             self.reached.push(callee);
@@ -82,9 +82,12 @@ impl Types<'_> {
         let (body, slots) = Lowering::clause(self.terms, self.program, clause);
         let slots = self.add(slots as usize);
         self.pass(self.program.clause(clause).head, caller, slots)?;
-        let erasable =
-            if caller.1 { self.plan.erasable_calls(self.terms, self.program, clause) } else { Vec::new() };
-        let (mut erasable, mut goals) = (erasable.into_iter(), Vec::new());
+        let erasure = if caller.1 {
+            self.plan.erasure(self.terms, self.program, clause, &body)
+        } else {
+            Default::default()
+        };
+        let mut goals = Vec::new();
         Goal::walk(&body, &mut |goal| goals.push(goal));
         for goal in goals {
             match *goal {
@@ -94,7 +97,7 @@ impl Types<'_> {
                     self.hold(common, right, slots)?;
                 }
                 Goal::Call { pred, .. } if self.program[pred].is_library() => return None,
-                Goal::Call { pred, goal } => self.pass(goal, (pred, erasable.next() == Some(true)), slots)?,
+                Goal::Call { pred, goal } => self.pass(goal, (pred, erasure.covers(goal)), slots)?,
                 _ => {}
             }
         }

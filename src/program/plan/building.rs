@@ -35,3 +35,11 @@ pub(super) fn library_builds(terms: &Terms, goal: Term) -> bool {
         _ => functor.name() != Atom::IS || terms.args(goal)[1].is_open(),
     }
 }
+
+/// For `Term =.. [Name, Argument, ...]`: the term, the name and the arguments.
+pub(super) fn construction(terms: &Terms, goal: Term) -> Option<Vec<Term>> {
+    let &[term, list] = terms.args(goal) else { return None };
+    terms.functor(goal).filter(|functor| terms.name(functor.name()) == "=..")?;
+    let parts = terms.items(list).ok().filter(|parts| !parts.is_empty())?;
+    Some([&[term], &parts[..]].concat())
+}

@@ -11,13 +11,12 @@
 
 use thin_vec::ThinVec;
 
+use super::building::construction;
+use super::positions::{Positions, has, only, set_of};
 use super::recursion::is_total;
 use super::{ComponentId, Plan};
 use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity};
 use crate::term::{Atom, Term, Terms};
-
-/// A set of argument positions, one bit for each.
-type Positions = u64;
 
 /// A trial gives up when it has met this many kinds of call.
 const MAX_CALLS: usize = 64;
@@ -39,6 +38,22 @@ impl Plan {
     /// The idle arguments that must be unbound variables which occur nowhere else in the call.
     pub fn idle_outputs(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &[bool] {
         &self.idle(terms, program, pred).outputs
+    }
+
+    /// The arguments that a predicate hands `arg` to, if it does nothing else with it, bound or not.
+    pub(super) fn handed_to(
+        &mut self,
+        terms: &mut Terms,
+        program: &mut Program,
+        pred: PredId,
+        arg: usize,
+    ) -> Option<Positions> {
+        if !self.handed.contains_key(&(pred, arg)) {
+            self.of(terms, program, pred);
+            let found = Trial::new(self, terms, program, pred, false).run(pred, only(arg));
+            self.handed.insert((pred, arg), found.filter(|found| found.0 == only(arg)).map(|found| found.1));
+        }
+        self.handed[&(pred, arg)]
     }
 
     fn idle(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &Idle {
@@ -64,10 +79,7 @@ impl Plan {
             return (inputs, outputs);
         }
         let arity = program[pred].functor.arity().min(Positions::BITS as usize);
-        let mut trial = |inputs| {
-            let (component, seen) = (verdict.component, Seen::default());
-            Trial { plan: self, terms, program, component, calls: Vec::new(), seen }.run(pred, inputs)
-        };
+        let mut trial = |inputs| Trial::new(self, terms, program, pred, true).run(pred, inputs);
         for arg in 0..arity {
             if !has(inputs | outputs, arg)
                 && let Some((fed, _, seen)) = trial(1 << arg)
@@ -80,10 +92,6 @@ impl Plan {
         }
         (inputs, outputs)
     }
-}
-
-fn has(set: Positions, arg: usize) -> bool {
-    arg < Positions::BITS as usize && set >> arg & 1 == 1
 }
 
 /// What is known of a variable at some point of a clause. Where branches meet, the greater holds.
@@ -122,6 +130,8 @@ struct Trial<'a> {
     terms: &'a mut Terms,
     program: &'a mut Program,
     component: ComponentId,
+    /// Whether the values are taken to be bound, so that they may be added to or reversed.
+    are_bound: bool,
     /// Each predicate met, with the arguments that differ and those that it hands them to.
     calls: Vec<(PredId, Positions, Positions)>,
     seen: Seen,
@@ -134,7 +144,18 @@ struct Frame {
     outputs: Positions,
 }
 
-impl Trial<'_> {
+impl<'a> Trial<'a> {
+    fn new(
+        plan: &'a Plan,
+        terms: &'a mut Terms,
+        program: &'a mut Program,
+        root: PredId,
+        are_bound: bool,
+    ) -> Self {
+        let component = plan.node(root).verdict.component;
+        Trial { plan, terms, program, component, are_bound, calls: Vec::new(), seen: Seen::default() }
+    }
+
     /// The arguments of `root` that differ sooner or later, and its outputs.
     fn run(mut self, root: PredId, mut inputs: Positions) -> Option<(Positions, Positions, Seen)> {
         loop {
@@ -227,7 +248,11 @@ impl Trial<'_> {
         if frame.change(self.terms, goal).is_none() {
             return frame.test(self.terms, &[goal]);
         }
-        let name = self.terms.functor(goal)?.name();
+        if let Some(parts) = construction(self.terms, goal) {
+            frame.test(self.terms, &parts[1..2])?;
+            return frame.hand(parts[0], Change::Other);
+        }
+        let name = self.terms.functor(goal).filter(|_| self.are_bound)?.name();
         let result = match (self.terms.name(name), self.terms.args(goal)) {
             (_, &[result, expression]) if name == Atom::IS && is_total(self.terms, expression) => result,
             ("succ", &[_, result]) | ("plus", &[_, _, result]) => result,
@@ -250,7 +275,7 @@ impl Trial<'_> {
         if count == 0 {
             return frame.test(self.terms, &[goal]);
         }
-        let inputs = changes.iter().rev().fold(0, |set, change| set << 1 | Positions::from(change.is_some()));
+        let inputs = set_of(changes.iter().map(Option::is_some));
         let outputs = self.outputs(pred, inputs)?;
         for (_, &arg) in args.iter().enumerate().filter(|&(number, _)| !has(inputs | outputs, number)) {
             frame.test(self.terms, &[arg])?;

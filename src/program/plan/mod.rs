@@ -6,14 +6,19 @@
 
 mod building;
 mod calls;
+mod carried;
 mod cost;
 mod descent;
+mod ends;
 mod exclusion;
 mod idle;
 mod left_recursion;
+mod modes;
 mod paths;
 mod policy;
+mod positions;
 mod prover;
+mod rebuilding;
 mod recursion;
 mod repetition;
 mod sensitivity;
@@ -25,7 +30,9 @@ mod verdict;
 use thin_vec::ThinVec;
 
 pub(super) use calls::reads_the_world;
+pub use modes::Rebuilding;
 pub use recursion::Recursion;
+pub use trees::Erasure;
 pub use verdict::{ComponentId, Reach, Reason, Tabled, Verdict};
 
 use super::{ClauseId, Goal, Lowering, MetaArg, PredId, Program, Purity};
@@ -41,6 +48,10 @@ pub struct Plan {
     mentions: Option<Map<Atom, usize>>,
     /// Dropped whenever the graph changes.
     reversed: Option<Reversed>,
+    /// What has been worked out on demand. It is all dropped when any predicate changes.
+    handed: Map<(PredId, usize), Option<positions::Positions>>,
+    reports: modes::Reports,
+    ends: Map<ends::End, bool>,
 }
 
 /// An analysed predicate.
@@ -53,9 +64,11 @@ struct Node {
     inherited: Reach,
     /// Whether one of its own clauses has a cut.
     cuts: bool,
+    /// Whether it calls its own component in a goal that is passed as data. Trees are not followed there.
+    recurses_as_data: bool,
     cost: cost::Cost,
     sensitive: Option<ThinVec<bool>>,
-    trees: Option<ThinVec<bool>>,
+    trees: Option<positions::Positions>,
     idle: Option<Box<idle::Idle>>,
 }
 
@@ -139,7 +152,7 @@ impl Plan {
             for pred in self.reversed().with_callers(preds) {
                 *self.nodes.entry(pred) = None;
             }
-            self.reversed = None;
+            (self.reversed, self.handed, self.reports, self.ends) = Default::default();
         }
     }
 

@@ -82,7 +82,9 @@ impl Plan {
                 allow_for_reentry(&mut verdict);
             }
             let cost = input.map_or(cost, |input| cost.of_call(&verdict.tabled, input));
-            nodes.push(Node::new(verdict, calls, cost));
+            let recurses_as_data =
+                calls.edges.iter().any(|edge| edge.context.indirect && self.get(edge.callee).is_none());
+            nodes.push(Node::new(verdict, calls, cost, recurses_as_data));
         }
 
         let has_table = nodes.iter().any(|node| node.verdict.tabled != Tabled::No);
@@ -161,10 +163,21 @@ impl Plan {
 }
 
 impl Node {
-    fn new(verdict: Verdict, calls: &Calls, cost: Cost) -> Node {
+    fn new(verdict: Verdict, calls: &Calls, cost: Cost, recurses_as_data: bool) -> Node {
         let callees = calls.callees()[..].into();
         let (inherited, closures, cuts) = (verdict.reach, calls.closures[..].into(), calls.cuts);
-        Node { verdict, callees, closures, inherited, cuts, cost, sensitive: None, trees: None, idle: None }
+        Node {
+            verdict,
+            callees,
+            closures,
+            inherited,
+            cuts,
+            recurses_as_data,
+            cost,
+            sensitive: None,
+            trees: None,
+            idle: None,
+        }
     }
 }
 

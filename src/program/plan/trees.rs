@@ -1,59 +1,141 @@
 //! Tree arguments: those that only carry a result upwards, so that a run can do without them.
 //!
-//! An argument is *carried* if every recursive call passes a variable for it that occurs nowhere
-//! else in the body, and in the head only within carried arguments: a greatest fixpoint. It is a
-//! tree argument if a recursion also makes it larger, unlike a feature such as number, which has a
-//! few values and may well be tested by a caller. Callers from outside the component may
-//! pass anything; [`Plan::erasable_calls`] tells which of them leave the trees alone.
+//! An argument is *carried* if every recursive call passes a variable for it that ends up in nothing
+//! but carried arguments of the head: a greatest fixpoint. It is a tree argument if a recursion also
+//! makes it larger, unlike a feature such as number, which has a few values and may well be tested by
+//! a caller. Callers from outside the component may pass anything; an [`Erasure`] tells which of them
+//! leave the trees alone.
 
+use super::carried::{Call, Destination};
+use super::positions::{Positions, has, set_of};
 use super::{Plan, Tabled};
-use crate::hash::Map;
-use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, TableMode, Tabling, digraph};
+use crate::hash::{Map, Set};
+use crate::program::{ClauseId, Goal, Lowering, PredId, Program, Purity, digraph};
 use crate::term::{Term, Terms};
 
-/// Where the arguments of one clause's calls go.
-struct Flows {
-    pred: PredId,
-    /// For each argument of the head, whether it is a term and not just a variable.
-    builds: Vec<bool>,
-    calls: Vec<Call>,
+/// The calls of a body that can run without their trees, if the body's own are not wanted.
+#[derive(Default)]
+pub struct Erasure {
+    calls: Map<Term, Option<Erased>>,
 }
 
-struct Call {
-    callee: PredId,
-    /// For each argument that the body has no other use for, the arguments of the head that hold it.
-    destinations: Vec<Option<Vec<usize>>>,
+#[derive(Clone, Copy)]
+pub struct Erased {
+    /// Whether its trees go into those of the clause.
+    pub is_kept: bool,
+    /// Whether a cut, a condition or a negation depends on its answers.
+    pub is_observed: bool,
+}
+
+impl Erasure {
+    pub fn get(&self, goal: Term) -> Option<Erased> {
+        *self.calls.get(&goal)?
+    }
+
+    pub fn covers(&self, goal: Term) -> bool {
+        self.get(goal).is_some()
+    }
+
+    /// Treats `other` as `goal` is treated.
+    pub fn alias(&mut self, goal: Term, other: Term) {
+        self.calls.insert(other, self.get(goal));
+    }
+
+    /// A goal that stands in several places is erased only if it can be in all of them.
+    fn add(&mut self, goal: Term, erased: Option<Erased>) {
+        let known = self.calls.entry(goal).or_insert(erased);
+        *known = known.zip(erased).map(|(first, second)| Erased {
+            is_kept: first.is_kept || second.is_kept,
+            is_observed: first.is_observed || second.is_observed,
+        });
+    }
 }
 
 impl Plan {
-    /// For each call of a clause, in the order of [`Goal::walk`]: whether the callee has tree arguments,
-    /// and the clause needs them for nothing but its own.
-    pub fn erasable_calls(
+    /// The calls of a clause whose trees go nowhere but into its own. A member of the same recursion
+    /// is among them even if it has no trees, since it passes the saving on.
+    pub fn erasure(
         &mut self,
         terms: &mut Terms,
         program: &mut Program,
         clause: ClauseId,
-    ) -> Vec<bool> {
-        let pred = program.clause(clause).pred;
-        self.tree_args(terms, program, pred);
-        let is_erasable = |call: &Call| {
-            let mut trees = self
-                .known_trees(call.callee)
-                .iter()
-                .zip(&call.destinations)
-                .filter(|(is_tree, _)| **is_tree)
-                .peekable();
-            trees.peek().is_some() && trees.all(|(_, heads)| stays_within(heads, self.known_trees(pred)))
-        };
-        Flows::of(terms, program, clause).calls.iter().map(is_erasable).collect()
+        body: &[Goal],
+    ) -> Erasure {
+        let (pred, head) = (program.clause(clause).pred, terms.args(program.clause(clause).head).to_vec());
+        let trees = self.trees(terms, program, pred);
+        self.erase(terms, program, Some(pred), (&head, trees), body)
     }
 
-    fn known_trees(&self, pred: PredId) -> &[bool] {
-        self.get(pred).and_then(|node| node.trees.as_deref()).unwrap_or_default()
+    /// The calls of a clause whose trees go nowhere at all. Without its trees a call has fewer repeated
+    /// answers, which only a table hides, so a predicate that may backtrack has no such calls.
+    pub fn erasure_of_unused(
+        &mut self,
+        terms: &mut Terms,
+        program: &mut Program,
+        clause: ClauseId,
+        body: &[Goal],
+    ) -> Erasure {
+        let (pred, head) = (program.clause(clause).pred, program.clause(clause).head);
+        let mut has_trees = false;
+        if !program[pred].is_library()
+            && self.of(terms, program, pred).tabled == Tabled::Yes
+            && self.is_plain(program, pred)
+        {
+            Goal::walk(body, &mut |goal| {
+                has_trees |= matches!(*goal, Goal::Call { pred, .. } if self.trees(terms, program, pred) != 0)
+            });
+        }
+        if !has_trees {
+            return Erasure::default();
+        }
+        let mut erasure = self.erasure_of_query(terms, program, &[head], body);
+        erasure.calls.retain(|_, erased| erased.is_some_and(|erased| !erased.is_observed));
+        erasure
+    }
+
+    /// The calls of a query whose trees go into none of the `wanted` terms.
+    pub fn erasure_of_query(
+        &mut self,
+        terms: &mut Terms,
+        program: &mut Program,
+        wanted: &[Term],
+        body: &[Goal],
+    ) -> Erasure {
+        self.erase(terms, program, None, (wanted, 0), body)
     }
 
     /// For each argument, whether it only carries a result upwards.
-    pub fn tree_args(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> &[bool] {
+    pub fn tree_args(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> Vec<bool> {
+        let trees = self.trees(terms, program, pred);
+        (0..program[pred].functor.arity()).map(|arg| has(trees, arg)).collect()
+    }
+
+    fn erase(
+        &mut self,
+        terms: &mut Terms,
+        program: &mut Program,
+        owner: Option<PredId>,
+        head: (&[Term], Positions),
+        body: &[Goal],
+    ) -> Erasure {
+        let mut erasure = Erasure::default();
+        for Call { pred, goal, is_observed, carried } in self.carried(terms, program, owner, head, body) {
+            let trees = self.trees(terms, program, pred);
+            let component = |pred| self.get(pred).map(|node| node.verdict.component);
+            let passes_on = owner
+                .is_some_and(|owner| component(owner) == component(pred) && self.is_plain(program, pred));
+            let mut destinations = carried.iter().enumerate().filter(|&(arg, _)| has(trees, arg));
+            let heads = destinations.try_fold(0, |heads, (_, &destination)| Some(heads | destination?.args));
+            let erased = heads.map(|heads| Erased { is_kept: heads != 0, is_observed });
+            erasure.add(goal, erased.filter(|_| trees != 0 || passes_on));
+        }
+        erasure
+    }
+
+    pub(super) fn trees(&mut self, terms: &mut Terms, program: &mut Program, pred: PredId) -> Positions {
+        if program[pred].is_library() || program.input_arg(pred) == Some(0) {
+            return 0;
+        }
         self.of(terms, program, pred);
         if self.node(pred).trees.is_none() {
             // Components are numbered callees first.
@@ -66,187 +148,98 @@ impl Plan {
                 self.find_trees(terms, program, members);
             }
         }
-        self.node(pred).trees.as_ref().expect("its component has been searched")
+        self.node(pred).trees.expect("its component has been searched")
     }
 
     fn find_trees(&mut self, terms: &mut Terms, program: &mut Program, members: &[PredId]) {
+        let (carried, calls) = self.find_carried(terms, program, members);
         // The arguments of all the members are numbered in a row.
-        let (mut numbers, mut candidates, mut seeds, mut flows) =
-            (Map::default(), Vec::new(), Vec::new(), Vec::new());
+        let (mut firsts, mut count) = (Map::default(), 0);
         for &pred in members {
-            let first = candidates.len();
-            candidates.extend(self.candidates(program, pred));
-            numbers.insert(pred, first..candidates.len());
-        }
-        if candidates.contains(&true) {
-            let rules = Vec::from_iter(members.iter().flat_map(|&pred| program.rules(pred)));
-            flows.extend(rules.into_iter().map(|clause| Flows::of(terms, program, clause)));
+            firsts.insert(pred, count);
+            count += program[pred].functor.arity();
         }
 
         // Each link leads from an argument of a recursive call to an argument of the head that holds it.
-        let (mut links, mut building_links) = (Vec::new(), Vec::new());
-        let mut spoilt = Vec::from_iter((0..candidates.len()).filter(|&arg| !candidates[arg]));
-        for Flows { pred, builds, calls } in &flows {
-            let ours = numbers[pred].start;
-
-            for (Call { callee, .. }, (arg, heads)) in calls
-                .iter()
-                .flat_map(|call| std::iter::repeat(call).zip(call.destinations.iter().enumerate()))
-            {
-                let theirs = numbers.get(callee).map(|numbers| numbers.start + arg);
-                spoilt.extend(theirs.filter(|_| heads.is_none()));
-                for &head in heads.iter().flatten() {
-                    if let Some(theirs) = theirs {
-                        links.push((theirs, ours + head));
-                        building_links.extend(builds[head].then_some((*callee, theirs, ours + head)));
-                    } else if self.known_trees(*callee)[arg] {
-                        seeds.push(ours + head);
+        let (mut links, mut wrapping_links, mut seeds) = (Vec::new(), Vec::new(), Vec::new());
+        for (pred, call) in calls.iter().flat_map(|(pred, calls)| calls.iter().map(move |call| (pred, call)))
+        {
+            let passed = carried.get(&call.pred).copied().or(self.node(call.pred).trees).unwrap_or(0);
+            for (arg, destination) in call.carried.iter().enumerate().filter(|&(arg, _)| has(passed, arg)) {
+                let Destination { args, wrapped } =
+                    destination.filter(|_| !call.is_observed).unwrap_or_default();
+                for head in (0..program[*pred].functor.arity()).filter(|&head| has(args, head)) {
+                    let ours = firsts[pred] + head;
+                    if let Some(first) = firsts.get(&call.pred) {
+                        links.push((first + arg, ours));
+                        wrapping_links.extend(has(wrapped, head).then_some((call.pred, first + arg, ours)));
+                    } else {
+                        seeds.push(ours);
                     }
                 }
             }
         }
-        let spoilt =
-            digraph::reached(candidates.len(), links.iter().map(|&(from, to)| (to, from)).collect(), spoilt);
-        links.retain(|&(from, _)| !spoilt[from]);
         // `append/3` and the like only relate their trees to each other, so without them no work is left to share.
-        let relates_others = |pred| {
-            let others = numbers[&pred].clone().filter(|&arg| spoilt[arg]).count();
+        let relates_others = |pred: PredId| {
+            let others = program[pred].functor.arity() - carried[&pred].count_ones() as usize;
             others > 1 || (others == 1 && self.node(pred).verdict.tabled == Tabled::Yes)
         };
-        let cycles = digraph::component_numbers(candidates.len(), &links);
-        let grows = |&&(callee, from, to): &&(PredId, usize, usize)| {
-            cycles[from] == cycles[to] && relates_others(callee)
-        };
-        seeds.extend(building_links.iter().filter(grows).map(|&(_, _, to)| to));
-        seeds.retain(|&arg| !spoilt[arg]);
-        let is_tree = digraph::reached(candidates.len(), links, seeds);
+        let cycles = digraph::component_numbers(count, &links);
+        wrapping_links.retain(|&(callee, from, to)| cycles[from] == cycles[to] && relates_others(callee));
+        seeds.extend(wrapping_links.iter().map(|&(_, _, to)| to));
+        let is_tree = digraph::reached(count, links, seeds);
         for &pred in members {
-            self.node_mut(pred).trees = Some(is_tree[numbers[&pred].clone()].into());
+            let own = &is_tree[firsts[&pred]..][..program[pred].functor.arity()];
+            self.node_mut(pred).trees = Some(set_of(own.iter().copied()));
         }
     }
 
-    /// The arguments that nothing but the clauses could keep from being tree arguments.
-    fn candidates(&self, program: &Program, pred: PredId) -> Vec<bool> {
+    /// The carried arguments of the members of a component, and the calls that they then make.
+    fn find_carried(
+        &mut self,
+        terms: &mut Terms,
+        program: &mut Program,
+        members: &[PredId],
+    ) -> (Map<PredId, Positions>, Map<PredId, Vec<Call>>) {
+        let candidates = |pred: PredId| {
+            let features = program.input_arg(pred).unwrap_or(program[pred].functor.arity());
+            set_of(std::iter::repeat_n(self.is_plain(program, pred), features))
+        };
+        let mut carried = Map::from_iter(members.iter().map(|&pred| (pred, candidates(pred))));
+        let mut calls = Map::default();
+        let mut pending = if carried.values().any(|&args| args != 0) { members.to_vec() } else { Vec::new() };
+        let mut is_pending = Set::from_iter(pending.iter().copied());
+        while let Some(pred) = pending.pop() {
+            is_pending.remove(&pred);
+            let (mut own, unwanted) = (Vec::new(), carried[&pred]);
+            for clause in program.rules(pred) {
+                let body = Lowering::clause(terms, program, clause).0;
+                let head = terms.args(program.clause(clause).head).to_vec();
+                own.extend(self.carried(terms, program, Some(pred), (&head, unwanted), &body));
+            }
+            for call in &own {
+                let Some(args) = carried.get_mut(&call.pred) else { continue };
+                // What a commit keeps could depend on a tree that the caller gives.
+                let is_free =
+                    |to: &Option<Destination>| to.is_some_and(|to| !call.is_observed || to.args == 0);
+                let left = *args & set_of(call.carried.iter().map(is_free));
+                if std::mem::replace(args, left) != left && is_pending.insert(call.pred) {
+                    pending.push(call.pred);
+                }
+            }
+            own.retain(|call| unwanted != 0 && call.carried.iter().any(Option::is_some));
+            calls.insert(pred, own);
+        }
+        (carried, calls)
+    }
+
+    /// Whether nothing but its clauses could keep a predicate from running without trees.
+    fn is_plain(&self, program: &Program, pred: PredId) -> bool {
         let (predicate, node) = (&program[pred], self.node(pred));
-        let is_moded = matches!(&predicate.tabling, Tabling::Declared { modes, .. } if modes.iter().any(|&mode| mode != TableMode::Index));
-        let is_plain = !predicate.is_library()
-            && !predicate.dynamic
-            && !is_moded
-            && node.verdict.reach.purity < Purity::Effect;
-        // Calls in goals that are passed as data are not looked into.
-        let passes_goals = node.verdict.recursive
-            && node.callees.iter().any(|&callee| !self.node(callee).closures.is_empty());
-        let end = program.input_arg(pred).unwrap_or(usize::MAX);
-        (0..predicate.functor.arity())
-            .map(|arg| is_plain && !passes_goals && !node.verdict.reach.open && arg < end)
-            .collect()
-    }
-}
-
-fn stays_within(heads: &Option<Vec<usize>>, trees: &[bool]) -> bool {
-    heads.as_ref().is_some_and(|heads| heads.iter().all(|&head| trees[head]))
-}
-
-impl Flows {
-    fn of(terms: &mut Terms, program: &mut Program, clause: ClauseId) -> Flows {
-        let (body, slots) = Lowering::clause(terms, program, clause);
-        let (pred, head) = (program.clause(clause).pred, terms.args(program.clause(clause).head));
-        let mut uses = Uses {
-            terms,
-            head,
-            counts: vec![0; slots as usize],
-            heads: vec![Vec::new(); slots as usize],
-            equations: Vec::new(),
-            calls: Vec::new(),
-        };
-        for (number, &arg) in head.iter().enumerate() {
-            terms.each_slot(arg, |slot| uses.heads[slot as usize].push(number));
-        }
-        uses.body(&body, false);
-
-        // `T = node(L, R)` counts as a part of the head if the body does nothing else with `T`.
-        let mut builds: Vec<_> = head.iter().map(|arg| arg.as_slot().is_none()).collect();
-        for (arg, value) in std::mem::take(&mut uses.equations) {
-            let is_used = head[arg]
-                .as_slot()
-                .is_some_and(|slot| uses.counts[slot as usize] > 0 || uses.heads[slot as usize].len() > 1);
-            if is_used {
-                uses.count(value);
-                uses.count(head[arg]);
-            } else {
-                builds[arg] |= value.as_slot().is_none();
-                terms.each_slot(value, |slot| uses.heads[slot as usize].push(arg));
-            }
-        }
-
-        let call = |&(callee, goal, is_observed): &(PredId, Term, bool)| {
-            let destination = |arg: &Term| {
-                let slot = arg.as_slot().filter(|&slot| !is_observed && uses.counts[slot as usize] == 1)?;
-                Some(uses.heads[slot as usize].clone())
-            };
-            Call { callee, destinations: terms.args(goal).iter().map(destination).collect() }
-        };
-        Flows { pred, builds, calls: uses.calls.iter().map(call).collect() }
-    }
-}
-
-/// How a clause uses its variables.
-struct Uses<'a> {
-    terms: &'a Terms,
-    head: &'a [Term],
-    /// How often each slot occurs along any one way through the body, equations aside.
-    counts: Vec<usize>,
-    /// The arguments of the head that each slot occurs in.
-    heads: Vec<Vec<usize>>,
-    /// Unifications of an argument of the head, given by its position.
-    equations: Vec<(usize, Term)>,
-    /// Each with whether a cut, a condition or a negation observes it.
-    calls: Vec<(PredId, Term, bool)>,
-}
-
-impl Uses<'_> {
-    fn count(&mut self, term: Term) {
-        self.terms.each_slot(term, |slot| self.counts[slot as usize] += 1);
-    }
-
-    fn body(&mut self, body: &[Goal], is_observed: bool) {
-        let mut assigned = Vec::new();
-        for goal in body {
-            match *goal {
-                Goal::Unify(left, right) => {
-                    let position =
-                        |term: Term| self.head.iter().position(|&arg| arg == term && arg.as_slot().is_some());
-                    let equation =
-                        position(left).map(|arg| (arg, right)).or(position(right).map(|arg| (arg, left)));
-                    match equation.filter(|(arg, _)| !is_observed && !assigned.contains(arg)) {
-                        Some((arg, value)) => {
-                            assigned.push(arg);
-                            self.equations.push((arg, value));
-                        }
-                        None => [left, right].into_iter().for_each(|term| self.count(term)),
-                    }
-                }
-                Goal::Call { pred, goal } => {
-                    self.count(goal);
-                    self.calls.push((pred, goal, is_observed));
-                }
-                Goal::Meta { closure, ref extra } => {
-                    extra.iter().chain([&closure]).for_each(|&term| self.count(term))
-                }
-                Goal::Cut => self.calls.iter_mut().for_each(|(.., is_observed)| *is_observed = true),
-                Goal::Fail => {}
-                Goal::Not(ref inner) => self.body(inner, true),
-                Goal::Choice(ref branches) => {
-                    let (before, mut most) = (self.counts.clone(), self.counts.clone());
-                    for branch in branches {
-                        self.body(branch.condition.as_deref().unwrap_or_default(), true);
-                        self.body(&branch.body, is_observed);
-                        most.iter_mut().zip(&self.counts).for_each(|(most, &count)| *most = count.max(*most));
-                        self.counts.clone_from(&before);
-                    }
-                    self.counts = most;
-                }
-            }
-        }
+        let is_fixed = !predicate.is_library() && !predicate.dynamic && !predicate.is_moded();
+        is_fixed
+            && !node.recurses_as_data
+            && !node.verdict.reach.open
+            && node.verdict.reach.purity < Purity::Effect
     }
 }
