@@ -64,13 +64,17 @@ limit(Count, Goal) :-
     (   Count == infinite -> call(Goal)
     ;   Count > 0,
         '$open_bag'(Bag, false),
-        '$scope'(Scope, Goal),
-        call(Goal),
+        (   '$may_be_endless'(Goal) -> term_variables(Goal, Variables), '$scope'(Variables, Goal)
+        ;   call(Goal)
+        ),
         '$tally'(Found, Bag),
-        (   Found >= Count -> '$cut_to'(Scope), '$total'(_, Bag)
+        (   Found >= Count -> !, '$total'(_, Bag)
         ;   true
         )
     ).
+
+% A call of this is a scope, in which the answers of endless tables take turns.
+'$scope'(_Variables, Goal) :- call(Goal).
 
 %! phrase(:Body, ?Input)
 %  Holds if the grammar body derives Input, a list or a string.

@@ -137,7 +137,7 @@ foreach(Generator, Goal) :-
 % A copy of Term for each solution, sharing with Term the variables that Generator does not have.
 '$instances'(Generator, Term, Instances) :-
     '$free_variables'(Generator, [Term], Shared, _),
-    '$findall_set'(Shared-Term, Generator, Pairs),
+    findall(Shared-Term, Generator, Pairs),
     '$same_keys'(Pairs, Shared, Instances).
 
 '$same_keys'([], _, []).

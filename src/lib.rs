@@ -37,15 +37,17 @@
 
 mod automaton;
 mod builtins;
+mod chart;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod engine;
 mod forest;
 mod hash;
 mod index;
+mod machine;
 mod program;
 mod runtime;
+mod search;
 mod session;
 mod syntax;
 mod term;
@@ -53,9 +55,9 @@ mod transform;
 mod tuning;
 
 pub use automaton::{Move, Search, Strategy};
-pub use engine::{Item, Observer, Stats};
 pub use forest::{Ambiguity, Count, Forest, Node, NodeKind, Place, Reading, Tree, Trees};
 pub use runtime::StopReason;
+pub use search::{Item, Observer, Stats};
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
 pub use session::{Diagnostic, Error, Location, Severity};
 pub use session::{Expectation, ParseOptions, Parser, Sentences, read_suite};

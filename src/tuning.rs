@@ -40,9 +40,57 @@ tuning! {
     thresholds {
         /// The steps between two looks at the clock.
         tick: u64 = 512,
+        /// How often a procedure is called before it gets a shortcut.
+        calls_before_shortcut: u32 = 16,
+        /// Fewer cells of the heap than this are not worth collecting.
+        garbage_cells: usize = 1 << 20,
+        /// The cells that the occurs check inspects before it begins to mark the ground ones.
+        quick_scan: usize = 32,
+        /// The answers that one table asks of another at first. It then asks for twice as many.
+        first_demand: u32 = 16,
+        /// The steps for which a table may sit on an answer that its caller has not had.
+        run_ahead: u64 = 1 << 10,
+        /// The most solutions that are turned into answers at once, so that the clock is still looked at.
+        largest_batch: usize = 1 << 12,
+        /// A table with fewer subsumed calls than this is not worth an index.
+        few_subsumed: usize = 4,
+        /// A table with this many answers is checked for ambiguity, and again whenever they have doubled.
+        many_answers: u32 = 1 << 8,
+        /// It is ambiguous if it has this many times more than it would have without its trees.
+        many_trees: usize = 16,
+        /// Calls that have grown this often, or a loop with this many answers, may be endless.
+        signs_of_growth: u32 = 16,
+        /// The steps that a goal runs alone before a bounded search may run beside it.
+        head_start: u64 = 1 << 10,
+        /// Prolog's branch gets this many steps for each of that search.
+        share: u64 = 16,
+        /// The answers that an endless query gives in Prolog's order.
+        in_order: u32 = 100,
+        /// How long a commit waits for Prolog's branch where rule 4 allows another, in units of 65,536 steps.
+        patience: u64 = 16,
+        /// Likewise where nothing is proved, and no commit is waiting.
+        last_resort: u64 = 256,
     }
     fast_paths {
         /// A small procedure's clauses are chosen by a table of jumps.
         shortcuts,
+        /// A call with only ground arguments and new variables is made without a frame.
+        flat_calls,
+        /// A lambda is compiled once for all calls of its form.
+        lambdas,
+        /// A last call does without a table the first time that it is made.
+        last_calls,
+        /// Solutions become answers a set at a time.
+        batches,
+        /// A set of answers is joined with facts at once.
+        joins,
+        /// A rule is not tried if the next word cannot begin it.
+        look_ahead,
+        /// Rules that begin alike run as one until they part.
+        shared_prefixes,
+        /// Paths through a rule that no longer differ go on as one.
+        merging,
+        /// Tables outlast their query.
+        kept_tables,
     }
 }

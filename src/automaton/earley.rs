@@ -75,7 +75,7 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
     let is_logical = verdict.reach.purity == Purity::Logical;
     let tabling = &builder.program[call.pred].tabling;
     let is_planned = *tabling == Tabling::Planned;
-    let speculative = verdict.reach.open && is_planned;
+    let reach = verdict.reach;
     let sharing = match tabling {
         _ if !may_subsume => Sharing::Variant,
         Tabling::Declared { subsumptive: true, .. } => Sharing::Subsuming,
@@ -94,7 +94,6 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
     };
     TablePolicy {
         owner: Some(call.pred),
-        speculative,
         sharing,
         pinned: Pinned::Sensitive(call.columns[..].into()),
         restriction,
@@ -104,16 +103,12 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
             && !has_finite_answers
             && call.flavor.trees != Trees::Erased,
         is_lazy: is_guided,
-        may_skip: is_auto
-            && sharing == Sharing::OnceLooping
-            && is_planned
-            && !speculative
-            && trees.is_empty(),
+        may_skip: is_auto && sharing == Sharing::OnceLooping && is_planned && !reach.open && trees.is_empty(),
         trees: if rebuilding == Rebuilding::Never { ThinVec::new() } else { trees.into() },
         needs_free_trees: rebuilding == Rebuilding::IfTreesAreFree,
         goal,
         item,
-        ..TablePolicy::default()
+        ..TablePolicy::reaching(reach, is_planned)
     }
 }
 

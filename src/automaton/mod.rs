@@ -22,10 +22,10 @@ mod trees;
 use smallvec::SmallVec;
 
 pub use procedure::{
-    Alternatives, Clauses, Definition, Pinned, ProcId, Restriction, Schedule, Sharing, TablePolicy,
+    Alternatives, Clauses, Definition, Idle, Pinned, ProcId, Restriction, Schedule, Sharing, TablePolicy,
 };
 pub use refusal::Refusal;
-pub use rule::{Alternative, Joins, Primitive, Rule, Step};
+pub use rule::{Alternative, Joins, Primitive, Rule, ScopeKind, Step};
 pub use settings::{Search, Settings, Strategy};
 pub use transition::{Move, Transition, spell};
 
@@ -34,6 +34,7 @@ use crate::index::IdVec;
 use crate::program::{ClauseId, Goal, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling};
 use crate::syntax::Ops;
 use crate::term::{Atom, Frozen, Functor, Term, Terms};
+use crate::tuning::Tuning;
 use outline::Outline;
 use procedure::{Flavor, Trees};
 use rule::slots;
@@ -102,21 +103,23 @@ enum Procedure {
 #[derive(Default)]
 pub struct Automaton {
     pub settings: Settings,
+    tuning: Tuning,
     pub plan: Plan,
     pub grammar: Grammar,
     procedures: IdVec<ProcId, Procedure>,
     flavors: IdVec<PredId, SmallVec<[(Flavor, ProcId); 2]>>,
     /// The predicates that the named strategy or search is known to be able to run.
     admitted: Set<(PredId, &'static str)>,
+    logical_scopes: Set<ProcId>,
     clause_numbers: Map<ClauseId, usize>,
     parsers: IdVec<lalr::ParserId, lalr::Parser>,
 }
 
 impl Automaton {
     /// Forgets every procedure, but not what is known of the program.
-    pub fn restart(&mut self, settings: Settings) {
+    pub fn restart(&mut self, settings: Settings, tuning: Tuning) {
         let (plan, grammar) = (std::mem::take(&mut self.plan), std::mem::take(&mut self.grammar));
-        *self = Automaton { settings, plan, grammar, ..Automaton::default() };
+        *self = Automaton { settings, tuning, plan, grammar, ..Automaton::default() };
     }
 
     /// Forgets what was worked out from these predicates' clauses.
@@ -156,43 +159,37 @@ impl Builder<'_> {
         self.procedure(pred, Flavor { followed, ..Flavor::default() })
     }
 
-    /// The procedure that runs a query, with a parameter for each of its slots. If the caller wants
-    /// only the `shown` ones, and does not mind how often it gets them, trees may be left out.
+    /// The procedure that runs a query, with a parameter for each of its slots. The caller looks only at the
+    /// `shown` ones. If it does not mind how often it gets them, it `may_erase` the trees of the others.
     pub fn query(
         &mut self,
         goal: Frozen,
         module: Atom,
-        shown: Option<&[Term]>,
+        shown: &[Term],
+        may_erase: bool,
     ) -> Result<(ProcId, Reach), Refusal> {
-        self.anonymous(goal, module, true, shown)
-    }
-
-    /// Likewise for a control construct that is called at run time.
-    pub fn construct(&mut self, goal: Frozen, module: Atom) -> Result<(ProcId, Reach), Refusal> {
-        self.anonymous(goal, module, false, None)
-    }
-
-    fn anonymous(
-        &mut self,
-        goal: Frozen,
-        module: Atom,
-        is_query: bool,
-        shown: Option<&[Term]>,
-    ) -> Result<(ProcId, Reach), Refusal> {
-        let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
-        let body = lowering.body(goal.term, module).map_err(Refusal::IllFormed)?;
-        let used = lowering.slots;
-        if is_query {
-            self.scheme().admit_query(self, &body)?;
-        }
+        let (body, used) = self.lower(goal, module)?;
+        self.scheme().admit_query(self, &body)?;
         let reach = self.automaton.plan.of_body(self.terms, self.program, &body);
-        let shown = shown.filter(|_| reach.needs_tables && !reach.open && reach.purity < Purity::Effect);
-        let wanted = if is_query && self.automaton.settings.erase_trees { Some(&[][..]) } else { shown };
-        let rule = Translation::of_goal(self, goal.slots, used, &body, is_query)
-            .wanting(wanted, &body)
-            .rule(&body)
-            .0;
+        let erases = may_erase && reach.needs_tables && !reach.open && reach.purity < Purity::Effect;
+        let wanted =
+            if self.automaton.settings.erase_trees { Some(&[][..]) } else { erases.then_some(shown) };
+        let translation = Translation::of_goal(self, goal.slots, used, &body, true);
+        let rule = translation.showing(shown, &body).wanting(wanted, &body).rule(&body).0;
         Ok((self.auxiliary(Definition::of_rule(rule, None)), reach))
+    }
+
+    /// The procedure for a control construct that is called at run time.
+    pub fn construct(&mut self, goal: Frozen, module: Atom) -> Result<ProcId, Refusal> {
+        let (body, used) = self.lower(goal, module)?;
+        let rule = Translation::of_goal(self, goal.slots, used, &body, false).rule(&body).0;
+        Ok(self.auxiliary(Definition::of_rule(rule, None)))
+    }
+
+    /// The goals of a query, and how many slots they use.
+    fn lower(&mut self, goal: Frozen, module: Atom) -> Result<(Vec<Goal>, u32), Refusal> {
+        let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
+        Ok((lowering.body(goal.term, module).map_err(Refusal::IllFormed)?, lowering.slots))
     }
 
     pub fn define(&mut self, procedure: ProcId) -> Result<Definition, Refusal> {
@@ -260,9 +257,7 @@ impl Builder<'_> {
     ) -> Result<Vec<Transition>, Refusal> {
         let mut outlines = Vec::new();
         if let Some((goal, names)) = query {
-            let mut lowering = Lowering { terms: self.terms, program: self.program, slots: goal.slots };
-            let body = lowering.body(goal.term, Atom::USER).map_err(Refusal::IllFormed)?;
-            let used = lowering.slots;
+            let (body, used) = self.lower(goal, Atom::USER)?;
             self.scheme().admit_query(self, &body)?;
             outlines.extend(
                 Translation::of_goal(self, goal.slots, used, &body, true).outlined(names).rule(&body).1,
@@ -291,6 +286,25 @@ impl Builder<'_> {
             }
             (Pinned::Sensitive(columns), None) => vec![true; columns.len()],
         }
+    }
+
+    /// Which parameters of a predicate's own table decide the path of backtracking, unless all do.
+    pub fn idle(&mut self, policy: &TablePolicy) -> Option<Idle> {
+        let (Pinned::Sensitive(columns), Some(owner)) = (&policy.pinned, policy.owner) else { return None };
+        let params =
+            |flags: &[bool], wanted| (0..columns.len()).filter(|&at| flags[columns[at]] == wanted).collect();
+        let tested: Vec<usize> =
+            params(self.automaton.plan.idle_args(self.terms, self.program, owner), false);
+        let outputs = params(self.automaton.plan.idle_outputs(self.terms, self.program, owner), true);
+        (tested.len() < columns.len()).then_some(Idle { tested, outputs })
+    }
+
+    /// Whether goals that reach so far are pure, and may meet a table that has no end.
+    pub fn needs_scope(&self, reach: Reach) -> bool {
+        let Settings { strategy, search, is_exhausted, .. } = self.automaton.settings;
+        let may_be_endless =
+            if strategy == Strategy::Auto { reach.tables && reach.endless } else { reach.builds };
+        may_be_endless && reach.purity < Purity::Effect && search == Search::Tabled && !is_exhausted
     }
 
     pub fn reach(&mut self, pred: PredId) -> Reach {
@@ -325,12 +339,12 @@ impl Builder<'_> {
     /// Adapts a strategy's table to the search.
     fn searched(&self, table: TablePolicy) -> Option<TablePolicy> {
         match self.automaton.settings.search {
-            Search::Tabled => Some(table),
+            Search::Tabled | Search::Fair => Some(table),
             Search::DepthFirst => None,
             Search::BreadthFirst => Some(TablePolicy {
                 owner: table.owner,
                 goal: table.goal,
-                speculative: table.speculative,
+                is_planned: table.is_planned,
                 sharing: Sharing::Nothing,
                 schedule: Schedule::Rounds,
                 ..TablePolicy::default()
@@ -360,6 +374,22 @@ impl Builder<'_> {
         self.automaton.procedures.push(Procedure::Auxiliary(Box::new(definition)))
     }
 
+    fn scope(&mut self, definition: Definition, reach: Reach) -> ProcId {
+        let procedure = self.auxiliary(definition);
+        if reach.purity == Purity::Logical && !reach.open {
+            self.automaton.logical_scopes.insert(procedure);
+        }
+        procedure
+    }
+
+    /// Whether nothing that the procedure reaches can raise an error, or tell an answer from its instances.
+    pub fn is_logical(&mut self, procedure: ProcId) -> bool {
+        match self.automaton.predicate_of(procedure).map(|pred| self.reach(pred)) {
+            Some(reach) => reach.purity == Purity::Logical && !reach.open,
+            None => self.automaton.logical_scopes.contains(&procedure),
+        }
+    }
+
     /// A call to one of the prelude's own helpers.
     fn library_call(&mut self, name: &str, args: Vec<Term>) -> Step {
         let pred = self.program.resolve(Atom::SYSTEM, Functor::new(self.terms.atom(name), args.len()));
@@ -387,7 +417,11 @@ impl Builder<'_> {
     /// Whether the next word is used to choose among the rules of `pred`, and to filter its answers.
     fn looks_ahead(&mut self, pred: PredId) -> bool {
         let Settings { strategy, holes, exhaustive, .. } = self.automaton.settings;
-        strategy == Strategy::Auto && !holes && !exhaustive && self.is_nonterminal(pred)
+        strategy == Strategy::Auto
+            && !holes
+            && !exhaustive
+            && self.automaton.tuning.look_ahead
+            && self.is_nonterminal(pred)
     }
 
     /// Whether a call can do better if it knows that its phrase must end the input.

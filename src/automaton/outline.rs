@@ -73,6 +73,11 @@ impl Lifetimes {
         self.variables.iter().copied().filter(is_needed).collect()
     }
 
+    /// Whether the variable occurs anywhere but in the goals after the first `from`, up to goal `to`.
+    pub fn outlives(&self, var: Term, from: usize, to: usize) -> bool {
+        self.spans.get(&var).is_some_and(|&(first, last)| first <= from || to < last)
+    }
+
     /// Whether a variable that carried something from one goal to another was last used
     /// after goal `since`, and no later than goal `done`.
     pub fn any_ended(&self, since: usize, done: usize) -> bool {

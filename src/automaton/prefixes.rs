@@ -74,8 +74,10 @@ impl Automaton {
 impl Builder<'_> {
     /// The root of the trie, for calls whose features are all free, if the nonterminal can have one.
     pub(super) fn factored(&mut self, call: &Signature) -> Option<ProcId> {
-        let may_reorder =
-            self.looks_ahead(call.pred) && !self.automaton.settings.trace && !self.reach(call.pred).open;
+        let may_reorder = self.looks_ahead(call.pred)
+            && self.automaton.tuning.shared_prefixes
+            && !self.automaton.settings.trace
+            && !self.reach(call.pred).open;
         let clauses: Vec<ClauseId> = may_reorder.then(|| self.program.clauses(call.pred).collect())?;
         clauses.iter().all(|&clause| self.automaton.grammar.is_context_free(clause)).then(|| {
             self.add_prefix(Prefix {

@@ -4,7 +4,7 @@ use thin_vec::ThinVec;
 
 use super::Rule;
 use crate::index::id_type;
-use crate::program::{ClauseId, PredId};
+use crate::program::{ClauseId, PredId, Reach};
 use crate::term::Term;
 
 id_type!(pub ProcId);
@@ -62,8 +62,14 @@ pub struct TablePolicy {
     pub owner: Option<PredId>,
     /// The call backtracks instead if one of these parameters is bound.
     pub unless_bound: ThinVec<usize>,
-    /// Whether it calls unknown goals, and must give way to backtracking if one has a side effect.
-    pub speculative: bool,
+    /// Whether nobody declared it, so that it must give way to backtracking if it meets a side effect.
+    pub is_planned: bool,
+    /// Whether it may have infinitely many calls or answers.
+    pub may_be_endless: bool,
+    /// Whether it rests on clauses that can change while it is in use.
+    pub is_dynamic: bool,
+    /// Whether it can tell the standard order of its variables.
+    pub compares: bool,
     /// Whether it has many answers, each of which is as likely to do as the next.
     pub is_lazy: bool,
     /// Whether a last call may do without a table the first time that it is made.
@@ -72,7 +78,7 @@ pub struct TablePolicy {
     /// Parameters that a more general call must leave as they are.
     pub pinned: Pinned,
     pub restriction: Option<Restriction>,
-    /// Whether an answer that is an instance of an earlier one may be dropped.
+    /// Whether an answer that is an instance of an earlier one may be dropped, unless a caller could tell.
     pub subsumes_answers: bool,
     /// Parameters of which only the best value is kept.
     pub moded: ThinVec<usize>,
@@ -114,6 +120,12 @@ impl Default for Pinned {
     }
 }
 
+/// The parameters on which the path of backtracking depends, given that the `outputs` are free.
+pub struct Idle {
+    pub tested: Vec<usize>,
+    pub outputs: Vec<usize>,
+}
+
 /// Shieber's restriction: parameters that a nonterminal's caller does not pass down, but filters
 /// the answers by. It applies only when the input, which is the last parameter but one, is ground.
 #[derive(Clone, Debug)]
@@ -137,6 +149,20 @@ pub enum Schedule {
     /// Before that parse goes to the next word, or after.
     SameItemset,
     NextItemset,
+}
+
+impl TablePolicy {
+    /// The parameters that a restricted call leaves free.
+    #[inline(always)]
+    pub fn dropped(&self) -> &[usize] {
+        self.restriction.as_ref().map_or(&[], |restriction| &restriction.dropped)
+    }
+
+    /// What follows from the reach of its predicate.
+    pub fn reaching(reach: Reach, is_planned: bool) -> TablePolicy {
+        let Reach { builds: may_be_endless, dynamic: is_dynamic, compares, .. } = reach;
+        TablePolicy { is_planned, may_be_endless, is_dynamic, compares, ..TablePolicy::default() }
+    }
 }
 
 impl Definition {

@@ -6,7 +6,7 @@
 use super::lalr::ParserId;
 use super::{Move, ProcId};
 use crate::program::grammar::CategoryId;
-use crate::program::{ClauseId, PredId};
+use crate::program::{ClauseId, PredId, Recursion};
 use crate::term::Term;
 
 #[derive(Clone, Debug)]
@@ -24,6 +24,14 @@ pub enum Step {
     Call(ProcId, Vec<Term>),
     /// Well-founded negation: the tabled procedure has no answer.
     Negate(ProcId, Vec<Term>),
+    /// A call that a bounded search may run beside. Nothing outside it looks at any argument but the first
+    /// `observed`.
+    Scope {
+        procedure: ProcId,
+        kind: ScopeKind,
+        observed: usize,
+        args: Vec<Term>,
+    },
     /// A closure and the arguments that it lacks.
     Meta(Vec<Term>),
     /// The number of a procedure, and its arguments.
@@ -33,6 +41,24 @@ pub enum Step {
     Cut,
     Fail,
     Choice(Vec<Alternative>),
+}
+
+/// Which solutions of a scope are wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScopeKind {
+    /// The first.
+    Commit,
+    /// Each different one: it is the whole of a query.
+    Query,
+    /// Likewise: it is the outermost call of a tabled predicate.
+    Call,
+    /// All, repeats too.
+    Sequence,
+}
+
+impl ScopeKind {
+    pub const ALL: [ScopeKind; 4] =
+        [ScopeKind::Commit, ScopeKind::Query, ScopeKind::Call, ScopeKind::Sequence];
 }
 
 #[derive(Clone, Debug)]
@@ -57,13 +83,10 @@ impl Alternative {
 pub enum Primitive {
     /// `(-Barrier)`: opens the scope of `catch/3`, in whose frame it runs.
     Catch,
-    /// `(-Barrier)`, or `(-Barrier, +Goal)` if the goal may prove to have effects: opens a scope in
-    /// which the answers of endless tables take turns.
-    Scope,
-    /// `(+Barrier)`: leaves either kind of scope.
+    /// `(+Barrier)`: leaves it.
     Leave,
-    /// `(+Barrier)`
-    CutTo,
+    /// `(+Goal)`: fails if the goal is sure to meet no endless table.
+    MayBeEndless,
     /// `(-Height)` of the choice stack.
     Choices,
     /// `(-Bag, +MindsRepeats)`
@@ -91,8 +114,8 @@ pub enum Primitive {
     /// Fails if the table being filled has reached this point before with the same values.
     /// An argument, if it has one, is the goal that this point proves.
     Merge,
-    /// Tells the engine that backtracking would never come back from here.
-    Loops,
+    /// Tells the search what is certain of backtracking from here on.
+    Loops(Recursion),
     /// `(+Rest)`: fails if the nonterminal cannot be followed by the next word.
     Follow(PredId),
     /// `(?Values)`: a list of what a mode-directed table holds for the answer in hand. Fails if nothing.
@@ -139,9 +162,8 @@ impl Primitive {
     pub fn named(name: &str) -> Option<Primitive> {
         Some(match name {
             "$catch" => Primitive::Catch,
-            "$scope" => Primitive::Scope,
+            "$may_be_endless" => Primitive::MayBeEndless,
             "$leave" => Primitive::Leave,
-            "$cut_to" => Primitive::CutTo,
             "$choices" => Primitive::Choices,
             "$open_bag" => Primitive::OpenBag,
             "$put" => Primitive::Put,
@@ -156,12 +178,18 @@ impl Primitive {
         })
     }
 
+    /// Whether it is about tables, proofs or the trace, of which the machine knows nothing.
+    pub fn concerns_search(self) -> bool {
+        use Primitive as P;
+        matches!(self, P::AbolishTables | P::Undefined | P::Merge | P::Loops(_) | P::Kept)
+            || matches!(self, P::Begin(_) | P::Conclude(_) | P::Cite(_) | P::Word)
+            || matches!(self, P::Item { .. } | P::CurrentItem | P::SetBelow | P::GetBelow)
+    }
+
     pub fn has_result(self) -> bool {
         use Primitive as P;
-        matches!(
-            self,
-            P::Catch | P::Scope | P::Choices | P::OpenBag | P::Tally | P::Total | P::Key | P::TakeKeys
-        ) || matches!(self, P::Actions(_) | P::Goto(..) | P::Item { .. } | P::CurrentItem | P::GetBelow)
+        matches!(self, P::Catch | P::Choices | P::OpenBag | P::Tally | P::Total | P::Key | P::TakeKeys)
+            || matches!(self, P::Actions(_) | P::Goto(..) | P::Item { .. } | P::CurrentItem | P::GetBelow)
     }
 }
 
@@ -173,6 +201,7 @@ impl Step {
                 Step::Unify(left, right) => [*left, *right].into_iter().for_each(&mut *visit),
                 Step::Call(_, args)
                 | Step::Negate(_, args)
+                | Step::Scope { args, .. }
                 | Step::Meta(args)
                 | Step::Computed(args)
                 | Step::Builtin(_, args)

@@ -30,6 +30,9 @@ pub enum Search {
     DepthFirst,
     /// All computations side by side, with nothing shared.
     BreadthFirst,
+    /// As [`Search::Tabled`], but a commit takes any answer rather than wait for an earlier branch that may
+    /// never end.
+    Fair,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,6 +43,8 @@ pub struct Settings {
     pub trace: bool,
     /// Keep back pointers, for a forest or a proof.
     pub record: bool,
+    /// Every solution will be taken before any is used, so no table need pause.
+    pub is_exhausted: bool,
     /// The back pointers will only be counted, so they need not say what they prove or by which rule.
     pub only_counts: bool,
     /// Read `'$word'` in the input as one unknown word, and `'$words'` as any number of them.
@@ -56,7 +61,8 @@ impl Settings {
     /// The same, with what follows from them filled in.
     pub fn effective(self) -> Settings {
         let audit = self.audit && self.strategy == Strategy::Lalr;
-        Settings { audit, record: self.record || audit, ..self }
+        let search = if self.search == Search::Fair { Search::Tabled } else { self.search };
+        Settings { audit, search, record: self.record || audit, ..self }
     }
 
     /// Whether derivations are kept with their goals, clauses and words.

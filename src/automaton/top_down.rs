@@ -94,7 +94,7 @@ fn position_table(
     }
     let Builder { automaton, terms, program } = builder;
     let verdict = automaton.plan.of(terms, program, pred);
-    let (Reach { purity, open, .. }, stratified) = (verdict.reach, verdict.stratified);
+    let (reach @ Reach { purity, .. }, stratified) = (verdict.reach, verdict.stratified);
     let sensitive = automaton.plan.sensitive_args(terms, program, pred);
     let tested = terms.args(item[0]).iter().zip(sensitive).filter(|(_, sensitive)| **sensitive);
     let tested: Vec<Term> = tested.flat_map(|(&arg, _)| terms.variables(arg)).collect();
@@ -102,12 +102,11 @@ fn position_table(
         |slot| Term::slot(params.iter().position(|&param| param == Term::slot(slot)).unwrap_or(0) as u32);
     let table = TablePolicy {
         owner: Some(pred),
-        speculative: open && program[pred].tabling == Tabling::Planned,
         sharing: if stratified && purity < Purity::Effect { Sharing::Subsuming } else { Sharing::Variant },
         pinned: Pinned::These(params.iter().map(|param| tested.contains(param)).collect()),
         subsumes_answers: purity == Purity::Logical && !automaton.settings.record,
         item: Some(item.map(|atom| terms.substitute(atom, by_param))),
-        ..TablePolicy::default()
+        ..TablePolicy::reaching(reach, program[pred].tabling == Tabling::Planned)
     };
     builder.searched(table)
 }

@@ -191,6 +191,7 @@ fn op_kind(rt: &mut Runtime, kind: Term) -> Result<OpKind, Exception> {
 fn op(rt: &mut Runtime, [priority, kind, names]: [Term; 3]) -> Success {
     let (level, kind) = (rt.expect_integer(priority)?, op_kind(rt, kind)?);
     let (_, names) = rt.unqualify(names, Atom::USER)?;
+    rt.program.note(crate::program::Change::Dialect);
     for name in if super::types::is_atom(names) { vec![names] } else { rt.expect_list(names)? } {
         let atom = rt.expect_atom(name)?;
         rt.syntax.ops.declare(level, kind, atom).map_err(|error| match error {

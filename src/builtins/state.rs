@@ -78,6 +78,7 @@ fn set_prolog_flag(rt: &mut Runtime, [flag, value]: [Term; 2]) -> Success {
         return Err(rt.instantiation_error());
     }
     let fixed = fixed_flags(rt);
+    rt.program.note(crate::program::Change::Dialect);
     match (rt.terms.name(name), rt.name_of(value)) {
         ("double_quotes", word) => {
             let meaning = word.and_then(DoubleQuotes::from_name);

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::app::{App, Status};
 use super::console::{Console, Style};
-use crate::engine::Solution;
+use crate::search::Solution;
 use crate::session::{Answers, Error};
 
 pub fn print_all(app: &mut App, goal: &str) -> Result<Status, Error> {

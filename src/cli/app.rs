@@ -12,8 +12,8 @@ use super::console::{Console, Style, json_text};
 use super::options::Options;
 
 use super::trace::Tracer;
-use crate::engine::Stats;
 use crate::runtime::StopReason;
+use crate::search::Stats;
 use crate::session::{Diagnostic, Error, Session, Severity, size_text};
 
 /// How a command ended. The numbers are exit statuses, and the worst wins.
@@ -64,7 +64,7 @@ impl App {
         session.set_audit(options.stats);
         session.set_time_limit(options.timeout);
         session.set_memory_limit(Some(options.max_memory));
-        session.engine.runtime.streams.set_input(Box::new(std::io::stdin()));
+        session.engine.runtime_mut().streams.set_input(Box::new(std::io::stdin()));
         tracer.connect(&mut session);
         let has_load_errors = Arc::new(AtomicBool::new(false));
         let (listener, flag) = (console.clone(), Arc::clone(&has_load_errors));
@@ -109,7 +109,7 @@ impl App {
             Err(error) => self.report(&error) as u8,
         };
         self.console.show_progress("");
-        self.session.engine.runtime.streams.flush_all();
+        self.session.engine.runtime_mut().streams.flush_all();
         // The operating system frees a large program faster than its destructors would.
         std::mem::forget(self);
         code.into()

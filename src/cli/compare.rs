@@ -11,9 +11,9 @@ use super::console::Style;
 use super::options::name_of;
 use super::table::{Align, columns};
 use crate::automaton::Strategy;
-use crate::engine::Stats;
 use crate::hash::hash_one;
 use crate::runtime::StopReason;
+use crate::search::Stats;
 use crate::session::{Error, Session, size_text};
 
 /// Some strategies never end where others do, so there is always a limit.

@@ -79,12 +79,13 @@ impl ValueEnum for Strategy {
 
 impl ValueEnum for Search {
     fn value_variants<'a>() -> &'a [Search] {
-        &[Search::Tabled, Search::DepthFirst, Search::BreadthFirst]
+        &[Search::Tabled, Search::Fair, Search::DepthFirst, Search::BreadthFirst]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
         let (name, help) = match self {
             Search::Tabled => ("tabled", "dynamic programming: each item is found once"),
+            Search::Fair => ("fair", "the same, but a cut does not wait for a branch that may never end"),
             Search::DepthFirst => ("depth-first", "backtracking, as in Prolog"),
             Search::BreadthFirst => ("breadth-first", "all computations side by side"),
         };

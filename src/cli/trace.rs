@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::console::{Console, Palette, Stream, Style, json_text};
 use crate::automaton::Move;
-use crate::engine::{Item, Observer, Stats};
+use crate::search::{Item, Observer, Stats};
 use crate::session::{Diagnostic, Session, Severity, size_text};
 
 /// How long a search is silent before it shows its progress, and how often it does from then on.

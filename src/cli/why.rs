@@ -49,7 +49,7 @@ fn print_proofs(console: &Console, mut answers: Answers, limit: usize) -> Result
             return Ok(Some(count));
         };
         let engine = &answers.session.engine;
-        let proof = proofs.tree(&engine.runtime, engine.derivations(), &solution.premises);
+        let proof = proofs.tree(engine.runtime(), engine.derivations(), &solution.premises);
         if console.is_json {
             line.clear();
             answers.write_line(&solution, &mut line)?;

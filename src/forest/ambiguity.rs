@@ -7,7 +7,7 @@ use super::Place;
 use super::rules::Rules;
 use super::symbol::{Symbol, legible};
 use super::unfold::Unfolding;
-use crate::engine::{Label, NodeId};
+use crate::chart::{Label, NodeId};
 
 /// A phrase with a choice of rules or of splits, and with no such choice in a shorter phrase inside it.
 #[derive(Clone, Debug)]

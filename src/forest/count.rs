@@ -6,7 +6,7 @@ use std::str::FromStr;
 use num_bigint::BigUint;
 
 use super::graph::Graph;
-use crate::engine::{Derivations, NodeId};
+use crate::chart::{Derivations, NodeId};
 
 /// A number of trees.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

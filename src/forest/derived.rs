@@ -5,7 +5,7 @@
 
 use super::symbol::Legend;
 use super::unfold::Step;
-use crate::engine::{Label, NodeId};
+use crate::chart::{Label, NodeId};
 use crate::index::IdVec;
 use crate::program::Role;
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::rules::Rules;
 use super::symbol::{Cursor, Symbol};
 use super::unfold::Unfolding;
-use crate::engine::NodeId;
+use crate::chart::NodeId;
 use crate::hash::Map;
 use crate::index::IdVec;
 use crate::syntax::write_atom;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::engine::{Derivations, Label, NodeId};
+use crate::chart::{Derivations, Label, NodeId};
 use crate::index::{Id, IdVec, id_type};
 
 id_type!(

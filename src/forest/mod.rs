@@ -31,7 +31,7 @@ pub use sentence::Sentence;
 pub use symbol::{Legend, Place};
 pub use tree::{Ink, Node, NodeKind, Tree};
 
-use crate::engine::{Derivations, Label, NodeId};
+use crate::chart::{Derivations, Label, NodeId};
 use crate::runtime::Runtime;
 use graph::Graph;
 use order::{Order, Sizes, Variations};

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::graph::{Graph, Way};
 use super::unfold::{Choice, advance};
-use crate::engine::{Label, NodeId};
+use crate::chart::{Label, NodeId};
 use crate::index::IdVec;
 
 /// How many goals and words the smallest tree of each node has.

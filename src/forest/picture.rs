@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::rules::Rules;
 use super::symbol::{Cursor, Symbol, legible};
 use super::unfold::Unfolding;
-use crate::engine::NodeId;
+use crate::chart::NodeId;
 use crate::hash::Map;
 use crate::index::{Id, IdVec, id_type};
 

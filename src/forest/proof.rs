@@ -3,7 +3,7 @@
 use super::Tree;
 use super::symbol::Legend;
 use super::unfold::unfold;
-use crate::engine::{Derivations, Label, NodeId};
+use crate::chart::{Derivations, Label, NodeId};
 use crate::hash::{Map, Set};
 use crate::runtime::Runtime;
 use crate::term::Term;

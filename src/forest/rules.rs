@@ -6,7 +6,7 @@
 use super::graph::Graph;
 use super::symbol::{Legend, Symbol};
 use super::unfold::{Unfolding, follow, unfoldings};
-use crate::engine::{Label, NodeId};
+use crate::chart::{Label, NodeId};
 use crate::index::IdVec;
 use crate::program::ClauseId;
 

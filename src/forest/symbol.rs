@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Sentence;
-use crate::engine::Label;
+use crate::chart::Label;
 use crate::program::ClauseId;
 use crate::runtime::Runtime;
 use crate::syntax::{Source, Writer, slot_names};

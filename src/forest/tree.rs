@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::derived::derived;
 use super::symbol::{Cursor, Legend, Place, Symbol, legible};
 use super::unfold::Step;
-use crate::engine::{Label, NodeId};
+use crate::chart::{Label, NodeId};
 use crate::index::IdVec;
 
 /// Below this depth a line gives its depth as a number, or a long list would take quadratic space.

@@ -1,7 +1,7 @@
 //! From the graph to one tree: a choice of way at each node, with partial nodes spliced in place.
 
 use super::graph::{Graph, Way};
-use crate::engine::{Label, NodeId};
+use crate::chart::{Label, NodeId};
 use crate::index::IdVec;
 use crate::program::ClauseId;
 

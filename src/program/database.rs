@@ -64,6 +64,8 @@ pub enum Change {
     Erased(ClauseId),
     /// Anything else: a static clause, a declaration, or a new predicate that hides this one.
     Redefined(PredId),
+    /// An operator or a flag, on which the results of some built-ins depend.
+    Dialect,
 }
 
 #[derive(Clone, Default)]
@@ -266,7 +268,7 @@ impl Program {
         self.variable_names.get(&clause).copied().unwrap_or(Term::NIL)
     }
 
-    fn note(&mut self, change: Change) {
+    pub fn note(&mut self, change: Change) {
         if self.changes.last() != Some(&change) {
             self.changes.push(change);
         }

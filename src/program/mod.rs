@@ -15,7 +15,6 @@ pub use dcg::{translate_body, translate_rule};
 pub use goal::{Body, BodyError, Branch, Goal, Lowering, cuts};
 pub use grammar::{Grammar, Next, Site, WordId};
 pub use notation::{Layout, Naming, Notation, Role};
-#[allow(unused_imports)]
 pub use plan::Recursion;
 pub use plan::{Erasure, Plan, Reach, Reason, Rebuilding, Tabled};
 pub use predicate::{Builtin, BuiltinId, MetaArg, PredId, Predicate, Purity, TableMode, Tabling};

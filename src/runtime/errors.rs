@@ -1,7 +1,8 @@
 //! The ISO error terms. Each is `error(Formal, _)`; the engine fills in the context.
 
 use super::Runtime;
-use crate::program::{BodyError, PredId};
+use crate::automaton::Refusal;
+use crate::program::{BodyError, ClauseId, PredId};
 use crate::runtime::Exception;
 use crate::term::{Atom, Cyclic, Functor, Term};
 
@@ -56,6 +57,18 @@ impl Runtime {
             BodyError::NotAList(culprit) => self.type_error("list", culprit),
             BodyError::TooDeep => self.resource_error("goal_nesting"),
         }
+    }
+
+    /// The live ball for a goal that cannot be run, and the clause at fault.
+    pub fn refusal(&mut self, refusal: Refusal) -> (Term, Option<ClauseId>) {
+        let (exception, clause) = match refusal {
+            Refusal::IllFormed(error) => (self.body_error(error), None),
+            Refusal::Goal { by, goal, why, clause } => {
+                let culprits = [self.terms.thaw(goal), self.terms.atom(why).into()];
+                (self.error("cannot_run", &[by], &culprits), clause)
+            }
+        };
+        (if let Exception::Throw(ball) = exception { ball } else { Term::NIL }, clause)
     }
 
     pub fn cyclic_error(&mut self, _: Cyclic) -> Exception {

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{Diagnostic, Error, Session, Value};
-use crate::engine::Solution;
 use crate::runtime::StopReason;
+use crate::search::Solution;
 use crate::term::Term;
 
 const EQUALS_PRIORITY: u16 = 700;
@@ -100,7 +100,7 @@ impl Session {
     /// The right-hand side of `=` is bracketed as the reader needs, as in `X = (a=b)`. An operator
     /// that is a word and binds as `=` does is plain enough without: `X = cat likes fish`.
     fn priority_for(&self, value: Term) -> u16 {
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let is_word =
             terms.parts(value).is_some_and(|(f, _)| terms.name(f.name()).starts_with(char::is_alphabetic));
         if is_word { EQUALS_PRIORITY } else { EQUALS_PRIORITY - 1 }
@@ -112,7 +112,7 @@ impl Session {
         let mut occurrences: Vec<usize> = Vec::new();
         let mut order = Vec::new();
         for value in shown.iter().map(|variable| solution.values[variable.slot]).filter(|v| v.is_open()) {
-            self.engine.runtime.terms.each_slot(value, |slot| {
+            self.engine.runtime().terms.each_slot(value, |slot| {
                 let slot = slot as usize;
                 occurrences.resize(occurrences.len().max(slot + 1), 0);
                 occurrences[slot] += 1;

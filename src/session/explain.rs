@@ -12,7 +12,7 @@ const QUOTED_CHARACTERS: usize = 160;
 
 impl Session {
     pub(crate) fn locate(&self, span: Span) -> Location {
-        Location::new(&self.engine.runtime.program.sources[span.source], span)
+        Location::new(&self.engine.runtime().program.sources[span.source], span)
     }
 
     /// Explains a frozen `ball` that was thrown in `clause` while the goal at `origin` ran.
@@ -22,7 +22,7 @@ impl Session {
         clause: Option<ClauseId>,
         origin: Option<&Location>,
     ) -> Diagnostic {
-        let (program, terms) = (&self.engine.runtime.program, &self.engine.runtime.terms);
+        let (program, terms) = (&self.engine.runtime().program, &self.engine.runtime().terms);
         let Some([formal, context]) = terms.unpack(ball, Atom::ERROR) else {
             let diagnostic = Diagnostic::error(format!("uncaught exception: {}", self.quote(ball)));
             return self.place(diagnostic, terms.find_atom("throw"), clause, origin);
@@ -60,7 +60,7 @@ impl Session {
         clause: Option<ClauseId>,
         origin: Option<&Location>,
     ) -> Diagnostic {
-        let (program, terms) = (&self.engine.runtime.program, &self.engine.runtime.terms);
+        let (program, terms) = (&self.engine.runtime().program, &self.engine.runtime().terms);
         let clause =
             clause.map(|clause| program.clause(clause)).filter(|clause| !program[clause.pred].is_library());
         let written = clause.and_then(|clause| clause.span).map(|span| self.locate(span));
@@ -78,7 +78,7 @@ impl Session {
 
     /// The first argument of an ISO error term, as a sentence.
     fn describe(&self, formal: Term) -> String {
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let words = |term: Term| match terms.shape(term) {
             Shape::Atom(name) => terms.name(name).replace('_', " "),
             Shape::String(text) => text.into(),
@@ -139,14 +139,14 @@ impl Session {
     }
 
     fn unknown_predicate(&self, formal: Term) -> Option<Functor> {
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let [kind, indicator] = terms.unpack(formal, terms.find_atom("existence_error")?)?;
         self.indicated(indicator).filter(|_| kind.as_atom() == terms.find_atom("procedure"))
     }
 
     /// The functor meant by `Name/Arity` or `Name//Arity`, in whatever module.
     pub(crate) fn indicated(&self, indicator: Term) -> Option<Functor> {
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let unqualified = |term| terms.unpack(term, Atom::COLON).map_or(term, |[_, inner]| inner);
         let (name, arity, extra) = match terms.shape(unqualified(indicator)) {
             Shape::Compound(Atom::SLASH, &[name, arity]) => (name, arity, 0),
@@ -159,7 +159,7 @@ impl Session {
 
     /// A term as a message quotes it.
     pub(crate) fn quote(&self, term: Term) -> String {
-        let names = slot_names(&self.engine.runtime.terms, term);
+        let names = slot_names(&self.engine.runtime().terms, term);
         excerpt(&self.writer().names(&names).limit(4 * QUOTED_CHARACTERS).text(term))
     }
 
@@ -182,13 +182,13 @@ impl Session {
 
     /// Explains why the search stopped while `growing` was at work.
     pub(crate) fn stopped(&self, reason: StopReason, growing: Option<PredId>) -> Error {
-        let program = &self.engine.runtime.program;
+        let program = &self.engine.runtime().program;
         let mut message = self.limit_reached(reason);
         let Some(pred) = growing else { return Error::Stopped(reason, Diagnostic::error(message)) };
         let name = self.indicator(pred);
         let activity = if reason == StopReason::Memory { "growing" } else { "running" };
         message += &format!(" while {name} was {activity}");
-        let help = if self.engine.settings().search != Search::Tabled {
+        let help = if self.engine.settings().effective().search != Search::Tabled {
             "this search may loop where the tabled search ends".into()
         } else if program[pred].tabling == Tabling::Never {
             format!("{name} is declared `untable`, so its recursion may loop")

@@ -27,9 +27,9 @@ pub use value::{Value, Values};
 pub(crate) use explain::size_text;
 
 use crate::automaton::{Search, Settings, Strategy};
-use crate::engine::{Engine, Observer, Stats};
 use crate::program::PredId;
 use crate::runtime::{Limits, Runtime};
+use crate::search::{Engine, Observer, Stats};
 use crate::syntax::Writer;
 use load::Loader;
 
@@ -138,17 +138,17 @@ impl Session {
 
     /// Connects the program's standard input, which is otherwise empty.
     pub fn set_input(&mut self, source: impl BufRead + Send + 'static) {
-        self.engine.runtime.streams.set_input(Box::new(source));
+        self.engine.runtime_mut().streams.set_input(Box::new(source));
     }
 
     /// Connects the program's standard output. Until then, what `write/1` writes is dropped.
     pub fn set_output(&mut self, sink: impl Write + Send + 'static) {
-        self.engine.runtime.streams.set_output(Box::new(sink));
+        self.engine.runtime_mut().streams.set_output(Box::new(sink));
     }
 
     /// Connects the program's standard error.
     pub fn set_error_output(&mut self, sink: impl Write + Send + 'static) {
-        self.engine.runtime.streams.set_error(Box::new(sink));
+        self.engine.runtime_mut().streams.set_error(Box::new(sink));
     }
 
     /// The counters of the last query.
@@ -159,7 +159,7 @@ impl Session {
     /// A copy of the program and settings as they stand, for other threads.
     pub fn share(&self) -> SharedProgram {
         SharedProgram {
-            runtime: Mutex::new(self.engine.runtime.fork()),
+            runtime: Mutex::new(self.engine.runtime().fork()),
             loader: self.loader.clone(),
             settings: self.engine.settings(),
             limits: self.engine.limits.clone(),
@@ -195,12 +195,12 @@ impl Session {
 
     /// Writes terms as `writeq/1` does.
     pub(crate) fn writer(&self) -> Writer<'_> {
-        Writer::new(&self.engine.runtime.terms, &self.engine.runtime.syntax.ops)
+        Writer::new(&self.engine.runtime().terms, &self.engine.runtime().syntax.ops)
     }
 
     /// How messages name a predicate: `name/2`, `name//0` for a nonterminal, `module:name/2`.
     pub(crate) fn indicator(&self, pred: PredId) -> String {
-        self.engine.runtime.program.indicator(&self.engine.runtime.terms, pred)
+        self.engine.runtime().program.indicator(&self.engine.runtime().terms, pred)
     }
 }
 

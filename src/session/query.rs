@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 use super::answer::Shown;
 use super::{Answer, Diagnostic, Error, Location, Session, Value};
 use crate::automaton::Settings;
-use crate::engine::{Outcome, Query, Solution};
+use crate::search::{Outcome, Query, Solution};
 use crate::syntax::{Read, Reader, Source, SyntaxError, compose};
 use crate::term::{Atom, Frozen, Term};
 
@@ -60,7 +60,7 @@ impl Session {
 
     /// The text that `writeq/1` gives a value, with this session's operators.
     pub fn write(&mut self, value: &Value) -> String {
-        let frozen = value.freeze(&mut self.engine.runtime.terms);
+        let frozen = value.freeze(&mut self.engine.runtime_mut().terms);
         self.writer().text(frozen.term)
     }
 
@@ -69,7 +69,7 @@ impl Session {
         let text = text.trim();
         let text = compose(text.strip_prefix("?-").unwrap_or(text).trim_start());
         let source = Arc::new(Source::new("query", text.into_owned()));
-        let runtime = &mut self.engine.runtime;
+        let runtime = self.engine.runtime_mut();
         let reader = Reader::new(source.text(), runtime.program.sources.next_id());
         let read = reader.only_term(&mut runtime.terms, &runtime.syntax);
         let read = read.map_err(|error| syntax_error(&source, &error))?;
@@ -78,7 +78,7 @@ impl Session {
 
     /// The names of a term's slots, as a frozen list of atoms.
     pub(super) fn slot_names(&mut self, read: &Read) -> Term {
-        let terms = &mut self.engine.runtime.terms;
+        let terms = &mut self.engine.runtime_mut().terms;
         let mut names = vec![Term::UNSET; read.slots as usize];
         for variable in &read.variables {
             names[variable.slot as usize] = variable.name.into();
@@ -90,16 +90,17 @@ impl Session {
     }
 
     pub(crate) fn ask(&mut self, question: Question) -> Answers<'_> {
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let variables = question.read.variables.iter().map(|v| (terms.name(v.name), v.slot as usize));
         let shown: Vec<_> = variables
             .filter(|(name, _)| !name.starts_with('_'))
             .map(|(name, slot)| Shown { name: name.into(), slot })
             .collect();
+        let settings = self.engine.settings();
         // Someone who has chosen a method, or is watching it, wants to see the whole search.
-        let is_plain = self.engine.settings() == Settings::default();
+        let is_plain = Settings { search: settings.effective().search, ..settings } == Settings::default();
         let slots = Vec::from_iter(shown.iter().map(|variable| Term::slot(variable.slot as u32)));
-        let query = self.engine.start_showing(question.goal(), Atom::USER, is_plain.then_some(&slots));
+        let query = self.engine.start_showing(question.goal(), Atom::USER, &slots, is_plain);
         let is_yes_or_no = is_plain && shown.is_empty() && !self.engine.has_effects(&query);
         Answers {
             session: self,
@@ -120,10 +121,13 @@ impl Session {
         origin: Option<&Location>,
     ) -> Result<Option<Solution>, Error> {
         loop {
-            match self.engine.next(query) {
-                Outcome::Solution(solution) => return Ok(Some(solution)),
+            let outcome = match self.engine.next(query) {
+                Ok(solution) => return Ok(Some(solution)),
+                Err(outcome) => outcome,
+            };
+            match outcome {
                 Outcome::Exhausted => return Ok(None),
-                Outcome::Request(goal) => {
+                Outcome::Request { goal, .. } => {
                     let reply = self.serve(goal)?;
                     self.engine.reply(query, reply.map(|()| true));
                 }
@@ -225,9 +229,9 @@ impl Answers<'_> {
             // The numbers of slots depend on the variables that are not shown, but their names do not.
             let mut line = String::new();
             self.write_line(solution, &mut line)?;
-            (kind, values) = (Atom::EQUALS, vec![self.session.engine.runtime.terms.string(&line)]);
+            (kind, values) = (Atom::EQUALS, vec![self.session.engine.runtime_mut().terms.string(&line)]);
         }
-        Ok(self.session.engine.runtime.terms.compound(kind, &values).address())
+        Ok(self.session.engine.runtime_mut().terms.compound(kind, &values).address())
     }
 
     pub(crate) fn write_line(&self, solution: &Solution, line: &mut String) -> Result<(), Error> {
@@ -277,7 +281,7 @@ impl Iterator for Answers<'_> {
     fn next(&mut self) -> Option<Result<Answer, Error>> {
         let solution = self.next_solution().transpose()?;
         Some(solution.and_then(|solution| {
-            let terms = &self.session.engine.runtime.terms;
+            let terms = &self.session.engine.runtime().terms;
             let binding = |shown: &Shown| (shown.name.clone(), Value::of(terms, solution.values[shown.slot]));
             let mut line = String::new();
             self.write_line(&solution, &mut line)?;

@@ -19,7 +19,7 @@ pub(crate) fn nearest<'a, T>(word: &str, candidates: impl IntoIterator<Item = (&
 impl Session {
     /// The predicates that a user may want to call: the program's first, then the library's.
     pub(crate) fn callable_predicates(&self) -> Vec<PredId> {
-        let (program, terms) = (&self.engine.runtime.program, &self.engine.runtime.terms);
+        let (program, terms) = (&self.engine.runtime().program, &self.engine.runtime().terms);
         let is_hidden = |pred: PredId| terms.name(program[pred].functor.name()).starts_with('$');
         let mut preds: Vec<_> =
             program.predicates().filter(|&p| program[p].defined && !is_hidden(p)).collect();
@@ -30,7 +30,7 @@ impl Session {
     /// The predicates meant by `name`, `name/2` or `name//0`.
     #[cfg(feature = "cli")]
     pub(crate) fn predicates_named(&self, text: &str) -> Result<Vec<PredId>, super::Diagnostic> {
-        let (program, terms) = (&self.engine.runtime.program, &self.engine.runtime.terms);
+        let (program, terms) = (&self.engine.runtime().program, &self.engine.runtime().terms);
         let with_arity = |(slash, extra): (&str, usize)| {
             let (name, arity) = text.rsplit_once(slash)?;
             Some((name, Some(arity.parse::<usize>().ok()?.saturating_add(extra))))
@@ -52,7 +52,7 @@ impl Session {
 
     /// Advice for a call of `functor`, which nothing in reach defines.
     pub(crate) fn suggest_predicate(&self, functor: Functor) -> Option<String> {
-        let (program, terms) = (&self.engine.runtime.program, &self.engine.runtime.terms);
+        let (program, terms) = (&self.engine.runtime().program, &self.engine.runtime().terms);
         let mut preds = self.callable_predicates();
         if let Some(&private) = preds.iter().find(|&&pred| program[pred].functor == functor) {
             let module = program[private].module;

@@ -24,7 +24,7 @@ impl Session {
             stop = limit_passed(&limits, began, bytes);
             stop.is_none()
         };
-        let text = transform(&statements, to, &mut self.engine.runtime.terms, &mut watch);
+        let text = transform(&statements, to, &mut self.engine.runtime_mut().terms, &mut watch);
         text.map_err(|refusal| match stop {
             Some(reason) => {
                 let error = Diagnostic::error(format!(

@@ -191,12 +191,6 @@ impl Terms {
         result
     }
 
-    /// The cells older than `mark` that have been changed since, each as a variable.
-    pub fn changed_since(&self, mark: Mark) -> Vec<Term> {
-        let cells = self.trail[mark.trail as usize..].iter().map(|undo| undo.cell);
-        cells.filter(|&cell| mark.covers(cell)).collect()
-    }
-
     /// For each cell older than `mark` that has been changed since, what it held at the mark.
     fn first_changes(&self, mark: Mark) -> impl Iterator<Item = Undo> {
         let mut seen = Set::default();
@@ -205,7 +199,6 @@ impl Terms {
     }
 
     /// The variables older than `mark` that have been bound since, each with the word it is bound to.
-    #[allow(dead_code)]
     pub fn bindings_since(&self, mark: Mark) -> Vec<(Term, Term)> {
         let variables = self.first_changes(mark).filter(|undo| undo.old == undo.cell);
         let bindings = variables.map(|undo| (undo.cell, self.heap[undo.cell.address()]));
@@ -214,7 +207,6 @@ impl Terms {
 
     /// Gives the cells older than `mark` the values that they had then, until backtracking brings the
     /// present back. The whole heap must be protected.
-    #[allow(dead_code)]
     pub fn revert(&mut self, mark: Mark) {
         for Undo { cell, old } in self.first_changes(mark).collect::<Vec<_>>() {
             self.assign(cell.address(), old);

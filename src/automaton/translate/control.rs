@@ -2,7 +2,7 @@
 
 use super::{Rest, Translation};
 use crate::automaton::outline::each_term;
-use crate::automaton::{Alternative, Builder, Definition, Primitive, Rule, Search, Step, TablePolicy};
+use crate::automaton::{Alternative, Builder, Definition, Rule, ScopeKind, Search, Step, TablePolicy};
 use crate::program::{Branch, Goal, Purity};
 use crate::term::Term;
 
@@ -29,30 +29,12 @@ impl Translation<'_, '_> {
     }
 
     fn condition(&mut self, goals: &[Goal], soft: bool) -> Vec<Step> {
+        let mut steps = Vec::new();
         let translate =
             |translation: &mut Self, steps: &mut Vec<Step>| translation.sequence(goals, None, true, steps);
-        if !soft {
-            return self.fairly(goals, translate);
-        }
-        let mut steps = Vec::new();
-        translate(self, &mut steps);
-        steps
-    }
-
-    /// Puts pure goals that may meet an endless table in a scope of their own.
-    pub(super) fn fairly(
-        &mut self,
-        goals: &[Goal],
-        translate: impl FnOnce(&mut Self, &mut Vec<Step>),
-    ) -> Vec<Step> {
-        let mut steps = Vec::new();
-        translate(self, &mut steps);
-        let Builder { automaton, terms, program } = self.builder;
-        let reach = self.is_users.then(|| automaton.plan.of_body(terms, program, goals));
-        if reach.is_some_and(|reach| reach.tables && !reach.open && reach.purity < Purity::Effect) {
-            let scope = self.fresh();
-            steps.insert(0, Step::Primitive(Primitive::Scope, vec![scope]));
-            steps.push(Step::Primitive(Primitive::Leave, vec![scope]));
+        match soft {
+            true => translate(self, &mut steps),
+            false => self.scope(ScopeKind::Commit, goals, &mut steps, translate),
         }
         steps
     }
@@ -62,7 +44,12 @@ impl Translation<'_, '_> {
         let step = if self.may_be_undefined(goals) {
             self.well_founded_negation(goals)
         } else {
-            let holds = Alternative::guarded(self.condition(goals, false), vec![Step::Fail]);
+            let mut condition = self.condition(goals, false);
+            // No binding outlasts a negation.
+            if let [Step::Scope { observed, .. }] = &mut condition[..] {
+                *observed = 0;
+            }
+            let holds = Alternative::guarded(condition, vec![Step::Fail]);
             Step::Choice(vec![holds, Alternative::plain(Vec::new())])
         };
         (self.position, self.branching) = (fork, branching);

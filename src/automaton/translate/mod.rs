@@ -3,10 +3,14 @@
 mod control;
 mod guided;
 mod positions;
+mod scopes;
+
+use std::ops::Range;
 
 use super::outline::{Lifetimes, Outline, goal_term};
 use super::{
-    Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, Search, Settings, Step, Strategy, Trees, slots,
+    Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, ScopeKind, Search, Settings, Step, Strategy,
+    Trees, slots,
 };
 use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Site};
 use crate::term::{Functor, Term};
@@ -30,6 +34,8 @@ pub struct Translation<'a, 'b> {
     /// How many goals have been translated, counted as [`Goal::walk`] meets them.
     pub done: usize,
     pub lifetimes: Lifetimes,
+    /// For a query, the same if only its shown variables outlive it.
+    shown: Option<Lifetimes>,
     /// The atom under this clause's positions.
     pub below: Term,
     /// The slot that holds the number of the last push item, until an item has named it as a parent.
@@ -123,6 +129,7 @@ impl<'a, 'b> Translation<'a, 'b> {
             } else {
                 Lifetimes::default()
             },
+            shown: None,
             below: builder.term("dollar0", &[]),
             builder,
             clause: None,
@@ -144,6 +151,12 @@ impl<'a, 'b> Translation<'a, 'b> {
             slots,
             outline: None,
         }
+    }
+
+    /// Says which slots of a query its caller looks at.
+    pub fn showing(mut self, shown: &[Term], body: &[Goal]) -> Self {
+        self.shown = Some(Lifetimes::new(self.builder.terms, shown, body));
+        self
     }
 
     /// Leaves out the trees that go into none of the `wanted` slots of a query.
@@ -214,20 +227,18 @@ impl<'a, 'b> Translation<'a, 'b> {
         let bottom = self.builder.term("", &[]);
         self.report(Move::Init, [self.below, bottom], Joins::Nothing, None, steps);
         self.report_position(Move::Push, Joins::Nothing, None, steps);
-        steps.extend(self.fairly(body, |translation, steps| translation.sequence(body, None, false, steps)));
+        self.scope(ScopeKind::Query, body, steps, |translation, steps| {
+            translation.sequence(body, None, false, steps)
+        });
         let answer = self.builder.term("answer", &self.params);
         self.report(Move::Horizontal, [answer, self.below], Joins::Nothing, None, steps);
     }
 
     fn users_clause(&mut self, clause: ClauseId, body: &[Goal], steps: &mut Vec<Step>) {
         let scheme = self.builder.scheme();
-        // A generator that counts before it recurses is cheaper to run as a descent than as a loop.
-        let recurses_first =
-            matches!(body.first(), Some(&Goal::Call { pred, .. }) if Some(pred) == self.pred());
         let Builder { automaton, terms, program } = self.builder;
-        if recurses_first && automaton.plan.recursion(terms, program, clause).is_some() {
-            steps.push(Step::Primitive(Primitive::Loops, Vec::new()));
-        }
+        let recursion = automaton.plan.recursion(terms, program, clause);
+        steps.extend(recursion.map(|recursion| Step::Primitive(Primitive::Loops(recursion), Vec::new())));
         if self.settings.record {
             steps.push(Step::Primitive(Primitive::Begin(true), Vec::new()));
         }
@@ -270,10 +281,26 @@ impl<'a, 'b> Translation<'a, 'b> {
         steps: &mut Vec<Step>,
     ) {
         let last_cut = goals.iter().rposition(|goal| matches!(goal, Goal::Cut));
-        for (index, goal) in goals.iter().enumerate() {
-            let committed = committed || last_cut.is_some_and(|cut| index < cut);
-            self.goal(goal, &Rest { goals: &goals[index + 1..], outer, committed }, steps);
+        let translate = |translation: &mut Self, indexes: Range<usize>, steps: &mut Vec<Step>| {
+            for index in indexes {
+                let committed = committed || last_cut.is_some_and(|cut| index < cut);
+                translation.goal(
+                    &goals[index],
+                    &Rest { goals: &goals[index + 1..], outer, committed },
+                    steps,
+                );
+            }
+        };
+        let mut next = 0;
+        for cut in (0..goals.len()).filter(|&index| matches!(goals[index], Goal::Cut)) {
+            let start = cut - self.pure_suffix(&goals[next..cut]);
+            translate(self, next..start, steps);
+            let scoped =
+                |translation: &mut Self, steps: &mut Vec<Step>| translate(translation, start..cut, steps);
+            self.scope(ScopeKind::Commit, &goals[start..cut], steps, scoped);
+            next = cut;
         }
+        translate(self, next..goals.len(), steps);
     }
 
     fn goal(&mut self, goal: &Goal, rest: &Rest<'_>, steps: &mut Vec<Step>) {
@@ -337,6 +364,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         let tables_all = self.settings.strategy != Strategy::Auto || self.settings.record;
         let reach = self.pred().map(|pred| self.builder.reach(pred));
         self.settings.search == Search::Tabled
+            && self.builder.automaton.tuning.merging
             && reach.is_some_and(|reach| (tables_all || reach.tables) && reach.purity < Purity::Effect)
     }
 
@@ -382,6 +410,16 @@ impl<'a, 'b> Translation<'a, 'b> {
         match primitive.filter(|_| !predicate.defined) {
             Some(primitive) => Step::Primitive(primitive, args),
             None if predicate.builtin.is_some() => Step::Builtin(pred, args),
+            None if predicate.is_library()
+                && self.builder.terms.name(predicate.functor.name()) == "$scope" =>
+            {
+                Step::Scope {
+                    procedure: self.builder.entry(pred, false),
+                    kind: ScopeKind::Sequence,
+                    observed: 1,
+                    args,
+                }
+            }
             None => Step::Call(self.builder.entry(pred, false), args),
         }
     }

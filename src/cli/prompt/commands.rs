@@ -149,7 +149,7 @@ pub fn add(app: &mut App, clause: &str) -> Result<Status, Error> {
     }
     let stop = if clause_end(clause).is_some() { "" } else { " ." };
     if let Some(pred) = app.session.add_clauses(&format!("{}{stop}", clause.trim_end()))? {
-        let count = app.session.engine.runtime.program[pred].clause_count();
+        let count = app.session.engine.runtime().program[pred].clause_count();
         app.say(&format!("Added clause {count} of {}.", app.session.indicator(pred)));
     }
     Ok(Status::Success)
@@ -168,7 +168,7 @@ fn trace(app: &mut App, argument: &str) -> Result<Status, Error> {
         "off" => false,
         names => {
             for name in names.split([' ', ',']).filter(|name| !name.is_empty()) {
-                let runtime = &app.session.engine.runtime;
+                let runtime = app.session.engine.runtime();
                 let functors =
                     app.session.predicates_named(name)?.into_iter().map(|pred| runtime.program[pred].functor);
                 followed.extend(functors.map(|f| format!("{}/{}", runtime.terms.name(f.name()), f.arity())));

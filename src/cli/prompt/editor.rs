@@ -93,7 +93,7 @@ struct Helper {
 
 impl Helper {
     fn learn(&mut self, session: &Session) {
-        let runtime = &session.engine.runtime;
+        let runtime = session.engine.runtime();
         let name = |pred: PredId| runtime.terms.name(runtime.program[pred].functor.name());
         let names = session.callable_predicates().into_iter().map(name);
         self.predicates = names.filter(|name| !needs_quotes(name)).map(String::from).collect();

@@ -19,7 +19,7 @@ pub struct Operators(Set<String>);
 
 impl Operators {
     pub fn of(session: &Session) -> Operators {
-        let runtime = &session.engine.runtime;
+        let runtime = session.engine.runtime();
         Operators(runtime.syntax.ops.iter().map(|(name, _)| runtime.terms.name(name).to_owned()).collect())
     }
 }

@@ -99,9 +99,9 @@ pub fn list_values<T: ValueEnum>(app: &App, current: &T) {
 
 fn describe(app: &App, pred: PredId, entries: &[Entry]) {
     let (session, console) = (&app.session, &app.console);
-    let program = &session.engine.runtime.program;
+    let program = &session.engine.runtime().program;
     let functor = program[pred].functor;
-    let name = session.engine.runtime.terms.name(functor.name());
+    let name = session.engine.runtime().terms.name(functor.name());
     let entry = entries.iter().find(|entry| entry.name() == name && entry.arity() == functor.arity());
     if program[pred].is_library() {
         console.print(

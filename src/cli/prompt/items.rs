@@ -5,8 +5,8 @@ use crate::automaton::{Move, Settings};
 use crate::cli::app::{App, Status};
 use crate::cli::console::Style;
 use crate::cli::trace::{MAX_KEPT, item_json, item_line};
-use crate::engine::Item;
 use crate::hash::Map;
+use crate::search::Item;
 use crate::session::{Diagnostic, Error};
 
 pub fn show(app: &mut App, grouping: &str) -> Result<Status, Error> {

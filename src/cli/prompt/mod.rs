@@ -78,7 +78,7 @@ fn execute(app: &mut App, entry: Entry) -> Result<Status, Error> {
 fn ask(app: &mut App, text: &str) -> Result<Status, Error> {
     app.session.prepare();
     let goal = app.session.read_question(text)?.read.term;
-    let runtime = &app.session.engine.runtime;
+    let runtime = app.session.engine.runtime();
     let functor = runtime.terms.functor(goal);
     let pred = functor.and_then(|functor| runtime.program.find(crate::term::Atom::USER, functor));
     let name = functor.map_or("", |functor| runtime.terms.name(functor.name()));

@@ -26,7 +26,6 @@ pub(super) struct Idle {
     outputs: ThinVec<bool>,
 }
 
-#[allow(dead_code)]
 impl Plan {
     /// For each argument, whether it is idle. If a call descends from one that equals it in all other
     /// arguments, and the [`Plan::idle_outputs`] are unbound in both, backtracking takes the same path

@@ -176,6 +176,11 @@ impl Plan {
         })
     }
 
+    /// Whether the predicate has been analysed.
+    pub fn knows(&self, pred: PredId) -> bool {
+        self.get(pred).is_some()
+    }
+
     fn get(&self, pred: PredId) -> Option<&Node> {
         self.nodes.get(pred)?.as_ref()
     }

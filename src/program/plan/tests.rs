@@ -1,9 +1,9 @@
 //! The facts that only the scheduler reads, so that no query shows them.
 
 use super::{Plan, Reach, Recursion};
-use crate::engine::{Addition, Runtime};
 use crate::index::Id;
 use crate::program::{ClauseId, PredId};
+use crate::runtime::{Addition, Runtime};
 use crate::syntax::{Reader, SourceId};
 use crate::term::Atom;
 
@@ -23,7 +23,7 @@ fn add(rt: &mut Runtime, text: &str, asserts: bool) -> Vec<ClauseId> {
 
 /// A runtime with these clauses, and the predicate of the first.
 fn load(text: &str) -> (Runtime, PredId) {
-    let mut rt = Runtime::new();
+    let mut rt = crate::builtins::runtime();
     let first = add(&mut rt, text, false)[0];
     let pred = rt.program.clause(first).pred;
     (rt, pred)

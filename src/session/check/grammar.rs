@@ -16,7 +16,7 @@ impl Checker<'_> {
         start: Option<&str>,
         calls: &[Call],
     ) -> Result<Option<GrammarSummary>, Error> {
-        let Runtime { terms, program, .. } = &mut self.session.engine.runtime;
+        let Runtime { terms, program, .. } = self.session.engine.runtime_mut();
         let backbone = Backbone::new(terms, program);
         let mut nonterminals: Vec<_> =
             backbone.categories.ids().filter(|&id| !backbone.categories[id].is_disjunction).collect();
@@ -50,7 +50,7 @@ impl Checker<'_> {
             return Ok(Vec::from_iter(self.session.start_symbol()));
         }
         let goal = Start::find(self.session, text)?.question(self.session, Term::NIL, Term::NIL)?.goal();
-        let Runtime { terms, program, .. } = &mut self.session.engine.runtime;
+        let Runtime { terms, program, .. } = self.session.engine.runtime_mut();
         let body =
             Lowering { terms, program, slots: goal.slots }.body(goal.term, Atom::USER).unwrap_or_default();
         let mut starts = Vec::new();
@@ -108,7 +108,7 @@ impl Checker<'_> {
         start: PredId,
         calls: &[Call],
     ) {
-        let Runtime { terms, program, .. } = &self.session.engine.runtime;
+        let Runtime { terms, program, .. } = self.session.engine.runtime();
         let preds = || nonterminals.iter().map(|&id| backbone.categories[id].pred);
         let calls_data = self.plan.has_unknown_goals();
         let is_exported = |pred: PredId| {

@@ -108,7 +108,7 @@ type Call = (ClauseId, PredId);
 
 impl Checker<'_> {
     fn runtime(&self) -> &Runtime {
-        &self.session.engine.runtime
+        self.session.engine.runtime()
     }
 
     fn name(&self, pred: PredId) -> String {
@@ -146,7 +146,7 @@ impl Checker<'_> {
     }
 
     fn planned(&mut self, pred: PredId) -> Planned {
-        let Runtime { terms, program, .. } = &mut self.session.engine.runtime;
+        let Runtime { terms, program, .. } = self.session.engine.runtime_mut();
         let verdict = self.plan.of(terms, program, pred).clone();
         let effect = (verdict.reason == Reason::Effect).then(|| self.plan.effect_of(program, pred)).flatten();
         let reason = match effect {
@@ -168,7 +168,7 @@ impl Checker<'_> {
 
     /// In the order of the clauses.
     fn calls(&mut self, preds: &[PredId]) -> Vec<Call> {
-        let Runtime { terms, program, .. } = &mut self.session.engine.runtime;
+        let Runtime { terms, program, .. } = self.session.engine.runtime_mut();
         let mut rules: Vec<_> = preds.iter().flat_map(|&pred| program.rules(pred)).collect();
         rules.sort_unstable();
         let callees = |clause| {
@@ -181,7 +181,7 @@ impl Checker<'_> {
     fn find_loops_through_negation(&mut self, preds: &[PredId]) {
         let mut reported = crate::hash::Set::default();
         for &pred in preds {
-            let Runtime { terms, program, .. } = &mut self.session.engine.runtime;
+            let Runtime { terms, program, .. } = self.session.engine.runtime_mut();
             let verdict = self.plan.of(terms, program, pred);
             let negates = verdict.tabled == Tabled::Yes && verdict.reach.undefined && !verdict.stratified;
             if negates && reported.insert(verdict.component) {

@@ -55,7 +55,7 @@ impl Session {
         } else if let Some(goal) = directive {
             return self.directive(Frozen { term: goal, ..term }, span);
         }
-        let runtime = &mut self.engine.runtime;
+        let runtime = self.engine.runtime_mut();
         let (mut clause, mut is_grammar_rule) = (term, false);
         if let Some([head, body]) = runtime.terms.unpack(term.term, Atom::RULE) {
             let mark = runtime.terms.mark();
@@ -72,7 +72,7 @@ impl Session {
             clause = self.expand_goals(clause, span)?;
         }
         let id = self.store(clause, self.current_module(), Addition::Consulted { span, is_grammar_rule })?;
-        let runtime = &mut self.engine.runtime;
+        let runtime = self.engine.runtime_mut();
         let pred = runtime.program.clause(id).pred;
         if names != Term::NIL && !self.loader.hooks.goals {
             runtime.program.name_variables(id, names);
@@ -91,8 +91,8 @@ impl Session {
     }
 
     pub(super) fn store(&mut self, clause: Frozen, module: Atom, how: Addition) -> Result<ClauseId, Error> {
-        let mark = self.engine.runtime.terms.mark();
-        self.engine.runtime.add_clause(clause, module, how).map_err(|exception| {
+        let mark = self.engine.runtime().terms.mark();
+        self.engine.runtime_mut().add_clause(clause, module, how).map_err(|exception| {
             let span = if let Addition::Consulted { span, .. } = how { Some(span) } else { None };
             match self.refusal(exception, mark, span) {
                 Error::Fault(error) => {
@@ -105,7 +105,7 @@ impl Session {
 
     /// The slip of the hand that is likely to have made a control construct into a clause.
     fn slip_in(&self, clause: Term) -> Option<&'static str> {
-        match self.engine.runtime.terms.shape(clause) {
+        match self.engine.runtime().terms.shape(clause) {
             Shape::Compound(Atom::ARROW, [_, _]) => Some("a grammar rule is written with -->"),
             Shape::Compound(Atom::COMMA | Atom::SEMICOLON | Atom::BAR, [_, _]) => Some(
                 "is a :- or --> missing, or does the clause before end too soon, or a fact end in a comma?",
@@ -116,7 +116,7 @@ impl Session {
 
     /// Explains an exception that was built on the heap above `mark`, and clears it away.
     pub(super) fn refusal(&mut self, exception: Exception, mark: Mark, span: Option<Span>) -> Error {
-        let terms = &mut self.engine.runtime.terms;
+        let terms = &mut self.engine.runtime_mut().terms;
         let ball = match exception {
             Exception::Throw(ball) | Exception::Request(ball) => {
                 terms.freeze(ball).map_or(Term::NIL, |ball| ball.term)
@@ -132,7 +132,7 @@ impl Session {
 
     /// Notes that `clause` begins a run of clauses for `pred`.
     fn turn_to(&mut self, pred: PredId, clause: ClauseId, span: Span) {
-        let runtime = &self.engine.runtime;
+        let runtime = self.engine.runtime();
         let predicate = &runtime.program[pred];
         let is_alone = predicate.dynamic || predicate.clause_count() == 1;
         if runtime.terms.name(predicate.functor.name()).ends_with("_expansion") {
@@ -156,7 +156,7 @@ impl Session {
 
     /// Drops the clauses that another file gave `pred`, as SWI-Prolog does.
     fn replace_definition(&mut self, pred: PredId, kept: ClauseId, span: Span) {
-        let program = &mut self.engine.runtime.program;
+        let program = &mut self.engine.runtime_mut().program;
         let old: Vec<_> = program.clauses(pred).filter(|&clause| clause != kept).collect();
         let place = old.iter().find_map(|&clause| program.clause(clause).span);
         for clause in old {
@@ -173,7 +173,7 @@ impl Session {
         if !self.unit().warns_of_singletons {
             return;
         }
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let once = read.variables.iter().filter(|variable| variable.occurrences == 1);
         let named = once.map(|variable| (terms.name(variable.name), variable.span));
         let singletons: Vec<_> = named.filter(|(name, _)| !name.starts_with('_')).collect();
@@ -186,7 +186,7 @@ impl Session {
 
     /// Looks the hooks up, which is too slow to do for each clause.
     pub(super) fn find_hooks(&mut self) {
-        let (module, runtime) = (self.current_module(), &self.engine.runtime);
+        let (module, runtime) = (self.current_module(), self.engine.runtime());
         let is_defined = |name| {
             let pred = runtime
                 .terms
@@ -202,7 +202,7 @@ impl Session {
         let Some(expansion) = self.call_hook("term_expansion", &[], term, span)? else {
             return self.load_expanded(term, names, span);
         };
-        let items = self.engine.runtime.terms.items(expansion.term);
+        let items = self.engine.runtime().terms.items(expansion.term);
         for item in items.unwrap_or_else(|_| vec![expansion.term]) {
             let result = self.load_expanded(Frozen { term: item, ..expansion }, Term::NIL, span);
             self.forgive(result)?;
@@ -223,7 +223,7 @@ impl Session {
         input: Frozen,
         span: Span,
     ) -> Result<Option<Frozen>, Error> {
-        let terms = &mut self.engine.runtime.terms;
+        let terms = &mut self.engine.runtime_mut().terms;
         let name = terms.atom(name);
         let goal = terms.compound(name, &[extra, &[input.term, Term::slot(input.slots)]].concat());
         let goal = Frozen { term: goal, slots: input.slots + 1 };
@@ -233,7 +233,7 @@ impl Session {
 
     /// Adds what can only be known when a text has ended.
     pub(super) fn end_clauses(&mut self, source: SourceId) -> Result<(), Error> {
-        let end = self.engine.runtime.program.sources[source].text().len() as u32;
+        let end = self.engine.runtime().program.sources[source].text().len() as u32;
         let span = Span { source, start: end, end };
         let Some(file) = self.unit().file else { return Ok(()) };
         if self.loader.hooks.terms {
@@ -252,7 +252,7 @@ impl Session {
 
     /// A call that no `=>` rule matches is an error, and not a failure.
     fn close_single_sided(&mut self, pred: PredId, span: Span) -> Result<(), Error> {
-        let runtime = &mut self.engine.runtime;
+        let runtime = self.engine.runtime_mut();
         let (module, functor) = (runtime.program[pred].module, runtime.program[pred].functor);
         let (terms, arity) = (&mut runtime.terms, functor.arity() as u32);
         let head = terms.callable(functor.name(), &Vec::from_iter((0..arity).map(Term::slot)));
@@ -269,7 +269,7 @@ impl Session {
 
     /// The goal of `:- Goal` or `?- Goal`.
     pub(super) fn directive_goal(&self, term: Term) -> Option<Term> {
-        match self.engine.runtime.terms.shape(term) {
+        match self.engine.runtime().terms.shape(term) {
             Shape::Compound(Atom::NECK | Atom::QUERY, &[goal]) => Some(goal),
             _ => None,
         }

@@ -30,7 +30,7 @@ impl Session {
     pub(super) fn follow_condition(&mut self, term: Frozen, span: Span) -> Result<bool, Error> {
         let is_skipping = self.unit().conditions.is_skipping();
         let Some(goal) = self.directive_goal(term.term) else { return Ok(is_skipping) };
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let name = terms.functor(goal).map_or("", |functor| terms.name(functor.name()));
         let open =
             self.loader.units.last().and_then(|unit| unit.conditions.0.last()).map(|&(branch, _)| branch);

@@ -8,7 +8,7 @@ use crate::term::{Atom, Frozen, Shape, Term};
 impl Session {
     pub(super) fn directive(&mut self, goal: Frozen, span: Span) -> Result<(), Error> {
         let location = self.locate(span);
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let name = terms.functor(goal.term).map_or("", |functor| terms.name(functor.name()));
         let result = match (name, terms.args(goal.term)) {
             ("module", &[name, exports]) => self.begin_module(name, exports, &location),
@@ -43,7 +43,7 @@ impl Session {
     pub(super) fn members(&self, term: Term) -> Vec<Term> {
         let (mut members, mut pending) = (Vec::new(), vec![term]);
         while let Some(term) = pending.pop() {
-            match self.engine.runtime.terms.shape(term) {
+            match self.engine.runtime().terms.shape(term) {
                 Shape::Compound(Atom::COMMA | Atom::CONS, &[first, rest]) => pending.extend([rest, first]),
                 Shape::Atom(Atom::NIL) => {}
                 _ => members.push(term),
@@ -56,11 +56,11 @@ impl Session {
         for indicator in self.members(indicators) {
             let functor = self.expect_indicator(indicator)?;
             let module = self.qualifier(indicator).unwrap_or(self.current_module());
-            let runtime = &mut self.engine.runtime;
+            let runtime = self.engine.runtime_mut();
             let heap = runtime.terms.mark();
             let pred =
                 runtime.own_predicate(module, functor).map_err(|error| self.refusal(error, heap, None))?;
-            self.engine.runtime.program.declare(pred).defined = true;
+            self.engine.runtime_mut().program.declare(pred).defined = true;
             mark(self.loader.owners.entry(pred));
         }
         Ok(())
@@ -68,7 +68,7 @@ impl Session {
 
     /// The module of `Module:Name/Arity`, however that was bracketed.
     fn qualifier(&self, indicator: Term) -> Option<Atom> {
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let qualified = |&term: &Term| terms.unpack(term, Atom::COLON);
         let [module, _] =
             qualified(&indicator).or_else(|| terms.args(indicator).first().and_then(qualified))?;
@@ -78,7 +78,7 @@ impl Session {
     fn set_style(&mut self, styles: Term) -> Result<(), Error> {
         for style in self.members(styles) {
             if let Shape::Compound(sign @ (Atom::PLUS | Atom::MINUS), &[style]) =
-                self.engine.runtime.terms.shape(style)
+                self.engine.runtime().terms.shape(style)
             {
                 self.check_style(style, sign == Atom::PLUS)?;
             }

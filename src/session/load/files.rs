@@ -64,7 +64,7 @@ impl Session {
     /// The file meant by `name`: beside the one being read, or else in the working directory.
     pub(crate) fn find_file(&self, name: &Path) -> Result<PathBuf, Diagnostic> {
         let reading = self.loader.units.last().and_then(|unit| unit.reading.last());
-        let neighbour = reading.map(|&source| Path::new(&self.engine.runtime.program.sources[source].name));
+        let neighbour = reading.map(|&source| Path::new(&self.engine.runtime().program.sources[source].name));
         let beside = neighbour.and_then(Path::parent).map_or_else(|| name.into(), |folder| folder.join(name));
         let spellings = |path: &Path| {
             let extended = EXTENSIONS.map(|extension| path.with_added_extension(extension));
@@ -87,7 +87,7 @@ impl Session {
         imports: Imports,
         origin: Option<&Location>,
     ) -> Result<(), Error> {
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         if let Shape::Compound(alias, &[library]) = terms.shape(name)
             && terms.name(alias) == "library"
         {
@@ -105,7 +105,7 @@ impl Session {
     }
 
     fn path_named(&self, name: Term) -> Result<String, Diagnostic> {
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let (mut segments, mut pending) = (Vec::new(), vec![name]);
         while let Some(term) = pending.pop() {
             match terms.shape(term) {
@@ -153,7 +153,7 @@ impl Session {
             Some(file) => {
                 self.unload(file);
                 let id = self.loader.files[file].parts[0].source;
-                self.engine.runtime.program.sources[id] = Arc::new(source);
+                self.engine.runtime_mut().program.sources[id] = Arc::new(source);
                 (id, file)
             }
             None => {
@@ -164,7 +164,10 @@ impl Session {
                     context: self.current_module(),
                     is_open_to_user: false,
                 };
-                (self.engine.runtime.program.sources.push(Arc::new(source)), self.loader.files.push(file))
+                (
+                    self.engine.runtime_mut().program.sources.push(Arc::new(source)),
+                    self.loader.files.push(file),
+                )
             }
         };
         self.loader.files[file].parts = vec![Part { source: id, origin }];
@@ -176,7 +179,7 @@ impl Session {
     /// Lets go of the large texts of a file that has been loaded.
     fn leave_on_disk(&mut self, file: FileId) {
         for Part { source, origin } in &self.loader.files[file].parts {
-            let source = &mut self.engine.runtime.program.sources[*source];
+            let source = &mut self.engine.runtime_mut().program.sources[*source];
             if let Some((path, Some((_, LARGE_FILE..)))) = origin
                 && let Ok(path) = fs::canonicalize(path)
             {
@@ -191,14 +194,14 @@ impl Session {
         let key = fs::canonicalize(&path).ok();
         for source in self.unit().reading.clone() {
             if key.is_some()
-                && fs::canonicalize(&self.engine.runtime.program.sources[source].name).ok() == key
+                && fs::canonicalize(&self.engine.runtime().program.sources[source].name).ok() == key
             {
                 return Err(Diagnostic::error(format!("{} includes itself", path.display())).into());
             }
         }
         let origin = Some((path.clone(), stamp(&path)));
         let source = self.read_file(&path)?;
-        let source = self.engine.runtime.program.sources.push(Arc::new(source));
+        let source = self.engine.runtime_mut().program.sources.push(Arc::new(source));
         if let Some(file) = self.unit().file {
             self.loader.files[file].parts.push(Part { source, origin });
         }
@@ -230,8 +233,8 @@ impl Session {
     /// declarations and with the clauses typed in since, which the new version may well repeat.
     fn unload(&mut self, file: FileId) {
         let sources = Vec::from_iter(self.loader.files[file].parts.iter().map(|part| part.source));
-        for pred in self.engine.runtime.program.predicates() {
-            let program = &mut self.engine.runtime.program;
+        for pred in self.engine.runtime().program.predicates() {
+            let program = &mut self.engine.runtime_mut().program;
             let is_ours = |&clause: &ClauseId| {
                 program.clause(clause).span.is_some_and(|span| sources.contains(&span.source))
             };
@@ -254,7 +257,7 @@ impl Session {
                 self.report(Diagnostic::new(Severity::Note, message));
             }
             for clause in ours.into_iter().chain(others) {
-                self.engine.runtime.program.erase(clause);
+                self.engine.runtime_mut().program.erase(clause);
             }
         }
         self.loader.files[file].module = None;

@@ -117,7 +117,7 @@ impl Session {
     /// # Ok::<(), nabla::Error>(())
     /// ```
     pub fn add_fact(&mut self, name: &str, args: impl IntoIterator<Item = Value>) -> Result<(), Error> {
-        let fact = Value::compound(name, args).freeze(&mut self.engine.runtime.terms);
+        let fact = Value::compound(name, args).freeze(&mut self.engine.runtime_mut().terms);
         self.store(fact, Atom::USER, Addition::Last)?;
         Ok(())
     }
@@ -138,7 +138,7 @@ impl Session {
     pub(crate) fn add_clauses(&mut self, text: &str) -> Result<Option<PredId>, Error> {
         self.outermost_load(|session| {
             let source = Source::new("prompt", text.to_owned());
-            let source = session.engine.runtime.program.sources.push(Arc::new(source));
+            let source = session.engine.runtime_mut().program.sources.push(Arc::new(source));
             session.load_unit(None, source, Atom::USER)
         })
     }
@@ -167,14 +167,14 @@ impl Session {
             trees: Vec::new(),
             initialization: Vec::new(),
         });
-        let double_quotes = self.engine.runtime.syntax.double_quotes;
+        let double_quotes = self.engine.runtime().syntax.double_quotes;
         self.find_hooks();
         let mut result =
             self.read_source(source).and_then(|()| self.end_trees()).and_then(|()| self.end_clauses(source));
         self.end_conditions();
         self.end_module();
         if file.is_some() {
-            self.engine.runtime.syntax.double_quotes = double_quotes;
+            self.engine.runtime_mut().syntax.double_quotes = double_quotes;
         }
         if result.is_ok() && self.loader.units.len() == 1 {
             self.warn_of_left_recursion();
@@ -191,7 +191,7 @@ impl Session {
     fn read_source(&mut self, id: SourceId) -> Result<(), Error> {
         self.unit().reading.push(id);
         self.loader.report.unchecked.push(id);
-        let source = Arc::clone(&self.engine.runtime.program.sources[id]);
+        let source = Arc::clone(&self.engine.runtime().program.sources[id]);
         let result = match nltk::Dialect::of_file(&source.name) {
             Some(dialect) => self.read_nltk(&source, id, dialect),
             None => self.read_prolog(&source, id),
@@ -202,9 +202,9 @@ impl Session {
 
     fn read_prolog(&mut self, source: &Arc<Source>, id: SourceId) -> Result<(), Error> {
         let mut reader = Reader::new(source.text(), id);
-        let hashed = self.engine.runtime.terms.hashed_count();
+        let hashed = self.engine.runtime().terms.hashed_count();
         for count in 1.. {
-            let runtime = &mut self.engine.runtime;
+            let runtime = self.engine.runtime_mut();
             if count == SAMPLE_OF_CLAUSES {
                 let added = runtime.terms.hashed_count().saturating_sub(hashed);
                 runtime.terms.expect_hashed(
@@ -226,7 +226,7 @@ impl Session {
     }
 
     fn check_limits(&self, file: &str) -> Result<(), Error> {
-        let (limits, runtime) = (&self.engine.limits, &self.engine.runtime);
+        let (limits, runtime) = (&self.engine.limits, self.engine.runtime());
         let bytes = runtime.terms.stored_bytes() + runtime.program.bytes();
         let reason = if limits.interrupt.load(Ordering::Relaxed) {
             StopReason::Interrupted

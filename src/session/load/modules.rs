@@ -54,9 +54,9 @@ impl Session {
             return refused("a file holds only one");
         }
         let mut module =
-            Module { outer_operators: Some(self.engine.runtime.syntax.ops.clone()), ..Module::default() };
+            Module { outer_operators: Some(self.engine.runtime().syntax.ops.clone()), ..Module::default() };
         for export in self.members(exports) {
-            let terms = &self.engine.runtime.terms;
+            let terms = &self.engine.runtime().terms;
             match terms.shape(export) {
                 Shape::Compound(op, &[priority, kind, names]) if terms.name(op) == "op" => {
                     let operators = self.members(names).into_iter().map(|name| [priority, kind, name]);
@@ -80,11 +80,11 @@ impl Session {
         let Some(name) = self.unit().file.and_then(|file| self.loader.files[file].module) else { return };
         let Some(module) = self.loader.modules.get_mut(&name) else { return };
         if let Some(operators) = module.outer_operators.take() {
-            self.engine.runtime.syntax.ops = operators;
+            self.engine.runtime_mut().syntax.ops = operators;
         }
         for functor in module.exports.clone() {
-            if self.engine.runtime.program.find(name, functor).is_none() {
-                let pred = self.engine.runtime.program.local(name, functor);
+            if self.engine.runtime().program.find(name, functor).is_none() {
+                let pred = self.engine.runtime_mut().program.local(name, functor);
                 self.report(Diagnostic::warning(format!(
                     "{} is exported but not defined",
                     self.indicator(pred)
@@ -97,7 +97,7 @@ impl Session {
         let into = self.current_module();
         let mut wanted = self.loader.modules[&from].exports.clone();
         if let Some(list) = imports.list {
-            let terms = &self.engine.runtime.terms;
+            let terms = &self.engine.runtime().terms;
             let exceptions = terms.find_atom("except").and_then(|except| terms.unpack::<1>(list, except));
             let named = self.named_imports(from, exceptions.map_or(list, |[list]| list))?;
             match exceptions {
@@ -124,7 +124,7 @@ impl Session {
     fn named_imports(&mut self, from: Atom, list: Term) -> Result<Vec<(Functor, bool)>, Error> {
         let mut named = Vec::new();
         for item in self.members(list) {
-            let terms = &self.engine.runtime.terms;
+            let terms = &self.engine.runtime().terms;
             match terms.shape(item) {
                 Shape::Compound(op, [_, _, _]) if terms.name(op) == "op" => {}
                 Shape::Compound(word, &[indicator, alias]) if terms.name(word) == "as" => {
@@ -144,7 +144,7 @@ impl Session {
             return Err(Diagnostic::error(format!("{} is not a name", self.quote(alias))).into());
         };
         let (into, slots) = (self.current_module(), functor.arity() as u32);
-        let runtime = &mut self.engine.runtime;
+        let runtime = self.engine.runtime_mut();
         let pred = runtime.program.local(into, Functor::new(alias, functor.arity()));
         if runtime.program[pred].clause_count() > 0 {
             return Ok(());
@@ -158,7 +158,7 @@ impl Session {
 
     /// What a module defines or has imported already comes first.
     fn import_predicate(&mut self, from: Atom, into: Atom, functor: Functor) {
-        let program = &mut self.engine.runtime.program;
+        let program = &mut self.engine.runtime_mut().program;
         let (theirs, ours) = (program.local(from, functor), program.local(into, functor));
         if ours == theirs {
         } else if !program[ours].defined {
@@ -171,7 +171,7 @@ impl Session {
 
     fn import_operators(&mut self, from: Atom) -> Result<(), Error> {
         for args in self.loader.modules[&from].operators.clone() {
-            let terms = &mut self.engine.runtime.terms;
+            let terms = &mut self.engine.runtime_mut().terms;
             let op = terms.atom("op");
             let goal = Frozen { term: terms.compound(op, &args), slots: 0 };
             self.run_directive(goal, None)?;

@@ -14,7 +14,7 @@ impl Session {
         dialect: nltk::Dialect,
     ) -> Result<(), Error> {
         let module = self.current_module();
-        let runtime = &mut self.engine.runtime;
+        let runtime = self.engine.runtime_mut();
         let grammar = nltk::read(source.text(), id, dialect, &mut runtime.terms);
         let hooks = ["term_expansion", "goal_expansion"].map(|name| runtime.terms.atom(name));
         let protected = runtime.protected_functors().clone();
@@ -34,7 +34,7 @@ impl Session {
         }
         let warns_of_gaps = std::mem::replace(&mut self.unit().warns_of_gaps, false);
         for count in 1.. {
-            let Some((rule, span)) = translation.next(&mut self.engine.runtime.terms) else { break };
+            let Some((rule, span)) = translation.next(&mut self.engine.runtime_mut().terms) else { break };
             let loaded = self.load_expanded(rule, Term::NIL, span);
             self.forgive(loaded)?;
             if count % CLAUSES_PER_CHECK == 0 {
@@ -47,7 +47,7 @@ impl Session {
 
     /// Keeps a directive for [`Session::end_trees`] if it declares an elementary tree, and tells if it did.
     pub(super) fn declare_tree(&mut self, goal: Term, span: Span) -> bool {
-        let (module, runtime) = (self.current_module(), &self.engine.runtime);
+        let (module, runtime) = (self.current_module(), self.engine.runtime());
         let is_defined =
             || runtime.terms.functor(goal).and_then(|name| runtime.program.find(module, name)).is_some();
         let declaration = tag::Declaration::of(&runtime.terms, goal, span).filter(|_| !is_defined());
@@ -58,7 +58,7 @@ impl Session {
     /// What can adjoin where is known only when all the trees of a text are.
     pub(super) fn end_trees(&mut self) -> Result<(), Error> {
         let declarations = std::mem::take(&mut self.unit().trees);
-        let runtime = &mut self.engine.runtime;
+        let runtime = self.engine.runtime_mut();
         match tag::encode(&declarations, &mut runtime.terms, &mut runtime.program.notation) {
             Ok(statements) => {
                 self.unit().warns_of_gaps = false;

@@ -73,7 +73,7 @@ impl Session {
     /// Warns of the rules just read whose left recursion cannot be tabled as it stands.
     pub(super) fn warn_of_left_recursion(&mut self) {
         let sources = std::mem::take(&mut self.loader.report.unchecked);
-        let runtime = &mut self.engine.runtime;
+        let runtime = self.engine.runtime_mut();
         for warning in Plan::default().warnings(&mut runtime.terms, &mut runtime.program) {
             if let Some(span) = warning.span.filter(|span| sources.contains(&span.source)) {
                 self.report(Diagnostic::warning(warning.to_string()).at(self.locate(span)));

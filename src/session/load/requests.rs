@@ -14,7 +14,7 @@ enum Request {
 
 impl Session {
     fn request(&self, goal: Term) -> Option<Request> {
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let name = terms.name(terms.functor(goal)?.name());
         let load =
             |files, repeat, imports| Request::Load { files, repeat, imports, reexport: name == "reexport" };
@@ -38,7 +38,7 @@ impl Session {
 
     /// Whether a goal is one of these, and the program has not redefined it.
     pub(crate) fn is_request(&self, goal: Term) -> bool {
-        let runtime = &self.engine.runtime;
+        let runtime = self.engine.runtime();
         let pred = runtime
             .terms
             .functor(goal)
@@ -62,7 +62,7 @@ impl Session {
 
     /// A request fails only for want of a file that can be loaded.
     fn ball_for(&mut self, goal: Term, diagnostic: &Diagnostic) -> Term {
-        let terms = &mut self.engine.runtime.terms;
+        let terms = &mut self.engine.runtime_mut().terms;
         let [existence, kind, context] =
             ["existence_error", "source_sink", "context"].map(|name| terms.atom(name));
         let file = terms.args(goal).first().copied().filter(|file| !file.is_open()).unwrap_or(Term::NIL);
@@ -118,7 +118,7 @@ impl Session {
     /// A frozen term with the count of its slots.
     pub(super) fn with_slots(&self, term: Term) -> Frozen {
         let mut slots = 0;
-        self.engine.runtime.terms.each_slot(term, |slot| slots = slots.max(slot + 1));
+        self.engine.runtime().terms.each_slot(term, |slot| slots = slots.max(slot + 1));
         Frozen { term, slots }
     }
 }

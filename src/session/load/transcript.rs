@@ -36,7 +36,7 @@ impl Session {
     /// The error for a failed directive, if a transcript could not be written with the right operators.
     pub(super) fn untranscribable(&self, goal: Term) -> Option<Diagnostic> {
         self.loader.transcript.as_ref()?;
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let is_op = |goal| terms.functor(goal).is_some_and(|functor| terms.name(functor.name()) == "op");
         self.members(goal).into_iter().any(is_op).then(|| {
             Diagnostic::error("this directive failed, so it is not known which operators it declares")
@@ -49,7 +49,7 @@ impl Session {
         if self.loader.transcript.is_none() {
             return true;
         }
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let directive = self.directive_goal(statement.term);
         let directive =
             directive.map(|goal| terms.functor(goal).map_or("", |functor| terms.name(functor.name())));

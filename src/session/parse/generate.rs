@@ -4,10 +4,10 @@ use std::time::Instant;
 
 use super::Parser;
 use crate::automaton::Settings;
-use crate::engine::Query;
 use crate::forest::{Legend, Sentence};
 use crate::hash::Set;
 use crate::runtime::StopReason;
+use crate::search::Query;
 use crate::session::Error;
 use crate::term::{Atom, Term};
 
@@ -33,7 +33,7 @@ impl<'a> Parser<'a> {
     /// Whether some sentence may have more than `length` words: one that `? ... ? *` matches.
     fn has_longer(&mut self, length: usize) -> Result<bool, Error> {
         self.prepare(Settings { record: true, erase_trees: true, holes: true, ..Settings::default() });
-        let [unknown_word, unknown_words] = Sentence::holes(&mut self.session.engine.runtime.terms);
+        let [unknown_word, unknown_words] = Sentence::holes(&mut self.session.engine.runtime_mut().terms);
         let words = [vec![unknown_word; length + 1], vec![unknown_words]].concat();
         let list = self.sentence(words).list();
         let goal = self.question(list, Term::NIL)?.goal();
@@ -72,7 +72,7 @@ impl Sentences<'_, '_> {
         let parser = &mut *self.parser;
         let blank = parser.sentence(Vec::new());
         while let Some(solution) = parser.session.advance(query, None)? {
-            let runtime = &mut parser.session.engine.runtime;
+            let runtime = parser.session.engine.runtime_mut();
             let legend = Legend { runtime, sentence: Some(&blank) };
             let words: Vec<String> =
                 solution.values[*first..][..length].iter().map(|&word| legend.word(word)).collect();
@@ -88,7 +88,7 @@ impl Sentences<'_, '_> {
         let parser = &mut *self.parser;
         // A recorded run leaves out tree arguments, whose values may be endless for one sentence.
         parser.prepare(Settings { record: true, erase_trees: true, ..parser.usual });
-        let list = parser.session.engine.runtime.terms.list(&vec![Term::slot(0); length], Term::NIL);
+        let list = parser.session.engine.runtime_mut().terms.list(&vec![Term::slot(0); length], Term::NIL);
         let question = parser.question(list, Term::NIL)?;
         let engine = &mut parser.session.engine;
         let first = question.read.slots as usize - length;

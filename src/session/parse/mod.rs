@@ -13,8 +13,9 @@ pub use suite::{Expectation, read_suite};
 use super::query::Question;
 use super::{Answers, Error, Session};
 use crate::automaton::Settings;
-use crate::engine::{NodeId, Solution};
+use crate::chart::NodeId;
 use crate::forest::{Count, Forest, Sentence};
+use crate::search::Solution;
 use crate::term::{Atom, Term};
 use lexicon::Lexicon;
 pub(super) use start::Start;
@@ -61,8 +62,8 @@ impl Session {
     pub fn parser(&mut self, options: &ParseOptions) -> Result<Parser<'_>, Error> {
         self.prepare();
         let start = Start::find(self, options.start.as_deref())?;
-        let (lexicon, usual) = (Lexicon::of(&self.engine.runtime), self.engine.settings());
-        let atom_bytes = self.engine.runtime.terms.atom_bytes();
+        let (lexicon, usual) = (Lexicon::of(self.engine.runtime()), self.engine.settings());
+        let atom_bytes = self.engine.runtime().terms.atom_bytes();
         Ok(Parser { session: self, atom_bytes, options: options.clone(), start, lexicon, usual })
     }
 }
@@ -72,7 +73,7 @@ impl Parser<'_> {
     pub fn parse(&mut self, sentence: &str) -> Result<Forest<'_>, Error> {
         let (sentence, solutions) = self.derive(sentence, false)?;
         let engine = &self.session.engine;
-        Ok(Forest::new(&engine.runtime, engine.derivations(), solutions, sentence))
+        Ok(Forest::new(engine.runtime(), engine.derivations(), solutions, sentence))
     }
 
     /// How many parses a sentence has. It takes less time and memory than [`Forest::count`] of
@@ -93,7 +94,14 @@ impl Parser<'_> {
     }
 
     fn recording(&self, only_counts: bool) -> Settings {
-        Settings { record: true, only_counts, erase_trees: true, holes: self.options.holes, ..self.usual }
+        Settings {
+            record: true,
+            is_exhausted: true,
+            only_counts,
+            erase_trees: true,
+            holes: self.options.holes,
+            ..self.usual
+        }
     }
 
     /// The values that the sentence gives the arguments of the start symbol, as `phrase/2` finds them.
@@ -126,7 +134,7 @@ impl Parser<'_> {
 
     fn sentence(&mut self, words: Vec<Term>) -> Sentence {
         let has_codes = self.options.chars && self.lexicon.has_codes();
-        Sentence::new(&mut self.session.engine.runtime.terms, words, has_codes)
+        Sentence::new(&mut self.session.engine.runtime_mut().terms, words, has_codes)
     }
 }
 
@@ -134,13 +142,13 @@ impl Parser<'_> {
 impl Parser<'_> {
     /// Whether the new words of many sentences have piled up.
     pub(crate) fn is_cluttered(&self) -> bool {
-        self.session.engine.runtime.terms.atom_bytes() > self.atom_bytes + (16 << 20)
+        self.session.engine.runtime().terms.atom_bytes() > self.atom_bytes + (16 << 20)
     }
 
     /// Chooses how to read a sentence that came with no options: by characters if the grammar
     /// is for text, and otherwise with holes if it has a `?` or `*` that the grammar lacks.
     pub(crate) fn guess_options(&mut self, text: &str) -> &ParseOptions {
-        let terms = &self.session.engine.runtime.terms;
+        let terms = &self.session.engine.runtime().terms;
         let holes: Vec<&str> = text.split_whitespace().filter(|word| matches!(*word, "?" | "*")).collect();
         let is_terminal =
             |word: &&str| terms.find_atom(word).is_some_and(|atom| self.is_mentioned(atom.into(), word));

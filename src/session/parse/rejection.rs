@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::{ParseOptions, Parser};
 use crate::automaton::Settings;
-use crate::engine::Label;
+use crate::chart::Label;
 use crate::forest::{Legend, Sentence};
 use crate::index::Id;
 use crate::runtime::StopReason;
@@ -112,7 +112,7 @@ impl Parser<'_> {
         self.aside(|session| session.solve(&question, drop))?;
         let engine = &self.session.engine;
         let ends = engine.derivations().labels().iter().filter_map(|&label| match label {
-            Label::Goal(goal) => sentence.span(&engine.runtime.terms, goal).filter(|span| !span.is_empty()),
+            Label::Goal(goal) => sentence.span(&engine.runtime().terms, goal).filter(|span| !span.is_empty()),
             Label::Word { input, .. } => sentence.span_of_word(input),
             _ => None,
         });
@@ -167,7 +167,8 @@ impl Parser<'_> {
 
     /// Parses the words and a variable after them, and sees what the variable became.
     fn probe(&mut self, prefix: &[Term]) -> Result<Sequel, Error> {
-        let input = self.session.engine.runtime.terms.list(&[prefix, &[Term::slot(0)]].concat(), Term::NIL);
+        let input =
+            self.session.engine.runtime_mut().terms.list(&[prefix, &[Term::slot(0)]].concat(), Term::NIL);
         let question = self.question(input, Term::slot(0))?;
         let mut rests = Vec::new();
         self.aside(|session| {
@@ -177,7 +178,7 @@ impl Parser<'_> {
         let blank = self.sentence(Vec::new());
         let engine = &self.session.engine;
         let (terms, legend) =
-            (&engine.runtime.terms, Legend { runtime: &engine.runtime, sentence: Some(&blank) });
+            (&engine.runtime().terms, Legend { runtime: engine.runtime(), sentence: Some(&blank) });
         let is_last_cell = |list| terms.cons(list).is_some_and(|(_, rest)| rest == Term::NIL);
         let (mut read, mut completed) = (Vec::new(), Vec::new());
         for &label in engine.derivations().labels().iter() {
@@ -229,7 +230,7 @@ impl Session {
     /// For a goal `phrase(Nonterminal, Words)` that has failed, a note on how far it got.
     pub(crate) fn explain_phrase(&mut self, goal: &str) -> Option<Diagnostic> {
         let goal = self.read_question(goal).ok()?.read.term;
-        let terms = &self.engine.runtime.terms;
+        let terms = &self.engine.runtime().terms;
         let [start, list] = terms.unpack(goal, Atom::PHRASE)?;
         let spelling = |word| match terms.shape(word) {
             Shape::Atom(name) => {

@@ -23,7 +23,7 @@ impl Start {
             return Ok(Start::new(head(session, session.start_symbol().ok_or_else(none)?, letter)));
         };
         // In NLTK's grammars a category may be spelt like a variable, or like nothing that Prolog reads.
-        let runtime = &session.engine.runtime;
+        let runtime = session.engine.runtime();
         if let Some(pred) = runtime.terms.find_atom(text).and_then(|name| named(runtime, name, None)) {
             return Ok(Start::new(head(session, pred, letter)));
         }
@@ -33,7 +33,7 @@ impl Start {
                 || Diagnostic::error(format!("there is no nonterminal {text}")).help("`_` stands for any");
             return if text.trim().starts_with('_') { Start::any(session) } else { Err(unknown().into()) };
         }
-        let terms = &session.engine.runtime.terms;
+        let terms = &session.engine.runtime().terms;
         let (name, arity) = match terms.unpack(term, Atom::DOUBLE_SLASH) {
             Some([name, arity]) => (name, arity.as_small().and_then(|arity| usize::try_from(arity).ok())),
             None => (term, None),
@@ -41,7 +41,7 @@ impl Start {
         let Some(name) = name.as_atom().filter(|&name| name != Atom::NIL) else {
             return Ok(Start::new(text.into()));
         };
-        match named(&session.engine.runtime, name, arity) {
+        match named(session.engine.runtime(), name, arity) {
             Some(pred) => Ok(Start::new(head(session, pred, letter))),
             None => {
                 let mut error = Diagnostic::error(format!("there is no nonterminal {}", text.trim()));
@@ -58,7 +58,7 @@ impl Start {
     /// The choice among all the nonterminals. Its answers bind `Category` to the one taken, but a
     /// forest does without, since that would have it compute tree arguments.
     fn any(session: &Session) -> Result<Start, Error> {
-        let all = nonterminals(&session.engine.runtime);
+        let all = nonterminals(session.engine.runtime());
         if all.is_empty() {
             return Err(Diagnostic::error("there is no nonterminal").into());
         }
@@ -74,7 +74,7 @@ impl Start {
     pub fn question(&self, session: &mut Session, before: Term, after: Term) -> Result<Question, Error> {
         let revealing = self.revealing.as_ref().filter(|_| !session.engine.settings().record);
         let question = session.read_question(revealing.unwrap_or(&self.body))?;
-        let runtime = &mut session.engine.runtime;
+        let runtime = session.engine.runtime_mut();
         let mut body = question.goal();
         let mut next_slot = body.slots;
         let [before, after] = [before, after].map(|list| {
@@ -117,7 +117,7 @@ fn letter(place: usize) -> String {
 
 /// A nonterminal with a variable for each argument.
 fn head(session: &Session, pred: PredId, variable: fn(usize) -> String) -> String {
-    let (predicate, writer) = (&session.engine.runtime.program[pred], session.writer());
+    let (predicate, writer) = (&session.engine.runtime().program[pred], session.writer());
     let name = writer.text(predicate.functor.name().into());
     let arguments: Vec<String> = (0..predicate.functor.arity() - 2).map(variable).collect();
     let head =

@@ -11,7 +11,7 @@ use crate::term::Term;
 impl Parser<'_> {
     /// A sentence, and the bytes of the text that each of its words came from.
     pub(super) fn read(&mut self, text: &str) -> (Sentence, Vec<Range<usize>>) {
-        let [unknown_word, unknown_words] = Sentence::holes(&mut self.session.engine.runtime.terms);
+        let [unknown_word, unknown_words] = Sentence::holes(&mut self.session.engine.runtime_mut().terms);
         let (mut words, mut places) = (Vec::new(), Vec::new());
         for place in split(text, self.options.chars) {
             words.push(match &text[place.clone()] {
@@ -28,7 +28,7 @@ impl Parser<'_> {
 
     /// The number, atom or string that is spelt so, whichever the grammar is likeliest to mean.
     fn word(&mut self, text: &str) -> Term {
-        let (terms, lexicon) = (&mut self.session.engine.runtime.terms, &self.lexicon);
+        let (terms, lexicon) = (&mut self.session.engine.runtime_mut().terms, &self.lexicon);
         if let Some(letter) = text.chars().next().filter(|_| self.options.chars && lexicon.has_codes()) {
             return Term::count(letter as usize);
         }

@@ -62,7 +62,6 @@ impl Occurs {
 
 impl Terms {
     /// Sets how many cells the occurs check reads before it turns to its marks. That changes only its cost.
-    #[allow(dead_code)]
     pub fn set_quick_scan(&mut self, cells: usize) {
         self.occurs.quick_scan = cells;
     }

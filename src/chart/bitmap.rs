@@ -1,0 +1,90 @@
+//! A set of short tuples as a box of bits, for values that lie close together.
+//! The million pairs of a closure then take 125 KB, and stay in the cache.
+
+use crate::term::Term;
+
+/// A bitmap may take this many bits for each tuple that it holds when it is laid.
+const BITS_PER_TUPLE: u64 = 1 << 10;
+const MOST_AXES: usize = 3;
+
+#[derive(Default)]
+pub struct Bitmap {
+    axes: [Axis; MOST_AXES],
+    bits: Vec<u64>,
+}
+
+/// A range of [`Term::code`]s, and how far apart their bits are.
+#[derive(Clone, Copy, Default)]
+struct Axis {
+    first: u32,
+    length: u32,
+    stride: usize,
+}
+
+impl Axis {
+    #[inline(always)]
+    fn offset(self, value: Term) -> Option<usize> {
+        let place = value.code()?.wrapping_sub(self.first);
+        (place < self.length).then_some(place as usize * self.stride)
+    }
+}
+
+impl Bitmap {
+    /// An empty bitmap with room for `sample`, and for those of `tuples` that have its kinds of values.
+    /// There is none if they lie too far apart.
+    pub fn around<'a>(
+        sample: &[Term],
+        tuples: impl ExactSizeIterator<Item = &'a [Term]> + Clone,
+    ) -> Option<Bitmap> {
+        let (mut bitmap, mut size) = (Bitmap::default(), 1);
+        bitmap.axes.get(sample.len().checked_sub(1)?)?;
+        for (column, value) in sample.iter().enumerate().rev() {
+            let (code, tag) = (value.code()?, value.tag());
+            let codes = tuples
+                .clone()
+                .filter(|tuple| tuple[column].tag() == tag)
+                .filter_map(|tuple| tuple[column].code());
+            let (least, most) =
+                codes.fold((code, code), |(least, most), code| (least.min(code), most.max(code)));
+            let slack = (most - least) / 4;
+            bitmap.axes[column] = Axis {
+                first: least.wrapping_sub(slack),
+                length: most - least + 1 + 2 * slack,
+                stride: size as usize,
+            };
+            size = u64::from(bitmap.axes[column].length)
+                .checked_mul(size)
+                .filter(|&size| size <= BITS_PER_TUPLE * tuples.len() as u64)?;
+        }
+        bitmap.bits = vec![0; size.div_ceil(64) as usize];
+        Some(bitmap)
+    }
+
+    /// Which bit stands for a tuple, if any does.
+    #[inline(always)]
+    pub fn place(&self, tuple: &[Term]) -> Option<usize> {
+        let offset = |(axis, &value): (&Axis, &Term)| axis.offset(value);
+        self.axes.iter().zip(tuple).map(offset).sum::<Option<usize>>().filter(|_| !self.bits.is_empty())
+    }
+
+    /// Returns whether the bit was clear.
+    #[inline(always)]
+    pub fn set(&mut self, place: usize) -> bool {
+        let (word, mask) = (&mut self.bits[place / 64], 1 << (place % 64));
+        std::mem::replace(word, *word | mask) & mask == 0
+    }
+
+    /// A test of whether the bitmap has `tuple` with some other value in one column.
+    #[inline(always)]
+    pub fn line<'a>(&'a self, tuple: &[Term], column: usize) -> Option<impl Fn(Term) -> bool + use<'a>> {
+        let offset = |(at, (axis, &value)): (usize, (&Axis, &Term))| {
+            if at == column { Some(0) } else { axis.offset(value) }
+        };
+        let start: usize = self.axes.iter().zip(tuple).enumerate().map(offset).sum::<Option<_>>()?;
+        let (axis, bits) = (*self.axes.get(column)?, &self.bits[..]);
+        Some(move |value| {
+            axis.offset(value)
+                .is_some_and(|offset| bits[(start + offset) / 64] >> ((start + offset) % 64) & 1 == 1)
+        })
+    }
+}

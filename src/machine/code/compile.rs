@@ -1,0 +1,472 @@
+//! From the steps of a rule to instructions.
+
+use std::collections::VecDeque;
+
+use super::{Args, Callee, Code, Comparison, FLAT_ARITY, Instr, Operand, Operation, Pc, Reg, Test};
+use crate::automaton::{Alternative, Primitive, Rule, Step};
+use crate::builtins;
+use crate::index::Id;
+use crate::program::{PredId, Program, Purity};
+use crate::runtime::Runtime;
+use crate::term::{Atom, Functor, Tag, Term, Terms};
+
+/// An expression deeper than this is built as a term, and evaluated as one.
+const MAX_EXPRESSION_DEPTH: usize = 32;
+
+impl Code {
+    /// With `copies_ground`, no term that the rule builds shares anything with the store.
+    pub fn compile(&mut self, runtime: &Runtime, rule: &Rule, copies_ground: bool) -> Pc {
+        let Runtime { terms, program, tuning, .. } = runtime;
+        let start = self.instructions.next_id();
+        self.origins.push((start, rule.clause));
+        let mut compiler = Compiler {
+            code: self,
+            terms,
+            program,
+            copies_ground,
+            makes_flat_calls: tuning.flat_calls,
+            variables: vec![Variable::default(); rule.slots as usize],
+            placed: Vec::new(),
+            clock: 0,
+            landing: start,
+            size: rule.params.len(),
+        };
+        compiler.rule(rule);
+        let frame_size = compiler.size;
+        self.margin = self.margin.max(frame_size);
+        for pc in (start.index()..self.instructions.len()).map(Pc::new) {
+            if let Instr::Call { size, .. }
+            | Instr::Execute { size, .. }
+            | Instr::Try { size, .. }
+            | Instr::Primitive { size, .. } = &mut self.instructions[pc]
+            {
+                *size = frame_size as u32;
+            }
+        }
+        start
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Variable {
+    /// Where its value is, once it has one.
+    place: Option<Operand>,
+
+    /// The number of the last term that has it, as [`Step::each_term`] meets them.
+    last_use: usize,
+}
+
+struct Compiler<'a> {
+    code: &'a mut Code,
+    terms: &'a Terms,
+    program: &'a Program,
+    copies_ground: bool,
+    makes_flat_calls: bool,
+    variables: Vec<Variable>,
+    /// The variables that have been given a place, in order, so that a branch can be undone.
+    placed: Vec<u32>,
+    /// How many terms have been compiled.
+    clock: usize,
+    /// The last place that a jump may go to.
+    landing: Pc,
+    size: usize,
+}
+
+impl Compiler<'_> {
+    fn rule(&mut self, rule: &Rule) {
+        let mut clock = 0;
+        let mut count = |term: Term| {
+            clock += 1;
+            self.terms.each_slot(term, |slot| self.variables[slot as usize].last_use = clock);
+        };
+        rule.params.iter().copied().for_each(&mut count);
+        Step::each_term(&rule.steps, &mut count);
+
+        // Atomic parameters fail soonest. Plain variables cost nothing, and the structures can then use them.
+        let rank = |param: Term| if param.is_compound() { 2 } else { u8::from(param.as_slot().is_some()) };
+        for turn in 0..3 {
+            for (index, &param) in rule.params.iter().enumerate().filter(|&(_, &param)| rank(param) == turn) {
+                self.get(Reg::new(index), param);
+            }
+        }
+        self.clock = rule.params.len();
+        let barrier = Step::cuts(&rule.steps).then(|| self.mark(true));
+        self.steps(&rule.steps, true, barrier);
+    }
+
+    /// With `is_last`, the rule ends with these steps. Returns whether control can come out of them.
+    fn steps(&mut self, steps: &[Step], is_last: bool, barrier: Option<Reg>) -> bool {
+        for (index, step) in steps.iter().enumerate() {
+            let ends_rule = is_last && index + 1 == steps.len();
+            let mut after = self.clock;
+            Step::each_term(std::slice::from_ref(step), &mut |_| after += 1);
+            let goes_on = self.step(step, ends_rule, barrier, after);
+            self.clock = after;
+            if !goes_on {
+                Step::each_term(&steps[index + 1..], &mut |_| self.clock += 1);
+                return false;
+            }
+        }
+        if is_last {
+            self.emit(Instr::Proceed);
+        }
+        !is_last
+    }
+
+    fn step(&mut self, step: &Step, is_last: bool, barrier: Option<Reg>, end: usize) -> bool {
+        match step {
+            Step::Unify(left, right) => self.unify(*left, *right),
+            Step::Call(procedure, args) => return self.call(Callee::Procedure(*procedure), args, is_last),
+            Step::Negate(procedure, args) => return self.call(Callee::Negation(*procedure), args, is_last),
+            &Step::Scope { procedure, kind, observed, ref args } => {
+                let observed = u16::try_from(observed).unwrap_or(u16::MAX);
+                return self.call(Callee::Scope(procedure, kind, observed), args, is_last);
+            }
+            Step::Computed(args) => return self.call(Callee::Computed, args, is_last),
+            Step::Meta(args) => return self.call(Callee::Closure, args, is_last),
+            Step::Primitive(Primitive::Clause, args) => return self.call(Callee::Clauses, args, is_last),
+            Step::Primitive(primitive, args) => self.primitive(*primitive, args),
+            Step::Builtin(pred, args) => self.builtin(*pred, args),
+            Step::Cut => barrier.into_iter().for_each(|barrier| _ = self.emit(Instr::Cut(barrier))),
+            Step::Fail => {
+                self.emit(Instr::Fail);
+                return false;
+            }
+            Step::Choice(alternatives) => {
+                // A variable that first gets its value in a branch must end up in one place.
+                let mut results = Vec::new();
+                Step::each_term(std::slice::from_ref(step), &mut |term| {
+                    self.terms.each_slot(term, |slot| results.push(slot))
+                });
+                results.retain(|&slot| {
+                    !is_last && self.place(slot).is_none() && self.variables[slot as usize].last_use > end
+                });
+                results.sort_unstable();
+                results.dedup();
+                let results: Vec<(u32, Reg)> =
+                    results.into_iter().map(|slot| (slot, self.register())).collect();
+                self.choice(alternatives, &results, is_last, barrier);
+                return !is_last;
+            }
+        }
+        true
+    }
+
+    fn choice(
+        &mut self,
+        alternatives: &[Alternative],
+        results: &[(u32, Reg)],
+        is_last: bool,
+        barrier: Option<Reg>,
+    ) {
+        let (before, mut exits) = (self.placed.len(), Vec::new());
+        for (index, alternative) in alternatives.iter().enumerate() {
+            let failures = self.condition(alternative, index + 1 < alternatives.len());
+            if self.steps(&alternative.steps, is_last, barrier) {
+                for &(slot, target) in results {
+                    self.emit(
+                        self.place(slot).map_or(Instr::NewVar(target), |value| Instr::Set { target, value }),
+                    );
+                }
+                exits.push(self.emit(Instr::Jump(Pc::FAIL)));
+            }
+            for slot in self.placed.split_off(before) {
+                self.variables[slot as usize].place = None;
+            }
+            self.land(&failures);
+        }
+        self.land(&exits);
+        results.iter().for_each(|&(slot, register)| self.settle(slot, Operand::Reg(register)));
+    }
+
+    /// Begins a branch. Returns the instructions that lead to the next branch, if `has_next`.
+    fn condition(&mut self, alternative: &Alternative, has_next: bool) -> Vec<Pc> {
+        let alternative_point = Instr::Try { otherwise: Pc::FAIL, size: 0 };
+        let Some(condition) = &alternative.condition else {
+            return has_next.then(|| self.emit(alternative_point)).into_iter().collect();
+        };
+        // Tests bind nothing, so they can jump instead of backtracking.
+        if condition.iter().all(|step| self.is_test(step)) {
+            let start = self.code.instructions.len();
+            self.steps(condition, false, None);
+            return (start..self.code.instructions.len()).map(Pc::new).filter(|_| has_next).collect();
+        }
+        let before = self.mark(false);
+        let failure = has_next.then(|| self.emit(alternative_point));
+        let local = Step::cuts(condition).then(|| self.mark(false));
+        self.steps(condition, false, local);
+        if !alternative.soft {
+            self.emit(Instr::Cut(before));
+        } else if has_next {
+            self.emit(Instr::SoftCut(before));
+        }
+        failure.into_iter().collect()
+    }
+
+    /// Makes those of the instructions that can jump, jump to here.
+    fn land(&mut self, jumps: &[Pc]) {
+        self.landing = self.code.instructions.next_id();
+        for &pc in jumps {
+            if let Instr::Jump(target)
+            | Instr::Try { otherwise: target, .. }
+            | Instr::Compare { otherwise: target, .. }
+            | Instr::Test { otherwise: target, .. } = &mut self.code.instructions[pc]
+            {
+                *target = self.landing;
+            }
+        }
+    }
+
+    fn is_test(&self, step: &Step) -> bool {
+        let Step::Builtin(pred, _) = step else { return false };
+        let functor = self.program[*pred].functor;
+        Comparison::of(functor).is_some() || Test::of(self.terms, functor).is_some()
+    }
+
+    fn call(&mut self, callee: Callee, args: &[Term], is_last: bool) -> bool {
+        let mut operands = self.operands(args);
+        self.code.margin = self.code.margin.max(args.len());
+        if !is_last {
+            let args = self.store(&operands);
+            let is_repeated = |operand: &Operand| matches!(*operand, Operand::Fresh(new) if operands.contains(&Operand::Reg(new)));
+            let is_flat =
+                self.makes_flat_calls && operands.len() <= FLAT_ARITY && !operands.iter().any(is_repeated);
+            self.emit(Instr::Call { callee, args, size: 0, is_flat });
+            return true;
+        }
+        // The arguments are written over the frame from left to right, so none of them may read
+        // a register that an earlier one has changed.
+        self.size = self.size.max(args.len());
+        for index in 0..operands.len() {
+            if let Operand::Fresh(register) = operands[index] {
+                self.emit(Instr::NewVar(register));
+                operands[index] = Operand::Reg(register);
+            }
+            if let value @ Operand::Reg(register) = operands[index]
+                && register.index() < index
+                && operands[register.index()] != value
+            {
+                let target = self.register();
+                self.emit(Instr::Set { target, value });
+                operands[index] = Operand::Reg(target);
+            }
+        }
+        let args = self.store(&operands);
+        let source = |place: usize| match operands.get(place) {
+            Some(Operand::Reg(register)) => u8::try_from(register.index()).ok(),
+            Some(_) => None,
+            None => Some(place as u8),
+        };
+        let short = (0..operands.len().max(4))
+            .map(source)
+            .collect::<Option<Vec<u8>>>()
+            .and_then(|sources| sources.try_into().ok());
+        self.emit(Instr::Execute { callee, args, size: 0, short });
+        false
+    }
+
+    fn primitive(&mut self, primitive: Primitive, args: &[Term]) {
+        let (result, inputs) = args.split_at(usize::from(primitive.has_result()).min(args.len()));
+        let mut operands = self.operands(inputs);
+        let result = result.first().map(|&result| (self.register(), result));
+        operands.splice(0..0, result.map(|(register, _)| Operand::Fresh(register)));
+        let args = self.store(&operands);
+        self.emit(Instr::Primitive { primitive, args, size: 0 });
+        result.into_iter().for_each(|(register, result)| self.get(register, result));
+    }
+
+    fn builtin(&mut self, pred: PredId, args: &[Term]) {
+        let (functor, otherwise) = (self.program[pred].functor, Pc::FAIL);
+        if functor == Functor::new(Atom::IS, 2) {
+            let target = match self.expression(args[1], 0) {
+                Operand::Reg(register) if self.operation(args[1], 0).is_some() => register,
+                left => self.compute(Operation::Value, left, left),
+            };
+            self.get(target, args[0]);
+        } else if let Some(comparison) = Comparison::of(functor) {
+            let (left, right) = (self.expression(args[0], 0), self.expression(args[1], 0));
+            self.emit(Instr::Compare { comparison, left, right, otherwise });
+        } else if let Some(test) = Test::of(self.terms, functor) {
+            let (left, right) = (self.value(args[0]), args.get(1).map(|&right| self.value(right)));
+            self.emit(Instr::Test { test, left, right: right.unwrap_or(left), otherwise });
+        } else if let Some(builtin) = self.program[pred].builtin {
+            let operands = self.operands(args);
+            let (args, has_effect) = (self.store(&operands), builtin.purity == Purity::Effect);
+            self.emit(Instr::Builtin { native: builtins::native(builtin.id), pred, has_effect, args });
+        }
+    }
+
+    fn operation(&self, term: Term, depth: usize) -> Option<Operation> {
+        self.terms
+            .parts(term)
+            .filter(|_| depth < MAX_EXPRESSION_DEPTH)
+            .and_then(|(functor, _)| Operation::of(functor))
+    }
+
+    fn expression(&mut self, term: Term, depth: usize) -> Operand {
+        let Some(operation) = self.operation(term, depth) else { return self.value(term) };
+        let args = self.terms.args(term);
+        let left = self.expression(args[0], depth + 1);
+        let right = args.get(1).map_or(left, |&right| self.expression(right, depth + 1));
+        Operand::Reg(self.compute(operation, left, right))
+    }
+
+    fn compute(&mut self, operation: Operation, left: Operand, right: Operand) -> Reg {
+        let target = self.register();
+        self.emit(match operation {
+            Operation::Add | Operation::Subtract => {
+                Instr::Add { subtracts: matches!(operation, Operation::Subtract), target, left, right }
+            }
+            _ => Instr::Compute { operation, target, left, right },
+        });
+        target
+    }
+
+    fn unify(&mut self, left: Term, right: Term) {
+        // The better the first side is known, the less has to be built.
+        let rank =
+            |term: Term| term.as_slot().map_or(1, |slot| if self.place(slot).is_some() { 0 } else { 2 });
+        let (known, other) = if rank(left) <= rank(right) { (left, right) } else { (right, left) };
+        let source = match self.value(known) {
+            Operand::Reg(register) => register,
+            value => {
+                let target = self.register();
+                self.emit(Instr::Set { target, value });
+                target
+            }
+        };
+        self.get(source, other);
+    }
+
+    /// Unifies the value of a register with a term.
+    fn get(&mut self, source: Reg, term: Term) {
+        let mut pending = VecDeque::from([(source, term)]);
+        while let Some((source, term)) = pending.pop_front() {
+            if let Some(slot) = term.as_slot().filter(|&slot| self.place(slot).is_none()) {
+                self.settle(slot, Operand::Reg(source));
+            } else if let Some((functor, args)) = self.terms.parts(term).filter(|_| term.is_open()) {
+                let mut operand = |&arg: &Term| {
+                    if !self.needs_building(arg) {
+                        return self.leaf(arg);
+                    }
+                    let inner = self.register();
+                    pending.push_back((inner, arg));
+                    Operand::Fresh(inner)
+                };
+                let operands: Vec<Operand> = args.iter().map(&mut operand).collect();
+                let instruction = match operands[..] {
+                    [head, tail] if functor == Functor::CONS => match (head, tail) {
+                        (Operand::Fresh(head), Operand::Fresh(tail)) => {
+                            Instr::SplitList { source, head, tail }
+                        }
+                        (Operand::Reg(head), Operand::Fresh(tail)) => {
+                            Instr::ExtendList { source, head, tail }
+                        }
+                        _ => Instr::GetList { source, head, tail },
+                    },
+                    _ => Instr::GetStruct { source, functor, args: self.store(&operands) },
+                };
+                self.emit_fused(instruction);
+            } else {
+                let right = self.value(term);
+                self.emit(Instr::Unify { left: source, right });
+            }
+        }
+    }
+
+    /// A register or a constant that holds the term.
+    fn value(&mut self, term: Term) -> Operand {
+        let operand = self.operands(&[term])[0];
+        let Operand::Fresh(register) = operand else { return operand };
+        self.emit(Instr::NewVar(register));
+        Operand::Reg(register)
+    }
+
+    /// The operands for the next instruction. Compound terms are built first, inner ones before outer.
+    fn operands(&mut self, terms: &[Term]) -> Vec<Operand> {
+        let (mut outer, mut terms, mut built) = (Vec::new(), terms, Vec::new());
+        loop {
+            if let Some(&term) = terms.get(built.len()) {
+                if term.tag() == Tag::Pattern {
+                    outer.push((terms, std::mem::take(&mut built)));
+                    terms = self.terms.args(term);
+                } else {
+                    built.push(self.needs_building(term).then(|| self.thaw(term)));
+                }
+                continue;
+            }
+            let operand =
+                |(&term, built): (&Term, Option<Reg>)| built.map_or_else(|| self.leaf(term), Operand::Reg);
+            let operands: Vec<Operand> = terms.iter().zip(built).map(operand).collect();
+            let Some(parent) = outer.pop() else { return operands };
+            (terms, built) = parent;
+            let functor = self.terms.functor(terms[built.len()]).expect("a pattern is a compound");
+            let (target, args) = (self.register(), self.store(&operands));
+            self.emit(Instr::Put { target, functor, args });
+            built.push(Some(target));
+        }
+    }
+
+    fn needs_building(&self, term: Term) -> bool {
+        term.tag() == Tag::Pattern || (self.copies_ground && term.tag() == Tag::Ground)
+    }
+
+    fn thaw(&mut self, term: Term) -> Reg {
+        let (target, term) = (self.register(), self.code.constants.push(term));
+        self.emit(Instr::Thaw { target, term });
+        target
+    }
+
+    fn leaf(&mut self, term: Term) -> Operand {
+        let Some(slot) = term.as_slot() else { return Operand::Const(self.code.constants.push(term)) };
+        self.place(slot).unwrap_or_else(|| {
+            let register = self.register();
+            self.settle(slot, Operand::Reg(register));
+            Operand::Fresh(register)
+        })
+    }
+
+    fn place(&self, slot: u32) -> Option<Operand> {
+        self.variables[slot as usize].place
+    }
+
+    fn settle(&mut self, slot: u32, place: Operand) {
+        self.variables[slot as usize].place = Some(place);
+        self.placed.push(slot);
+    }
+
+    fn mark(&mut self, at_call: bool) -> Reg {
+        let target = self.register();
+        self.emit(Instr::Mark { target, at_call });
+        target
+    }
+
+    fn register(&mut self) -> Reg {
+        self.size += 1;
+        Reg::new(self.size - 1)
+    }
+
+    fn store(&mut self, operands: &[Operand]) -> Args {
+        let start = self.code.operands.len() as u32;
+        self.code.operands.extend_from_slice(operands);
+        Args { start, end: self.code.operands.len() as u32 }
+    }
+
+    /// Makes one instruction of this and the last, if there is one for both and nothing jumps between them.
+    fn emit_fused(&mut self, instruction: Instr) {
+        let is_jumped_to = self.landing == self.code.instructions.next_id();
+        match (self.code.instructions.iter_mut().next_back(), instruction) {
+            (
+                Some(last @ &mut Instr::SplitList { source, head, tail }),
+                Instr::ExtendList { source: target, head: same, tail: rest },
+            ) if head == same && !is_jumped_to => {
+                *last = Instr::PassHead { source, head, tail, target, rest }
+            }
+            _ => _ = self.emit(instruction),
+        }
+    }
+
+    fn emit(&mut self, instruction: Instr) -> Pc {
+        self.code.instructions.push(instruction)
+    }
+}

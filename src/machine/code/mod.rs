@@ -1,0 +1,397 @@
+//! Rules as instructions over the registers of a frame.
+//!
+//! A caller puts the arguments in the first registers. On any one path through a rule each register
+//! is written once, and control only moves forwards.
+
+mod compile;
+mod expression;
+
+use std::num::NonZeroU32;
+use std::ops::Range;
+
+use crate::automaton::{Primitive, ProcId, ScopeKind};
+use crate::builtins::Native;
+use crate::hash::Set;
+use crate::index::{Id, IdVec, id_type};
+use crate::program::{ClauseId, PredId};
+use crate::term::{Functor, Term};
+pub use expression::{Comparison, Operation, Test};
+
+id_type!(
+    /// The place of an instruction.
+    pub Pc
+);
+id_type!(pub Reg);
+id_type!(pub ConstId);
+
+impl Pc {
+    pub const FAIL: Pc = Pc(0);
+    pub const EXIT: Pc = Pc(1);
+    /// The continuations of the base frames, which belong to no rule.
+    pub const SOLUTION: Pc = Pc(2);
+    pub const ANSWER: Pc = Pc(3);
+    /// Those of scopes.
+    pub const LEAVE: Pc = Pc(4);
+    pub const COMMIT: Pc = Pc(5);
+    /// Calls the goal in the first register, in place of the `catch/3` whose frame this is.
+    pub const RECOVER: Pc = Pc(6);
+
+    #[inline(always)]
+    pub fn next(self) -> Pc {
+        Pc(self.0 + 1)
+    }
+
+    /// Whether no frame of this computation lies under one that continues here.
+    pub fn is_outermost(self) -> bool {
+        self == Pc::SOLUTION || self == Pc::ANSWER
+    }
+
+    pub fn is_base(self) -> bool {
+        self <= Pc::COMMIT
+    }
+
+    pub fn is_scope(self) -> bool {
+        self == Pc::LEAVE || self == Pc::COMMIT
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    Reg(Reg),
+    /// The first occurrence of a variable, which this instruction puts in the register.
+    Fresh(Reg),
+    Const(ConstId),
+}
+
+/// A run of operands in [`Code::operands`].
+#[derive(Clone, Copy, Debug)]
+pub struct Args {
+    start: u32,
+    end: u32,
+}
+
+impl Args {
+    #[inline(always)]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// The registers that become the first four of a frame.
+pub type Short = Option<[u8; 4]>;
+/// Every frame has room for as many registers as those can name.
+pub const SHORT_REACH: usize = 1 << u8::BITS;
+
+/// A wider call is frozen in the usual way. See `machine::flat`.
+pub const FLAT_ARITY: usize = 6;
+
+/// Where an instruction has a `size`, that is how many registers its rule uses.
+#[derive(Clone, Copy, Debug)]
+#[repr(u8)]
+pub enum Instr {
+    Fail,
+    Exit,
+    Solution,
+    Answer,
+    Leave,
+
+    NewVar(Reg),
+    Set {
+        target: Reg,
+        value: Operand,
+    },
+    Unify {
+        left: Reg,
+        right: Operand,
+    },
+    GetList {
+        source: Reg,
+        head: Operand,
+        tail: Operand,
+    },
+    /// The two forms of it that naive reverse runs, which need not ask what their operands are:
+    /// with a fresh tail, and a head that is fresh or else in a register.
+    SplitList {
+        source: Reg,
+        head: Reg,
+        tail: Reg,
+    },
+    ExtendList {
+        source: Reg,
+        head: Reg,
+        tail: Reg,
+    },
+    /// `SplitList` and then `ExtendList` with the same head, as in `append/3`.
+    PassHead {
+        source: Reg,
+        head: Reg,
+        tail: Reg,
+        target: Reg,
+        rest: Reg,
+    },
+    GetStruct {
+        source: Reg,
+        functor: Functor,
+        args: Args,
+    },
+    Put {
+        target: Reg,
+        functor: Functor,
+        args: Args,
+    },
+    Thaw {
+        target: Reg,
+        term: ConstId,
+    },
+
+    /// The commonest operations, which spare the choice among all.
+    Add {
+        subtracts: bool,
+        target: Reg,
+        left: Operand,
+        right: Operand,
+    },
+    Compute {
+        operation: Operation,
+        target: Reg,
+        left: Operand,
+        right: Operand,
+    },
+    Compare {
+        comparison: Comparison,
+        left: Operand,
+        right: Operand,
+        otherwise: Pc,
+    },
+    Test {
+        test: Test,
+        left: Operand,
+        right: Operand,
+        otherwise: Pc,
+    },
+    Builtin {
+        native: Native,
+        pred: PredId,
+        has_effect: bool,
+        args: Args,
+    },
+    Primitive {
+        primitive: Primitive,
+        args: Args,
+        size: u32,
+    },
+
+    Call {
+        callee: Callee,
+        args: Args,
+        size: u32,
+        /// It has at most [`FLAT_ARITY`] arguments, and no new variable is among them twice.
+        is_flat: bool,
+    },
+    /// A last call, which takes over the frame unless a choice still needs it.
+    Execute {
+        callee: Callee,
+        args: Args,
+        size: u32,
+        /// The same arguments, if they are few and all in registers.
+        short: Short,
+    },
+    Proceed,
+
+    Try {
+        otherwise: Pc,
+        size: u32,
+    },
+    Jump(Pc),
+    /// Notes the height of the choice stack, now or as it was when the procedure was called.
+    Mark {
+        target: Reg,
+        at_call: bool,
+    },
+    Cut(Reg),
+    SoftCut(Reg),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Callee {
+    Procedure(ProcId),
+    Negation(ProcId),
+    /// With the number of arguments that anything outside it can look at.
+    Scope(ProcId, ScopeKind, u16),
+    /// The first argument, with the others added to it.
+    Closure,
+    /// The procedure whose number is the first argument.
+    Computed,
+    /// `clause/2`, with a reference to the clause as a third argument.
+    Clauses,
+}
+
+pub struct Code {
+    pub instructions: IdVec<Pc, Instr>,
+    pub operands: Vec<Operand>,
+    pub constants: IdVec<ConstId, Term>,
+    /// Where each rule starts, and the clause that it came from.
+    origins: Vec<(Pc, Option<ClauseId>)>,
+    /// For each place that has been asked about, where its live registers start in `registers`.
+    live: IdVec<Pc, Option<NonZeroU32>>,
+    /// Runs of registers, each after its length.
+    registers: Vec<Reg>,
+    margin: usize,
+}
+
+impl Default for Code {
+    fn default() -> Code {
+        let recover =
+            Instr::Execute { callee: Callee::Closure, args: Args { start: 0, end: 1 }, size: 1, short: None };
+        Code {
+            instructions: vec![
+                Instr::Fail,
+                Instr::Exit,
+                Instr::Solution,
+                Instr::Answer,
+                Instr::Leave,
+                Instr::Proceed,
+                recover,
+            ]
+            .into(),
+            operands: vec![Operand::Reg(Reg(0))],
+            constants: IdVec::default(),
+            origins: Vec::new(),
+            live: IdVec::default(),
+            registers: Vec::new(),
+            margin: SHORT_REACH,
+        }
+    }
+}
+
+impl Code {
+    /// No rule uses more registers than this.
+    #[inline(always)]
+    pub fn margin(&self) -> usize {
+        self.margin
+    }
+
+    #[inline(always)]
+    pub fn operands(&self, args: Args) -> &[Operand] {
+        &self.operands[args.range()]
+    }
+
+    pub fn clause_at(&self, pc: Pc) -> Option<ClauseId> {
+        let after = self.origins.partition_point(|&(start, _)| start <= pc);
+        self.origins[..after].last().and_then(|&(_, clause)| clause)
+    }
+
+    /// The size of the frame that a call returns to at `pc`.
+    pub fn size_at(&self, pc: Pc) -> usize {
+        match self.instructions[Pc(pc.0 - 1)] {
+            Instr::Call { size, .. } => size as usize,
+            _ => unreachable!("a continuation follows a call"),
+        }
+    }
+
+    /// The registers that have a value at `pc` and are read after it: all that an item must keep.
+    #[inline(always)]
+    pub fn live(&mut self, pc: Pc) -> &[Reg] {
+        let known = self.live.get(pc).copied().flatten();
+        let first = known.map_or_else(|| self.find_live(pc), |first| first.get() as usize);
+        &self.registers[first..][..self.registers[first - 1].index()]
+    }
+
+    #[cold]
+    fn find_live(&mut self, start: Pc) -> usize {
+        let (mut read, mut written) = (Vec::new(), Set::default());
+        let (mut pending, mut visited) = (vec![start], Set::default());
+        while let Some(pc) = pending.pop() {
+            if pc.is_base() || !visited.insert(pc) {
+                continue;
+            }
+            let instruction = self.instructions[pc];
+            instruction.each_operand(&self.operands, |operand| match operand {
+                Operand::Reg(register) => read.push(register),
+                Operand::Fresh(register) => _ = written.insert(register),
+                Operand::Const(_) => {}
+            });
+            pending.extend(instruction.successors(pc).into_iter().flatten());
+        }
+        read.retain(|register| !written.contains(register));
+        read.sort_unstable();
+        read.dedup();
+        self.registers.push(Reg::new(read.len()));
+        let first = self.registers.len();
+        self.registers.extend(read);
+        *self.live.entry(start) = NonZeroU32::new(first as u32);
+        first
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.instructions.bytes()
+            + size_of_val(&self.operands[..])
+            + self.constants.bytes()
+            + size_of_val(&self.origins[..])
+    }
+}
+
+impl std::ops::Index<Pc> for Code {
+    type Output = Instr;
+
+    #[inline(always)]
+    fn index(&self, pc: Pc) -> &Instr {
+        &self.instructions[pc]
+    }
+}
+
+impl Instr {
+    /// Visits the registers used, those written as [`Operand::Fresh`].
+    fn each_operand(self, operands: &[Operand], visit: impl FnMut(Operand)) {
+        use Operand::{Fresh, Reg};
+        const NONE: Operand = Operand::Const(ConstId(0));
+        if let Instr::PassHead { source, head, tail, target, rest } = self {
+            return [Reg(source), Fresh(head), Fresh(tail), Reg(target), Fresh(rest)]
+                .into_iter()
+                .for_each(visit);
+        }
+        let (own, args) = match self {
+            Instr::Set { target, value } => ([Fresh(target), value, NONE], None),
+            Instr::Unify { left, right } => ([Reg(left), right, NONE], None),
+            Instr::GetList { source, head, tail } => ([Reg(source), head, tail], None),
+            Instr::SplitList { source, head, tail } => ([Reg(source), Fresh(head), Fresh(tail)], None),
+            Instr::ExtendList { source, head, tail } => ([Reg(source), Reg(head), Fresh(tail)], None),
+            Instr::GetStruct { source, args, .. } => ([Reg(source), NONE, NONE], Some(args)),
+            Instr::Put { target, args, .. } => ([Fresh(target), NONE, NONE], Some(args)),
+            Instr::NewVar(target) | Instr::Thaw { target, .. } | Instr::Mark { target, .. } => {
+                ([Fresh(target), NONE, NONE], None)
+            }
+            Instr::Add { target, left, right, .. } | Instr::Compute { target, left, right, .. } => {
+                ([Fresh(target), left, right], None)
+            }
+            Instr::Compare { left, right, .. } | Instr::Test { left, right, .. } => {
+                ([left, right, NONE], None)
+            }
+            Instr::Builtin { args, .. }
+            | Instr::Primitive { args, .. }
+            | Instr::Call { args, .. }
+            | Instr::Execute { args, .. } => ([NONE; 3], Some(args)),
+            Instr::Cut(barrier) | Instr::SoftCut(barrier) => ([Reg(barrier), NONE, NONE], None),
+            _ => ([NONE; 3], None),
+        };
+        own.iter().chain(args.map_or(&[][..], |args| &operands[args.range()])).copied().for_each(visit);
+    }
+
+    fn successors(self, pc: Pc) -> [Option<Pc>; 2] {
+        match self {
+            Instr::Fail | Instr::Proceed | Instr::Execute { .. } => [None, None],
+            Instr::Jump(target) => [Some(target), None],
+            Instr::Try { otherwise, .. }
+            | Instr::Compare { otherwise, .. }
+            | Instr::Test { otherwise, .. } => [Some(pc.next()), Some(otherwise)],
+            _ => [Some(pc.next()), None],
+        }
+    }
+}
+
+impl From<Pc> for Term {
+    #[inline(always)]
+    fn from(pc: Pc) -> Term {
+        Term::count(pc.index())
+    }
+}

@@ -1,0 +1,406 @@
+//! The loop that runs instructions. Each one gives the place of the next, or [`Pc::FAIL`].
+
+use std::ops::ControlFlow;
+
+use super::code::{Args, Callee, Comparison, Instr, Operand, Operation, Pc, Reg};
+use super::frame::Frame;
+use super::link::{Applied, Entry, Linker, Target};
+use super::stack::{Alt, HEADER};
+use super::{Machine, Stop};
+use crate::automaton::{Primitive, ProcId};
+use crate::builtins::Native;
+use crate::index::Id;
+use crate::program::PredId;
+use crate::runtime::{Runtime, arithmetic};
+use crate::term::{Atom, Functor, Term};
+
+impl<R: Copy> Machine<R> {
+    /// The inner loop goes on for as long as the frame stays and nothing else of the machine is needed.
+    pub fn run(&mut self, mut pc: Pc) -> Stop<R> {
+        loop {
+            let may_reuse = self.stack.frame >= self.stack.floor + HEADER;
+            let registers = &mut self.stack.cells[self.stack.frame..];
+            let mut frame = Frame { registers, terms: &mut self.runtime.terms, code: self.linker.code() };
+            let instructions = self.linker.code().instructions.iter().as_slice();
+            pc = loop {
+                let next = pc.next();
+                let next_if = |holds: bool| if holds { next } else { Pc::FAIL };
+                pc = match instructions[pc.index()] {
+                    Instr::NewVar(target) => {
+                        frame.operand(Operand::Fresh(target));
+                        next
+                    }
+                    Instr::Set { target, value } => {
+                        let value = frame.operand(value);
+                        frame.set(target, value);
+                        next
+                    }
+                    Instr::Unify { left, right } => next_if(frame.unify(frame.get(left), right)),
+                    Instr::GetList { source, head, tail } => next_if(frame.get_list(source, head, tail)),
+                    Instr::SplitList { source, head, tail } => {
+                        next_if(frame.split_list(source, head, tail).is_some())
+                    }
+                    Instr::ExtendList { source, head, tail } => {
+                        next_if(frame.extend_list(source, frame.get(head), tail))
+                    }
+                    Instr::PassHead { source, head, tail, target, rest } => {
+                        let first = frame.split_list(source, head, tail);
+                        next_if(first.is_some_and(|first| frame.extend_list(target, first, rest)))
+                    }
+                    Instr::GetStruct { source, functor, args } => {
+                        next_if(frame.get_struct(source, functor, args))
+                    }
+                    Instr::Put { target, functor, args } => {
+                        let term = frame.put(functor, args);
+                        frame.set(target, term);
+                        next
+                    }
+                    Instr::Thaw { target, term } => {
+                        let term = frame.terms.thaw_wholly(self.linker.code().constants[term]);
+                        frame.set(target, term);
+                        next
+                    }
+                    Instr::Add { subtracts, target, left, right } => {
+                        let (left, right) = (frame.value(left), frame.value(right));
+                        let Some(sum) = Operation::sum(left, right, subtracts) else {
+                            let operation = if subtracts { Operation::Subtract } else { Operation::Add };
+                            break self.compute(operation, target, [left, right], pc);
+                        };
+                        frame.set(target, sum);
+                        next
+                    }
+                    Instr::Compute { operation, target, left, right } => {
+                        let (left, right) = (frame.value(left), frame.value(right));
+                        let Some(result) = operation.on_small(left, right) else {
+                            break self.compute(operation, target, [left, right], pc);
+                        };
+                        frame.set(target, result);
+                        next
+                    }
+                    Instr::Compare { comparison, left, right, otherwise } => {
+                        let (left, right) = (frame.value(left), frame.value(right));
+                        match (left.as_small(), right.as_small()) {
+                            (Some(left), Some(right)) if comparison.holds(Some(left.cmp(&right))) => next,
+                            (Some(_), Some(_)) => otherwise,
+                            _ => break self.compare(comparison, [left, right], pc, otherwise),
+                        }
+                    }
+                    Instr::Test { test, left, right, otherwise } => {
+                        let (left, right) = (frame.value(left), frame.value(right));
+                        if test.holds(frame.terms, left, right) { next } else { otherwise }
+                    }
+                    Instr::Jump(target) => target,
+                    Instr::Mark { target, at_call } => {
+                        let height =
+                            if at_call { self.stack.height_at_call } else { self.stack.choices.len() };
+                        frame.set(target, Term::barrier(height));
+                        next
+                    }
+                    Instr::Execute { callee, args, short, .. } if may_reuse => {
+                        match short {
+                            Some(sources) => frame.pass_short(sources),
+                            None => frame.pass(args, 0),
+                        }
+                        let Callee::Procedure(procedure) = callee else {
+                            break self.dispatch_slowly(callee, args, pc);
+                        };
+                        let shortcut = self.linker.shortcut(procedure, frame.terms, frame.registers);
+                        match shortcut.filter(|_| self.meter.has_fuel()) {
+                            Some(target) if target.others.is_empty() => {
+                                self.meter.spend(1);
+                                self.meter.count_unifications(1);
+                                self.stack.height_at_call = self.stack.choices.len();
+                                target.code
+                            }
+                            Some(target) => break self.take_shortcut(target, args),
+                            None => break self.dispatch_slowly(callee, args, pc),
+                        }
+                    }
+                    Instr::Execute { callee, args, size, .. } => {
+                        let (continuation, caller) = self.stack.continuation(self.stack.frame);
+                        self.pass(args, size, continuation, caller);
+                        break self.dispatch(callee, args, pc);
+                    }
+                    Instr::Call { callee, args, size, is_flat } => {
+                        if let (Callee::Procedure(procedure), true) = (callee, is_flat)
+                            && let Some(pc) = self.call_flat(procedure, args, pc)
+                        {
+                            break pc;
+                        }
+                        self.pass(args, size, next, self.stack.frame);
+                        break self.dispatch(callee, args, pc);
+                    }
+                    Instr::Proceed => break self.proceed(),
+                    Instr::Try { otherwise, size } => {
+                        self.push_choice(Alt::Else(otherwise), size as usize);
+                        break next;
+                    }
+                    Instr::Cut(barrier) => {
+                        let height = frame.get(barrier).address();
+                        self.cut(height);
+                        break next;
+                    }
+                    Instr::SoftCut(barrier) => {
+                        let height = frame.get(barrier).address();
+                        self.soft_cut(height);
+                        break next;
+                    }
+                    Instr::Builtin { native, pred, has_effect, args } => {
+                        break self.builtin(native, pred, has_effect, args, pc);
+                    }
+                    Instr::Primitive { primitive: Primitive::Merge, .. } => return Stop::Primitive(pc),
+                    Instr::Primitive { primitive, args, size } => {
+                        break self.primitive(primitive, args, size as usize, pc);
+                    }
+                    Instr::Fail => match self.backtrack() {
+                        ControlFlow::Continue(pc) => break pc,
+                        ControlFlow::Break(stop) => return stop,
+                    },
+                    Instr::Answer => return Stop::Pop,
+                    Instr::Leave => break self.leave_scope(),
+                    Instr::Solution => return Stop::Solution,
+                    Instr::Exit => return self.stop.take().unwrap_or(Stop::Exhausted),
+                };
+            };
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn frame(&mut self) -> Frame<'_> {
+        Frame {
+            registers: &mut self.stack.cells[self.stack.frame..],
+            terms: &mut self.runtime.terms,
+            code: self.linker.code(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn proceed(&mut self) -> Pc {
+        let (pc, caller) = self.stack.continuation(self.stack.frame);
+        self.stack.frame = caller;
+        pc
+    }
+
+    /// Starts a frame for a call above the current one, which has `size` registers.
+    #[inline(always)]
+    pub(super) fn pass(&mut self, args: Args, size: u32, continuation: Pc, caller: usize) {
+        let frame = self.stack.place_above(size as usize, self.linker.code().margin());
+        self.stack.link(frame, continuation, caller);
+        let offset = frame - self.stack.frame;
+        self.frame().pass(args, offset);
+        self.stack.frame = frame;
+    }
+
+    #[inline(always)]
+    fn dispatch(&mut self, callee: Callee, args: Args, pc: Pc) -> Pc {
+        if let Callee::Procedure(procedure) = callee
+            && self.meter.has_fuel()
+            && let Some(target) =
+                self.linker.shortcut(procedure, &self.runtime.terms, &self.stack.cells[self.stack.frame..])
+        {
+            return self.take_shortcut(target, args);
+        }
+        self.dispatch_slowly(callee, args, pc)
+    }
+
+    #[inline(always)]
+    fn take_shortcut(&mut self, target: Target, args: Args) -> Pc {
+        self.meter.spend(1);
+        self.meter.count_unifications(1);
+        self.stack.height_at_call = self.stack.choices.len();
+        if !target.others.is_empty() {
+            self.push_choice(Alt::Clauses(target.others), args.range().len());
+        }
+        target.code
+    }
+
+    #[inline(always)]
+    pub(super) fn dispatch_slowly(&mut self, callee: Callee, args: Args, pc: Pc) -> Pc {
+        self.last_call = pc;
+        if let Callee::Procedure(procedure) = callee {
+            self.call(procedure)
+        } else {
+            self.call_unusual(callee, args)
+        }
+    }
+
+    #[inline(never)]
+    fn call_unusual(&mut self, callee: Callee, args: Args) -> Pc {
+        match callee {
+            Callee::Procedure(procedure) => self.call(procedure),
+            Callee::Negation(procedure) => self.negate(procedure),
+            Callee::Scope(procedure, kind, observed) => {
+                self.enter_scope(procedure, args.range().len(), kind, observed.into());
+                self.call(procedure)
+            }
+            Callee::Closure => self.call_closure(args.range().len() - 1),
+            Callee::Computed => {
+                let frame = self.stack.frame;
+                let procedure = ProcId::new(self.runtime.terms.deref(self.stack.cells[frame]).to_count());
+                self.stack.cells.copy_within(frame + 1..frame + args.range().len(), frame);
+                self.call(procedure)
+            }
+            Callee::Clauses => self.inspect_clauses(),
+        }
+    }
+
+    /// Calls a procedure whose arguments are in the current frame.
+    pub fn call(&mut self, procedure: ProcId) -> Pc {
+        let entry = match self.linker.called(procedure) {
+            Some(entry) => entry,
+            None => match self.prepare(|linker, runtime| linker.prepare(runtime, procedure)) {
+                Ok(entry) => entry,
+                Err(refusal) => return self.refuse(refusal),
+            },
+        };
+        // The clock is looked at on backtracking, when all the state is on the stacks.
+        if !self.meter.has_fuel() {
+            self.push_choice(Alt::Call(procedure), self.linker.arity(procedure));
+            return Pc::FAIL;
+        }
+        self.meter.spend(1);
+        self.enter(procedure, entry)
+    }
+
+    #[inline(always)]
+    pub(super) fn enter(&mut self, procedure: ProcId, entry: Entry) -> Pc {
+        match entry {
+            Entry::Clauses | Entry::Facts | Entry::Unlinked => self.try_clauses(procedure),
+            Entry::Table { tabled, .. } => {
+                let (terms, args) = (&self.runtime.terms, &self.stack.cells[self.stack.frame..]);
+                let policy = &self.linker.tabled(tabled).policy;
+                if policy.unless_bound.iter().any(|&param| !terms.deref(args[param]).is_var()) {
+                    self.try_clauses(procedure)
+                } else if policy.restriction.is_some() && !self.linker.may_begin(terms, procedure, args) {
+                    Pc::FAIL
+                } else {
+                    self.stop(Stop::Push(tabled))
+                }
+            }
+            Entry::Undefined(_) if self.runtime.unknown_fails => Pc::FAIL,
+            Entry::Undefined(pred) => {
+                let indicator = self.runtime.qualified_indicator(pred);
+                let error = self.runtime.existence_error("procedure", indicator);
+                self.raise(error, self.last_call, None)
+            }
+        }
+    }
+
+    /// Calls a tabled procedure that must have no answer.
+    pub fn negate(&mut self, procedure: ProcId) -> Pc {
+        match self.relink(procedure) {
+            Entry::Table { tabled, .. } => self.stop(Stop::Negate(tabled)),
+            _ => unreachable!("a negated procedure has a table"),
+        }
+    }
+
+    /// The frame holds a closure, and then `extra` arguments to add to it.
+    fn call_closure(&mut self, extra: usize) -> Pc {
+        let (frame, args) = (self.stack.frame, &mut self.scratch[0]);
+        args.clear();
+        args.extend_from_slice(&self.stack.cells[frame + 1..frame + 1 + extra]);
+        let resolved = match self.linker.apply_if_lambda(&mut self.runtime, self.stack.cells[frame], args) {
+            Applied::Closure(closure) => self.linker.resolve(&mut self.runtime, closure, args),
+            Applied::Procedure(procedure) => Ok(procedure),
+            Applied::Failed => return Pc::FAIL,
+        };
+        self.stack.reserve(frame + args.len() + self.linker.code().margin());
+        self.stack.set_args(args);
+        match resolved {
+            Ok(procedure) => self.call(procedure),
+            Err(exception) => self.raise(exception, self.last_call, None),
+        }
+    }
+
+    /// Links a procedure that may have been unlinked since one of its calls began.
+    #[inline(always)]
+    pub(super) fn relink(&mut self, procedure: ProcId) -> Entry {
+        match self.linker.entry(procedure) {
+            Entry::Unlinked => {
+                self.prepare(|linker, runtime| linker.prepare(runtime, procedure)).unwrap_or_default()
+            }
+            entry => entry,
+        }
+    }
+
+    /// Has the linker make code, and then makes room for the largest frame that it may need.
+    #[cold]
+    pub(super) fn prepare<T>(&mut self, work: impl FnOnce(&mut Linker, &mut Runtime) -> T) -> T {
+        let result = work(&mut self.linker, &mut self.runtime);
+        self.stack.reserve(self.stack.frame.max(self.stack.floor) + self.linker.code().margin());
+        result
+    }
+
+    /// Whether a side effect needs no leave, or has it.
+    #[inline(always)]
+    fn is_unguarded(&mut self) -> bool {
+        std::mem::take(&mut self.guard.has_leave) || !(self.guard.is_up || self.stack.owner.is_some())
+    }
+
+    /// The same, for one that then happens.
+    #[inline(always)]
+    pub(super) fn may_have_effect(&mut self) -> bool {
+        let may = self.is_unguarded();
+        if may {
+            self.meter.count_effect();
+        }
+        may
+    }
+
+    #[inline(never)]
+    fn compute(&mut self, operation: Operation, target: Reg, args: [Term; 2], pc: Pc) -> Pc {
+        self.runtime.is_guarded = !self.is_unguarded();
+        let result = match operation.functor() {
+            Some(functor) => arithmetic::apply(&mut self.runtime, functor, &args[..functor.arity()]),
+            None => arithmetic::evaluate(&mut self.runtime, args[0]),
+        };
+        match result {
+            Ok(value) => {
+                self.frame().set(target, value);
+                if value.is_integer() && value.as_small().is_none() { self.after_big(pc) } else { pc.next() }
+            }
+            Err(exception) => self.raise(exception, pc, Some(Functor::new(Atom::IS, 2))),
+        }
+    }
+
+    #[inline(never)]
+    fn compare(&mut self, comparison: Comparison, [left, right]: [Term; 2], pc: Pc, otherwise: Pc) -> Pc {
+        self.runtime.is_guarded = !self.is_unguarded();
+        match arithmetic::compare(&mut self.runtime, left, right) {
+            Ok(order) if comparison.holds(order) => pc.next(),
+            Ok(_) => otherwise,
+            Err(exception) => self.raise(exception, pc, Some(comparison.functor())),
+        }
+    }
+
+    #[inline(never)]
+    fn builtin(&mut self, native: Native, pred: PredId, has_effect: bool, args: Args, pc: Pc) -> Pc {
+        self.pay_for_freezing();
+        if self.meter.is_overdrawn() {
+            return self.stop(Stop::Overdue(pc));
+        }
+        self.runtime.is_guarded = !if has_effect { self.may_have_effect() } else { self.is_unguarded() };
+        if has_effect && self.runtime.is_guarded {
+            return self.stop(Stop::Effect(pc));
+        }
+        let (registers, values) = (&mut self.stack.cells[self.stack.frame..], &mut self.scratch[0]);
+        let mut frame = Frame { registers, terms: &mut self.runtime.terms, code: self.linker.code() };
+        values.clear();
+        values.extend(frame.code.operands(args).iter().map(|&operand| frame.value(operand)));
+        match native(&mut self.runtime, values) {
+            Ok(true) if self.runtime.program.has_changes() => self.stop(Stop::Changed(pc.next())),
+            Ok(true) => pc.next(),
+            Ok(false) => Pc::FAIL,
+            Err(exception) => self.raise(exception, pc, Some(self.runtime.program[pred].functor)),
+        }
+    }
+
+    fn soft_cut(&mut self, height: usize) {
+        let is_newest = height + 1 == self.stack.choices.len();
+        match self.stack.choices.get_mut(height) {
+            Some(choice) if matches!(choice.alt, Alt::Else(_)) && is_newest => self.cut(height),
+            Some(choice) if matches!(choice.alt, Alt::Else(_)) => choice.alt = Alt::Spent,
+            _ => {}
+        }
+    }
+}

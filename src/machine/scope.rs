@@ -1,0 +1,131 @@
+//! Scopes: calls that remember how they began, so that the driver can solve them in another way too.
+//!
+//! A scope has a base frame, which holds its procedure and arguments, and a choice, which marks the heap
+//! as it was. That is all that it costs until the driver asks for its goal or gives it a solution.
+
+use super::Machine;
+use super::code::Pc;
+use super::stack::{Alt, ScopeId};
+use crate::automaton::{ProcId, ScopeKind};
+use crate::index::Id;
+use crate::term::Term;
+
+/// The values of the base frame that come before the arguments.
+const FIELDS: usize = 6;
+
+/// A scope that is running. It stays true for as long as the stacks are not moved.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    frame: usize,
+    /// Of its choice.
+    pub height: usize,
+    pub procedure: ProcId,
+    pub kind: ScopeKind,
+    /// How many of the arguments, from the first, anything outside can look at.
+    pub observed: usize,
+    /// The step at which it began, and how many side effects there had been by then.
+    pub began: u64,
+    pub effects: u64,
+}
+
+impl<R: Copy> Machine<R> {
+    /// Makes a scope of the call whose `arity` arguments are in the frame. They are then in a new frame.
+    #[inline]
+    pub fn enter_scope(&mut self, procedure: ProcId, arity: usize, kind: ScopeKind, observed: usize) {
+        let (base, size) = (self.stack.frame, 1 + FIELDS + arity);
+        let (began, effects) = (self.meter.steps() as usize, self.meter.effects() as usize);
+        let height = Term::barrier(self.stack.choices.len());
+        let [procedure, code, observed, began, effects] =
+            [procedure.index(), kind as usize, observed, began, effects].map(Term::count);
+        self.stack.reserve(base + size);
+        self.stack.cells.copy_within(base..base + arity, base + 1 + FIELDS);
+        self.stack.set_args(&[
+            Term::count(FIELDS + arity),
+            height,
+            procedure,
+            code,
+            observed,
+            began,
+            effects,
+        ]);
+        self.push_choice(Alt::Scope(None), size);
+        self.push_frame(if kind == ScopeKind::Commit { Pc::COMMIT } else { Pc::LEAVE }, size);
+        self.stack.cells.copy_within(base + 1 + FIELDS..base + size, self.stack.frame);
+    }
+
+    /// A solution needs no noting if it is the only one.
+    #[inline(always)]
+    pub(super) fn leave_scope(&mut self) -> Pc {
+        let is_newest = self.stack.cells[self.stack.frame + 1].address() + 1 == self.stack.choices.len();
+        if is_newest && self.stack.choices.last().is_some_and(|last| matches!(last.alt, Alt::Scope(None))) {
+            self.pop_choice();
+            self.proceed()
+        } else {
+            self.stop(super::Stop::Leave)
+        }
+    }
+
+    /// The scope whose base frame this is.
+    #[inline]
+    pub fn scope(&self, frame: usize) -> Scope {
+        let values = self.stack.base_values(frame);
+        Scope {
+            frame,
+            height: values[0].address(),
+            procedure: ProcId::new(values[1].to_count()),
+            kind: ScopeKind::ALL[values[2].to_count()],
+            observed: values[3].to_count(),
+            began: values[4].to_count() as u64,
+            effects: values[5].to_count() as u64,
+        }
+    }
+
+    /// The scope that the current call has just entered.
+    pub fn newest_scope(&self) -> Scope {
+        self.scope(self.stack.continuation(self.stack.frame).1)
+    }
+
+    #[inline]
+    pub fn scope_args(&self, scope: Scope) -> &[Term] {
+        &self.stack.base_values(scope.frame)[FIELDS..]
+    }
+
+    /// The driver's number for the scope, if it has given it one.
+    #[inline]
+    pub fn scope_id(&mut self, scope: Scope) -> &mut Option<ScopeId> {
+        match &mut self.stack.choices[scope.height].alt {
+            Alt::Scope(id) => id,
+            _ => unreachable!("a running scope has its choice"),
+        }
+    }
+
+    /// The numbers of the scopes that can still be backtracked into.
+    pub fn scope_ids(&self) -> impl Iterator<Item = ScopeId> {
+        self.stack.choices.iter().filter_map(|choice| if let Alt::Scope(id) = choice.alt { id } else { None })
+    }
+
+    /// The arguments as they were when the scope began, frozen.
+    pub fn scope_goal(&mut self, scope: Scope) -> Option<Vec<Term>> {
+        let (mut args, mark) = (self.scope_args(scope).to_vec(), self.stack.choices[scope.height].mark);
+        self.runtime.terms.tentatively(|terms| {
+            terms.revert(mark);
+            super::save::freeze_in_order(terms, &mut args, &mut Vec::new()).ok().map(|_| args)
+        })
+    }
+
+    /// Goes back to the beginning of a scope. Whatever it has not yet tried stays for backtracking.
+    pub fn step_back_to(&mut self, scope: Scope) {
+        let choice = self.stack.choices[scope.height];
+        self.rewind();
+        self.push_choice(Alt::Spent, 0);
+        self.runtime.terms.revert(choice.mark);
+        (self.stack.frame, self.stack.premises, self.stack.owner) =
+            (scope.frame, choice.premises, choice.owner);
+    }
+
+    /// Unifies the arguments of a scope with frozen terms.
+    pub fn solve_scope(&mut self, scope: Scope, values: &[Term]) -> bool {
+        let args = &self.stack.base_values(scope.frame)[FIELDS..];
+        self.runtime.terms.unify_frozen(args, values, &mut self.scratch[0])
+    }
+}

@@ -1,0 +1,127 @@
+//! The tick: every so many steps, a look at the limits and at who else should have a turn.
+
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use super::{Engine, Outcome, Stats};
+use crate::machine::Pc;
+use crate::program::ClauseId;
+use crate::runtime::StopReason;
+
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
+/// Addresses have 32 bits.
+const ADDRESSABLE: u64 = 16 << 30;
+
+/// The real time that a query takes, which stands still while its caller has a solution.
+pub struct Clock {
+    /// The time that it ran before `resumed`.
+    spent: Duration,
+    resumed: Instant,
+    reported: Instant,
+}
+
+impl Default for Clock {
+    fn default() -> Clock {
+        let now = Instant::now();
+        Clock { spent: Duration::ZERO, resumed: now, reported: now }
+    }
+}
+
+impl Clock {
+    pub fn resume(&mut self) {
+        self.resumed = Instant::now();
+    }
+
+    pub fn suspend(&mut self) {
+        self.spent += self.resumed.elapsed();
+    }
+
+    pub fn time_left(&self, limit: Duration) -> Duration {
+        limit.saturating_sub(self.spent)
+    }
+}
+
+impl Engine {
+    /// The counters of the running or the last query.
+    pub fn stats(&self) -> Stats {
+        let useful_and_useless = self.machine.settings().audit.then(|| self.recorder.usefulness());
+        Stats { useful_and_useless, ..self.counters() }
+    }
+
+    pub(super) fn counters(&self) -> Stats {
+        // A trace also shows the items that the machine runs through without storing them.
+        let items = if self.machine.settings().trace { self.tracer.kept() } else { self.stats.items };
+        let (meter, memory) = (self.machine.meter(), self.stats.memory.max(self.memory()));
+        Stats { items, steps: meter.steps(), unifications: meter.unifications(), memory, ..self.stats }
+    }
+
+    #[cold]
+    pub(super) fn tick(&mut self) -> Result<Pc, Outcome> {
+        self.flush_item();
+        self.check_limits()?;
+        self.tell_if_held(false);
+        self.take_turn()?;
+        self.pause_if_overdue();
+        self.refuel();
+        Ok(Pc::FAIL)
+    }
+
+    /// The machine is between two instructions, where only the limits can be looked at.
+    pub(super) fn tick_later(&mut self, pc: Pc) -> Result<Pc, Outcome> {
+        if !self.machine.meter().has_fuel() {
+            self.machine.meter_mut().refuel(0);
+        }
+        self.check_limits().map(|()| pc)
+    }
+
+    pub(super) fn refuel(&mut self) {
+        let fuel = self.steps_left().clamp(1, self.runtime().tuning.tick);
+        self.machine.meter_mut().refuel(fuel);
+    }
+
+    fn steps_left(&self) -> u64 {
+        self.limits
+            .steps
+            .unwrap_or(u64::MAX)
+            .min(self.beside.deadline())
+            .saturating_sub(self.machine.meter().steps())
+    }
+
+    pub(super) fn check_limits(&mut self) -> Result<(), Outcome> {
+        let (now, memory) = (Instant::now(), self.memory());
+        self.stats.memory = self.stats.memory.max(memory);
+        if now - self.clock.reported >= PROGRESS_INTERVAL {
+            self.clock.reported = now;
+            let stats = self.counters();
+            self.observer.iter_mut().for_each(|observer| observer.progress(&stats));
+        }
+        let reason = if self.limits.interrupt.load(Ordering::Relaxed) {
+            StopReason::Interrupted
+        } else if self.limits.time.is_some_and(|limit| self.clock.spent + (now - self.clock.resumed) >= limit)
+        {
+            StopReason::Time
+        } else if memory as u64
+            > self.limits.memory.map_or(ADDRESSABLE, |limit| ADDRESSABLE.min(limit as u64))
+        {
+            StopReason::Memory
+        } else if self.steps_left() == 0 {
+            StopReason::Steps
+        } else {
+            return Ok(());
+        };
+        Err(self.stopped(reason, self.machine.clause_at_work()))
+    }
+
+    pub(super) fn stopped(&self, reason: StopReason, clause: Option<ClauseId>) -> Outcome {
+        let filling = self.machine.owner().and_then(|table| self.chart.policy(table).owner);
+        Outcome::Stopped {
+            reason,
+            growing: clause.map(|clause| self.runtime().program.clause(clause).pred).or(filling),
+        }
+    }
+
+    fn memory(&self) -> usize {
+        let tables = self.chart.bytes() + self.agenda.bytes() + self.beside.bytes();
+        self.machine.bytes() + tables + self.recorder.derivations().bytes() + self.tracer.bytes()
+    }
+}
