@@ -1,11 +1,12 @@
-//! Random Datalog programs, with and without negation, against a naive fixpoint.
+//! Random Datalog programs, with and without negation, against a naive fixpoint under every variation.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use nabla::{Error, Session, StopReason, Strategy as Method};
 use proptest::prelude::*;
 
-use crate::common::{answers, seeded, session, try_answers};
+use crate::common::{answers, programs_to_vary, seeded, session, try_answers, varied_sessions};
 
 const CONSTANTS: usize = 5;
 const VARIABLES: [&str; 4] = ["X", "Y", "Z", "W"];
@@ -189,6 +190,9 @@ const CLOSURES: [&str; 5] = [
     "p(X, Y) :- q(X, k, Y).  q(X, K, Y) :- q(X, K, Z), f(Z, K, Y).  q(X, k, Y) :- e(X, Y).",
 ];
 
+/// Tracing a dense closure takes long in a debug build.
+const EDGES: Range<usize> = if cfg!(debug_assertions) { 35..45 } else { 40..70 };
+
 /// Names that lie close together, far apart, or are of several kinds.
 fn node(style: usize, number: usize) -> String {
     match if style == 5 { number % 5 } else { style } {
@@ -200,34 +204,37 @@ fn node(style: usize, number: usize) -> String {
     }
 }
 
-proptest! { #![proptest_config(seeded(40))]
+proptest! { #![proptest_config(seeded(programs_to_vary(5, 100)))]
 
     #[test]
-    fn a_large_closure_has_the_pairs_that_a_search_finds(edges in prop::collection::vec([0..40_usize, 0..40], 40..70), style in 0..6_usize, rules in prop::sample::select(&CLOSURES[..])) {
+    fn a_large_closure_has_the_pairs_that_a_search_finds(edges in prop::collection::vec([0..40_usize, 0..40], EDGES), style in 0..6_usize, rules in prop::sample::select(&CLOSURES[..])) {
         let mut pairs = BTreeSet::from_iter(edges.iter().copied());
         let mut pending = edges.clone();
         while let Some([from, via]) = pending.pop() {
             pending.extend(edges.iter().filter(|edge| edge[0] == via).map(|edge| [from, edge[1]]).filter(|&pair| pairs.insert(pair)));
         }
         let facts = |middle: &str, name: &str| String::from_iter(edges.iter().map(|&[x, y]| format!("{name}({}, {middle}{}).\n", node(style, x), node(style, y))));
-        let mut program = session(&format!("{rules}\n{}{}f(0, other, 0).", facts("", "e"), facts("k, ", "f")));
+        let text = format!("{rules}\n{}{}f(0, other, 0).", facts("", "e"), facts("k, ", "f"));
         let ([first, last], line) = (edges[0], |&[x, y]: &[usize; 2]| format!("X = {}, Y = {}", node(style, x), node(style, y)));
-        for (goal, wanted) in [("X = _".into(), [None, None]), (format!("X = {}", node(style, first)), [Some(first), None]), (format!("X = _, Y = {}", node(style, last)), [None, Some(last)])] {
-            let expected = BTreeSet::from_iter(pairs.iter().filter(|pair| pair.iter().zip(wanted).all(|(&end, wanted)| wanted.is_none_or(|wanted| wanted == end))).map(line));
-            let count = format!("{goal}, aggregate_all(count, p(X, Y), {})", expected.len());
-            prop_assert!(program.holds(&count).unwrap(), "{}", count);
-            prop_assert_eq!(answer_set(&mut program, &format!("{goal}, p(X, Y)")), expected);
+        for (variation, mut program) in varied_sessions(&text) {
+            for (goal, wanted) in [("X = _".into(), [None, None]), (format!("X = {}", node(style, first)), [Some(first), None]), (format!("X = _, Y = {}", node(style, last)), [None, Some(last)])] {
+                let expected = BTreeSet::from_iter(pairs.iter().filter(|pair| pair.iter().zip(wanted).all(|(&end, wanted)| wanted.is_none_or(|wanted| wanted == end))).map(line));
+                let count = format!("{goal}, aggregate_all(count, p(X, Y), {})", expected.len());
+                prop_assert!(program.holds(&count).unwrap(), "{:?}: {}", variation, count);
+                prop_assert_eq!(answer_set(&mut program, &format!("{goal}, p(X, Y)")), expected, "{:?}", variation);
+            }
         }
     }
 
     #[test]
     fn every_strategy_finds_the_least_model(rules in programs(0)) {
         let questions = questions(&least_model(&rules, &Model::new()));
-        let mut program = session(&text(&rules));
-        for strategy in [Method::Auto, Method::TopDown, Method::Earley, Method::BottomUp, Method::Alexander] {
-            program.set_strategy(strategy);
-            for (goal, expected) in &questions {
-                prop_assert_eq!(&answer_set(&mut program, goal), expected, "{:?}: {} in\n{}", strategy, goal, text(&rules));
+        for (variation, mut program) in varied_sessions(&text(&rules)) {
+            for strategy in [Method::Auto, Method::TopDown, Method::Earley, Method::BottomUp, Method::Alexander] {
+                program.set_strategy(strategy);
+                for (goal, expected) in &questions {
+                    prop_assert_eq!(&answer_set(&mut program, goal), expected, "{:?}, {:?}: {} in\n{}", variation, strategy, goal, text(&rules));
+                }
             }
         }
     }
@@ -236,14 +243,15 @@ proptest! { #![proptest_config(seeded(40))]
     fn negation_finds_the_well_founded_model(rules in programs(2), is_declared: bool) {
         let (certain, possible) = well_founded_model(&rules);
         let declaration = if is_declared { ":- table p/2, q/2, r/2.\n" } else { "" };
-        let mut program = session(&format!("{declaration}{}", text(&rules)));
-        for strategy in [Method::Auto, Method::TopDown, Method::Earley] {
-            program.set_strategy(strategy);
-            for (number, name) in PREDICATES[..FACTS].iter().enumerate() {
-                let line = |pair @ [x, y]: [usize; 2]| format!("X = {x}, Y = {y}{}", if certain.contains(&(number, pair)) { "" } else { ", undefined" });
-                let expected: BTreeSet<String> = pairs(&possible, number).map(line).collect();
-                for goal in [format!("{name}(X, Y)"), format!("between(0, 4, X), between(0, 4, Y), {name}(X, Y)")] {
-                    prop_assert_eq!(&answer_set(&mut program, &goal), &expected, "{:?}: {} in\n{}{}", strategy, goal, declaration, text(&rules));
+        for (variation, mut program) in varied_sessions(&format!("{declaration}{}", text(&rules))) {
+            for strategy in [Method::Auto, Method::TopDown, Method::Earley] {
+                program.set_strategy(strategy);
+                for (number, name) in PREDICATES[..FACTS].iter().enumerate() {
+                    let line = |pair @ [x, y]: [usize; 2]| format!("X = {x}, Y = {y}{}", if certain.contains(&(number, pair)) { "" } else { ", undefined" });
+                    let expected: BTreeSet<String> = pairs(&possible, number).map(line).collect();
+                    for goal in [format!("{name}(X, Y)"), format!("between(0, 4, X), between(0, 4, Y), {name}(X, Y)")] {
+                        prop_assert_eq!(&answer_set(&mut program, &goal), &expected, "{:?}, {:?}: {} in\n{}{}", variation, strategy, goal, declaration, text(&rules));
+                    }
                 }
             }
         }
@@ -252,14 +260,15 @@ proptest! { #![proptest_config(seeded(40))]
     #[test]
     fn a_run_that_was_stopped_at_any_step_leaves_no_trace(rules in programs(1), steps in prop::collection::vec(1..400_u64, 6)) {
         let expected = answer_set(&mut session(&text(&rules)), "p(X, Y)");
-        let mut program = session(&text(&rules));
-        for (steps, goal) in steps.into_iter().zip(["p(X, Y)", "q(X, _), p(_, X)", "r(1, X)"].into_iter().cycle()) {
-            program.set_step_limit(Some(steps));
-            let result = try_answers(&mut program, goal);
-            prop_assert!(matches!(result, Ok(_) | Err(Error::Stopped(StopReason::Steps, _))), "{:?}", result);
+        for (variation, mut program) in varied_sessions(&text(&rules)) {
+            for (steps, goal) in steps.iter().copied().zip(["p(X, Y)", "q(X, _), p(_, X)", "r(1, X)"].into_iter().cycle()) {
+                program.set_step_limit(Some(steps));
+                let result = try_answers(&mut program, goal);
+                prop_assert!(matches!(result, Ok(_) | Err(Error::Stopped(StopReason::Steps, _))), "{:?}: {:?}", variation, result);
+            }
+            program.set_step_limit(None);
+            prop_assert_eq!(&answer_set(&mut program, "p(X, Y)"), &expected, "{:?} in\n{}", variation, text(&rules));
         }
-        program.set_step_limit(None);
-        prop_assert_eq!(answer_set(&mut program, "p(X, Y)"), expected, "in\n{}", text(&rules));
     }
 
     #[test]
@@ -267,10 +276,11 @@ proptest! { #![proptest_config(seeded(40))]
         // The fuse is no clause, so mending it drops no table.
         let guarded = text(&rules).replace(" :- ", " :- burn, ");
         let burn = "burn :- flag(fuse, N, N - 1), ( N =:= 1 -> throw(blown) ; true ).";
-        let mut program = session(&format!(":- table p/2, q/2, r/2.\n{burn}\n{guarded}"));
         let expected = answer_set(&mut session(&text(&rules)), "p(X, Y)");
         let goal = format!("flag(fuse, _, {fuse}), catch(forall((q(_, _) ; p(_, _)), true), blown, true), flag(fuse, _, 0), p(X, Y)");
-        prop_assert_eq!(&answer_set(&mut program, &goal), &expected, "in\n{}", text(&rules));
-        prop_assert_eq!(&answer_set(&mut program, "p(X, Y)"), &expected, "in\n{}", text(&rules));
+        for (variation, mut program) in varied_sessions(&format!(":- table p/2, q/2, r/2.\n{burn}\n{guarded}")) {
+            prop_assert_eq!(&answer_set(&mut program, &goal), &expected, "{:?} in\n{}", variation, text(&rules));
+            prop_assert_eq!(&answer_set(&mut program, "p(X, Y)"), &expected, "{:?} in\n{}", variation, text(&rules));
+        }
     }
 }

@@ -1,11 +1,11 @@
-//! Random grammars, with empty rules, cycles and a feature, under every strategy.
+//! Random grammars, with empty rules, cycles and a feature, under every strategy and variation.
 
 use std::collections::BTreeSet;
 
-use nabla::{ParseOptions, Strategy as Method};
+use nabla::{Count, ParseOptions, Session, Strategy as Method};
 use proptest::prelude::*;
 
-use crate::common::{answers, seeded, session};
+use crate::common::{answers, programs_to_vary, seeded, session, varied_sessions};
 
 const METHODS: [Method; 6] =
     [Method::Auto, Method::TopDown, Method::Earley, Method::BottomUp, Method::Lalr, Method::Alexander];
@@ -86,27 +86,49 @@ fn phrases(rules: &[Rule], words: &[char]) -> BTreeSet<(char, usize, usize, usiz
     }
 }
 
+/// Goals that parse each sentence or its prefixes, with their answers.
+fn questions(rules: &[Rule]) -> Vec<(String, BTreeSet<String>)> {
+    let mut questions = Vec::new();
+    for sentence in SENTENCES {
+        let words: Vec<char> = sentence.chars().collect();
+        let list = format!("{words:?}").replace('\'', "");
+        let phrases =
+            phrases(rules, &words).into_iter().filter(|&(name, _, start, _)| name == 's' && start == 0);
+        let prefixes: BTreeSet<String> = phrases
+            .map(|(_, feature, _, end)| format!("F = {feature}, Left = {}", words.len() - end))
+            .collect();
+        let wholes: BTreeSet<String> = prefixes.iter().filter(|line| line.ends_with('0')).cloned().collect();
+        questions.extend([
+            (format!("phrase(s(F), {list}, _Rest), member(F, [0, 1]), length(_Rest, Left)"), prefixes),
+            (format!("phrase(s(F), {list}), member(F, [0, 1]), Left = 0"), wholes.clone()),
+            (format!("member(F, [0, 1]), phrase(s(F), {list}), Left = 0"), wholes),
+        ]);
+    }
+    questions
+}
+
+/// The number of parses of each sentence, which must be the same with a forest and without.
+fn counts(grammar: &mut Session, strategy: Method) -> [Count; SENTENCES.len()] {
+    grammar.set_strategy(strategy);
+    let mut parser = grammar.parser(&ParseOptions::default()).unwrap();
+    let spaced = SENTENCES.map(|sentence| sentence.chars().flat_map(|word| [word, ' ']).collect::<String>());
+    let counts = spaced.each_ref().map(|sentence| parser.parse(sentence).unwrap().count());
+    assert_eq!(spaced.map(|sentence| parser.count(&sentence).unwrap()), counts, "{strategy:?}");
+    counts
+}
+
 proptest! {
-    #![proptest_config(seeded(25))]
+    #![proptest_config(seeded(programs_to_vary(4, 60)))]
 
     #[test]
     fn every_strategy_finds_the_phrases_of_a_naive_fixpoint(rules in grammars(), joined: bool) {
-        let mut grammar = session(&text(&rules, joined));
-        for strategy in METHODS {
-            grammar.set_strategy(strategy);
-            for sentence in SENTENCES {
-                let words: Vec<char> = sentence.chars().collect();
-                let list = format!("{words:?}").replace('\'', "");
-                let phrases = phrases(&rules, &words).into_iter().filter(|&(name, _, start, _)| name == 's' && start == 0);
-                let prefixes: BTreeSet<String> = phrases.map(|(_, feature, _, end)| format!("F = {feature}, Left = {}", words.len() - end)).collect();
-                let wholes: BTreeSet<String> = prefixes.iter().filter(|line| line.ends_with('0')).cloned().collect();
-                for (goal, expected) in [
-                    (format!("phrase(s(F), {list}, _Rest), member(F, [0, 1]), length(_Rest, Left)"), &prefixes),
-                    (format!("phrase(s(F), {list}), member(F, [0, 1]), Left = 0"), &wholes),
-                    (format!("member(F, [0, 1]), phrase(s(F), {list}), Left = 0"), &wholes),
-                ] {
-                    let found: BTreeSet<String> = answers(&mut grammar, &goal).into_iter().collect();
-                    prop_assert_eq!(&found, expected, "{:?}: {} in\n{}", strategy, goal, text(&rules, joined));
+        let (text, questions) = (text(&rules, joined), questions(&rules));
+        for (variation, mut grammar) in varied_sessions(&text) {
+            for strategy in METHODS {
+                grammar.set_strategy(strategy);
+                for (goal, expected) in &questions {
+                    let found: BTreeSet<String> = answers(&mut grammar, goal).into_iter().collect();
+                    prop_assert_eq!(&found, expected, "{:?}, {:?}: {} in\n{}", variation, strategy, goal, text);
                 }
             }
         }
@@ -115,17 +137,12 @@ proptest! {
     /// The counts of `auto` are checked against brute force with the other properties of forests.
     #[test]
     fn every_strategy_counts_the_same_parses(rules in grammars(), joined: bool) {
-        let mut grammar = session(&text(&rules, joined));
-        let [expected, others @ ..] = METHODS.map(|strategy| {
-            grammar.set_strategy(strategy);
-            let mut parser = grammar.parser(&ParseOptions::default()).unwrap();
-            let spaced = SENTENCES.map(|sentence| sentence.chars().flat_map(|word| [word, ' ']).collect::<String>());
-            let counts = spaced.each_ref().map(|sentence| parser.parse(sentence).unwrap().count());
-            assert_eq!(spaced.map(|sentence| parser.count(&sentence).unwrap()), counts, "{strategy:?}");
-            counts
-        });
-        for (counts, strategy) in others.iter().zip(&METHODS[1..]) {
-            prop_assert_eq!(counts, &expected, "{:?} in\n{}", strategy, text(&rules, joined));
+        let text = text(&rules, joined);
+        let expected = counts(&mut session(&text), Method::Auto);
+        for (variation, mut grammar) in varied_sessions(&text) {
+            for strategy in METHODS {
+                prop_assert_eq!(&counts(&mut grammar, strategy), &expected, "{:?}, {:?} in\n{}", variation, strategy, text);
+            }
         }
     }
 }
