@@ -20,6 +20,7 @@ mod grammars;
 mod lambdas;
 mod library;
 mod loader;
+mod loops;
 #[cfg(feature = "cli")]
 mod manual;
 mod nltk;
@@ -40,6 +41,7 @@ mod terminal;
 mod text;
 mod transform;
 mod tree_adjoining;
+mod tree_arguments;
 mod trees;
 mod unification;
 mod work;
