@@ -69,25 +69,25 @@ def measure(command: Command, timeout: float) -> Run:
         return Run(seconds, float(user_seconds), int(kilobytes) / 1024, output)
 
 
-def in_turns(commands: list[Command], timeout: float, rounds: int) -> list[Run | TimedOut]:
-    """The median run of each command.
+def in_turns(commands: list[Command], timeout: float, rounds: int) -> list[Run | Failed]:
+    """The median run of each command, or why it has none.
 
     The commands take turns, so that a busy spell of the machine falls on all alike. A quick one fills
     its turn with several runs, and a slow one, which varies little, drops out early.
     """
     runs: list[list[Run]] = [[] for _ in commands]
-    timed_out: dict[int, TimedOut] = {}
+    failed: dict[int, Failed] = {}
     for _ in range(rounds):
         for place, command in enumerate(commands):
-            if place in timed_out or sum(run.seconds for run in runs[place]) > MOST_SECONDS:
+            if place in failed or sum(run.seconds for run in runs[place]) > MOST_SECONDS:
                 continue
             turn_ends = time.perf_counter() + TURN_SECONDS
             try:
                 while time.perf_counter() < turn_ends:
                     runs[place].append(measure(command, timeout))
-            except TimedOut as reason:
-                timed_out[place] = reason
-    return [timed_out.get(place) or median(own) for place, own in enumerate(runs)]
+            except Failed as reason:
+                failed[place] = reason
+    return [failed.get(place) or median(own) for place, own in enumerate(runs)]
 
 
 def median(runs: list[Run]) -> Run:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times nabla beside SWI-Prolog, Marpa::R2 and NLTK, as whole processes, and checks that they agree.
+"""Times nabla beside SWI-Prolog, GNU Prolog, Marpa::R2 and NLTK, as whole processes, and checks that they agree.
 
 The status is 1 if a run of nabla fails or the results differ. A missed target is only marked.
 """
@@ -9,20 +9,24 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fnmatch import fnmatch
 from functools import cache
 from pathlib import Path
 from random import Random
+from statistics import geometric_mean
 
 from measure import GNU_TIME, Command, Failed, Run, TimedOut, in_turns
-from workloads import HERE, SWI, WORKLOADS, Absent, Bench, Contest, Growth, Race, Speedup, Workload
+from workloads import GNU, HERE, SWI, WORKLOADS, Absent, Bench, Contest, Growth, Race, Speedup, Workload
 
 PROBES = {
     SWI: ["swipl", "--version"],
+    GNU: ["sh", "-c", "command -v gplc >/dev/null && gplc --version 2>&1 | head -n 1"],
     "Marpa::R2": ["perl", "-MMarpa::R2", "-e", 'print "Marpa::R2 $Marpa::R2::VERSION"'],
     "NLTK": [sys.executable, "-c", "import nltk; print('NLTK', nltk.__version__)"],
 }
+MEAN_SPEED = 2.5
 
 
 @cache
@@ -34,8 +38,8 @@ def version(peer: str) -> str | None:
     return probe.stdout.strip() if probe.returncode == 0 else None
 
 
-def finished(run: Run | TimedOut) -> Run:
-    if isinstance(run, TimedOut):
+def finished(run: Run | Failed) -> Run:
+    if isinstance(run, Failed):
         raise run
     return run
 
@@ -53,6 +57,24 @@ def ratio(label: str, value: float, least: float | None = None, most: float | No
     return text
 
 
+def memory_ceiling(ours: Run, theirs: Run) -> str:
+    most = 2 * theirs.megabytes + 20
+    return f" (nabla at most {most:.0f} MB{'' if ours.megabytes <= most else ': MISSED'})"
+
+
+def beside_baseline(ours: Run, runs: list[Run | Failed], result: Callable[[str], object] = str.strip) -> Iterator[str]:
+    """A line for the other build, if it ran. Its faults are shown, and do not fail the build under test."""
+    for theirs in runs:
+        if isinstance(theirs, Failed):
+            yield f"{'baseline':<11}{str(theirs).splitlines()[0]}"
+        elif result(ours.output) != result(theirs.output):
+            yield f"{'baseline':<11}DISAGREES: {theirs.output[:60]!r} against {ours.output[:60]!r}"
+        else:
+            speed, memory = theirs.seconds / ours.seconds, theirs.megabytes / ours.megabytes
+            mark = "" if ours.seconds <= 1.1 * theirs.seconds else " (over a tenth slower: MISSED)"
+            yield f"{cost('baseline', theirs)}   speed {speed:.2f}x{mark}   memory {memory:.2f}x"
+
+
 class Runner:
     """Runs workloads, and gives a line of report for each process."""
 
@@ -60,9 +82,21 @@ class Runner:
         self.timeout: float = options.timeout
         self.repeats: int = options.repeats
         self.peers: list[str] = [] if options.no_peers else options.peer or list(PROBES)
+        self.baseline: Path | None = options.baseline and options.baseline.resolve()
+        # For each peer, the ratios of speed on ordinary Prolog.
+        self.speeds: dict[str, list[float]] = {}
 
-    def run(self, *commands: Command) -> list[Run | TimedOut]:
+    def run(self, *commands: Command) -> list[Run | Failed]:
         return in_turns(list(commands), self.timeout, self.repeats)
+
+    def on_baseline(self, command: Command) -> list[Command]:
+        """One of nabla's commands for the other build, if there is one."""
+        return [replace(command, arguments=(self.baseline, *command.arguments[1:]))] if self.baseline else []
+
+    def means(self) -> Iterator[str]:
+        for peer, speeds in self.speeds.items():
+            mean = ratio("speed", geometric_mean(speeds), least=MEAN_SPEED if peer == SWI else None)
+            yield f"{peer:<11}geometric mean of {len(speeds)}{mean}"
 
     def report(self, workload: Workload) -> Iterator[str]:
         match workload:
@@ -77,23 +111,29 @@ class Runner:
 
     def race(self, race: Race) -> Iterator[str]:
         peers = {peer: command for peer, command in race.peers.items() if peer in self.peers and version(peer)}
-        first, *others = self.run(race.nabla, *peers.values())
+        first, *others = self.run(race.nabla, *peers.values(), *self.on_baseline(race.nabla))
         ours = finished(first)
         yield cost("nabla", ours)
         for peer, theirs in zip(peers, others):
             if isinstance(theirs, TimedOut):
                 yield f"{peer:<11}{theirs}   speed over {self.timeout / ours.seconds:.0f}x"
                 continue
+            theirs = finished(theirs)
             if race.result(ours.output) != race.result(theirs.output):
                 raise Failed(f"{peer} disagrees: {theirs.output[:60]!r} against {ours.output[:60]!r}")
+            if race.ordinary:
+                self.speeds.setdefault(peer, []).append(theirs.seconds / ours.seconds)
             yield (
                 cost(peer, theirs)
                 + ratio("speed", theirs.seconds / ours.seconds, least=race.speed if peer == SWI else None)
                 + ratio("memory", theirs.megabytes / ours.megabytes, least=2 if peer == SWI and race.tabled else None)
+                + (memory_ceiling(ours, theirs) if peer == SWI and race.ordinary else "")
             )
+        yield from beside_baseline(ours, others[len(peers) :], race.result)
 
     def growth(self, growth: Growth) -> Iterator[str]:
-        small, large = map(finished, self.run(growth.small, growth.large))
+        runs = self.run(growth.small, growth.large, *self.on_baseline(growth.large))
+        small, large = map(finished, runs[:2])
         if any(run.output.startswith(("0 :", "false")) for run in (small, large)):
             raise Failed("no answer")
         yield cost("a tenth", small)
@@ -102,24 +142,32 @@ class Runner:
             + ratio("time", large.seconds / small.seconds, most=growth.time)
             + ratio("memory", large.megabytes / small.megabytes, most=growth.memory)
         )
+        yield from beside_baseline(large, runs[2:])
 
     def speedup(self, speedup: Speedup) -> Iterator[str]:
-        one, two = map(finished, self.run(speedup.one_job, speedup.two_jobs))
+        runs = self.run(speedup.one_job, speedup.two_jobs, *self.on_baseline(speedup.two_jobs))
+        one, two = map(finished, runs[:2])
         if one.output != two.output:
             raise Failed("two jobs print something else than one")
         yield cost("one job", one)
         yield cost("two jobs", two) + ratio("speed", one.seconds / two.seconds, least=speedup.speed)
+        yield from beside_baseline(two, runs[2:])
 
     def contest(self, contest: Contest) -> Iterator[str]:
         outputs: set[str] = set()
-        for strategy, run in zip(contest.commands, self.run(*contest.commands.values())):
+        commands = list(contest.commands.values())
+        runs = self.run(*commands, *(other for command in commands for other in self.on_baseline(command)))
+        baselines = runs[len(commands) :]
+        for place, (strategy, run) in enumerate(zip(contest.commands, runs)):
             if isinstance(run, TimedOut):
                 yield f"{strategy:<11}{run}"
                 continue
+            run = finished(run)
             outputs.add(run.output)
             if len(outputs) > 1:
                 raise Failed(f"{strategy} gives other counts")
             yield cost(strategy, run)
+            yield from beside_baseline(run, baselines[place : place + 1])
 
 
 def nabla_commands(workload: Workload) -> list[Command]:
@@ -139,6 +187,7 @@ def parse_options() -> argparse.Namespace:
     add = parser.add_argument
     add("names", nargs="*", metavar="WORKLOAD", help="names or patterns, such as 'closure-*' (default: all)")
     add("--nabla", type=Path, help="the binary to measure (default: build the release one)")
+    add("--baseline", type=Path, metavar="BINARY", help="another build of nabla, to run as a further peer")
     add("--grammars", type=Path, default=HERE / "../../shared/grammars", help="default: ../shared/grammars")
     add("--peer", action="append", choices=list(PROBES), help="run this peer only; may be repeated")
     add("--no-peers", action="store_true", help="run nabla alone")
@@ -151,6 +200,8 @@ def parse_options() -> argparse.Namespace:
     for pattern in options.names:
         if not any(fnmatch(name, pattern) for name in WORKLOADS):
             parser.error(f"no workload is called {pattern}; --help lists them")
+    if options.baseline and not options.baseline.is_file():
+        parser.error(f"the baseline {options.baseline} is absent")
     if not shutil.which(GNU_TIME):
         parser.error(f"peak memory is read with GNU time, and {GNU_TIME} is absent")
     return options
@@ -174,12 +225,14 @@ def run_all(options: argparse.Namespace, folder: Path) -> bool:
             workload = generate(bench)
             bench.write(".sh", "".join(f"{command}\n" for command in nabla_commands(workload)))
             for line in [] if options.no_run else runner.report(workload):
-                print(f"{name:<24}{line}", flush=True)
+                print(f"{name:<26}{line}", flush=True)
         except Absent as reason:
-            print(f"{name:<24}skipped: {reason}")
+            print(f"{name:<26}skipped: {reason}")
         except Failed as reason:
-            print(f"{name:<24}FAILED: {reason}")
+            print(f"{name:<26}FAILED: {reason}")
             all_agree = False
+    for line in runner.means():
+        print(f"{'prolog-*':<26}{line}")
     return all_agree
 
 

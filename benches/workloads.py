@@ -4,17 +4,20 @@ SWI-Prolog gets the same program as nabla, with the lines that begin `%swi ` unc
 """
 
 import re
+import shutil
+import subprocess
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from random import Random
 
 import inputs
-from measure import Command
+from measure import Command, Failed
 
 HERE = Path(__file__).resolve().parent
 SWI = "SWI-Prolog"
+GNU = "GNU Prolog"
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Race:
     peers: dict[str, Command]
     speed: float | None
     tabled: bool = True
+    # Ordinary Prolog has a ceiling on its memory, and counts in the geometric mean.
+    ordinary: bool = False
     # Reduces an output to what all the systems should agree on.
     result: Callable[[str], object] = field(default=str.strip)
 
@@ -120,11 +125,33 @@ def graph(bench: Bench, name: str, nodes: int, edges: int, goal: str, speed: flo
 
 def points_to(bench: Bench) -> Race:
     text = program("points_to") + inputs.pointer_statements(bench.random, 2000)
-    return race(bench, text, count_of("points_to(_, _)"), 10)
+    return race(bench, text, count_of("points_to(_, _)"), 12)
 
 
-def edit_distance(bench: Bench) -> Race:
-    return race(bench, program("edit_distance") + inputs.two_strings(bench.random, 500), "distance(500, 500, R)", 10)
+def edit_distance(bench: Bench, name: str) -> Race:
+    return race(bench, program(name) + inputs.two_strings(bench.random, 500), "distance(500, 500, R)", 12)
+
+
+def gnu_prolog(bench: Bench, text: str) -> Command:
+    """Compiles to native code. GNU Prolog collects no garbage, so its stacks get the 2 GB that it allows."""
+    main = "main :- benchmark(R), write('R = '), writeq(R), nl, halt.\n:- initialization(main).\n"
+    source = bench.write(".gnu.pl", text + main)
+    binary = source.with_suffix("")
+    stacks = ["--global-size", "1500000", "--local-size", "300000", "--trail-size", "200000"]
+    command = ["gplc", "--no-top-level", "--fast-math", *stacks, "--output", binary, source]
+    compiler = subprocess.run(command, capture_output=True, text=True, check=False)
+    if compiler.returncode != 0:
+        raise Failed(f"gplc: {(compiler.stdout + compiler.stderr).strip()[:300]}")
+    return Command((binary,))
+
+
+def ordinary_prolog(name: str) -> Callable[[Bench], Race]:
+    def generate(bench: Bench) -> Race:
+        both = race(bench, program(name), "benchmark(R)", 1)
+        gnu = {GNU: gnu_prolog(bench, program(name))} if shutil.which("gplc") else {}
+        return replace(both, peers=both.peers | gnu, ordinary=True)
+
+    return generate
 
 
 def phrase(bench: Bench, name: str, start: str, words: list[str], speed: float) -> Race:
@@ -159,7 +186,7 @@ def alvey(bench: Bench) -> Race:
     """Tabling alone does not get SWI-Prolog through this grammar, so it runs a chart parser that counts."""
     grammar, corpus = bench.grammar("alvey.dcg"), bench.write(".txt", lines(bench.sentences("alvey")))
     chart_parser = Command(("swipl", "-O", bench.grammar("../tools/count_parses.pl"), "--", grammar), corpus)
-    return Race(bench.count(grammar, corpus), {SWI: chart_parser}, 10, tabled=False)
+    return Race(bench.count(grammar, corpus), {SWI: chart_parser}, 12, tabled=False)
 
 
 def alvey_features(bench: Bench) -> Race:
@@ -187,6 +214,11 @@ def long_countdown(bench: Bench) -> Growth:
     return Growth(small, large, memory=1.1)
 
 
+def long_list(bench: Bench, name: str) -> Growth:
+    small, large = (bench.query(program(name), f"benchmark({size}, R)") for size in (10**6, 10**7))
+    return Growth(small, large, time=15)
+
+
 def two_jobs(bench: Bench) -> Speedup:
     grammar, corpus = bench.grammar("atis.dcg"), bench.write(".txt", lines(bench.sentences("atis") * 20))
     return Speedup(bench.count(grammar, corpus), bench.count(grammar, corpus, jobs=2))
@@ -206,14 +238,32 @@ def strategies_on_sentence(name: str, sentence: str) -> Callable[[Bench], Contes
     return lambda bench: strategies(bench, HERE / "programs" / f"{name}.pl", [sentence])
 
 
+# Each defines benchmark/1, and takes about a second in SWI-Prolog.
+ORDINARY_PROGRAMS = [
+    "meta_interpreter",
+    "term_rewriter",
+    "theorem_prover",
+    "type_checker",
+    "small_step",
+    "graph_reducer",
+    "polynomials",
+    "edge_puzzle",
+    "database_sieve",
+    "game_search",
+    "while_interpreter",
+    "sorted_records",
+]
+
 WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
-    "closure-left": lambda bench: graph(bench, "closure_left", 1000, 10_000, "path(_, _)", 10),
+    "closure-left": lambda bench: graph(bench, "closure_left", 1000, 10_000, "path(_, _)", 12),
     "closure-right": lambda bench: graph(bench, "closure_right", 1000, 5000, "path(_, _)", 20),
     "closure-double": lambda bench: graph(bench, "closure_double", 200, 800, "path(_, _)", 20),
-    "same-generation": lambda bench: graph(bench, "same_generation", 1000, 3000, "same_generation(_, _)", 10),
+    "same-generation": lambda bench: graph(bench, "same_generation", 1000, 3000, "same_generation(_, _)", 12),
     "points-to": points_to,
-    "load-and-reach": lambda bench: graph(bench, "closure_left", 200_000, 600_000, "path(0, _)", 10),
-    "edit-distance": edit_distance,
+    "load-and-reach": lambda bench: graph(bench, "closure_left", 200_000, 600_000, "path(0, _)", 12),
+    "edit-distance": lambda bench: edit_distance(bench, "edit_distance"),
+    "edit-distance-clauses": lambda bench: edit_distance(bench, "edit_distance_clauses"),
+    "edit-distance-helper": lambda bench: edit_distance(bench, "edit_distance_helper"),
     "ambiguous": lambda bench: phrase(bench, "ambiguous", "s", ["a"] * 300, 30),
     "expression": lambda bench: phrase(
         bench, "expression", "expression(R)", inputs.expression(bench.random, 4000), 100
@@ -225,12 +275,16 @@ WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
     "reverse": lambda bench: race(bench, program("reverse"), "reversals(100000, R)", 1),
     "queens": lambda bench: race(bench, program("queens"), count_of("queens(11, _)"), 1),
     "countdown": lambda bench: race(bench, program("countdown"), "countdown(10000000)", None),
+    **{f"prolog-{name.replace('_', '-')}": ordinary_prolog(name) for name in ORDINARY_PROGRAMS},
     "growth-left-auto": lambda bench: long_sentence(bench, "list_left", "auto"),
     "growth-right-auto": lambda bench: long_sentence(bench, "list_right", "auto"),
     "growth-left-lalr": lambda bench: long_sentence(bench, "list_left", "lalr"),
     "growth-right-lalr": lambda bench: long_sentence(bench, "list_right", "lalr"),
     "growth-facts": many_facts,
     "growth-countdown": long_countdown,
+    "growth-filter": lambda bench: long_list(bench, "long_filter"),
+    "growth-fold": lambda bench: long_list(bench, "long_fold"),
+    "growth-reader": lambda bench: long_list(bench, "long_reader"),
     "two-jobs": two_jobs,
     "strategies-sums": strategies_on_sentence("sums", "n + n ^ < n + n > + " * 5000 + "n"),
     "strategies-dyck": strategies_on_sentence("dyck", "open close " * 100),
