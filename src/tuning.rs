@@ -38,7 +38,7 @@ macro_rules! tuning {
 
 tuning! {
     thresholds {
-        /// The steps between two looks at the clock.
+        /// The mean number of steps between two looks at the clock.
         tick: u64 = 512,
         /// How often a procedure is called before it gets a shortcut.
         calls_before_shortcut: u32 = 16,
@@ -46,10 +46,16 @@ tuning! {
         garbage_cells: usize = 1 << 20,
         /// The cells that the occurs check inspects before it begins to mark the ground ones.
         quick_scan: usize = 32,
+        /// The steps that a recursion backtracks before it first tries tables.
+        first_sample: u64 = 1 << 10,
+        /// From then on it backtracks this many steps for each that such tables cost.
+        sample_share: u64 = 32,
+        /// What a table costs, in steps.
+        table_cost: u64 = 32,
         /// The answers that one table asks of another at first. It then asks for twice as many.
         first_demand: u32 = 16,
         /// The steps for which a table may sit on an answer that its caller has not had.
-        run_ahead: u64 = 1 << 10,
+        run_ahead: u64 = 1 << 8,
         /// The most solutions that are turned into answers at once, so that the clock is still looked at.
         largest_batch: usize = 1 << 12,
         /// A table with fewer subsumed calls than this is not worth an index.
@@ -78,6 +84,10 @@ tuning! {
         flat_calls,
         /// A lambda is compiled once for all calls of its form.
         lambdas,
+        /// A call backtracks until there is evidence that it needs a table.
+        trials,
+        /// A recursion that backtracks remembers the calls that have failed, if they come again.
+        failures,
         /// A last call does without a table the first time that it is made.
         last_calls,
         /// Solutions become answers a set at a time.

@@ -7,8 +7,8 @@
 use thin_vec::ThinVec;
 
 use super::{
-    Builder, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing, Signature, Step,
-    Strategy, TablePolicy, Translation, Trees,
+    Builder, Flavor, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing, Signature,
+    Step, Strategy, TablePolicy, Translation, Trees, Trial,
 };
 use crate::program::{PredId, Purity, Rebuilding, Tabled, Tabling};
 use crate::term::Term;
@@ -92,7 +92,12 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
         [] => Rebuilding::Never,
         _ => builder.automaton.plan.rebuilding(builder.terms, builder.program, call.pred),
     };
+    let trial = builder.trial_component(call.pred).filter(|_| !is_guided).map(|component| Trial {
+        procedure: builder.procedure(call.pred, Flavor { is_on_trial: true, ..call.flavor }),
+        component,
+    });
     TablePolicy {
+        trial,
         owner: Some(call.pred),
         sharing,
         pinned: Pinned::Sensitive(call.columns[..].into()),

@@ -23,6 +23,7 @@ use smallvec::SmallVec;
 
 pub use procedure::{
     Alternatives, Clauses, Definition, Idle, Pinned, ProcId, Restriction, Schedule, Sharing, TablePolicy,
+    Trial,
 };
 pub use refusal::Refusal;
 pub use rule::{Alternative, Joins, Primitive, Rule, ScopeKind, Step};
@@ -31,7 +32,9 @@ pub use transition::{Move, Transition, spell};
 
 use crate::hash::{Map, Set};
 use crate::index::IdVec;
-use crate::program::{ClauseId, Goal, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling};
+use crate::program::{
+    ClauseId, ComponentId, Goal, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling,
+};
 use crate::syntax::Ops;
 use crate::term::{Atom, Frozen, Functor, Term, Terms};
 use crate::tuning::Tuning;
@@ -276,6 +279,31 @@ impl Builder<'_> {
         Ok(listing.finish())
     }
 
+    /// For a procedure that is on trial: the same with tables, and the recursion that it belongs to.
+    pub fn tabled_form(&mut self, procedure: ProcId) -> Option<(ProcId, ComponentId)> {
+        let Procedure::Predicate(pred, flavor @ Flavor { is_on_trial: true, .. }) =
+            self.automaton.procedures[procedure]
+        else {
+            return None;
+        };
+        Some((self.procedure(pred, Flavor { is_on_trial: false, ..flavor }), self.component(pred)))
+    }
+
+    /// The recursion of a predicate whose calls may go on trial. A trace shows every table, a forest is made
+    /// of them, and left recursion needs no evidence.
+    fn trial_component(&mut self, pred: PredId) -> Option<ComponentId> {
+        let Settings { strategy, trace, record, is_exhausted, .. } = self.automaton.settings;
+        let may_backtrack =
+            strategy == Strategy::Auto && !(trace || record || is_exhausted) && self.automaton.tuning.trials;
+        let is_fit =
+            may_backtrack && self.program[pred].tabling == Tabling::Planned && !self.reach(pred).restarts;
+        is_fit.then(|| self.component(pred))
+    }
+
+    pub fn component(&mut self, pred: PredId) -> ComponentId {
+        self.automaton.plan.of(self.terms, self.program, pred).component
+    }
+
     /// Which parameters a more general call must leave as they are.
     pub fn pinned(&mut self, policy: &TablePolicy) -> Vec<bool> {
         match (&policy.pinned, policy.owner) {
@@ -330,7 +358,7 @@ impl Builder<'_> {
     }
 
     fn table(&mut self, call: &Signature) -> Option<TablePolicy> {
-        if moded::is_moded(self, call.pred) {
+        if call.flavor.is_on_trial || moded::is_moded(self, call.pred) {
             return None;
         }
         self.scheme().table(self, call).and_then(|table| self.searched(table))

@@ -4,7 +4,7 @@ use thin_vec::ThinVec;
 
 use super::Rule;
 use crate::index::id_type;
-use crate::program::{ClauseId, PredId, Reach};
+use crate::program::{ClauseId, ComponentId, PredId, Reach};
 use crate::term::Term;
 
 id_type!(pub ProcId);
@@ -17,6 +17,8 @@ pub struct Flavor {
     pub trees: Trees,
     /// The clauses themselves, of a predicate that is normally entered through a wrapper.
     pub bare: bool,
+    /// It has no table, nor have the calls within its recursion. Its caller sees to loops and repeats.
+    pub is_on_trial: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -74,6 +76,9 @@ pub struct TablePolicy {
     pub is_lazy: bool,
     /// Whether a last call may do without a table the first time that it is made.
     pub may_skip: bool,
+    pub trial: Option<Trial>,
+    /// Whether its calls must have no answer.
+    pub is_negated: bool,
     pub sharing: Sharing,
     /// Parameters that a more general call must leave as they are.
     pub pinned: Pinned,
@@ -91,6 +96,14 @@ pub struct TablePolicy {
     pub goal: Option<Term>,
     /// The item that stands for a call, likewise.
     pub item: Option<[Term; 2]>,
+}
+
+/// How a call may backtrack until there is evidence that it needs its table.
+#[derive(Clone, Copy, Debug)]
+pub struct Trial {
+    pub procedure: ProcId,
+    /// The recursion that the evidence is about.
+    pub component: ComponentId,
 }
 
 /// Which earlier call may answer a later one.
@@ -156,6 +169,14 @@ impl TablePolicy {
     #[inline(always)]
     pub fn dropped(&self) -> &[usize] {
         self.restriction.as_ref().map_or(&[], |restriction| &restriction.dropped)
+    }
+
+    /// Whether a frozen call may lead to infinitely many calls or answers. A given sentence has only so
+    /// many phrases, unless their features can grow.
+    #[inline(always)]
+    pub fn may_not_end(&self, call: &[Term]) -> bool {
+        let has_finite_features = call.len() > 2 && self.dropped().first() == Some(&0);
+        self.may_be_endless && (!has_finite_features || call[call.len() - 2].is_open())
     }
 
     /// What follows from the reach of its predicate.

@@ -22,8 +22,6 @@ pub struct Rule {
 pub enum Step {
     Unify(Term, Term),
     Call(ProcId, Vec<Term>),
-    /// Well-founded negation: the tabled procedure has no answer.
-    Negate(ProcId, Vec<Term>),
     /// A call that a bounded search may run beside. Nothing outside it looks at any argument but the first
     /// `observed`.
     Scope {
@@ -52,13 +50,23 @@ pub enum ScopeKind {
     Query,
     /// Likewise: it is the outermost call of a tabled predicate.
     Call,
+    /// Likewise, but it backtracks.
+    Trial,
     /// All, repeats too.
     Sequence,
+    /// Likewise, but only whether there is any is noted.
+    Watch,
 }
 
 impl ScopeKind {
-    pub const ALL: [ScopeKind; 4] =
-        [ScopeKind::Commit, ScopeKind::Query, ScopeKind::Call, ScopeKind::Sequence];
+    pub const ALL: [ScopeKind; 6] = [
+        ScopeKind::Commit,
+        ScopeKind::Query,
+        ScopeKind::Call,
+        ScopeKind::Trial,
+        ScopeKind::Sequence,
+        ScopeKind::Watch,
+    ];
 }
 
 #[derive(Clone, Debug)]
@@ -200,7 +208,6 @@ impl Step {
             match step {
                 Step::Unify(left, right) => [*left, *right].into_iter().for_each(&mut *visit),
                 Step::Call(_, args)
-                | Step::Negate(_, args)
                 | Step::Scope { args, .. }
                 | Step::Meta(args)
                 | Step::Computed(args)

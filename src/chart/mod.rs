@@ -214,7 +214,7 @@ impl Chart {
         self.subgoals.ids().for_each(|subgoals| self.outdate_subgoals(subgoals));
     }
 
-    fn outdate_subgoals(&mut self, subgoals: SubgoalsId) {
+    pub fn outdate_subgoals(&mut self, subgoals: SubgoalsId) {
         self.kept.forget(subgoals);
         for id in self.subgoals[subgoals].take_tables().tables() {
             self.listed -= 1;

@@ -28,6 +28,8 @@ pub struct Table {
     visible: u32,
     /// How many answers there were when it first dropped a repeat that Prolog would have given.
     first_repeat: u32,
+    /// The steps that finding them again would take.
+    worth: u32,
     consumers: ThinVec<Consumer>,
     extras: Option<Box<Extras>>,
     listing: Listing,
@@ -152,6 +154,7 @@ macro_rules! readers {
 
 impl Table {
     readers!(pub subgoals: SubgoalsId, pub progress: Progress, pub growth: Growth, pub visible: u32);
+    readers!(pub worth: u32);
     readers!(pub order: Order, pub first_repeat: u32, pub is_true: bool, pub(super) listing: Listing);
 
     #[inline(always)]
@@ -170,6 +173,7 @@ impl Table {
             answers: Rows::new(width),
             visible: 0,
             first_repeat: u32::MAX,
+            worth: 0,
             consumers: ThinVec::new(),
             extras: None,
             listing: Listing::Unlisted,
@@ -221,10 +225,10 @@ impl Table {
             && self.order == Order::Prolog
     }
 
-    /// Its answer, if it has just one, which needs no more than to be returned.
+    /// Whether it has just one answer, which needs no more than to be returned.
     #[inline(always)]
-    pub fn sole_answer(&self) -> Option<&[Term]> {
-        (self.is_determinate() && self.visible == 1 && self.is_plain()).then(|| self.answers.get(0))
+    pub fn has_sole_answer(&self) -> bool {
+        self.is_determinate() && self.visible == 1 && self.is_plain()
     }
 
     #[inline(always)]
@@ -235,6 +239,11 @@ impl Table {
     #[inline(always)]
     pub(super) fn set_listing(&mut self, listing: Listing) {
         self.listing = listing;
+    }
+
+    #[inline(always)]
+    pub fn add_worth(&mut self, steps: u32) {
+        self.worth = self.worth.saturating_add(steps);
     }
 
     /// A last call has gone on in its place.

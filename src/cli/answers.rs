@@ -15,7 +15,7 @@ pub fn print_all(app: &mut App, goal: &str) -> Result<Status, Error> {
     let answers = if app.options.stats { answers.exhaustive() } else { answers };
     let result = print_up_to(&app.console, answers, app.options.limit.unwrap_or(usize::MAX));
     if app.options.stats {
-        app.report_stats(&app.session.stats(), began.elapsed());
+        app.report_stats(began.elapsed());
     }
     result
 }

@@ -14,6 +14,7 @@ use super::options::Options;
 use super::trace::Tracer;
 use crate::runtime::StopReason;
 use crate::search::Stats;
+use crate::search::TableUse;
 use crate::session::{Diagnostic, Error, Session, Severity, size_text};
 
 /// How a command ended. The numbers are exit statuses, and the worst wins.
@@ -50,6 +51,7 @@ pub struct LastQuery {
     /// How many answers were shown, if the search was not complete.
     pub cut_short_at: Option<usize>,
     pub stats: Stats,
+    pub uses: Vec<TableUse>,
     pub time: Duration,
 }
 
@@ -96,8 +98,9 @@ impl App {
         self.console.report_error(error)
     }
 
-    pub fn report_stats(&self, stats: &Stats, time: Duration) {
-        self.console.report_stats(stats, time);
+    /// Prints the counters of the last query.
+    pub fn report_stats(&mut self, time: Duration) {
+        self.console.report_stats(&self.session.stats(), &self.session.engine.table_uses(), time);
     }
 
     pub fn exit(mut self, result: Result<Status, Error>) -> ExitCode {
@@ -138,7 +141,7 @@ impl Console {
     }
 
     /// Prints the counters of a query on standard error.
-    pub fn report_stats(&self, stats: &Stats, time: Duration) {
+    pub fn report_stats(&self, stats: &Stats, uses: &[TableUse], time: Duration) {
         let counters = counters(stats);
         if self.is_json {
             let mut object = serde_json::Map::from_iter(
@@ -148,11 +151,21 @@ impl Console {
                 ("memory".into(), json!(stats.memory)),
                 ("seconds".into(), json!(time.as_secs_f64())),
             ]);
+            let row = |used: &TableUse| json!({ "predicate": used.predicate, "tables": used.tables, "hits": used.hits, "why": used.why });
+            object.extend((!uses.is_empty()).then(|| ("predicates".into(), uses.iter().map(row).collect())));
             return self.tell(json_text(&object.into()));
         }
         let counts = counters.into_iter().map(|(name, count)| (name, count.to_string()));
         for (name, value) in counts.chain([("memory", size_text(stats.memory)), ("time", time_text(time))]) {
             self.tell(format!("{} {value}", self.err.paint(&format!("{name:<20}"), Style::Faint)));
+        }
+        let Some(width) = uses.iter().map(|used| used.predicate.chars().count().max(20)).max() else {
+            return;
+        };
+        let heading = format!("{:<width$} {:>9} {:>9}  why", "predicate", "tables", "hits");
+        self.tell(format!("\n{}", self.err.paint(&heading, Style::Faint)));
+        for TableUse { predicate, tables, hits, why } in uses {
+            self.tell(format!("{predicate:<width$} {tables:>9} {hits:>9}  {why}"));
         }
     }
 }

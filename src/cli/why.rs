@@ -34,7 +34,7 @@ fn prove(app: &mut App, goal: &str, limit: usize) -> Result<Option<usize>, Error
         .session
         .with_settings(settings, |session| print_proofs(&app.console, session.query(goal)?, limit));
     if app.options.stats {
-        app.report_stats(&app.session.stats(), began.elapsed());
+        app.report_stats(began.elapsed());
     }
     result
 }

@@ -3,6 +3,7 @@
 use super::Machine;
 use super::code::Pc;
 use super::stack::Alt;
+use crate::automaton::ScopeKind;
 use crate::index::Id;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +65,7 @@ impl<R: Copy> Machine<R> {
 
     /// Whether the current call is the whole of what is left of a scope's goal.
     pub fn ends_scope(&self) -> bool {
-        self.stack.continuation(self.stack.frame).0.is_scope()
+        self.stack.continuation(self.stack.frame).0.is_scope() && self.newest_scope().kind != ScopeKind::Watch
     }
 
     #[inline(always)]

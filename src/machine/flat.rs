@@ -18,7 +18,9 @@ impl<R: Copy> Machine<R> {
         match self.linker.entry(procedure) {
             _ if !self.meter.has_fuel() => None,
             Entry::Facts => self.call_flat_facts(procedure, args, pc),
-            Entry::Table { tabled, takes_flat_calls: true } => Some(self.stop(Stop::PushFlat(tabled, pc))),
+            Entry::Table { tabled, takes_flat_calls: true, .. } => {
+                Some(self.stop(Stop::PushFlat(tabled, pc)))
+            }
             _ => None,
         }
     }

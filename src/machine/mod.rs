@@ -30,13 +30,13 @@ mod wanted;
 
 pub use code::{FLAT_ARITY, Pc};
 pub use context::Context;
-pub use link::{Candidates, Linker, Outdated, Tabled, TabledId};
+pub use link::{Candidates, Entry, Linker, Outdated, Tabled, TabledId};
 pub use save::{Lifted, Waiting, freeze_in_order};
 pub use scope::Scope;
 pub use stack::{Registers, ScopeId, TableId};
 pub use stop::{Ball, Stop};
 
-use crate::automaton::{Builder, Settings};
+use crate::automaton::{Builder, ProcId, Settings};
 use crate::runtime::Runtime;
 use crate::term::{Cyclic, Term, Terms};
 use bags::Bags;
@@ -159,6 +159,11 @@ impl<R: Copy> Machine<R> {
         self.runtime.terms.release_heap();
     }
 
+    /// Chooses whether the calls of a tabled procedure that backtrack cause a [`Stop::Watch`].
+    pub fn watch(&mut self, procedure: ProcId, watches: bool) {
+        self.linker.watch(&self.runtime, procedure, watches);
+    }
+
     /// Chooses whether side effects outside any table cause a [`Stop::Effect`] too. Returns the old choice.
     pub fn guard(&mut self, is_up: bool) -> bool {
         std::mem::replace(&mut self.guard.is_up, is_up)
@@ -261,6 +266,7 @@ impl<R: Copy> Machine<R> {
 
     pub fn end_query(&mut self, outer: Registers) {
         self.runtime.terms.undo(self.stack.choices[outer.height].mark);
+        self.stack.is_on_trial = self.stack.choices[outer.height].is_on_trial;
         self.cut(outer.height);
         self.stack.restore(outer);
     }

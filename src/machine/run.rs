@@ -228,7 +228,6 @@ impl<R: Copy> Machine<R> {
     fn call_unusual(&mut self, callee: Callee, args: Args) -> Pc {
         match callee {
             Callee::Procedure(procedure) => self.call(procedure),
-            Callee::Negation(procedure) => self.negate(procedure),
             Callee::Scope(procedure, kind, observed) => {
                 self.enter_scope(procedure, args.range().len(), kind, observed.into());
                 self.call(procedure)
@@ -266,11 +265,11 @@ impl<R: Copy> Machine<R> {
     pub(super) fn enter(&mut self, procedure: ProcId, entry: Entry) -> Pc {
         match entry {
             Entry::Clauses | Entry::Facts | Entry::Unlinked => self.try_clauses(procedure),
-            Entry::Table { tabled, .. } => {
+            Entry::Table { tabled, is_watched, .. } => {
                 let (terms, args) = (&self.runtime.terms, &self.stack.cells[self.stack.frame..]);
                 let policy = &self.linker.tabled(tabled).policy;
                 if policy.unless_bound.iter().any(|&param| !terms.deref(args[param]).is_var()) {
-                    self.try_clauses(procedure)
+                    if is_watched { self.stop(Stop::Watch(tabled)) } else { self.try_clauses(procedure) }
                 } else if policy.restriction.is_some() && !self.linker.may_begin(terms, procedure, args) {
                     Pc::FAIL
                 } else {
@@ -283,14 +282,6 @@ impl<R: Copy> Machine<R> {
                 let error = self.runtime.existence_error("procedure", indicator);
                 self.raise(error, self.last_call, None)
             }
-        }
-    }
-
-    /// Calls a tabled procedure that must have no answer.
-    pub fn negate(&mut self, procedure: ProcId) -> Pc {
-        match self.relink(procedure) {
-            Entry::Table { tabled, .. } => self.stop(Stop::Negate(tabled)),
-            _ => unreachable!("a negated procedure has a table"),
         }
     }
 
@@ -334,7 +325,8 @@ impl<R: Copy> Machine<R> {
     /// Whether a side effect needs no leave, or has it.
     #[inline(always)]
     fn is_unguarded(&mut self) -> bool {
-        std::mem::take(&mut self.guard.has_leave) || !(self.guard.is_up || self.stack.owner.is_some())
+        std::mem::take(&mut self.guard.has_leave)
+            || !(self.guard.is_up || self.stack.owner.is_some() || self.stack.is_on_trial)
     }
 
     /// The same, for one that then happens.

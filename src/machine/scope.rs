@@ -49,8 +49,63 @@ impl<R: Copy> Machine<R> {
             effects,
         ]);
         self.push_choice(Alt::Scope(None), size);
-        self.push_frame(if kind == ScopeKind::Commit { Pc::COMMIT } else { Pc::LEAVE }, size);
-        self.stack.cells.copy_within(base + 1 + FIELDS..base + size, self.stack.frame);
+        self.push_scope_frame(kind, arity);
+    }
+
+    /// Starts a frame with the arguments of the scope whose base frame is the current one.
+    #[inline(always)]
+    fn push_scope_frame(&mut self, kind: ScopeKind, arity: usize) {
+        let args = self.stack.frame + 1 + FIELDS;
+        self.push_frame(if kind == ScopeKind::Commit { Pc::COMMIT } else { Pc::LEAVE }, 1 + FIELDS + arity);
+        self.stack.cells.copy_within(args..args + arity, self.stack.frame);
+        self.stack.is_on_trial |= kind == ScopeKind::Trial;
+    }
+
+    /// Drops all that a scope has done, and puts its arguments in the frame. It goes on as a scope of
+    /// another kind, or as none.
+    pub fn reopen(&mut self, scope: Scope, kind: Option<ScopeKind>) {
+        self.cut(scope.height + 1);
+        self.rewind();
+        let (base, arity) = (scope.frame, self.scope_args(scope).len());
+        if let Some(kind) = kind {
+            self.stack.cells[base + 3] = Term::count(kind as usize);
+            self.push_scope_frame(kind, arity);
+        } else {
+            self.pop_choice();
+            self.stack.cells.copy_within(base + 1 + FIELDS..base + 1 + FIELDS + arity, base);
+        }
+    }
+
+    /// Returns from the base frame of a scope. Its choice goes if there is nothing left to try.
+    #[inline(always)]
+    pub fn leave(&mut self, scope: Scope) -> Pc {
+        self.stack.is_on_trial = self.stack.choices[scope.height].is_on_trial;
+        if scope.height + 1 == self.height() {
+            self.pop_choice();
+        }
+        self.proceed()
+    }
+
+    #[inline(always)]
+    pub fn is_on_trial(&self) -> bool {
+        self.stack.is_on_trial
+    }
+
+    /// How many side effects there had been when the current call began, or the scope that it is the rest of.
+    #[inline(always)]
+    pub fn effects_at_call(&self) -> u64 {
+        if self.ends_scope() { self.newest_scope().effects } else { self.meter.effects() }
+    }
+
+    /// The procedure of the call that the tick has come before, if it has.
+    pub fn interrupted_call(&self) -> Option<ProcId> {
+        if let Alt::Call(procedure) = self.stack.choices.last()?.alt { Some(procedure) } else { None }
+    }
+
+    /// Has that call made to another procedure with the same parameters.
+    pub fn redirect_call(&mut self, procedure: ProcId) {
+        self.relink(procedure);
+        self.replace_choice(Alt::Call(procedure));
     }
 
     /// A solution needs no noting if it is the only one.
@@ -58,8 +113,7 @@ impl<R: Copy> Machine<R> {
     pub(super) fn leave_scope(&mut self) -> Pc {
         let is_newest = self.stack.cells[self.stack.frame + 1].address() + 1 == self.stack.choices.len();
         if is_newest && self.stack.choices.last().is_some_and(|last| matches!(last.alt, Alt::Scope(None))) {
-            self.pop_choice();
-            self.proceed()
+            self.leave(self.scope(self.stack.frame))
         } else {
             self.stop(super::Stop::Leave)
         }
@@ -121,6 +175,7 @@ impl<R: Copy> Machine<R> {
         self.runtime.terms.revert(choice.mark);
         (self.stack.frame, self.stack.premises, self.stack.owner) =
             (scope.frame, choice.premises, choice.owner);
+        self.stack.is_on_trial = choice.is_on_trial;
     }
 
     /// Unifies the arguments of a scope with frozen terms.

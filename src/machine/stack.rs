@@ -38,6 +38,8 @@ pub struct Stack<R> {
     pub height_at_call: usize,
     pub premises: Term,
     pub owner: Option<TableId>,
+    /// Whether a scope of that kind lies between the frame and its table or query.
+    pub is_on_trial: bool,
     pub collector: super::garbage::Collector,
 }
 
@@ -49,6 +51,7 @@ pub struct Choice<R> {
     pub floor: u32,
     pub mark: Mark,
     pub owner: Option<TableId>,
+    pub is_on_trial: bool,
     pub premises: Term,
 }
 
@@ -91,6 +94,7 @@ impl<R> Default for Stack<R> {
             height_at_call: 0,
             premises: Term::NIL,
             owner: None,
+            is_on_trial: false,
             collector: Default::default(),
         }
     }
@@ -143,7 +147,7 @@ impl<R> Stack<R> {
     /// Makes current a frame that has no caller, above all that the choices need.
     #[inline(always)]
     pub fn start_chain(&mut self) {
-        self.frame = self.floor + HEADER;
+        (self.frame, self.is_on_trial) = (self.floor + HEADER, false);
         self.reserve(self.frame + 1);
         self.link(self.frame, Pc::FAIL, self.frame);
     }
@@ -227,6 +231,11 @@ impl<R: Copy> Machine<R> {
         self.stack.choices[height].alt = Alt::Parked(retry);
     }
 
+    /// Leaves a choice with nothing to try.
+    pub fn spend_choice(&mut self, height: usize) {
+        self.stack.choices[height].alt = Alt::Spent;
+    }
+
     /// Arranges for the instruction at `pc` to be run on backtracking.
     pub fn put_off(&mut self, pc: Pc) {
         self.push_choice(Alt::Else(pc), self.linker.code().margin());
@@ -238,7 +247,8 @@ impl<R: Copy> Machine<R> {
         let (stack, mark) = (&mut self.stack, self.runtime.terms.mark());
         stack.floor = stack.floor.max(stack.frame + size);
         let (frame, floor) = (stack.frame as u32, stack.floor as u32);
-        stack.choices.push(Choice { alt, frame, floor, mark, owner: stack.owner, premises: stack.premises });
+        let (owner, is_on_trial, premises) = (stack.owner, stack.is_on_trial, stack.premises);
+        stack.choices.push(Choice { alt, frame, floor, mark, owner, is_on_trial, premises });
         self.runtime.terms.protect(mark);
     }
 
@@ -275,6 +285,7 @@ impl<R: Copy> Machine<R> {
         let choice = stack.choices.last().expect("a query has a choice at its bottom");
         self.runtime.terms.undo(choice.mark);
         (stack.frame, stack.premises, stack.owner) = (choice.frame as usize, choice.premises, choice.owner);
+        stack.is_on_trial = choice.is_on_trial;
         choice.alt
     }
 

@@ -13,8 +13,8 @@ pub enum Stop<R> {
     Push(TabledId),
     /// The same, before the call instruction has made a frame. See `flat`.
     PushFlat(TabledId, Pc),
-    /// The same, for a call that must have no answer.
-    Negate(TabledId),
+    /// A call of a watched procedure, which is bound so as to backtrack.
+    Watch(TabledId),
     /// A rule that works for a table has come to its end.
     Pop,
     /// Such a rule ends with a call that several ground facts may match. They have this arity.

@@ -16,5 +16,5 @@ pub use goal::{Body, BodyError, Branch, Goal, Lowering, cuts};
 pub use grammar::{Grammar, Next, Site, WordId};
 pub use notation::{Layout, Naming, Notation, Role};
 pub use plan::Recursion;
-pub use plan::{Erasure, Plan, Reach, Reason, Rebuilding, Tabled};
+pub use plan::{ComponentId, Erasure, Plan, Reach, Reason, Rebuilding, Tabled};
 pub use predicate::{Builtin, BuiltinId, MetaArg, PredId, Predicate, Purity, TableMode, Tabling};

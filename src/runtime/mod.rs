@@ -38,6 +38,8 @@ pub struct Runtime {
     pub unknown_fails: bool,
     /// Whether a side effect needs leave, because the work in hand may be shared or thrown away.
     pub is_guarded: bool,
+    /// How often a random number or the time has been evaluated.
+    pub impure_values: u64,
     pub globals: Globals,
     pub random: Random,
     calculator: arithmetic::Calculator,
@@ -57,6 +59,7 @@ impl Runtime {
             tuning: Tuning::default(),
             unknown_fails: false,
             is_guarded: false,
+            impure_values: 0,
             globals: Globals::default(),
             random: Random::default(),
             calculator: arithmetic::Calculator::new(&mut terms),

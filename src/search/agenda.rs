@@ -42,6 +42,13 @@ pub enum Retry {
     /// Ground facts of this arity, which a table is taking in batches.
     Facts(Candidates, u32),
     Negation(TableId),
+    /// A watched call that has had no solution. See `failures`.
+    Unsolved {
+        since: u32,
+        upsets: u32,
+    },
+    /// The first solution of a trial.
+    Solved,
     /// The solutions that a bounded search has found for a scope.
     Offer,
     /// Gets a table to have so many answers, and takes none.
@@ -93,6 +100,10 @@ pub struct Demand {
     pub feeds_table: bool,
     /// The step at which it was made.
     pub since: u64,
+    /// That time as the ledger counts it.
+    pub unshared_since: u32,
+    /// Whether the caller works for a trial, however indirectly.
+    pub is_on_trial: bool,
 }
 
 pub struct Component {
@@ -215,7 +226,7 @@ pub struct Paused {
     pub component: Component,
     pub members: Vec<TableId>,
     pub stacks: Lifted<Retry>,
-    /// Whether it was paused for the sake of a caller further out.
+    /// Whether it was paused just before it would have waited on others.
     pub was_interrupted: bool,
 }
 
@@ -228,6 +239,8 @@ pub struct Agenda {
     paused_bytes: usize,
     /// The step at which answers that have not been delivered are next looked for.
     overdue: u64,
+    /// The table and the answer that were waiting when they last were.
+    was_ahead: Option<(TableId, u32)>,
 }
 
 impl Agenda {
@@ -369,12 +382,14 @@ impl Agenda {
         if top.is_ahead(chart) { Some(self.components.len() as u32 - 1) } else { top.ahead_under }
     }
 
-    /// The lowest such component, if it is time to look for it.
-    pub fn overdue(&self, chart: &Chart, now: u64) -> Option<usize> {
+    /// The lowest such component, if it is time to look for it, and it was the same at the last look.
+    pub fn overdue(&mut self, chart: &Chart, now: u64, interval: u64) -> Option<usize> {
         let highest = self.highest_ahead(chart).filter(|_| now >= self.overdue);
-        std::iter::successors(highest, |&index| self.components[index as usize].ahead_under)
-            .last()
-            .map(|index| index as usize)
+        let lowest =
+            std::iter::successors(highest, |&index| self.components[index as usize].ahead_under).last()?;
+        let Demand { wanted, delivered, .. } = self.components[lowest as usize].demand;
+        self.overdue = now + interval;
+        (self.was_ahead.replace((wanted, delivered)) == Some((wanted, delivered))).then_some(lowest as usize)
     }
 
     pub fn set_overdue(&mut self, step: u64) {

@@ -3,9 +3,12 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::{Engine, Outcome, Stats};
+use super::ledger::Tally;
+use super::{Engine, Outcome, Stats, TableUse};
+use crate::automaton::Builder;
+use crate::hash::hash_one;
 use crate::machine::Pc;
-use crate::program::ClauseId;
+use crate::program::{ClauseId, Reason, Tabled};
 use crate::runtime::StopReason;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
@@ -48,6 +51,32 @@ impl Engine {
         Stats { useful_and_useless, ..self.counters() }
     }
 
+    /// What each predicate's tables did in that query, the most numerous first.
+    pub fn table_uses(&mut self) -> Vec<TableUse> {
+        let mut uses = Vec::new();
+        for (pred, Tally { tables, hits, failures }) in self.ledger.tallies() {
+            let Builder { automaton, terms, program } = self.machine.builder();
+            let verdict = automaton.plan.of(terms, program, pred);
+            let why = match self.ledger.evidence(verdict.component) {
+                _ if tables + hits == 0 => "calls failed again and again".into(),
+                Some(evidence) => evidence.to_string(),
+                None if verdict.reach.restarts && verdict.reason != Reason::LeftRecursive => {
+                    "leads to a left recursion".into()
+                }
+                None if verdict.tabled == Tabled::No => "the strategy or a tree needs them".into(),
+                None => verdict.reason.to_string(),
+            };
+            uses.push(TableUse {
+                predicate: program.indicator(terms, pred),
+                tables,
+                hits: hits + failures,
+                why,
+            });
+        }
+        uses.sort_by_key(|used| std::cmp::Reverse(used.tables));
+        uses
+    }
+
     pub(super) fn counters(&self) -> Stats {
         // A trace also shows the items that the machine runs through without storing them.
         let items = if self.machine.settings().trace { self.tracer.kept() } else { self.stats.items };
@@ -60,10 +89,15 @@ impl Engine {
         self.flush_item();
         self.check_limits()?;
         self.tell_if_held(false);
-        self.take_turn()?;
-        self.pause_if_overdue();
+        let restarted = match self.take_turn()? {
+            None => self.sample_trial(),
+            restarted => restarted,
+        };
+        if restarted.is_none() {
+            self.pause_if_overdue();
+        }
         self.refuel();
-        Ok(Pc::FAIL)
+        Ok(restarted.unwrap_or(Pc::FAIL))
     }
 
     /// The machine is between two instructions, where only the limits can be looked at.
@@ -75,7 +109,9 @@ impl Engine {
     }
 
     pub(super) fn refuel(&mut self) {
-        let fuel = self.steps_left().clamp(1, self.runtime().tuning.tick);
+        // Ticks at even intervals could miss one call of a loop every time.
+        let interval = 1 + hash_one(self.machine.meter().steps()) % (2 * self.ledger.tick(&self.machine.runtime().tuning));
+        let fuel = self.steps_left().clamp(1, interval);
         self.machine.meter_mut().refuel(fuel);
     }
 
@@ -121,7 +157,7 @@ impl Engine {
     }
 
     fn memory(&self) -> usize {
-        let tables = self.chart.bytes() + self.agenda.bytes() + self.beside.bytes();
+        let tables = self.chart.bytes() + self.agenda.bytes() + self.beside.bytes() + self.failures.bytes();
         self.machine.bytes() + tables + self.recorder.derivations().bytes() + self.tracer.bytes()
     }
 }

@@ -104,7 +104,7 @@ impl Engine {
     /// Completes the component whose generator is the newest choice, and returns to its caller.
     #[inline]
     pub(super) fn complete(&mut self) -> Pc {
-        let mut component = self.agenda.pop();
+        let mut component = self.pop_component();
         let residual = component.take_residual();
         if !residual.is_empty() {
             self.resolve_delays(&residual);

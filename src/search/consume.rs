@@ -12,6 +12,9 @@ use crate::term::Term;
 impl Engine {
     /// The caller began when there had been so many side `effects`.
     pub(super) fn next_answer(&mut self, id: TableId, next: u32, effects: u16) -> Pc {
+        if let Some(pc) = self.meet_loop_in(id) {
+            return pc;
+        }
         let (progress, table) = (self.chart.progress(id), &self.chart[id]);
         let mut end = table.visible();
         if table.first_repeat() <= end && end > 0 {

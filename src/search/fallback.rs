@@ -61,6 +61,10 @@ impl Engine {
         if self.beside.is_running() {
             return Err(self.stopped(StopReason::Interrupted, None));
         }
+        if self.machine.is_on_trial() {
+            // Its table knows what to do.
+            return Ok(self.end_trials_at(pc));
+        }
         match self.machine.owner() {
             None => self.before_change(pc)?,
             Some(owner) if self.chart.policy(owner).is_planned => {

@@ -16,11 +16,15 @@ mod beside;
 mod clock;
 mod completion;
 mod consume;
+mod failures;
 mod fallback;
+mod ledger;
 mod negation;
 mod notes;
 mod outcome;
 mod pause;
+#[cfg(test)]
+mod plan_facts;
 mod pop;
 mod premises;
 mod primitives;
@@ -30,8 +34,9 @@ mod push;
 mod query;
 mod replay;
 mod trace;
+mod trial;
 
-pub use outcome::{Item, Observer, Outcome, Solution, Stats};
+pub use outcome::{Item, Observer, Outcome, Solution, Stats, TableUse};
 pub use query::Query;
 
 use crate::automaton::Settings;
@@ -49,6 +54,8 @@ pub struct Engine {
     chart: Chart,
     agenda: Agenda,
     beside: beside::Beside,
+    ledger: ledger::Ledger,
+    failures: failures::Failures,
     readers: replay::Readers,
     recorder: proofs::Recorder,
     tracer: trace::Tracer,
@@ -76,6 +83,8 @@ impl Engine {
             chart: Chart::default(),
             agenda: Agenda::default(),
             beside: Default::default(),
+            ledger: Default::default(),
+            failures: Default::default(),
             readers: Default::default(),
             recorder: Default::default(),
             tracer: Default::default(),
@@ -110,9 +119,9 @@ impl Engine {
         loop {
             pc = match self.machine.run(pc) {
                 // A call: find or open its table, and then go through its answers.
-                Stop::Push(tabled) => self.push(tabled, false),
+                Stop::Push(tabled) => self.push(tabled),
                 Stop::PushFlat(tabled, pc) => self.push_flat(tabled, pc),
-                Stop::Negate(tabled) => self.push(tabled, true),
+                Stop::Watch(tabled) => self.watch(tabled),
                 // An answer: file it, and schedule the items that wait for it.
                 Stop::Pop => self.pop(),
                 Stop::Facts(facts, arity) => self.pop_facts(facts, arity),
@@ -149,6 +158,8 @@ impl Engine {
                 self.pop_facts(facts, arity)
             }
             Retry::Negation(table) => self.retry_negation(table),
+            Retry::Solved => self.retry_solved(),
+            Retry::Unsolved { since, upsets } => self.retry_unsolved(since, upsets),
             Retry::Offer => self.next_offer(),
             Retry::Fill { table, count } => self.fill(table, count),
         }

@@ -18,6 +18,9 @@ enum Proposition {
 
 impl Engine {
     pub(super) fn retry_negation(&mut self, id: TableId) -> Pc {
+        if let Some(pc) = self.meet_loop_in(id) {
+            return pc;
+        }
         let delay = match self.chart.progress(id) {
             _ if self.chart[id].is_true() => {
                 self.borrow_order(id);
@@ -54,7 +57,7 @@ impl Engine {
         let mut vars = self.machine.args(self.chart[id].width()).to_vec();
         let args = self.live_call(id, &mut vars);
         self.machine.set_args(&args);
-        self.machine.negate(self.chart.subgoals(id).procedure())
+        self.machine.call(self.chart.subgoals(id).procedure())
     }
 
     /// Gives each conditional answer its value in the well-founded model.

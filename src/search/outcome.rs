@@ -98,3 +98,13 @@ pub struct Stats {
     /// The most memory in use, in bytes.
     pub memory: usize,
 }
+
+/// What the tables of one predicate did in a query.
+pub struct TableUse {
+    /// As `name/arity`.
+    pub predicate: String,
+    pub tables: u64,
+    /// The calls that found a table, or were known to fail.
+    pub hits: u64,
+    pub why: String,
+}

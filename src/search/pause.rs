@@ -8,7 +8,7 @@
 //! the answers that have been found are delivered; see [`Engine::deliver_first`].
 
 use super::Engine;
-use super::agenda::{Course, Demand, Paused, Retry};
+use super::agenda::{Component, Course, Demand, Paused, Retry};
 use super::push::NEARBY;
 use crate::chart::{Manner, Order, PausedId, Progress};
 use crate::machine::{Context, Pc, TableId};
@@ -40,7 +40,19 @@ impl Engine {
         let is_eager = is_exhausted || subgoals.manner() == Manner::Bounded;
         let enough = if is_eager { u32::MAX } else { delivered.saturating_add(more) };
         let since = self.machine.meter().steps();
-        (Demand { wanted, delivered, enough, feeds_table: caller.is_some(), since }, is_eager)
+        let (unshared_since, is_on_trial) = (self.ledger.unshared_time(since), self.is_on_trial());
+        (
+            Demand {
+                wanted,
+                delivered,
+                enough,
+                feeds_table: caller.is_some(),
+                since,
+                unshared_since,
+                is_on_trial,
+            },
+            is_eager,
+        )
     }
 
     /// The caller has had all the answers of a paused table, and wants more.
@@ -81,12 +93,14 @@ impl Engine {
     /// Called at each tick, so that no answer waits on an endless search.
     pub(super) fn pause_if_overdue(&mut self) {
         let now = self.machine.meter().steps();
-        if let Some(index) = self.agenda.overdue(&self.chart, now) {
+        if let Some(index) = self.agenda.overdue(&self.chart, now, self.machine.runtime().tuning.run_ahead) {
             let component = &self.agenda.components()[index];
             let words = self.machine.size_above(component.barrier())
                 + self.agenda.tables_from(component.depth()).len();
             self.agenda.set_overdue(now + self.runtime().tuning.run_ahead + STEPS_PER_WORD * words as u64);
-            self.pause_from(index);
+            while self.agenda.components().len() > index {
+                self.pause_top(false);
+            }
         }
     }
 
@@ -97,9 +111,18 @@ impl Engine {
         }
     }
 
+    /// Takes off the newest component, whose work adds to the worth of the table that it was for.
+    #[inline(always)]
+    pub(super) fn pop_component(&mut self) -> Component {
+        let component = self.agenda.pop();
+        let Demand { wanted, unshared_since, .. } = component.demand();
+        self.chart[wanted].add_worth(self.ledger.worth_since(unshared_since, self.machine.meter().steps()));
+        component
+    }
+
     /// Lifts off the newest component, as it will be on backtracking.
     pub(super) fn pause_top(&mut self, was_interrupted: bool) {
-        let component = self.agenda.pop();
+        let component = self.pop_component();
         let (stacks, members) =
             (self.machine.lift(component.barrier()), self.agenda.drain(component.depth()).collect());
         let (id, paused) = self.agenda.set_aside(Paused { component, members, stacks, was_interrupted });

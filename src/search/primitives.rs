@@ -24,7 +24,11 @@ impl Engine {
             Primitive::Kept if !self.recall_best(first) => return Pc::FAIL,
             Primitive::Kept => {}
             Primitive::AbolishTables => self.chart.outdate_all(),
-            Primitive::Undefined => self.premises().assume(Premise::Delay(Delay::Undefined)),
+            Primitive::Undefined if self.is_on_trial() => return self.end_trials_at(pc),
+            Primitive::Undefined => {
+                self.machine.owner().into_iter().for_each(|owner| self.lose_order(owner, Order::Borrowed));
+                self.premises().assume(Premise::Delay(Delay::Undefined))
+            }
 
             Primitive::Begin(is_clause) => self.begin_goal(is_clause),
             Primitive::Conclude(is_clause) => self.conclude_goal(is_clause, first),
@@ -44,6 +48,9 @@ impl Engine {
 
     /// The plan has proved what backtracking would come to, from the instruction at `pc` on.
     fn foresee(&mut self, recursion: Recursion, pc: Pc) -> Pc {
+        if self.is_on_trial() {
+            return self.end_trials_at(pc);
+        }
         let course = if recursion == Recursion::NeverAnswers { Course::Stalled } else { Course::Endless };
         let is_news = self.agenda.top().is_some_and(|top| top.course() < course);
         let Some(owner) = self.machine.owner().filter(|_| is_news) else { return pc.next() };

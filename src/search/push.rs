@@ -6,6 +6,7 @@ use super::premises::Premise;
 use crate::automaton::{Restriction, Schedule, ScopeKind, Sharing};
 use crate::chart::{Fallback, Growth, Key, Manner, Order, Progress, Subgoals, SubgoalsId, has_only_input};
 use crate::machine::{Context, FLAT_ARITY, Pc, TableId, TabledId, freeze_in_order};
+use crate::program::PredId;
 use crate::term::{Tag, Term};
 
 /// How many frames are searched for the context of a call, where a wrong guess only costs time.
@@ -22,6 +23,8 @@ struct Call<'a> {
     is_canonical: bool,
     /// Whether the caller has bound an argument that a restriction leaves free.
     is_narrower: bool,
+    /// How many compounds were frozen for it.
+    effort: u32,
 }
 
 /// Where a new table gets its answers.
@@ -35,18 +38,22 @@ enum Source {
 
 impl Engine {
     #[inline(never)]
-    pub(super) fn push(&mut self, tabled: TabledId, is_negated: bool) -> Pc {
+    pub(super) fn push(&mut self, tabled: TabledId) -> Pc {
+        let is_negated = self.machine.linker().tabled(tabled).policy.is_negated;
         let manner = if is_negated { Manner::Shared } else { self.manner(tabled) };
-        self.push_in(manner, tabled, is_negated)
+        let subgoals = self.chart.subgoals_of(tabled, self.machine.linker().tabled(tabled), manner);
+        match self.trial_for(subgoals).filter(|_| manner == Manner::Shared) {
+            Some(backtracking) => self.begin_trial(subgoals, backtracking),
+            None => self.push_to(subgoals),
+        }
     }
 
     #[inline(always)]
-    fn push_in(&mut self, manner: Manner, tabled: TabledId, is_negated: bool) -> Pc {
-        let subgoals = self.chart.subgoals_of(tabled, self.machine.linker().tabled(tabled), manner);
+    fn push_to(&mut self, subgoals: SubgoalsId) -> Pc {
         let mut args = std::mem::take(&mut self.call);
         args.clear();
         args.extend(self.machine.args(self.chart[subgoals].arity()).iter().copied());
-        let pc = self.push_args(subgoals, &mut args, is_negated);
+        let pc = self.push_args(subgoals, &mut args);
         self.call = args;
         pc
     }
@@ -62,21 +69,34 @@ impl Engine {
             Manner::Bounded => policy.may_be_endless && policy.moded.is_empty(),
             Manner::Private => policy.is_dynamic && policy.is_planned,
         };
-        let minds_catch = manner == Manner::Bounded;
+        let callee = policy.owner;
+        // Bounds could keep an error from a `catch/3`. One within a recursion takes each answer by itself.
+        let minds_catch = is_of_use && manner == Manner::Bounded && !self.recurs_to(callee);
         let inherits = is_of_use
             && matches!(self.machine.context(usize::MAX, minds_catch), Context::Table | Context::Query);
         if inherits { manner } else { Manner::Shared }
     }
 
+    /// Whether the table being filled is of a predicate that `callee` can call back.
+    fn recurs_to(&mut self, callee: Option<PredId>) -> bool {
+        let (caller, mut builder) =
+            (self.machine.owner().and_then(|owner| self.chart.policy(owner).owner), self.machine.builder());
+        caller
+            .zip(callee)
+            .is_some_and(|(caller, callee)| builder.component(caller) == builder.component(callee))
+    }
+
     #[inline(always)]
-    fn push_args(&mut self, subgoals: SubgoalsId, args: &mut [Term], is_negated: bool) -> Pc {
+    fn push_args(&mut self, subgoals: SubgoalsId, args: &mut [Term]) -> Pc {
+        let is_negated = self.chart[subgoals].policy().is_negated;
         let is_restricted = self.restrict(subgoals, args);
         let (terms, vars) = (self.machine.terms_mut(), &mut self.vars);
+        let effort = terms.effort;
         let frozen = match self.chart[subgoals].policy().compares {
             true => freeze_in_order(terms, args, vars),
             false => terms.freeze_all(args, vars).map(|()| true),
         };
-        let Ok(is_canonical) = frozen else { return Pc::FAIL };
+        let (Ok(is_canonical), effort) = (frozen, terms.effort.wrapping_sub(effort)) else { return Pc::FAIL };
         match self.chart[subgoals].fallback() {
             Some(Fallback::Backtracking) => {
                 return self.machine.enter_clauses(self.chart[subgoals].procedure());
@@ -91,6 +111,7 @@ impl Engine {
         let found = self.chart.find(subgoals, key);
         match found {
             None if !is_restricted && self.skips_table(subgoals, args) => {
+                self.charge(subgoals, effort);
                 return self.machine.enter_clauses(self.chart[subgoals].procedure());
             }
             // A private table serves one caller and its own recursion, so that no call is run more than twice.
@@ -106,12 +127,13 @@ impl Engine {
             _ => {}
         }
         self.machine.set_args(&self.vars);
-        self.consult(Call { subgoals, key, width, is_negated, is_canonical, is_narrower }, found)
+        self.consult(Call { subgoals, key, width, is_negated, is_canonical, is_narrower, effort }, found)
     }
 
     #[cold]
-    fn push_shared(&mut self, tabled: TabledId) -> Pc {
-        self.push_in(Manner::Shared, tabled, false)
+    pub(super) fn push_shared(&mut self, tabled: TabledId) -> Pc {
+        let subgoals = self.chart.subgoals_of(tabled, self.machine.linker().tabled(tabled), Manner::Shared);
+        self.push_to(subgoals)
     }
 
     /// The same push, for a call instruction whose arguments need no freezing. It is never a last call.
@@ -120,6 +142,10 @@ impl Engine {
         let subgoals = self.chart.subgoals_of(tabled, self.machine.linker().tabled(tabled), Manner::Shared);
         let mut room = [Term::NIL; FLAT_ARITY];
         let is_usual = self.chart[subgoals].fallback().is_none()
+            && self.chart[subgoals]
+                .policy()
+                .trial
+                .is_none_or(|trial| self.ledger.allows_table(trial.component))
             && self
                 .machine
                 .owner()
@@ -130,12 +156,12 @@ impl Engine {
         let key = Key::of(args);
         let found = self.chart.find(subgoals, key);
         self.machine.meter_mut().spend(1);
-        if let Some(answer) = found.and_then(|table| self.chart[table].sole_answer())
-            && !self.machine.terms().mutable
+        if let Some(table) =
+            found.filter(|&table| self.chart[table].has_sole_answer() && !self.machine.terms().mutable)
         {
-            self.stats.subsumed += 1;
+            self.count_hit(table, 0);
             self.machine.meter_mut().count_unifications(1);
-            return self.machine.return_flat(pc, answer);
+            return self.machine.return_flat(pc, self.chart[table].answers().get(0));
         }
         let width = self.machine.enter_flat(pc);
         if self.needs_scope(subgoals, found) {
@@ -146,7 +172,15 @@ impl Engine {
             return self.push_shared(tabled);
         }
         self.consult(
-            Call { subgoals, key, width, is_negated: false, is_canonical: true, is_narrower: false },
+            Call {
+                subgoals,
+                key,
+                width,
+                is_negated: false,
+                is_canonical: true,
+                is_narrower: false,
+                effort: 0,
+            },
             found,
         )
     }
@@ -245,7 +279,7 @@ impl Engine {
     #[inline(always)]
     fn growth(&mut self, subgoals: SubgoalsId, call: &[Term]) -> (Growth, bool) {
         let parent = self.machine.owner().map(|owner| (owner, self.chart[owner].growth()));
-        if !self.chart[subgoals].policy().may_be_endless {
+        if !self.chart[subgoals].policy().may_not_end(call) {
             return (Growth::inherited(parent), false);
         }
         let (growth, grows) = Growth::of(call, parent);
@@ -260,7 +294,7 @@ impl Engine {
         let outermost =
             || self.agenda.top().is_none().then(|| self.chart.take_up(call.subgoals, call.key.args))?;
         let Some(table) = found.or_else(outermost) else { return self.first_call(call) };
-        self.stats.subsumed += 1;
+        self.count_hit(table, call.effort);
         self.report_subsumed(|engine| engine.chart[table].item());
         if self.chart[table].is_determinate() && !call.is_negated && !self.must_follow_changes(table) {
             return if self.chart[table].visible() == 0 { Pc::FAIL } else { self.deliver(table, 0) };
@@ -272,7 +306,7 @@ impl Engine {
     /// Leaves a choice that will go through the answers of a table.
     #[inline(always)]
     fn read(&mut self, table: TableId, is_negated: bool) {
-        let effects = self.machine.meter().effects() as u16;
+        let effects = self.machine.effects_at_call() as u16;
         let retry =
             if is_negated { Retry::Negation(table) } else { Retry::Answers { table, next: 0, effects } };
         if !is_negated && self.must_follow_changes(table) {
@@ -295,6 +329,7 @@ impl Engine {
         if is_too_large && matches!(source, Source::Rules) {
             return self.cut_off_call();
         }
+        self.charge(call.subgoals, call.effort);
         let table = self.open_table(call, growth, matches!(source, Source::Rules));
         self.read(table, call.is_negated);
         match source {
@@ -364,6 +399,7 @@ impl Engine {
         if has_generator {
             (self.stats.tables, self.stats.items) = (self.stats.tables + 1, self.stats.items + 1);
             let subgoals = &mut self.chart[call.subgoals];
+            subgoals.policy().owner.into_iter().for_each(|pred| self.ledger.tally(pred).tables += 1);
             let may_subsume = matches!(subgoals.policy().sharing, Sharing::OnceLooping | Sharing::Subsuming);
             if may_subsume && call.width > 0 && call.is_canonical {
                 subgoals.add_producer(table);

@@ -90,7 +90,8 @@ impl Engine {
             // A trace or a forest must show all the work.
             let Settings { trace, record, .. } = self.machine.settings();
             self.chart.begin_query(!trace && !record && self.runtime().tuning.kept_tables, is_logical);
-            (*self.machine.meter_mut(), self.clock, self.notes, self.readers) = Default::default();
+            (*self.machine.meter_mut(), self.clock, self.notes, self.readers, self.ledger, self.failures) =
+                Default::default();
             (self.stats, self.recorder, self.tracer) =
                 (Stats::default(), Default::default(), Default::default());
             self.machine.terms_mut().effort = 0;
@@ -177,6 +178,7 @@ impl Engine {
             Retry::Answers { table, next, .. } => {
                 next < self.chart[table].visible() || self.chart.progress(table) != Progress::Complete
             }
+            Retry::Solved | Retry::Unsolved { .. } => false,
             _ => true,
         };
         !matches!(query.next, Next::Nothing) && self.machine.has_alternatives(query.outer.height, is_open)
@@ -267,10 +269,11 @@ impl Engine {
 
     fn outdate(&mut self, outdated: Outdated) {
         match outdated {
-            Outdated::Those(preds) if preds.is_empty() => {}
+            Outdated::Those(preds) if preds.is_empty() => return,
             Outdated::Those(preds) => self.chart.outdate(&preds),
             Outdated::All => self.chart.outdate_all(),
             Outdated::Everything => self.chart = Chart::default(),
         }
+        self.failures.forget();
     }
 }

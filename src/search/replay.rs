@@ -8,6 +8,7 @@
 
 use super::agenda::{Course, Retry};
 use super::{Engine, Outcome};
+use crate::automaton::TablePolicy;
 use crate::chart::{Growth, Key, Manner, Progress};
 use crate::hash::Map;
 use crate::machine::{Pc, TableId};
@@ -31,9 +32,14 @@ impl Engine {
     /// Whether the database may change beneath a table while the current caller reads it.
     #[inline(always)]
     pub(super) fn must_follow_changes(&self, table: TableId) -> bool {
+        self.must_follow_changes_of(self.chart.policy(table))
+    }
+
+    #[inline(always)]
+    pub(super) fn must_follow_changes_of(&self, policy: &TablePolicy) -> bool {
         self.machine.owner().is_none()
             && self.readers.are_possible
-            && self.chart.policy(table).is_dynamic
+            && policy.is_dynamic
             && !self.beside.is_running()
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Rest, Translation};
 use crate::automaton::outline::each_term;
-use crate::automaton::{Alternative, Builder, Definition, Rule, ScopeKind, Search, Step, TablePolicy};
+use crate::automaton::{Alternative, Builder, Definition, Rule, ScopeKind, Search, Step, TablePolicy, Trial};
 use crate::program::{Branch, Goal, Purity};
 use crate::term::Term;
 
@@ -57,7 +57,8 @@ impl Translation<'_, '_> {
     }
 
     fn may_be_undefined(&mut self, goals: &[Goal]) -> bool {
-        if !self.is_users || self.settings.search != Search::Tabled {
+        // A trial ends before it meets an undefined answer.
+        if !self.is_users || self.settings.search != Search::Tabled || self.flavor.is_on_trial {
             return false;
         }
         let pred = self.pred();
@@ -70,6 +71,16 @@ impl Translation<'_, '_> {
 
     /// The negated goals get a table of their own, whose having no answer can be left open.
     fn well_founded_negation(&mut self, goals: &[Goal]) -> Step {
+        let component = self.pred().and_then(|pred| self.builder.trial_component(pred));
+        let on_trial = component.map(|component| {
+            (
+                component,
+                self.aside(|translation| {
+                    translation.flavor.is_on_trial = true;
+                    translation.negation(goals)
+                }),
+            )
+        });
         let mut steps = Vec::new();
         self.sequence(goals, None, true, &mut steps);
         let mut mentioned = self.lifetimes.needed_after(self.done);
@@ -83,7 +94,11 @@ impl Translation<'_, '_> {
         let mentioned = self.builder.terms.list(&mentioned, Term::NIL);
         let params = self.builder.terms.variables(mentioned);
         let rule = Rule { params: params.clone(), steps, slots: self.slots, clause: self.clause };
-        let table = TablePolicy { owner: self.pred(), ..TablePolicy::default() };
-        Step::Negate(self.builder.auxiliary(Definition::of_rule(rule, Some(table))), params)
+        let trial = on_trial.map(|(component, step)| {
+            let rule = Rule { steps: vec![step], ..rule.clone() };
+            Trial { procedure: self.builder.auxiliary(Definition::of_rule(rule, None)), component }
+        });
+        let table = TablePolicy { owner: self.pred(), trial, is_negated: true, ..TablePolicy::default() };
+        Step::Call(self.builder.auxiliary(Definition::of_rule(rule, Some(table))), params)
     }
 }

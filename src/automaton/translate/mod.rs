@@ -12,7 +12,7 @@ use super::{
     Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, ScopeKind, Search, Settings, Step, Strategy,
     Trees, slots,
 };
-use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Site};
+use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Site, Tabling};
 use crate::term::{Functor, Term};
 
 pub struct Translation<'a, 'b> {
@@ -365,6 +365,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         let reach = self.pred().map(|pred| self.builder.reach(pred));
         self.settings.search == Search::Tabled
             && self.builder.automaton.tuning.merging
+            && !self.flavor.is_on_trial
             && reach.is_some_and(|reach| (tables_all || reach.tables) && reach.purity < Purity::Effect)
     }
 
@@ -466,9 +467,18 @@ impl<'a, 'b> Translation<'a, 'b> {
             followed: followed && self.builder.minds_end(pred),
             trees: if self.erases(goal) { Trees::Erased } else { Trees::Built },
             bare: false,
+            is_on_trial: self.stays_on_trial(pred),
         };
         let columns = self.builder.signature(pred, flavor).columns;
         (self.builder.procedure(pred, flavor), columns.iter().map(|&column| args[column]).collect())
+    }
+
+    /// Whether a call lies within the recursion of a clause that is on trial.
+    fn stays_on_trial(&mut self, callee: PredId) -> bool {
+        self.pred().filter(|_| self.flavor.is_on_trial).is_some_and(|caller| {
+            self.builder.program[callee].tabling == Tabling::Planned
+                && self.builder.component(caller) == self.builder.component(callee)
+        })
     }
 
     fn site(&self, goal: Term) -> Site {

@@ -18,7 +18,12 @@ impl Translation<'_, '_> {
     ) {
         let (from, start) = (self.done, steps.len());
         translate(self, steps);
-        if goals.is_empty() || !self.is_users {
+        // A bounded search needs tables, so a recursion on trial is solved from its outermost call.
+        let mut recurses = false;
+        Goal::walk(goals, &mut |goal| {
+            recurses |= matches!(*goal, Goal::Call { pred, .. } if self.stays_on_trial(pred))
+        });
+        if goals.is_empty() || !self.is_users || recurses {
             return;
         }
         let reach = self.reach_of(goals);

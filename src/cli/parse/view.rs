@@ -73,7 +73,7 @@ impl View {
             _ => parser.parse(sentence).and_then(|forest| page.forest(&forest)),
         };
         if self.stats {
-            console.report_stats(&parser.session.stats(), page.began.elapsed());
+            console.report_stats(&parser.session.stats(), &[], page.began.elapsed());
         }
         match ending? {
             Ending::Parsed => Ok(Status::Success),

@@ -188,7 +188,7 @@ fn trace(app: &mut App, argument: &str) -> Result<Status, Error> {
 
 fn stats(app: &mut App, argument: &str) -> Result<Status, Error> {
     match (bare(argument), &app.last_query) {
-        ("", Some(last)) => app.report_stats(&last.stats, last.time),
+        ("", Some(last)) => app.console.report_stats(&last.stats, &last.uses, last.time),
         ("", None) => return Err(Diagnostic::error("no query has been asked yet").into()),
         (switch @ ("on" | "off"), _) => {
             app.options.stats = switch == "on";

@@ -40,7 +40,14 @@ pub fn ask(app: &mut App, goal: &str) -> Result<Status, Error> {
     drop(answers);
     app.tracer.stop_clock();
     let (stats, cut_short_at) = (app.session.stats(), (!matches!(is_complete, Ok(true))).then_some(count));
-    app.last_query = Some(LastQuery { goal: goal.into(), has_effects, cut_short_at, stats, time });
+    app.last_query = Some(LastQuery {
+        goal: goal.into(),
+        has_effects,
+        cut_short_at,
+        stats,
+        uses: app.session.engine.table_uses(),
+        time,
+    });
 
     let answers = format!("{count} answer{}", if count == 1 { "" } else { "s" });
     match is_complete {
@@ -52,7 +59,7 @@ pub fn ask(app: &mut App, goal: &str) -> Result<Status, Error> {
         _ => {}
     }
     if app.options.stats {
-        app.report_stats(&stats, time);
+        app.report_stats(time);
     }
     if app.is_interactive && count == 0 && is_complete.is_ok() {
         app.session.explain_phrase(goal).inspect(|note| app.console.report(note));

@@ -117,7 +117,6 @@ impl Compiler<'_> {
         match step {
             Step::Unify(left, right) => self.unify(*left, *right),
             Step::Call(procedure, args) => return self.call(Callee::Procedure(*procedure), args, is_last),
-            Step::Negate(procedure, args) => return self.call(Callee::Negation(*procedure), args, is_last),
             &Step::Scope { procedure, kind, observed, ref args } => {
                 let observed = u16::try_from(observed).unwrap_or(u16::MAX);
                 return self.call(Callee::Scope(procedure, kind, observed), args, is_last);

@@ -215,7 +215,6 @@ pub enum Instr {
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
     Procedure(ProcId),
-    Negation(ProcId),
     /// With the number of arguments that anything outside it can look at.
     Scope(ProcId, ScopeKind, u16),
     /// The first argument, with the others added to it.

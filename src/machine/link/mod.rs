@@ -68,6 +68,8 @@ pub enum Entry {
     Table {
         tabled: TabledId,
         takes_flat_calls: bool,
+        /// Whether the driver hears of the calls that backtrack too.
+        is_watched: bool,
     },
     Undefined(PredId),
 }
@@ -139,6 +141,15 @@ impl Linker {
         self.shortcuts.get(procedure)?.as_ref()?.target(terms, args)
     }
 
+    /// A watched procedure has no shortcut.
+    pub fn watch(&mut self, runtime: &Runtime, procedure: ProcId, watches: bool) {
+        let routine = &mut self.routines[procedure];
+        if let Entry::Table { is_watched, .. } = &mut routine.entry {
+            (*is_watched, routine.calls_left) = (watches, u32::from(!watches && runtime.tuning.shortcuts));
+            *self.shortcuts.entry(procedure) = None;
+        }
+    }
+
     /// Makes the next call of a procedure link it anew.
     fn unlink(&mut self, procedure: ProcId) {
         (*self.routines.entry(procedure), *self.shortcuts.entry(procedure)) = Default::default();
@@ -193,9 +204,10 @@ impl Linker {
     fn link(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Result<Entry, Refusal> {
         let definition = self.builder(runtime).define(procedure)?;
         let table = definition.table.map(|policy| {
-            let takes_flat_calls = policy.restriction.is_none() && policy.unless_bound.is_empty();
+            let takes_flat_calls =
+                policy.restriction.is_none() && policy.unless_bound.is_empty() && !policy.is_negated;
             let tabled = self.tabled.push(Arc::new(Tabled { procedure, arity: definition.arity, policy }));
-            Entry::Table { tabled, takes_flat_calls }
+            Entry::Table { tabled, takes_flat_calls, is_watched: false }
         });
         let mut entry = table.unwrap_or(Entry::Clauses);
         let selector = match definition.body {

@@ -22,8 +22,6 @@ mod rebuilding;
 mod recursion;
 mod repetition;
 mod sensitivity;
-#[cfg(test)]
-mod tests;
 mod trees;
 mod verdict;
 

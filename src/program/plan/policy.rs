@@ -91,6 +91,7 @@ impl Plan {
         reach.tables |= has_table;
         reach.needs_tables |=
             nodes.iter().any(|node| node.verdict.tabled == Tabled::Yes || node.cost.tables > 0);
+        reach.restarts |= nodes.iter().any(|node| node.verdict.reason == Reason::LeftRecursive);
         reach.undefined |= has_table && negates;
         let calls_arguments = nodes.iter().any(|node| !node.closures.is_empty());
         reach.endless |= has_table && (reach.builds || calls_arguments);

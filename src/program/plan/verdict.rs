@@ -50,6 +50,8 @@ pub struct Reach {
     pub builds: bool,
     /// It may use a table that builds, and so may have infinitely many calls or answers.
     pub endless: bool,
+    /// It may come to a left recursion.
+    pub restarts: bool,
     /// It may read clauses that can change.
     pub dynamic: bool,
     /// It may depend on the standard order of two unbound variables.
@@ -66,6 +68,7 @@ impl Default for Reach {
             undefined: false,
             builds: false,
             endless: false,
+            restarts: false,
             dynamic: false,
             compares: false,
         }
@@ -81,6 +84,7 @@ impl Reach {
         self.undefined |= other.undefined;
         self.builds |= other.builds;
         self.endless |= other.endless;
+        self.restarts |= other.restarts;
         self.dynamic |= other.dynamic;
         self.compares |= other.compares;
     }

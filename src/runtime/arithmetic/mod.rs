@@ -80,6 +80,7 @@ fn calculate(rt: &mut Runtime, expression: Term) -> Result<Number, Exception> {
             Task::Evaluate(term) => expand(rt, term)?,
             Task::Apply(Function::Impure(_)) if rt.is_guarded => return Err(Exception::Effect),
             Task::Apply(function) => {
+                rt.impure_values += u64::from(matches!(function, Function::Impure(_)));
                 let value = call(rt, function);
                 let value = checked(rt, value)?;
                 rt.calculator.values.push(value);

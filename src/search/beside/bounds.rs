@@ -9,7 +9,7 @@ use crate::search::agenda::Retry;
 use crate::term::{Shape, Term, Terms};
 
 /// How many parts of an answer are searched for numbers and texts.
-const MEASURED_PARTS: usize = 256;
+const MEASURED_PARTS: usize = 24;
 
 #[derive(Clone, Copy)]
 pub struct Bounds {

@@ -35,6 +35,8 @@ pub struct Beside {
     nesting: usize,
     set_aside: usize,
     sign: Option<Sign>,
+    /// Whether a call that works for a trial has shown that backtracking would loop.
+    has_retraced: bool,
     /// The step before which no scope is looked for.
     next_look: u64,
     /// The size of the answers that were signs. A large answer costs its caller time that steps do not show.
@@ -95,6 +97,9 @@ impl Engine {
     fn notice_retracing(&mut self, ancestor: TableId, index: usize, is_bounded: bool) {
         if is_bounded {
             self.beside.note_recursion(self.agenda.tables_from(self.agenda.components()[index].depth()));
+        } else if self.is_on_trial() {
+            self.beside.has_retraced = true;
+            self.machine.meter_mut().refuel(0);
         } else if self.chart[ancestor].answers().len() == 0
             && self.agenda.highest_ahead(&self.chart).is_none()
         {
@@ -108,7 +113,7 @@ impl Engine {
     #[inline(always)]
     pub(super) fn is_within_bounds(&mut self, table: TableId, answer: &[Term]) -> bool {
         !self.agenda.top().is_some_and(|top| top.has_loop())
-            || !self.chart.policy(table).may_be_endless
+            || !self.chart.policy(table).may_not_end(self.chart.call(table))
             || self.notice_answer(table, answer)
     }
 

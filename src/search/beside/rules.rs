@@ -69,6 +69,7 @@ impl Standing {
             _ => {
                 is_complete
                     || is_patient
+                    || self.age * 16 / WHILE >= tuning.patience
                     || (self.kind == ScopeKind::Query && self.solutions >= tuning.in_order)
             }
         };

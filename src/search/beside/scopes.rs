@@ -9,9 +9,14 @@ use crate::chart::Rows;
 use crate::hash::Set;
 use crate::index::IdVec;
 use crate::machine::{Pc, Scope, ScopeId};
+use crate::program::PredId;
 use crate::search::Engine;
 use crate::search::agenda::Retry;
+use crate::search::notes::Topic;
+use crate::search::trial::fingerprint;
 use crate::term::Term;
+
+const FINGERPRINT_BYTES: usize = 16;
 
 /// A solution of the bounded search. All its terms are frozen.
 pub struct Found {
@@ -25,6 +30,8 @@ pub struct ScopeState {
     /// The observed values of the solutions of Prolog's branch, and of those that were given in another way.
     own: Rows,
     given: Rows,
+    /// Those of the solutions of a trial. Once it is begun again, these are still to be passed over.
+    fingerprints: Set<u64>,
     offers: VecDeque<Found>,
     pub(super) bounds: Bounds,
     /// The steps that the last attempt to finish took.
@@ -46,7 +53,12 @@ impl ScopeState {
     }
 
     pub(super) fn solutions(&self) -> u32 {
-        self.own.len() + self.given.len()
+        self.own.len() + self.given.len() + self.fingerprints.len() as u32
+    }
+
+    /// Whether it cannot yet tell which solutions it has had.
+    pub(super) fn is_catching_up(&self) -> bool {
+        !self.fingerprints.is_empty()
     }
 }
 
@@ -66,6 +78,19 @@ impl Scopes {
 }
 
 impl Beside {
+    /// Returns whether it is new.
+    pub fn add_fingerprint(&mut self, id: ScopeId, print: u64) -> bool {
+        self.scopes.bytes += FINGERPRINT_BYTES;
+        self.scope_mut(id).fingerprints.insert(print)
+    }
+
+    /// Forgets the turns that a trial has had. Returns whether it has had solutions.
+    pub fn begin_again(&mut self, id: ScopeId) -> bool {
+        let state = self.scope_mut(id);
+        (state.bounds, state.cost, state.due) = Default::default();
+        state.is_catching_up()
+    }
+
     pub fn scope_mut(&mut self, id: ScopeId) -> &mut ScopeState {
         self.scopes.states[id].as_mut().expect("a scope keeps its state while it has its choice")
     }
@@ -84,9 +109,10 @@ impl Engine {
         let Scopes { states, vacant, .. } = &mut self.beside.scopes;
         let id = vacant.pop().unwrap_or_else(|| states.push(None));
         let width = scope.observed.min(self.machine.scope_args(scope).len());
-        let (own, given, (offers, bounds, cost, due, weight)) =
+        let (own, given, (fingerprints, offers, bounds, cost, due, weight)) =
             (Rows::new(width), Rows::new(width), Default::default());
-        states[id] = Some(Box::new(ScopeState { own, given, offers, bounds, cost, due, weight }));
+        states[id] =
+            Some(Box::new(ScopeState { own, given, fingerprints, offers, bounds, cost, due, weight }));
         *self.machine.scope_id(scope).insert(id)
     }
 
@@ -95,7 +121,10 @@ impl Engine {
         let alive: Set<ScopeId> = self.machine.scope_ids().chain(self.agenda.paused_scopes()).collect();
         let Scopes { states, vacant, most, bytes } = &mut self.beside.scopes;
         for id in states.ids().filter(|id| !alive.contains(id)) {
-            *bytes -= states[id].take().map_or(0, |state| state.own.len() as usize * state.own.row_bytes());
+            *bytes -= states[id].take().map_or(0, |state| {
+                state.own.len() as usize * state.own.row_bytes()
+                    + FINGERPRINT_BYTES * state.fingerprints.len()
+            });
             vacant.push(id);
             self.notes.forget_scope(id);
         }
@@ -105,7 +134,14 @@ impl Engine {
     /// Prolog's branch has a solution for the scope whose base frame is the current one.
     pub(in crate::search) fn leave_scope(&mut self) -> Pc {
         let scope = self.machine.scope(self.machine.current_frame());
+        match scope.kind {
+            ScopeKind::Trial => return self.leave_trial(scope),
+            ScopeKind::Watch => return self.leave_watch(scope),
+            _ => {}
+        }
         let (id, args) = (self.scope_state(scope), self.machine.scope_args(scope));
+        let prints = &mut self.beside.scope_mut(id).fingerprints;
+        let was_given = !prints.is_empty() && prints.remove(&fingerprint(self.machine.terms(), args));
         self.tuple.clear();
         self.tuple.extend(args.iter().take(scope.observed));
         if self.machine.terms_mut().freeze_all(&mut self.tuple, &mut self.vars).is_ok() {
@@ -117,14 +153,22 @@ impl Engine {
                 self.beside.scopes.bytes += state.own.row_bytes();
             }
         }
-        if scope.height + 1 == self.machine.height() {
-            self.machine.pop_choice();
-        }
-        self.machine.proceed()
+        if was_given { Pc::FAIL } else { self.machine.leave(scope) }
     }
 
     /// Has the scope succeed with each of these solutions. Prolog's branch goes on after them, unless it `is_done`.
-    pub(super) fn offer_solutions(&mut self, scope: Scope, solutions: Vec<Found>, is_done: bool) {
+    /// A note names the `culprit` for their being out of order. Within a trial, that is begun again instead.
+    pub(super) fn offer_solutions(
+        &mut self,
+        scope: Scope,
+        solutions: Vec<Found>,
+        is_done: bool,
+        culprit: Option<PredId>,
+    ) -> Option<Pc> {
+        if let Some(pc) = self.end_trials(scope.height + 1) {
+            return Some(pc);
+        }
+        self.tell(Topic::OutOfOrder, culprit);
         let id = self.scope_state(scope);
         self.notes.forget_scope(id);
         if is_done || scope.kind == ScopeKind::Commit {
@@ -143,6 +187,7 @@ impl Engine {
             self.machine.step_back_to(scope);
             self.machine.park(Retry::Offer, 0);
         }
+        None
     }
 
     pub(in crate::search) fn next_offer(&mut self) -> Pc {

@@ -3,13 +3,12 @@
 use super::Sign;
 use super::bounds::{Attempt, Bounds, Reach};
 use super::rules::{Licence, Standing};
-use super::scopes::Found;
+use super::scopes::{Found, ScopeState};
 use crate::automaton::{ScopeKind, Search};
 use crate::chart::Progress;
 use crate::hash::Set;
 use crate::machine::{Context, Pc, Scope, ScopeId};
 use crate::search::agenda::{Course, Retry};
-use crate::search::notes::Topic;
 use crate::search::{Engine, Outcome};
 use crate::term::Term;
 
@@ -38,11 +37,14 @@ struct Findings {
 }
 
 impl Engine {
-    /// Called at each tick.
-    pub(in crate::search) fn take_turn(&mut self) -> Result<(), Outcome> {
+    /// Called at each tick. Says where to go on, if that is not by backtracking.
+    pub(in crate::search) fn take_turn(&mut self) -> Result<Option<Pc>, Outcome> {
+        if std::mem::take(&mut self.beside.has_retraced) {
+            return Ok(self.end_trials(usize::MAX));
+        }
         let now = self.machine.meter().steps();
         let may_look = now >= self.beside.next_look && self.beside.nesting < MOST_NESTED;
-        let Some(sign) = self.beside.sign.take_if(|_| may_look) else { return Ok(()) };
+        let Some(sign) = self.beside.sign.take_if(|_| may_look) else { return Ok(None) };
         self.machine.go_back();
         let candidates = self.running_scopes();
         self.beside.next_look =
@@ -50,16 +52,19 @@ impl Engine {
         for candidate in candidates {
             let (course, age) = (self.course_of(candidate), now - candidate.scope.began);
             let id = *self.machine.scope_id(candidate.scope);
-            let due = id.map_or(0, |id| self.beside.scope_mut(id).due);
+            let state = id.map(|id| &*self.beside.scope_mut(id));
+            let is_blind =
+                |state: &ScopeState| state.is_catching_up() && candidate.scope.kind != ScopeKind::Trial;
+            let due = state.map_or(0, |state| if is_blind(state) { u64::MAX } else { state.due });
             if age >= due && (age >= self.runtime().tuning.head_start || course > Course::Unknown) {
                 return self.turn(candidate, course, sign);
             }
         }
-        Ok(())
+        Ok(None)
     }
 
-    /// The scopes that may have a turn, the outermost first.
-    fn running_scopes(&mut self) -> Vec<Candidate> {
+    /// The contexts that the newest choice works for, through any tables and out to its query.
+    pub(in crate::search) fn running_contexts(&mut self) -> Vec<Context> {
         let (mut contexts, mut top) = (Vec::new(), self.machine.height() - 1);
         for index in (0..self.agenda.components().len()).rev() {
             let barrier = self.agenda.components()[index].barrier();
@@ -72,9 +77,13 @@ impl Engine {
         contexts.truncate(
             contexts.iter().position(|&context| context == Context::Query).unwrap_or(contexts.len()),
         );
+        contexts
+    }
 
+    /// The scopes that may have a turn, the outermost first.
+    fn running_scopes(&mut self) -> Vec<Candidate> {
         let (mut candidates, mut around, mut is_covered) = (Vec::<Candidate>::new(), Context::Query, false);
-        for context in contexts.into_iter().rev() {
+        for context in self.running_contexts().into_iter().rev() {
             match context {
                 Context::Scope(frame) => {
                     let scope = self.machine.scope(frame);
@@ -83,8 +92,8 @@ impl Engine {
                             candidates.iter_mut().rev().take_while(|outer| outer.ceiling == usize::MAX);
                         outer.for_each(|outer| outer.ceiling = scope.height);
                     }
-                    if self.can_be_solved_again(scope) {
-                        let is_inner = is_covered && scope.kind == ScopeKind::Call;
+                    if scope.kind != ScopeKind::Watch && self.can_be_solved_again(scope) {
+                        let is_inner = is_covered && matches!(scope.kind, ScopeKind::Call | ScopeKind::Trial);
                         candidates.push(Candidate {
                             scope,
                             context: around,
@@ -142,8 +151,8 @@ impl Engine {
         Candidate { scope, context, is_covered, .. }: Candidate,
         course: Course,
         sign: Sign,
-    ) -> Result<(), Outcome> {
-        let Some(goal) = self.machine.scope_goal(scope) else { return Ok(()) };
+    ) -> Result<Option<Pc>, Outcome> {
+        let Some(goal) = self.machine.scope_goal(scope) else { return Ok(None) };
         let (id, tuning, now, weight) = (
             self.scope_state(scope),
             self.runtime().tuning,
@@ -170,12 +179,22 @@ impl Engine {
         // The search gets as much as Prolog's branch once that has no order to keep, or has had its time.
         let is_wanted = standing.is_lost()
             || (course > Course::Unknown && standing.licence(&tuning, false) > Licence::InOrder);
-        let budget = if is_wanted { standing.age.max(tuning.head_start) } else { age / tuning.share };
+        // A step with tables takes far longer than one on trial.
+        let share = if self.is_on_trial() { tuning.share * tuning.share } else { tuning.share };
+        let budget = if is_wanted { standing.age.max(tuning.head_start) } else { age / share };
         self.machine.terms_mut().keep_bigs();
-        self.deepen(scope, &goal, standing, now.saturating_add(budget).min(self.beside.deadline()), sign)?;
+        let restarted = self.deepen(
+            scope,
+            &goal,
+            standing,
+            now.saturating_add(budget).min(self.beside.deadline()),
+            sign,
+        )?;
         let age = self.machine.meter().steps() - scope.began;
-        self.beside.scope_mut(id).due = age + if standing.is_lost() { age / 8 } else { age };
-        self.check_limits()
+        if restarted.is_none() {
+            self.beside.scope_mut(id).due = age + if standing.is_lost() { age / 8 } else { age };
+        }
+        self.check_limits().map(|()| restarted)
     }
 
     /// Makes attempts with wider and wider bounds, until one has something for the scope or the time is up.
@@ -186,7 +205,7 @@ impl Engine {
         standing: Standing,
         deadline: u64,
         sign: Sign,
-    ) -> Result<(), Outcome> {
+    ) -> Result<Option<Pc>, Outcome> {
         let (id, tuning) = (self.scope_state(scope), self.runtime().tuning);
         let licence = standing.licence(&tuning, false);
         let can_pause = self
@@ -198,7 +217,7 @@ impl Engine {
             .all(|top| !top.is_eager());
         if standing.is_unobserved && standing.solutions > 0 && standing.licence(&tuning, true) == Licence::Any
         {
-            return Ok(self.offer_solutions(scope, Vec::new(), true));
+            return Ok(self.offer_solutions(scope, Vec::new(), true, None));
         }
         let mut offers = Vec::new();
         while self.machine.meter().steps() < deadline {
@@ -216,10 +235,8 @@ impl Engine {
                 && (scope.kind == ScopeKind::Sequence
                     || (attempt.has_repeats() && !standing.is_patient(&tuning)));
             if is_all && !loses_repeats && (is_same || standing.licence(&tuning, true) == Licence::Any) {
-                if !is_same && standing.minds_order() {
-                    self.tell(Topic::OutOfOrder, sign.pred);
-                }
-                return Ok(self.offer_solutions(scope, solutions, true));
+                let culprit = sign.pred.filter(|_| !is_same && standing.minds_order());
+                return Ok(self.offer_solutions(scope, solutions, true, culprit));
             }
             let has_any = !solutions.is_empty();
             match licence {
@@ -250,14 +267,16 @@ impl Engine {
             (state.bounds, state.cost) = (bounds.widened(&attempt, cost >= 2 * state.cost), cost);
         }
         if !offers.is_empty() && (can_pause || scope.kind == ScopeKind::Commit) {
-            if standing.minds_order() {
-                self.tell(Topic::OutOfOrder, sign.pred);
-            }
             offers
                 .sort_by_key(|found| found.observed.iter().map(|value| u64::from(value.size())).sum::<u64>());
-            self.offer_solutions(scope, offers, standing.is_unobserved);
+            return Ok(self.offer_solutions(
+                scope,
+                offers,
+                standing.is_unobserved,
+                sign.pred.filter(|_| standing.minds_order()),
+            ));
         }
-        Ok(())
+        Ok(None)
     }
 
     /// Solves a frozen goal within bounds, in a chart of its own. Gives the solutions that the scope has not had.

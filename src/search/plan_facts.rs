@@ -1,8 +1,7 @@
-//! The facts that only the scheduler reads, so that no query shows them.
+//! The facts of the plan that only the search reads, so that no query shows them.
 
-use super::{Plan, Reach, Recursion};
 use crate::index::Id;
-use crate::program::{ClauseId, PredId};
+use crate::program::{ClauseId, Plan, PredId, Reach, Recursion};
 use crate::runtime::{Addition, Runtime};
 use crate::syntax::{Reader, SourceId};
 use crate::term::Atom;

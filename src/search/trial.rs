@@ -1,0 +1,201 @@
+//! Backtracking on trial: the plan says which predicates give each answer once, and the run says which
+//! of their calls need a table for that.
+//!
+//! Within pure code a repeat cannot be seen. So the outermost call is a scope, which keeps a fingerprint of
+//! each solution, and the calls beneath it backtrack. Now and then one of them is given tables, to see what
+//! they are worth; see `ledger`. At a repeat or a loop, or once tables have paid, the call is begun again
+//! with a table, and the solutions that it has given are passed over.
+
+use std::hash::{Hash, Hasher};
+
+use smallvec::SmallVec;
+
+use super::Engine;
+use super::agenda::{Course, Retry};
+use super::ledger::Evidence;
+use crate::automaton::{ProcId, ScopeKind};
+use crate::chart::{Order, SubgoalsId};
+use crate::machine::{Context, Entry, Pc, Scope, TableId, TabledId};
+use crate::term::{Shape, Term, Terms};
+
+/// How many parts of each argument go into a fingerprint.
+const PARTS: usize = 256;
+
+impl Engine {
+    /// The procedure by which the current call can backtrack, unless it should have a table.
+    #[inline(always)]
+    pub(super) fn trial_for(&self, subgoals: SubgoalsId) -> Option<ProcId> {
+        let subgoals = &self.chart[subgoals];
+        let (policy, terms) = (subgoals.policy(), self.machine.terms());
+        let trial = policy.trial.filter(|trial| !self.ledger.allows_table(trial.component))?;
+        // A Datalog call costs little to table, and may lie on a cycle too long for a sample.
+        let is_datalog = || {
+            !policy.may_be_endless
+                && self
+                    .machine
+                    .args(subgoals.arity())
+                    .iter()
+                    .all(|&arg| terms.parts(terms.deref(arg)).is_none())
+        };
+        let needs_table = subgoals.fallback().is_some()
+            || self.beside.is_running()
+            || self.agenda.top().is_some_and(|top| top.has_loop() || top.course() > Course::Unknown)
+            || self.must_follow_changes_of(policy)
+            || is_datalog();
+        (!needs_table).then_some(trial.procedure)
+    }
+
+    pub(super) fn begin_trial(&mut self, subgoals: SubgoalsId, backtracking: ProcId) -> Pc {
+        let (procedure, arity) = (self.chart[subgoals].procedure(), self.chart[subgoals].arity());
+        self.machine.enter_scope(procedure, arity, ScopeKind::Trial, arity);
+        self.machine.call(backtracking)
+    }
+
+    /// The trial whose base frame is the current one has a solution. Most never have a second, so the
+    /// fingerprint of the first is taken only when backtracking comes back to it.
+    pub(super) fn leave_trial(&mut self, scope: Scope) -> Pc {
+        if self.machine.scope_id(scope).is_none() {
+            self.machine.park(Retry::Solved, 0);
+        } else if !self.note_solution(scope) {
+            return self.restart(scope, Evidence::RepeatedAnswers);
+        }
+        self.machine.leave(scope)
+    }
+
+    pub(super) fn retry_solved(&mut self) -> Pc {
+        self.note_solution(self.machine.scope(self.machine.current_frame()));
+        self.machine.pop_choice();
+        Pc::FAIL
+    }
+
+    /// Returns whether it is certainly new.
+    fn note_solution(&mut self, scope: Scope) -> bool {
+        let (print, id) =
+            (fingerprint(self.machine.terms(), self.machine.scope_args(scope)), self.scope_state(scope));
+        self.beside.add_fingerprint(id, print)
+    }
+
+    /// Called at each tick. If that has interrupted a call on trial, it may be given a table.
+    pub(super) fn sample_trial(&mut self) -> Option<Pc> {
+        let call = self.machine.interrupted_call()?;
+        self.sample_failures(call);
+        let (tabled, component) = self.machine.builder().tabled_form(call)?;
+        self.ledger.backtracked(component, self.machine.meter().steps(), &self.machine.runtime().tuning);
+        if self.ledger.has_paid_for_restart(component)
+            && let Some(&nearest) = self.running_trials().first()
+        {
+            return Some(self.restart(nearest, Evidence::RepeatedCalls));
+        }
+        if self.ledger.allows_table(component) {
+            self.machine.redirect_call(tabled);
+        }
+        None
+    }
+
+    /// Whether the current computation works for a trial, however indirectly.
+    #[inline(always)]
+    pub(super) fn is_on_trial(&self) -> bool {
+        self.machine.is_on_trial() || self.agenda.top().is_some_and(|top| top.demand().is_on_trial)
+    }
+
+    /// The newest choice reads a table. If that has met a loop, the order of answers depends on where the
+    /// loop was entered, so the trials that the choice works for are begun again.
+    #[inline(always)]
+    pub(super) fn meet_loop_in(&mut self, table: TableId) -> Option<Pc> {
+        let loops = self.is_on_trial()
+            && (self.chart.is_running(table) || self.chart[table].order() != Order::Prolog);
+        loops.then(|| self.end_trials(usize::MAX))?
+    }
+
+    /// Likewise, for the instruction at `pc`, which cannot be run on trial.
+    pub(super) fn end_trials_at(&mut self, pc: Pc) -> Pc {
+        self.machine.put_off(pc);
+        self.end_trials(usize::MAX).unwrap_or(Pc::FAIL)
+    }
+
+    /// Likewise, for those that lie under `height`.
+    #[cold]
+    pub(super) fn end_trials(&mut self, height: usize) -> Option<Pc> {
+        let mut trials = self.running_trials();
+        trials.retain(|trial| trial.height < height);
+        let outermost = trials.pop()?;
+        trials.into_iter().for_each(|trial| _ = self.note_restart(trial, Evidence::Loop));
+        Some(self.restart(outermost, Evidence::Loop))
+    }
+
+    /// Those that the newest choice works for, the nearest first.
+    pub(super) fn running_trials(&mut self) -> Vec<Scope> {
+        let scope = |context| if let Context::Scope(frame) = context { Some(frame) } else { None };
+        let scopes =
+            self.running_contexts().into_iter().filter_map(scope).map(|frame| self.machine.scope(frame));
+        scopes.filter(|scope| scope.kind == ScopeKind::Trial).collect()
+    }
+
+    pub(super) fn restart(&mut self, scope: Scope, evidence: Evidence) -> Pc {
+        let tabled = self.note_restart(scope, evidence);
+        self.abandon_components(scope.height);
+        let had = self.machine.scope_id(scope).is_some_and(|id| self.beside.begin_again(id));
+        self.machine.reopen(scope, had.then_some(ScopeKind::Call));
+        match tabled {
+            Some(tabled) => self.push_shared(tabled),
+            None => self.machine.call(scope.procedure),
+        }
+    }
+
+    /// Gives the trial's procedure, unless the program has changed so that it has no tables.
+    fn note_restart(&mut self, scope: Scope, evidence: Evidence) -> Option<TabledId> {
+        let Entry::Table { tabled, .. } = self.machine.linker().entry(scope.procedure) else { return None };
+        let (trial, age) =
+            (self.machine.linker().tabled(tabled).policy.trial?, self.machine.meter().steps() - scope.began);
+        self.ledger.restart(trial.component, evidence, age, &self.machine.runtime().tuning);
+        Some(tabled)
+    }
+
+    /// Accounts for a call that has found no table, and took `effort` to freeze.
+    #[inline(always)]
+    pub(super) fn charge(&mut self, subgoals: SubgoalsId, effort: u32) {
+        let (policy, tuning) = (self.chart[subgoals].policy(), &self.machine.runtime().tuning);
+        if let Some(trial) = policy.trial.filter(|_| !self.beside.is_running())
+            && self.ledger.charge(trial.component, 2 * u64::from(effort), tuning)
+        {
+            self.chart.outdate_subgoals(subgoals);
+        }
+    }
+
+    /// Likewise for a call that has found its table.
+    #[inline(always)]
+    pub(super) fn count_hit(&mut self, table: TableId, effort: u32) {
+        let (policy, tuning) = (self.chart.policy(table), &self.machine.runtime().tuning);
+        self.stats.subsumed += 1;
+        policy.owner.into_iter().for_each(|pred| self.ledger.tally(pred).hits += 1);
+        if let Some(trial) = policy.trial.filter(|_| !self.beside.is_running()) {
+            self.ledger.hit(trial.component, self.chart[table].worth(), 2 * u64::from(effort), tuning);
+        }
+    }
+}
+
+/// Equal for live tuples that are variants, and seldom otherwise.
+pub fn fingerprint(terms: &Terms, args: &[Term]) -> u64 {
+    let (mut hasher, mut pending) = (crate::hash::hasher(), SmallVec::<[Term; 32]>::new());
+    // An argument that was ground and frozen from the start is the same in each solution.
+    for &arg in args.iter().filter(|arg| arg.is_on_heap()) {
+        pending.clear();
+        pending.push(arg);
+        for _ in 0..PARTS {
+            match pending.pop().map(|part| terms.shape(part)) {
+                None => break,
+                Some(Shape::Compound(name, args)) => {
+                    (name, args.len()).hash(&mut hasher);
+                    pending.extend(args.iter().take(PARTS).rev().copied());
+                }
+                Some(Shape::Atom(name)) => name.hash(&mut hasher),
+                Some(Shape::Int(value)) => value.hash(&mut hasher),
+                Some(Shape::Big(value)) => value.hash(&mut hasher),
+                Some(Shape::Float(value)) => value.to_bits().hash(&mut hasher),
+                Some(Shape::String(text)) => text.hash(&mut hasher),
+                Some(Shape::Var(_) | Shape::Slot(_)) => hasher.write_u8(0),
+            }
+        }
+    }
+    hasher.finish()
+}
