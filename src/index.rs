@@ -92,6 +92,11 @@ impl<I: Id, T> IdVec<I, T> {
         Vec::with_capacity(room).into()
     }
 
+    /// Drops the items from `first` on.
+    pub fn truncate(&mut self, first: I) {
+        self.items.truncate(first.index());
+    }
+
     pub fn shrink_to_fit(&mut self) {
         self.items.shrink_to_fit();
     }

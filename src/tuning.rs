@@ -44,6 +44,10 @@ tuning! {
         calls_before_shortcut: u32 = 16,
         /// Fewer cells of the heap than this are not worth collecting.
         garbage_cells: usize = 1 << 20,
+        /// Nor are fewer bytes of tables and frozen terms than this.
+        garbage_bytes: usize = 4 << 20,
+        /// Nor are fewer outdated tables than this.
+        garbage_tables: usize = 1 << 12,
         /// The cells that the occurs check inspects before it begins to mark the ground ones.
         quick_scan: usize = 32,
         /// The steps that a recursion backtracks before it first tries tables.

@@ -399,6 +399,7 @@ impl Builder<'_> {
     }
 
     fn auxiliary(&mut self, definition: Definition) -> ProcId {
+        self.terms.pin();
         self.automaton.procedures.push(Procedure::Auxiliary(Box::new(definition)))
     }
 

@@ -22,7 +22,7 @@ pub struct Kept {
     loops: Map<SubgoalsId, Map<Entrance, Vec<TableId>>>,
     count: usize,
     /// The tables before this one were made by earlier queries.
-    first_new: usize,
+    pub(super) first_new: usize,
     /// The loop that the running query has taken up.
     in_use: Vec<TableId>,
     drops_instances: bool,

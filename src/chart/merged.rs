@@ -31,6 +31,10 @@ impl Merged {
         size_of_val(&self.cells[..]) + self.items.allocation_size() + size_of_val(&self.notes[..])
     }
 
+    pub fn terms(&self) -> &[Term] {
+        &self.cells
+    }
+
     pub fn has_items_of(&self, owner: TableId) -> bool {
         self.owners.contains(owner.index())
     }

@@ -15,6 +15,7 @@ mod rows;
 mod subgoals;
 mod subsumed;
 mod subsumption;
+mod sweep;
 mod table;
 mod trie;
 pub mod wellfounded;

@@ -119,6 +119,11 @@ impl Subgoals {
         (self.by_call, self.producers, self.fallback) = Default::default();
     }
 
+    /// Whether nothing but `by_call` tells of its tables.
+    pub(super) fn has_no_history(&self) -> bool {
+        self.producers.is_none() && self.fallback.is_none()
+    }
+
     /// Lets a table answer the calls that it subsumes.
     #[inline]
     pub fn add_producer(&mut self, table: TableId) {

@@ -11,7 +11,7 @@ use super::trie::Trie;
 use crate::hash::Map;
 use crate::index::id_type;
 use crate::machine::{Ball, TableId, Waiting};
-use crate::term::Term;
+use crate::term::{Keep, Term};
 
 id_type!(pub FailureId);
 id_type!(pub PausedId);
@@ -328,6 +328,12 @@ impl Table {
         let freed = self.answers.len() as usize * self.answers.row_bytes();
         (self.answers, self.visible, self.extras) = (Rows::new(self.width()), 0, None);
         freed
+    }
+
+    pub(super) fn show_terms(&self, keep: Keep<'_>) {
+        keep(self.answers.values());
+        self.consumers.iter().for_each(|consumer| keep(consumer.item.terms()));
+        self.extras.iter().flat_map(|extras| extras.best.keys()).for_each(|key| keep(key));
     }
 
     pub fn note(&self, row: u32) -> Note {

@@ -121,7 +121,6 @@ impl<R: Copy> Machine<R> {
             }
             Alt::Call(procedure) => {
                 self.pop_choice();
-                self.collect_garbage_if_due(self.linker.arity(procedure));
                 let entry = self.relink(procedure);
                 self.enter(procedure, entry)
             }

@@ -1,14 +1,12 @@
 //! Collections of solutions, which backtracking leaves alone: `findall/3` and its relatives.
 
-use crate::term::{Copies, Term, Terms};
+use crate::term::{Copies, Keep, Term, Terms};
 
 #[derive(Default)]
 pub struct Bags {
     bags: Vec<Bag>,
     vacant: Vec<usize>,
     bytes: usize,
-    /// How many solutions have ever been put in one.
-    pub puts: u64,
 }
 
 #[derive(Default)]
@@ -34,7 +32,6 @@ impl Bags {
         self.bytes -= copies.bytes();
         terms.copy_into(solution, copies);
         self.bytes += copies.bytes();
-        self.puts += 1;
     }
 
     /// Counts a solution without keeping it.
@@ -57,6 +54,10 @@ impl Bags {
 
     pub fn any_minds_repeats(&self) -> bool {
         self.bags.iter().any(|bag| bag.minds_repeats)
+    }
+
+    pub fn show_terms(&self, keep: Keep<'_>) {
+        self.bags.iter().for_each(|bag| bag.copies.show_terms(keep));
     }
 
     pub fn bytes(&self) -> usize {

@@ -1,69 +1,129 @@
-//! When to collect the garbage on the heap, and from which roots.
+//! When to collect the garbage on the heap, and the machine's roots for that and for a sweep of the store.
+//!
+//! A collection takes in all that the newest query has built, beneath its choices too. Older queries are
+//! left alone, since whoever started the newest holds marks and terms of theirs.
+
+use fixedbitset::FixedBitSet;
 
 use super::code::Pc;
+use super::stack::{Alt, Choice};
 use super::{Machine, Stop};
 use crate::index::Id;
-use crate::term::Term;
+use crate::term::{Keep, Mark};
 
-const LEAST_BIG_BYTES: usize = 4 << 20;
-
-/// What the last collections found.
 #[derive(Clone, Copy, Default)]
 pub struct Collector {
-    /// How many cells of the heap the last one kept.
+    /// How many words of the heap and the trail the last collection kept, less what backtracking has freed.
     survivors: usize,
-    /// Counters, one of which changes whenever a term may have been put anywhere but heap or stack.
-    escapes: [u64; 3],
-    surviving_bigs: usize,
+}
+
+/// The cells of the stack that will be read again. The others may point to anything.
+struct Roots {
+    cells: FixedBitSet,
+    /// The frames whose callers have been seen to.
+    frames: FixedBitSet,
 }
 
 impl<R: Copy> Machine<R> {
     /// The instruction at `pc` has made a big integer. That may happen at every return of a long
     /// recursion, which has no call at which to look at the clock.
     pub(super) fn after_big(&mut self, pc: Pc) -> Pc {
-        let (terms, watch) = (&mut self.runtime.terms, &mut self.stack.collector);
-        let escapes = [terms.stored_cells() as u64, self.meter.effects(), self.bags.puts];
-        if std::mem::replace(&mut watch.escapes, escapes) != escapes
-            || self.stack.owner.is_some()
-            || self.stack.premises != Term::NIL
-            || self.runtime.globals.points_into_heap(terms)
-        {
-            terms.keep_bigs();
-        }
-        watch.surviving_bigs = watch.surviving_bigs.min(terms.young_big_bytes());
-        let live = 2 * watch.surviving_bigs + terms.live_bytes() + size_of_val(&self.stack.cells[..]);
-        if terms.young_big_bytes() > LEAST_BIG_BYTES + live {
-            let top = (self.stack.frame + self.linker.code().margin()).max(self.stack.floor);
-            terms.free_bigs(self.stack.cells.iter().take(top).copied());
-            watch.surviving_bigs = terms.young_big_bytes();
-        }
         self.stop(Stop::Overdue(pc.next()))
     }
 
-    /// Called between two goals, when the current frame holds the `arity` arguments of the next.
-    pub(super) fn collect_garbage_if_due(&mut self, arity: usize) {
-        let Some(mark) = self.stack.choices.last().map(|choice| choice.mark) else { return };
-        let cells = self.runtime.terms.cells_above(mark);
-        self.stack.collector.survivors = self.stack.collector.survivors.min(cells);
+    /// The machine is about to run the instruction at `pc`. Returns how many words were traced.
+    pub fn collect_garbage_if_due(&mut self, pc: Pc) -> usize {
+        let words = self.runtime.terms.live_words();
+        self.stack.collector.survivors = self.stack.collector.survivors.min(words);
         // The wait grows with the work of a collection, so that it adds a constant factor at most.
-        let is_due =
-            cells > self.runtime.tuning.garbage_cells + 3 * self.stack.collector.survivors + self.stack.frame;
-        if !is_due || self.runtime.globals.points_into_heap(&self.runtime.terms) {
-            return;
+        let work = self.stack.collector.survivors + self.stack.frame.max(self.stack.floor) + self.height();
+        let is_due = words > self.stack.collector.survivors + work + self.runtime.tuning.garbage_cells;
+        if is_due { self.collect_garbage(pc) } else { 0 }
+    }
+
+    /// The same, for the store too. `show` shows the frozen terms that the driver holds.
+    pub fn sweep_store(&mut self, pc: Pc, show: impl FnOnce(Keep<'_>)) -> usize {
+        let traced = self.collect_garbage(pc);
+        let (top, runtime) = (self.stack_top(), &mut self.runtime);
+        runtime.terms.sweep(|keep| {
+            keep(&self.stack.cells[..top]);
+            self.bags.show_terms(keep);
+            runtime.program.show_terms(keep);
+            runtime.globals.show_terms(keep);
+            show(keep);
+        });
+        self.linker.forget_last_lambda();
+        traced + self.bytes() / size_of::<usize>()
+    }
+
+    fn stack_top(&self) -> usize {
+        (self.stack.frame + self.linker.code().margin()).max(self.stack.floor).min(self.stack.cells.len())
+    }
+
+    fn collect_garbage(&mut self, pc: Pc) -> usize {
+        if pc == Pc::FAIL {
+            self.rewind();
         }
-        let mut places: Vec<usize> = (self.stack.frame..self.stack.frame + arity).collect();
-        for (pc, frame) in self.stack.chain(self.stack.frame) {
-            if pc.is_base() {
-                places.extend(frame + 1..frame + 1 + self.stack.base_values(frame).len());
-            } else {
-                places.extend(self.linker.live(pc).iter().map(|register| frame + register.index()));
+        let bottom = self.height_of(|_| false);
+        let places = self.roots(bottom, pc);
+        let (stack, terms, globals) = (&mut self.stack, &mut self.runtime.terms, &mut self.runtime.globals);
+        let (choices, mut bindings) = (&mut stack.choices[bottom..], globals.bindings(terms));
+        let mut marks: Vec<Mark> = choices.iter().map(|choice| choice.mark).collect();
+        let roots = (places.ones().map(|place| stack.cells[place]))
+            .chain(choices.iter().map(|choice| choice.premises).chain([stack.premises]))
+            .chain(bindings.iter().map(|binding| **binding));
+        let survivors = terms.compact(&mut marks, roots);
+
+        places.ones().for_each(|place| stack.cells[place] = survivors.moved(stack.cells[place]));
+        for (choice, mark) in choices.iter_mut().zip(marks) {
+            (choice.mark, choice.premises) = (mark, survivors.moved(choice.premises));
+        }
+        bindings.push(&mut stack.premises);
+        bindings.into_iter().for_each(|root| *root = survivors.moved(*root));
+        stack.collector.survivors = terms.live_words();
+        self.cut(self.height());
+        self.stack.collector.survivors + places.len() + self.height()
+    }
+
+    /// The cells that the computation at `pc` needs, and those that the choices above `bottom` will.
+    fn roots(&mut self, bottom: usize, pc: Pc) -> FixedBitSet {
+        let room = FixedBitSet::with_capacity(self.stack_top() + 1);
+        let mut roots = Roots { cells: room.clone(), frames: room };
+        if pc != Pc::FAIL {
+            self.add_chain(&mut roots, pc, self.stack.frame);
+        }
+        for height in bottom + 1..self.height() {
+            let Choice { alt, frame, floor, .. } = self.stack.choices[height];
+            let (frame, mut pc) = (frame as usize, Pc::FAIL);
+            match alt {
+                Alt::Spent => continue,
+                Alt::Else(otherwise) => pc = otherwise,
+                // The catcher and the recovery.
+                Alt::Catch => roots.cells.insert_range(frame + 1..frame + 3),
+                // The arguments of a call. If they did not raise the floor, an older choice has them too.
+                _ if floor > self.stack.choices[height - 1].floor => {
+                    roots.cells.insert_range(frame..floor as usize)
+                }
+                _ => {}
             }
+            self.add_chain(&mut roots, pc, frame);
         }
-        let mut roots: Vec<_> =
-            places.iter().map(|&place| self.stack.cells[place]).chain([self.stack.premises]).collect();
-        self.runtime.terms.compact(mark, &mut roots);
-        places.iter().zip(&roots).for_each(|(&place, &root)| self.stack.cells[place] = root);
-        self.stack.premises = roots[places.len()];
-        self.stack.collector.survivors = self.runtime.terms.cells_above(mark);
+        roots.cells
+    }
+
+    /// Adds what a frame that goes on at `pc` needs, and what its callers do.
+    fn add_chain(&mut self, roots: &mut Roots, mut pc: Pc, mut frame: usize) {
+        loop {
+            if !pc.is_base() {
+                roots.cells.extend(self.linker.live(pc).iter().map(|register| frame + register.index()));
+            } else if pc != Pc::FAIL {
+                roots.cells.insert_range(frame + 1..frame + 1 + self.stack.base_values(frame).len());
+            }
+            if roots.frames.put(frame) {
+                return;
+            }
+            // The outermost frame of a chain is its own caller.
+            (pc, frame) = self.stack.continuation(frame);
+        }
     }
 }

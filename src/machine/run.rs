@@ -318,6 +318,7 @@ impl<R: Copy> Machine<R> {
     #[cold]
     pub(super) fn prepare<T>(&mut self, work: impl FnOnce(&mut Linker, &mut Runtime) -> T) -> T {
         let result = work(&mut self.linker, &mut self.runtime);
+        self.runtime.terms.pin();
         self.stack.reserve(self.stack.frame.max(self.stack.floor) + self.linker.code().margin());
         result
     }

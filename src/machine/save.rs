@@ -8,7 +8,7 @@ use super::Machine;
 use super::code::Pc;
 use super::stack::{Alt, Choice, ScopeId, TableId};
 use crate::index::Id;
-use crate::term::{self, Cyclic, Mark, Term, Terms};
+use crate::term::{self, Cyclic, Keep, Mark, Term, Terms};
 
 /// A computation that has made a call, and waits for an answer.
 pub struct Waiting {
@@ -34,6 +34,10 @@ impl Waiting {
         self.cuts || self.catches
     }
 
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.terms[..])
     }
@@ -47,7 +51,18 @@ pub struct Lifted<R> {
     heap: term::Lifted,
 }
 
-impl<R> Lifted<R> {
+impl<R: Copy> Lifted<R> {
+    pub fn parked(&self) -> impl Iterator<Item = R> {
+        self.choices
+            .iter()
+            .filter_map(|choice| if let Alt::Parked(retry) = choice.alt { Some(retry) } else { None })
+    }
+
+    pub fn show_terms(&self, keep: Keep<'_>) {
+        keep(&self.cells);
+        self.heap.show_terms(keep);
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.choices[..]) + size_of_val(&self.cells[..]) + self.heap.bytes()
     }

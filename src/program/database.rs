@@ -8,7 +8,7 @@ use super::{Notation, PredId, Predicate, Tabling};
 use crate::hash::Map;
 use crate::index::{Id, IdVec, id_type};
 use crate::syntax::{Source, SourceId, Span, write_atom};
-use crate::term::{Atom, Functor, Term, Terms};
+use crate::term::{Atom, Functor, Keep, Term, Terms};
 
 id_type!(
     /// Stays valid after the clause is erased, since a running call may still see it.
@@ -281,6 +281,12 @@ impl Program {
 
     pub fn take_changes(&mut self) -> Vec<Change> {
         std::mem::take(&mut self.changes)
+    }
+
+    /// Those of erased clauses too, which an index may still hold.
+    pub fn show_terms(&self, keep: Keep<'_>) {
+        self.clauses.iter().for_each(|record| keep(&[record.head]));
+        self.moulds.iter().for_each(|mould| keep(&[mould.body]));
     }
 
     /// Forgets the erased clauses and passes the terms of the others through `keep`.

@@ -115,6 +115,10 @@ impl<Code> Lambdas<Code> {
         })
     }
 
+    pub fn end_streak(&mut self) {
+        self.streak = None;
+    }
+
     /// Files the lambda that has just been found new.
     pub fn add(&mut self, lambda: Lambda<Code>) -> usize {
         self.numbers.insert(self.reading.form[..].into(), self.compiled.len());

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::hash::Set;
-use crate::term::{Atom, Term, Terms};
+use crate::term::{Atom, Keep, Term, Terms};
 
 #[derive(Clone, Default)]
 pub struct Globals {
@@ -61,9 +61,20 @@ impl Globals {
         variable.binding(terms).or_else(|| variable.lasting.map(|value| terms.thaw(value)))
     }
 
-    /// Whether a backtrackable value lies on the heap, which must then stay where it is.
-    pub fn points_into_heap(&mut self, terms: &Terms) -> bool {
-        self.variables.values_mut().any(|variable| variable.binding(terms).is_some())
+    /// The pairs on the heap that hold backtrackable values, for a collection to keep and move.
+    pub fn bindings(&mut self, terms: &Terms) -> Vec<&mut Term> {
+        self.variables.values_mut().for_each(|variable| _ = variable.binding(terms));
+        self.variables
+            .values_mut()
+            .flat_map(|variable| &mut variable.bindings)
+            .map(|(pair, _)| pair)
+            .collect()
+    }
+
+    pub fn show_terms(&self, keep: Keep<'_>) {
+        let lasting = self.variables.values().filter_map(|variable| variable.lasting.as_ref());
+        let seen = self.seen.iter().map(|(_, term)| term);
+        lasting.chain(self.flags.values()).chain(seen).for_each(|&term| keep(&[term]));
     }
 
     /// The variables that have a value.

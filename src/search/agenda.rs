@@ -10,6 +10,7 @@ use crate::automaton::Schedule;
 use crate::chart::{Chart, Consumer, PausedId};
 use crate::index::IdVec;
 use crate::machine::{Candidates, Lifted, ScopeId, TableId};
+use crate::term::Keep;
 
 /// A choice of the search's own, among those of the machine.
 #[derive(Clone, Copy, Debug)]
@@ -433,6 +434,18 @@ impl Agenda {
 
     pub fn paused_scopes(&self) -> impl Iterator<Item = ScopeId> {
         self.paused.iter().flatten().flat_map(|paused| paused.stacks.scope_ids())
+    }
+
+    pub fn show_terms(&self, keep: Keep<'_>) {
+        let paused = self.paused.iter().flatten();
+        paused.clone().for_each(|paused| paused.stacks.show_terms(keep));
+        let works =
+            paused.map(|paused| &paused.component).chain(&self.components).flat_map(|each| &each.work);
+        for task in works.flat_map(|work| work.tasks.iter().chain(&work.next_round)) {
+            if let Task::Wait(_, consumer) = task {
+                keep(consumer.item.terms());
+            }
+        }
     }
 
     pub fn bytes(&self) -> usize {

@@ -88,6 +88,7 @@ impl Engine {
     pub(super) fn tick(&mut self) -> Result<Pc, Outcome> {
         self.flush_item();
         self.check_limits()?;
+        self.reclaim(Pc::FAIL);
         self.tell_if_held(false);
         let restarted = match self.take_turn()? {
             None => self.sample_trial(),
@@ -100,12 +101,14 @@ impl Engine {
         Ok(restarted.unwrap_or(Pc::FAIL))
     }
 
-    /// The machine is between two instructions, where only the limits can be looked at.
+    /// The machine is between two instructions, where nobody else can have a turn.
     pub(super) fn tick_later(&mut self, pc: Pc) -> Result<Pc, Outcome> {
         if !self.machine.meter().has_fuel() {
             self.machine.meter_mut().refuel(0);
         }
-        self.check_limits().map(|()| pc)
+        self.check_limits()?;
+        self.reclaim(pc);
+        Ok(pc)
     }
 
     pub(super) fn refuel(&mut self) {

@@ -32,6 +32,7 @@ mod projection;
 mod proofs;
 mod push;
 mod query;
+mod reclaim;
 mod replay;
 mod trace;
 mod trial;
@@ -66,6 +67,7 @@ pub struct Engine {
     /// Whether no caller can tell an answer from a more general one.
     drops_instances: bool,
     garbage: query::Garbage,
+    survivors: reclaim::Survivors,
     /// Buffers that are kept only to spare their allocation.
     call: Vec<Term>,
     tuple: Vec<Term>,
@@ -94,6 +96,7 @@ impl Engine {
             stats: Stats::default(),
             drops_instances: false,
             garbage: Default::default(),
+            survivors: Default::default(),
             call: Vec::new(),
             tuple: Vec::new(),
             vars: Vec::new(),

@@ -95,6 +95,8 @@ pub struct Stats {
     pub dynamic_transitions: u64,
     /// How many items and transitions did and did not lead to an answer, if the query was audited.
     pub useful_and_useless: Option<(u64, u64)>,
+    /// About how many words the collectors have traced.
+    pub traced: u64,
     /// The most memory in use, in bytes.
     pub memory: usize,
 }

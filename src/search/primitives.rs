@@ -23,7 +23,10 @@ impl Engine {
             Primitive::Loops(recursion) => return self.foresee(recursion, pc),
             Primitive::Kept if !self.recall_best(first) => return Pc::FAIL,
             Primitive::Kept => {}
-            Primitive::AbolishTables => self.chart.outdate_all(),
+            Primitive::AbolishTables => {
+                self.chart.outdate_all();
+                self.reclaim_outdated();
+            }
             Primitive::Undefined if self.is_on_trial() => return self.end_trials_at(pc),
             Primitive::Undefined => {
                 self.machine.owner().into_iter().for_each(|owner| self.lose_order(owner, Order::Borrowed));

@@ -319,7 +319,6 @@ impl Engine {
     fn first_call(&mut self, call: Call<'_>) -> Pc {
         if self.agenda.top().is_none() {
             self.chart.merged().clear();
-            self.machine.terms_mut().keep_bigs();
         }
         self.machine.pay_for_freezing();
         let (growth, grows) = self.growth(call.subgoals, call.key.args);

@@ -95,6 +95,7 @@ impl Engine {
             (self.stats, self.recorder, self.tracer) =
                 (Stats::default(), Default::default(), Default::default());
             self.machine.terms_mut().effort = 0;
+            self.survivors = Default::default();
         }
         let has_effects = reach.purity == Purity::Effect;
         if has_effects || reach.open {
@@ -116,7 +117,7 @@ impl Engine {
         }
         self.catch_up();
         // The caller may hold the values of earlier solutions.
-        self.machine.terms_mut().keep_bigs();
+        self.machine.terms_mut().pin();
         let pc = match std::mem::replace(&mut query.next, Next::Nothing) {
             Next::Call(procedure) => self.machine.call(procedure),
             Next::Refuse(refusal) => self.machine.refuse(refusal),
@@ -257,6 +258,7 @@ impl Engine {
 
     pub(super) fn after_change(&mut self, pc: Pc) -> Pc {
         self.catch_up();
+        self.reclaim_outdated();
         pc
     }
 

@@ -1,15 +1,12 @@
 //! Integers too large for a word, each kept once.
 //!
-//! A loop that multiplies leaves a trail of large products, so those that only the running
-//! computation has ever held can be freed.
+//! A loop that multiplies leaves a trail of large products, so the young ones can be freed; see `sweep`.
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use num_bigint::BigInt;
 
-use super::word::Kind;
-use super::{Functor, Tag, Term, Terms};
-use crate::hash::{Set, hash_one};
+use crate::hash::hash_one;
 
 #[derive(Clone, Default)]
 pub(super) struct Bigs {
@@ -17,7 +14,7 @@ pub(super) struct Bigs {
     numbers: HashTable<(u64, u32)>,
     vacant: Vec<u32>,
     bytes: usize,
-    /// Those made since the last call of [`Terms::keep_bigs`], with their hashes, and their size.
+    /// Those that are not pinned, with their hashes, and their size.
     young: Vec<(u64, u32)>,
     young_bytes: usize,
 }
@@ -47,56 +44,30 @@ impl Bigs {
     pub fn bytes(&self) -> usize {
         self.bytes
     }
+
+    pub fn young_bytes(&self) -> usize {
+        self.young_bytes
+    }
+
+    pub fn pin(&mut self) {
+        self.young.clear();
+        self.young_bytes = 0;
+    }
+
+    /// Frees the young ones whose numbers are not `in_use`.
+    pub fn retain(&mut self, in_use: &FixedBitSet) {
+        let Bigs { values, numbers, vacant, bytes, young, young_bytes } = self;
+        for (hash, number) in young.extract_if(.., |&mut (_, number)| !in_use.contains(number as usize)) {
+            let freed = size(&std::mem::take(&mut values[number as usize]));
+            (*bytes, *young_bytes) = (*bytes - freed, *young_bytes - freed);
+            if let Ok(entry) = numbers.find_entry(hash, |&(_, other)| other == number) {
+                entry.remove();
+            }
+            vacant.push(number);
+        }
+    }
 }
 
 fn size(value: &BigInt) -> usize {
     value.bits() as usize / 8 + 96
-}
-
-impl Terms {
-    /// Says that the big integers made so far may be held anywhere, and so can never be freed.
-    pub fn keep_bigs(&mut self) {
-        self.store.bigs.young.clear();
-        self.store.bigs.young_bytes = 0;
-    }
-
-    pub fn young_big_bytes(&self) -> usize {
-        self.store.bigs.young_bytes
-    }
-
-    /// Frees the younger ones that neither `roots` nor the trail lead to. A root may be stale.
-    pub fn free_bigs(&mut self, roots: impl Iterator<Item = Term>) {
-        let mut pending: Vec<Term> = roots.chain(self.trail.iter().map(|undo| undo.old)).collect();
-        let (mut held, mut seen) = (Set::default(), FixedBitSet::with_capacity(self.heap.len()));
-        while let Some(term) = pending.pop() {
-            held.extend(term.payload(Kind::Big));
-            let length = match term.tag() {
-                Tag::Var => 1,
-                Tag::List => 2,
-                Tag::Struct => self
-                    .heap
-                    .get(term.address())
-                    .and_then(|&cell| Functor::of_key(cell))
-                    .map_or(0, |functor| 1 + functor.arity()),
-                _ => continue,
-            };
-            let cells = term.address()..self.heap.len().min(term.address() + length);
-            pending.extend(cells.filter(|&cell| !seen.put(cell)).map(|cell| self.heap[cell]));
-        }
-        let Bigs { values, numbers, vacant, bytes, young, young_bytes } = &mut self.store.bigs;
-        for (hash, number) in young.extract_if(.., |(_, number)| !held.contains(number)) {
-            let freed = size(&std::mem::take(&mut values[number as usize]));
-            (*bytes, *young_bytes) = (*bytes - freed, *young_bytes - freed);
-            numbers
-                .find_entry(hash, |&(_, other)| other == number)
-                .into_iter()
-                .for_each(|entry| _ = entry.remove());
-            vacant.push(number);
-        }
-    }
-
-    /// How many cells the store has. It changes whenever a new compound is frozen.
-    pub fn stored_cells(&self) -> usize {
-        self.store.cells.len()
-    }
 }

@@ -1,6 +1,6 @@
 //! Copies of live terms that outlast backtracking, without filling the store.
 
-use super::{Functor, Tag, Term, Terms};
+use super::{Functor, Keep, Tag, Term, Terms};
 use crate::hash::Map;
 
 /// A sequence of copied terms. Its addresses count from its own first cell.
@@ -11,6 +11,11 @@ pub struct Copies {
 }
 
 impl Copies {
+    pub fn show_terms(&self, keep: Keep<'_>) {
+        keep(&self.cells);
+        keep(&self.roots);
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.cells[..]) + size_of_val(&self.roots[..])
     }

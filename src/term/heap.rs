@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Atom, Functor, Tag, Term, Terms};
+use super::{Atom, Functor, Keep, Tag, Term, Terms};
 use crate::hash::Set;
 
 /// What a heap cell held before it was changed.
@@ -44,6 +44,11 @@ pub struct Lifted {
 }
 
 impl Lifted {
+    pub fn show_terms(&self, keep: Keep<'_>) {
+        keep(&self.cells);
+        self.trail.iter().for_each(|undo| keep(&[undo.old]));
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.cells[..]) + size_of_val(&self.trail[..])
     }

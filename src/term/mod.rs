@@ -19,6 +19,7 @@ mod occurs;
 mod pattern;
 mod snapshot;
 mod store;
+mod sweep;
 mod unify;
 mod walk;
 mod word;
@@ -31,6 +32,7 @@ pub use freeze::{Cyclic, Frozen};
 pub use heap::{Lifted, Mark};
 pub use pattern::Part;
 pub use snapshot::Snapshot;
+pub use sweep::Keep;
 pub use word::{Functor, Stored, Tag, Term};
 
 use crate::index::Id;

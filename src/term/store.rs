@@ -1,5 +1,8 @@
 //! The store: frozen terms, each kept once, so that comparing or hashing one takes a single step.
 
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use num_bigint::BigInt;
 
@@ -12,14 +15,20 @@ use crate::index::Id;
 
 /// Smaller compounds share a place in `first_parents`, which only sends more of theirs to be hashed.
 const CELLS_PER_PART: usize = 3;
-/// The compound at this address has no parts before it.
-const NO_PARENT: u32 = 0;
+const NO_PARENT: u32 = u32::MAX;
+/// What a free cell holds. It is no functor.
+const FREE: Term = Term::NIL;
 
 #[derive(Clone, Default)]
 pub(super) struct Store {
     /// Each compound is its functor and then its arguments.
     pub cells: Vec<Term>,
-    /// A compound is found by way of its youngest part, if it was the first to be built on that.
+    /// The compounds from this address on are young; see `sweep`.
+    pub pinned: usize,
+    /// The runs of free cells among those that may yet be filled, the lowest last, and how many cells are free.
+    holes: Vec<Range<u32>>,
+    free_cells: usize,
+    /// A compound is found by way of its highest part, if it was the first to be built on that.
     /// Hashing a long list or a large tree missed the cache at every cell.
     first_parents: Vec<u32>,
     /// The other compounds.
@@ -53,10 +62,11 @@ impl Store {
             size = size.saturating_add(arg.size());
             tag = if arg.is_open() { Tag::Pattern } else { tag };
         }
-        let address = match youngest(args).map(|part| (part, self.first_parents[part])) {
+        let address = match highest(args).map(|part| (part, self.first_parents[part])) {
             Some((part, NO_PARENT)) => {
-                self.first_parents[part] = self.cells.len() as u32;
-                self.append(functor, args)
+                let address = self.add(functor, args);
+                self.first_parents[part] = address;
+                address
             }
             Some((_, parent)) if self.is_at(parent, functor, args) => parent,
             _ => self.hashed(functor, args),
@@ -73,7 +83,7 @@ impl Store {
         if self.compounds.len() == self.compounds.capacity() && self.cells.len() < 32 * self.compounds.len() {
             self.rehash(2 * self.compounds.len());
         }
-        let address = self.append(functor, args);
+        let address = self.add(functor, args);
         self.compounds.insert_unique(hash, address, |&other| hash_at(&self.cells, other as usize));
         address
     }
@@ -85,12 +95,66 @@ impl Store {
     }
 
     #[inline(always)]
-    fn append(&mut self, functor: Functor, args: &[Term]) -> u32 {
+    fn add(&mut self, functor: Functor, args: &[Term]) -> u32 {
+        if !self.holes.is_empty()
+            && let Some(address) = self.fill_hole(functor, args)
+        {
+            return address;
+        }
         let address = self.cells.len();
         self.cells.push(functor.cell());
         self.cells.extend(args.iter().copied());
         self.first_parents.resize(address / CELLS_PER_PART + 1, NO_PARENT);
         address as u32
+    }
+
+    /// A hole that is too small is passed over until the next sweep.
+    #[inline(never)]
+    fn fill_hole(&mut self, functor: Functor, args: &[Term]) -> Option<u32> {
+        while self.holes.pop_if(|hole| hole.len() <= args.len()).is_some() {}
+        let hole = self.holes.last_mut()?;
+        let (address, size) = (hole.start, 1 + args.len());
+        hole.start += size as u32;
+        self.free_cells -= size;
+        self.cells[address as usize] = functor.cell();
+        self.cells[address as usize + 1..][..args.len()].copy_from_slice(args);
+        Some(address)
+    }
+
+    pub fn young_cells(&self) -> usize {
+        self.cells.len() - self.pinned - self.free_cells
+    }
+
+    pub fn pin(&mut self) {
+        (self.pinned, self.free_cells) = (self.cells.len(), 0);
+        self.holes.clear();
+        self.bigs.pin();
+    }
+
+    /// Frees the young compounds that are not `in_use`, which counts from the first young cell.
+    pub fn retain(&mut self, in_use: &FixedBitSet) {
+        let Store { cells, pinned, holes, first_parents, compounds, .. } = self;
+        // A first parent cannot go by itself, since the others would then not be looked for.
+        first_parents
+            .iter_mut()
+            .filter(|parent| **parent >= *pinned as u32)
+            .for_each(|parent| *parent = NO_PARENT);
+        compounds.retain(|address| *address < *pinned as u32);
+        holes.clear();
+        let mut end = *pinned;
+        for address in in_use.ones().map(|place| *pinned + place) {
+            cells[end..address].fill(FREE);
+            holes.extend((end < address).then_some(end as u32..address as u32));
+            let args = args_at(cells, address);
+            match highest(args).filter(|&part| first_parents[part] == NO_PARENT) {
+                Some(part) => first_parents[part] = address as u32,
+                None => index(compounds, cells, address),
+            }
+            end = address + 1 + args.len();
+        }
+        cells.truncate(end);
+        holes.reverse();
+        self.free_cells = holes.iter().map(Range::len).sum();
     }
 
     /// Reading the cells in order makes loading many facts a tenth faster.
@@ -101,25 +165,35 @@ impl Store {
         *compounds = HashTable::with_capacity(room);
         let mut address = 0;
         while address < cells.len() {
-            let args = &cells[address + 1..][..Functor::from_cell(cells[address]).arity()];
-            if youngest(args).is_none_or(|part| first_parents[part] != address as u32) {
-                compounds.insert_unique(hash_compound(cells[address], args), address as u32, |&other| {
-                    hash_at(cells, other as usize)
-                });
+            let args = if cells[address] == FREE { &[] } else { args_at(cells, address) };
+            if cells[address] != FREE
+                && highest(args).is_none_or(|part| first_parents[part] != address as u32)
+            {
+                index(compounds, cells, address);
             }
             address += 1 + args.len();
         }
     }
 }
 
-/// The place in `first_parents` of the argument that was stored last.
+/// The place in `first_parents` of the argument with the highest address.
 #[inline(always)]
-fn youngest(args: &[Term]) -> Option<usize> {
+fn highest(args: &[Term]) -> Option<usize> {
     args.iter().filter(|arg| arg.is_compound()).map(|arg| arg.address() / CELLS_PER_PART).max()
 }
 
+#[inline(always)]
+fn args_at(cells: &[Term], address: usize) -> &[Term] {
+    &cells[address + 1..][..Functor::from_cell(cells[address]).arity()]
+}
+
+#[inline(always)]
+fn index(compounds: &mut HashTable<u32>, cells: &[Term], address: usize) {
+    compounds.insert_unique(hash_at(cells, address), address as u32, |&other| hash_at(cells, other as usize));
+}
+
 fn hash_at(cells: &[Term], address: usize) -> u64 {
-    hash_compound(cells[address], &cells[address + 1..][..Functor::from_cell(cells[address]).arity()])
+    hash_compound(cells[address], args_at(cells, address))
 }
 
 #[inline(always)]

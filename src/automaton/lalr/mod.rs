@@ -211,6 +211,7 @@ impl Builder<'_> {
         };
         let actions: Vec<Term> = actions.into_iter().map(action).collect();
         let list = self.terms.list(&actions, Term::NIL);
+        self.terms.pin();
         self.parser(id).actions.insert((state, next), list);
         list
     }

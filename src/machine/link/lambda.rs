@@ -38,6 +38,11 @@ impl Linker {
         Applied::Closure(closure)
     }
 
+    /// It is known by the words of its parts, which a sweep may give to other terms.
+    pub fn forget_last_lambda(&mut self) {
+        self.lambdas.end_streak();
+    }
+
     #[inline(never)]
     fn apply_lambda(
         &mut self,
@@ -58,6 +63,7 @@ impl Linker {
                 Found::Known(number) => number,
                 Found::New(parameters, body) => {
                     let code = self.compile_lambda(runtime, body, module, args.len(), parameters.len());
+                    runtime.terms.pin();
                     self.lambdas.add(Lambda { parameters, body, code })
                 }
             };

@@ -14,7 +14,7 @@ use crate::search::Engine;
 use crate::search::agenda::Retry;
 use crate::search::notes::Topic;
 use crate::search::trial::fingerprint;
-use crate::term::Term;
+use crate::term::{Keep, Term};
 
 const FINGERPRINT_BYTES: usize = 16;
 
@@ -91,6 +91,17 @@ impl Beside {
         state.is_catching_up()
     }
 
+    pub fn show_terms(&self, keep: Keep<'_>) {
+        for state in self.scopes.states.iter().flatten() {
+            keep(state.own.values());
+            keep(state.given.values());
+            for found in &state.offers {
+                keep(&found.values);
+                keep(&[found.premises]);
+            }
+        }
+    }
+
     pub fn scope_mut(&mut self, id: ScopeId) -> &mut ScopeState {
         self.scopes.states[id].as_mut().expect("a scope keeps its state while it has its choice")
     }
@@ -145,7 +156,6 @@ impl Engine {
         self.tuple.clear();
         self.tuple.extend(args.iter().take(scope.observed));
         if self.machine.terms_mut().freeze_all(&mut self.tuple, &mut self.vars).is_ok() {
-            self.machine.terms_mut().keep_bigs();
             let state = self.beside.scope_mut(id);
             if state.given.len() > 0 && state.given.find(&self.tuple).is_some() {
                 return Pc::FAIL;

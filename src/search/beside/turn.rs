@@ -182,7 +182,6 @@ impl Engine {
         // A step with tables takes far longer than one on trial.
         let share = if self.is_on_trial() { tuning.share * tuning.share } else { tuning.share };
         let budget = if is_wanted { standing.age.max(tuning.head_start) } else { age / share };
-        self.machine.terms_mut().keep_bigs();
         let restarted = self.deepen(
             scope,
             &goal,
@@ -342,7 +341,6 @@ impl Engine {
             {
                 solutions.push(Found { values, observed, premises: premises.term });
             }
-            self.machine.terms_mut().keep_bigs();
             if wants_one && !solutions.is_empty() {
                 break false;
             }
