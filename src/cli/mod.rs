@@ -13,6 +13,7 @@ mod generate;
 mod manual;
 mod options;
 mod parse;
+mod profile;
 mod prompt;
 mod stdin;
 mod table;
@@ -62,6 +63,10 @@ struct Arguments {
     #[arg(long, requires = "query")]
     why: bool,
 
+    /// Rank the predicates by steps and by memory, on standard error
+    #[arg(long)]
+    profile: bool,
+
     #[command(flatten)]
     options: Options,
 
@@ -99,8 +104,11 @@ fn dispatch(app: &mut App, command: Command) -> Result<Status, Error> {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let Arguments { files, query, why, options, command } = Arguments::parse();
+    let Arguments { files, query, why, profile, options, command } = Arguments::parse();
     let mut app = App::new(options);
+    if profile {
+        app.session.engine.start_profile();
+    }
     let result = match command {
         Some(_) if !files.is_empty() || query.is_some() => {
             Err(Diagnostic::error("a file or a goal stands before the command").into())
@@ -108,6 +116,7 @@ pub fn main() -> ExitCode {
         Some(command) => dispatch(&mut app, command),
         None => load_and_ask(&mut app, &files, query, why),
     };
+    profile::report(&mut app);
     app.exit(result)
 }
 

@@ -4,9 +4,12 @@ use super::code::Pc;
 use super::stack::Alt;
 use super::{Ball, Machine, Stop};
 use crate::automaton::Refusal;
-use crate::program::ClauseId;
+use crate::program::{ClauseId, PredId};
 use crate::runtime::Exception;
 use crate::term::{Atom, Functor, Term};
+
+/// How many callers are searched for a clause to name.
+const DEPTH: usize = 64;
 
 impl<R: Copy> Machine<R> {
     /// `culprit` is the built-in that raised it, in the instruction at `pc`.
@@ -106,9 +109,30 @@ impl<R: Copy> Machine<R> {
         self.blame(self.last_call)
     }
 
+    /// The predicate that the newest choice will go on with. A control construct counts for the clause around it.
+    pub fn predicate_to_retry(&self) -> Option<PredId> {
+        let (choice, code) = (self.stack.choices.last()?, self.linker.code());
+        let clause = match choice.alt {
+            Alt::Bottom => return None,
+            Alt::Call(procedure) => match self.linker.predicate_of(procedure) {
+                None => code.clause_at(self.last_call),
+                known => return known,
+            },
+            Alt::Clauses(candidates) | Alt::Dynamic(candidates, _) | Alt::Inspect(candidates, _) => {
+                candidates
+                    .split_first()
+                    .and_then(|(first, _)| self.linker.clause(self.linker.candidate(first)))
+            }
+            Alt::Else(pc) => code.clause_at(pc),
+            _ => None,
+        };
+        let mut callers = self.stack.chain(choice.frame as usize).take(DEPTH);
+        let clause = clause.or_else(|| callers.find_map(|(pc, _)| code.clause_at(pc)))?;
+        Some(self.runtime.program.clause(clause).pred)
+    }
+
     /// The nearest clause of the user's.
     fn blame(&self, pc: Pc) -> Option<ClauseId> {
-        const DEPTH: usize = 64;
         let program = &self.runtime.program;
         let has_frame = self.stack.frame >= super::stack::HEADER;
         let callers = has_frame.then(|| self.stack.chain(self.stack.frame).take(DEPTH)).into_iter().flatten();

@@ -59,6 +59,21 @@ pub enum Retry {
     },
 }
 
+impl Retry {
+    pub fn table(self) -> Option<TableId> {
+        match self {
+            Retry::Generator(table)
+            | Retry::Negation(table)
+            | Retry::Answers { table, .. }
+            | Retry::Feed { table, .. }
+            | Retry::Batch { table, .. }
+            | Retry::Wait { table, .. }
+            | Retry::Fill { table, .. } => Some(table),
+            Retry::Facts(..) | Retry::Offer => None,
+        }
+    }
+}
+
 /// What is known of backtracking through a computation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Course {

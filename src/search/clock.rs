@@ -86,6 +86,7 @@ impl Engine {
 
     #[cold]
     pub(super) fn tick(&mut self) -> Result<Pc, Outcome> {
+        self.end_sample();
         self.flush_item();
         self.check_limits()?;
         self.reclaim(Pc::FAIL);
@@ -98,6 +99,7 @@ impl Engine {
             self.pause_if_overdue();
         }
         self.refuel();
+        self.begin_sample();
         Ok(restarted.unwrap_or(Pc::FAIL))
     }
 
@@ -116,6 +118,11 @@ impl Engine {
         let interval = 1 + hash_one(self.machine.meter().steps()) % (2 * self.ledger.tick(&self.machine.runtime().tuning));
         let fuel = self.steps_left().clamp(1, interval);
         self.machine.meter_mut().refuel(fuel);
+    }
+
+    /// The most steps that may pass before the next tick.
+    pub(super) fn fuel(&self) -> u64 {
+        self.steps_left().clamp(1, self.runtime().tuning.tick)
     }
 
     fn steps_left(&self) -> u64 {
@@ -159,7 +166,7 @@ impl Engine {
         }
     }
 
-    fn memory(&self) -> usize {
+    pub(super) fn memory(&self) -> usize {
         let tables = self.chart.bytes() + self.agenda.bytes() + self.beside.bytes() + self.failures.bytes();
         self.machine.bytes() + tables + self.recorder.derivations().bytes() + self.tracer.bytes()
     }

@@ -28,6 +28,7 @@ mod plan_facts;
 mod pop;
 mod premises;
 mod primitives;
+mod profile;
 mod projection;
 mod proofs;
 mod push;
@@ -38,6 +39,7 @@ mod trace;
 mod trial;
 
 pub use outcome::{Item, Observer, Outcome, Solution, Stats, TableUse};
+pub use profile::Cost;
 pub use query::Query;
 
 use crate::automaton::Settings;
@@ -64,6 +66,7 @@ pub struct Engine {
     observer: Option<Box<dyn Observer>>,
     clock: clock::Clock,
     stats: Stats,
+    profile: Option<profile::Profile>,
     /// Whether no caller can tell an answer from a more general one.
     drops_instances: bool,
     garbage: query::Garbage,
@@ -94,6 +97,7 @@ impl Engine {
             observer: None,
             clock: Default::default(),
             stats: Stats::default(),
+            profile: None,
             drops_instances: false,
             garbage: Default::default(),
             survivors: Default::default(),

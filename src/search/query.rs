@@ -118,6 +118,7 @@ impl Engine {
         self.catch_up();
         // The caller may hold the values of earlier solutions.
         self.machine.terms_mut().pin();
+        self.hasten_sample();
         let pc = match std::mem::replace(&mut query.next, Next::Nothing) {
             Next::Call(procedure) => self.machine.call(procedure),
             Next::Refuse(refusal) => self.machine.refuse(refusal),
@@ -129,6 +130,7 @@ impl Engine {
             Next::Nothing => return Err(Outcome::Exhausted),
         };
         let result = self.run(pc);
+        self.end_sample();
         self.flush_item();
         self.tell_pending(matches!(result, Err(Outcome::Stopped { .. })));
         if is_outermost {

@@ -90,7 +90,7 @@ impl Engine {
         let is_incomplete =
             |id| matches!(self.chart.progress(id), Progress::Running(_) | Progress::Paused(_));
         let listed = self.chart.new_tables().filter(|&id| self.chart.is_listed(id) && is_incomplete(id));
-        let read = (0..self.machine.height()).filter_map(|height| table_of(self.machine.parked(height)?.0));
+        let read = (0..self.machine.height()).filter_map(|height| self.machine.parked(height)?.0.table());
         let mut pending =
             Vec::from_iter(listed.chain(read).chain(self.agenda.tables_from(0).iter().copied()));
         let (mut in_use, mut components) =
@@ -105,25 +105,12 @@ impl Engine {
                 Progress::Paused(paused) if components.insert(paused) => {
                     let paused = self.agenda.paused(paused);
                     pending.extend(
-                        paused.stacks.parked().filter_map(table_of).chain(paused.members.iter().copied()),
+                        paused.stacks.parked().filter_map(Retry::table).chain(paused.members.iter().copied()),
                     );
                 }
                 _ => {}
             }
         }
         in_use
-    }
-}
-
-fn table_of(retry: Retry) -> Option<TableId> {
-    match retry {
-        Retry::Generator(table)
-        | Retry::Negation(table)
-        | Retry::Answers { table, .. }
-        | Retry::Feed { table, .. }
-        | Retry::Batch { table, .. }
-        | Retry::Wait { table, .. }
-        | Retry::Fill { table, .. } => Some(table),
-        Retry::Facts(..) | Retry::Offer => None,
     }
 }

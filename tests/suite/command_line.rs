@@ -37,6 +37,41 @@ fn after_an_error_in_a_file_the_goal_still_runs() {
     insta::assert_snapshot!(run.stderr);
 }
 
+const PROFILED: &str = "
+    :- untable outer/1, inner/1, build/2.
+    main(N) :- outer(N), build(N, _).
+    outer(0) :- !.
+    outer(N) :- inner(2), M is N - 1, outer(M).
+    inner(0) :- !.
+    inner(N) :- M is N - 1, inner(M).
+    build(0, []) :- !.
+    build(N, [f(N, N, N, N, N, N, N, N, N, N, N, N, N)|Rest]) :- M is N - 1, build(M, Rest).";
+
+#[test]
+fn a_short_run_is_profiled_step_by_step() {
+    let scratch = Scratch::with(&[("loops.pl", PROFILED)]);
+    // The first query compiles the code, whose size is not the point.
+    let run = scratch.pipe(&["loops.pl"], "main(20).\n:profile\n");
+    assert_eq!(run.stdout, "true\ntrue\n");
+    let figures = |line: &str| line.split_whitespace().count() == 3 && line.contains(['B', 'K']);
+    let name = |line: &str| line.rsplit(' ').next().unwrap().to_owned();
+    let lines = run.stderr.lines().map(|line| if figures(line) { name(line) } else { line.to_owned() });
+    insta::assert_snapshot!(Vec::from_iter(lines.take(8)).join("\n"));
+}
+
+#[test]
+fn samples_fall_evenly_on_a_loop_of_shortcuts() {
+    let scratch = Scratch::with(&[("loops.pl", PROFILED)]);
+    let run = scratch.nabla(&["loops.pl", "-q", "main(50000)", "--profile", "--format", "json"]);
+    let lines = json_lines(&run.stderr);
+    for (name, steps) in [("inner/1", 150_000.0), ("outer/1", 50_000.0), ("build/2", 50_000.0)] {
+        let line = lines.iter().find(|line| line["predicate"] == name).unwrap();
+        assert!((line["steps"].as_f64().unwrap() / steps - 1.0).abs() < 0.1, "{line}");
+    }
+    let largest = lines.iter().max_by_key(|line| line["memory"].as_u64()).unwrap();
+    assert_eq!(largest["predicate"], "build/2");
+}
+
 #[test]
 fn uncaught_errors_are_put_in_words() {
     let program = "greeting --> [hello], nane.\nname --> [world].\n\nsize(X, N) :-\n    atom_length(X, N).\n";

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::{help, items};
+use super::{help, items, pager};
 use crate::automaton::{Search, Settings, Strategy};
 use crate::cli::app::{App, Status};
 use crate::cli::options::name_of;
-use crate::cli::{check, compare, compile, parse, why};
+use crate::cli::{check, compare, compile, parse, profile, why};
 use crate::session::suggest::nearest;
 use crate::session::{Diagnostic, Error, Session};
 use crate::syntax::clause_end;
@@ -59,6 +59,7 @@ pub const COMMANDS: &[Command] = {
         command("trace", "[on|off|PREDICATE...]", "show items as they are made", WordOrPredicate(switches), trace),
         command("items", "[call|position]", "the last query's chart, in groups", Word(groupings), items::show),
         command("stats", "[on|off]", "the last query's counters, or those of each", Word(switches), stats),
+        command("profile", "[GOAL]", "where a goal, or the last, spends steps and memory", Goal, profile),
         command("automaton", "[GOAL]", "the transitions of the automaton", Goal, automaton),
         command("strategy", "[NAME]", "how the automaton is built", Word(names::<Strategy>), strategy),
         command("search", "[NAME]", "how the automaton is run", Word(names::<Search>), search),
@@ -198,6 +199,14 @@ fn stats(app: &mut App, argument: &str) -> Result<Status, Error> {
         _ => return Err(Diagnostic::error(":stats takes `on`, `off` or nothing").into()),
     }
     Ok(Status::Success)
+}
+
+fn profile(app: &mut App, goal: &str) -> Result<Status, Error> {
+    let goal = app.goal_or_last(goal)?;
+    app.session.engine.start_profile();
+    let result = pager::ask(app, &goal);
+    profile::report(app);
+    result
 }
 
 fn automaton(app: &mut App, goal: &str) -> Result<Status, Error> {

@@ -155,6 +155,10 @@ impl Linker {
         (*self.routines.entry(procedure), *self.shortcuts.entry(procedure)) = Default::default();
     }
 
+    pub fn predicate_of(&self, procedure: ProcId) -> Option<PredId> {
+        self.automaton.predicate_of(procedure)
+    }
+
     pub fn arity(&self, procedure: ProcId) -> usize {
         self.routines[procedure].arity as usize
     }
