@@ -48,6 +48,8 @@ tuning! {
         garbage_bytes: usize = 4 << 20,
         /// Nor are fewer outdated tables than this.
         garbage_tables: usize = 1 << 12,
+        /// A collection also waits for the allocation of this percentage of what it will trace.
+        garbage_percent: u64 = 100,
         /// The cells that the occurs check inspects before it begins to mark the ground ones.
         quick_scan: usize = 32,
         /// The steps that a recursion backtracks before it first tries tables.

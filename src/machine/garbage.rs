@@ -1,4 +1,4 @@
-//! When to collect the garbage on the heap, and the machine's roots for that and for a sweep of the store.
+//! The machine's roots, for a collection of the heap and for a sweep of the store.
 //!
 //! A collection takes in all that the newest query has built, beneath its choices too. Older queries are
 //! left alone, since whoever started the newest holds marks and terms of theirs.
@@ -10,12 +10,6 @@ use super::stack::{Alt, Choice};
 use super::{Machine, Stop};
 use crate::index::Id;
 use crate::term::{Keep, Mark};
-
-#[derive(Clone, Copy, Default)]
-pub struct Collector {
-    /// How many words of the heap and the trail the last collection kept, less what backtracking has freed.
-    survivors: usize,
-}
 
 /// The cells of the stack that will be read again. The others may point to anything.
 struct Roots {
@@ -31,19 +25,13 @@ impl<R: Copy> Machine<R> {
         self.stop(Stop::Overdue(pc.next()))
     }
 
-    /// The machine is about to run the instruction at `pc`. Returns how many words were traced.
-    pub fn collect_garbage_if_due(&mut self, pc: Pc) -> usize {
-        let words = self.runtime.terms.live_words();
-        self.stack.collector.survivors = self.stack.collector.survivors.min(words);
-        // The wait grows with the work of a collection, so that it adds a constant factor at most.
-        let work = self.stack.collector.survivors + self.stack.frame.max(self.stack.floor) + self.height();
-        let is_due = words > self.stack.collector.survivors + work + self.runtime.tuning.garbage_cells;
-        if is_due { self.collect_garbage(pc) } else { 0 }
+    /// About how many words of the stacks a collection reads.
+    pub fn stack_words(&self) -> usize {
+        self.stack.frame.max(self.stack.floor) + self.height()
     }
 
-    /// The same, for the store too. `show` shows the frozen terms that the driver holds.
-    pub fn sweep_store(&mut self, pc: Pc, show: impl FnOnce(Keep<'_>)) -> usize {
-        let traced = self.collect_garbage(pc);
+    /// Frees the young frozen terms that neither the machine holds, nor the driver, who must `show` its own.
+    pub fn sweep_store(&mut self, show: impl FnOnce(Keep<'_>)) {
         let (top, runtime) = (self.stack_top(), &mut self.runtime);
         runtime.terms.sweep(|keep| {
             keep(&self.stack.cells[..top]);
@@ -53,22 +41,23 @@ impl<R: Copy> Machine<R> {
             show(keep);
         });
         self.linker.forget_last_lambda();
-        traced + self.bytes() / size_of::<usize>()
     }
 
     fn stack_top(&self) -> usize {
         (self.stack.frame + self.linker.code().margin()).max(self.stack.floor).min(self.stack.cells.len())
     }
 
-    fn collect_garbage(&mut self, pc: Pc) -> usize {
+    /// The machine is about to run the instruction at `pc`.
+    pub fn collect_garbage(&mut self, pc: Pc) {
         if pc == Pc::FAIL {
             self.rewind();
         }
         let bottom = self.height_of(|_| false);
         let places = self.roots(bottom, pc);
         let (stack, terms, globals) = (&mut self.stack, &mut self.runtime.terms, &mut self.runtime.globals);
-        let (choices, mut bindings) = (&mut stack.choices[bottom..], globals.bindings(terms));
+        let choices = &mut stack.choices[bottom..];
         let mut marks: Vec<Mark> = choices.iter().map(|choice| choice.mark).collect();
+        let mut bindings = globals.bindings(terms, &marks);
         let roots = (places.ones().map(|place| stack.cells[place]))
             .chain(choices.iter().map(|choice| choice.premises).chain([stack.premises]))
             .chain(bindings.iter().map(|binding| **binding));
@@ -80,9 +69,7 @@ impl<R: Copy> Machine<R> {
         }
         bindings.push(&mut stack.premises);
         bindings.into_iter().for_each(|root| *root = survivors.moved(*root));
-        stack.collector.survivors = terms.live_words();
         self.cut(self.height());
-        self.stack.collector.survivors + places.len() + self.height()
     }
 
     /// The cells that the computation at `pc` needs, and those that the choices above `bottom` will.

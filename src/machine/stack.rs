@@ -40,7 +40,6 @@ pub struct Stack<R> {
     pub owner: Option<TableId>,
     /// Whether a scope of that kind lies between the frame and its table or query.
     pub is_on_trial: bool,
-    pub collector: super::garbage::Collector,
 }
 
 /// A state to go back to, and what to try there.
@@ -95,7 +94,6 @@ impl<R> Default for Stack<R> {
             premises: Term::NIL,
             owner: None,
             is_on_trial: false,
-            collector: Default::default(),
         }
     }
 }

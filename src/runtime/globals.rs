@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::hash::Set;
-use crate::term::{Atom, Keep, Term, Terms};
+use crate::term::{Atom, Keep, Mark, Term, Terms};
 
 #[derive(Clone, Default)]
 pub struct Globals {
@@ -62,8 +62,15 @@ impl Globals {
     }
 
     /// The pairs on the heap that hold backtrackable values, for a collection to keep and move.
-    pub fn bindings(&mut self, terms: &Terms) -> Vec<&mut Term> {
-        self.variables.values_mut().for_each(|variable| _ = variable.binding(terms));
+    /// Of those that were made between two of its `marks`, only the last can be seen again.
+    pub fn bindings(&mut self, terms: &Terms, marks: &[Mark]) -> Vec<&mut Term> {
+        let age = |pair: Term| marks.partition_point(|mark| !mark.covers(pair));
+        for variable in self.variables.values_mut() {
+            variable.binding(terms);
+            variable.bindings.reverse();
+            variable.bindings.dedup_by(|older, newer| age(older.0) > 0 && age(older.0) == age(newer.0));
+            variable.bindings.reverse();
+        }
         self.variables
             .values_mut()
             .flat_map(|variable| &mut variable.bindings)

@@ -50,6 +50,7 @@ impl Engine {
 
     /// No query may be running.
     pub fn tune(&mut self, tuning: Tuning) {
+        self.catch_up();
         self.runtime_mut().tuning = tuning;
         self.machine.terms_mut().set_quick_scan(tuning.quick_scan);
         self.start_afresh(false);

@@ -11,9 +11,14 @@ use crate::hash::Set;
 use crate::index::Id;
 use crate::machine::{Pc, TableId};
 
-/// What the last collections left.
+/// Near the memory limit, a collection waits for as little as this part of the usual allocation.
+const MOST_HASTE: usize = 8;
+
+/// What the last collections left, less what has been freed since.
 #[derive(Default)]
 pub struct Survivors {
+    /// Of the heap and the trail.
+    words: usize,
     /// Of tables and young frozen terms.
     bytes: usize,
     tables: usize,
@@ -22,24 +27,46 @@ pub struct Survivors {
 impl Engine {
     /// Called at each tick. The machine is about to run the instruction at `pc`.
     pub(super) fn reclaim(&mut self, pc: Pc) {
-        let mut traced = self.machine.collect_garbage_if_due(pc);
-        let (bytes, young) = (self.reclaimable_bytes(), self.machine.terms().young_bytes());
-        self.survivors.bytes = self.survivors.bytes.min(bytes);
-        let work = self.survivors.bytes + self.machine.bytes() - young;
-        if bytes > self.survivors.bytes + work + self.runtime().tuning.garbage_bytes && self.knows_all_roots()
-        {
+        let (terms, tuning) = (self.machine.terms(), &self.machine.runtime().tuning);
+        let (words, bytes, young) = (terms.live_words(), self.reclaimable_bytes(), terms.young_bytes());
+        (self.survivors.words, self.survivors.bytes) =
+            (self.survivors.words.min(words), self.survivors.bytes.min(bytes));
+        let heap_is_due =
+            self.is_due(words, self.survivors.words, tuning.garbage_cells, self.machine.stack_words());
+        let others = self.machine.bytes() - young;
+        let store_is_due =
+            self.is_due(bytes, self.survivors.bytes, tuning.garbage_bytes, others) && self.knows_all_roots();
+        // Tables of atoms and small integers are not worth searching for a few terms.
+        let sweeps = store_is_due && 8 * young > self.chart.bytes();
+        if heap_is_due || sweeps {
+            self.machine.collect_garbage(pc);
+            self.survivors.words = self.machine.terms().live_words();
+            self.stats.traced += (self.survivors.words + self.machine.stack_words()) as u64;
+        }
+        if store_is_due {
             self.free_tables();
-            // Tables of atoms and small integers are not worth searching for a few terms.
-            if 8 * young > self.chart.bytes() {
-                traced += self.machine.sweep_store(pc, |keep| {
-                    self.chart.show_terms(keep);
-                    self.agenda.show_terms(keep);
-                    self.beside.show_terms(keep);
-                });
+            if sweeps {
+                self.sweep_store();
             }
             self.survivors.bytes = self.reclaimable_bytes();
         }
-        self.stats.traced += traced as u64;
+    }
+
+    /// Whether a space has grown enough to pay for tracing its survivors and the `roots` outside it.
+    fn is_due(&self, size: usize, survivors: usize, least: usize, roots: usize) -> bool {
+        let Some(excess) = (size - survivors).checked_sub(least) else { return false };
+        let (used, limit) = (self.memory(), self.limits.memory.unwrap_or(usize::MAX));
+        let haste = (used / limit.saturating_sub(used).max(1)).clamp(1, MOST_HASTE);
+        (excess * haste) as u64 * 100 > (survivors + roots) as u64 * self.runtime().tuning.garbage_percent
+    }
+
+    fn sweep_store(&mut self) {
+        self.machine.sweep_store(|keep| {
+            self.chart.show_terms(keep);
+            self.agenda.show_terms(keep);
+            self.beside.show_terms(keep);
+        });
+        self.stats.traced += (self.memory() / size_of::<usize>()) as u64;
     }
 
     /// Called when tables have been outdated. Only then are the newest likely to be garbage too.

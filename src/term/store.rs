@@ -46,7 +46,7 @@ impl Store {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.cells[..])
+        size_of::<Term>() * (self.cells.len() - self.free_cells)
             + size_of_val(&self.first_parents[..])
             + self.compounds.allocation_size()
             + self.strings.bytes()

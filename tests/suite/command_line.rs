@@ -50,13 +50,11 @@ const PROFILED: &str = "
 #[test]
 fn a_short_run_is_profiled_step_by_step() {
     let scratch = Scratch::with(&[("loops.pl", PROFILED)]);
-    // The first query compiles the code, whose size is not the point.
     let run = scratch.pipe(&["loops.pl"], "main(20).\n:profile\n");
     assert_eq!(run.stdout, "true\ntrue\n");
-    let figures = |line: &str| line.split_whitespace().count() == 3 && line.contains(['B', 'K']);
-    let name = |line: &str| line.rsplit(' ').next().unwrap().to_owned();
-    let lines = run.stderr.lines().map(|line| if figures(line) { name(line) } else { line.to_owned() });
-    insta::assert_snapshot!(Vec::from_iter(lines.take(8)).join("\n"));
+    let (by_steps, by_memory) = run.stderr.split_once("memory").unwrap();
+    insta::assert_snapshot!(by_steps);
+    assert!(by_memory.lines().nth(1).unwrap().ends_with("build/2"), "{by_memory}");
 }
 
 #[test]

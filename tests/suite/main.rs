@@ -23,6 +23,7 @@ mod loader;
 mod loops;
 #[cfg(feature = "cli")]
 mod manual;
+mod memory;
 mod nltk;
 #[cfg(feature = "cli")]
 mod papers;
