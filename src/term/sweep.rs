@@ -74,3 +74,40 @@ impl Terms {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use crate::term::{Atom, Term, Terms};
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1989), failure_persistence: None, ..ProptestConfig::default() })]
+
+        /// Each kept compound is listed with its arguments, from which it must be found again.
+        #[test]
+        fn a_survivor_is_still_kept_only_once(steps in prop::collection::vec((0..40_u8, any::<[usize; 3]>()), 0..400)) {
+            let (mut terms, mut kept) = (Terms::default(), Vec::<(Term, Vec<Term>)>::new());
+            for (kind, picks) in steps {
+                match kind {
+                    0 => terms.pin(),
+                    1 => terms.expect_hashed(2 * terms.hashed_count()),
+                    2..5 => {
+                        kept.retain(|(term, _)| (term.address() ^ picks[0]) % 3 == 0);
+                        terms.sweep(|keep| kept.iter().for_each(|&(term, _)| keep(&[term])));
+                    }
+                    _ => {
+                        let part = |&pick: &usize| kept.get(pick % 16).map_or(Term::count(pick % 4), |known| known.0);
+                        let args = Vec::from_iter(picks[..usize::from(kind % 4)].iter().map(part));
+                        kept.push((terms.compound(Atom::CURLY, &args), args));
+                    }
+                }
+                for (term, args) in &kept {
+                    prop_assert_eq!(terms.compound(Atom::CURLY, args), *term);
+                    prop_assert_eq!(terms.args(*term), &args[..]);
+                }
+            }
+        }
+    }
+}

@@ -59,6 +59,16 @@ impl Run {
         }
     }
 
+    /// Collects from the choice at `height` up.
+    fn compact(&mut self, height: usize) {
+        let mut marks = Vec::from_iter(self.choices[height..].iter().map(|&(mark, _)| mark));
+        marks.extend(marks.is_empty().then(Mark::default));
+        let survivors = self.terms.compact(&mut marks, self.roots.iter().copied());
+        self.roots.iter_mut().for_each(|root| *root = survivors.moved(*root));
+        self.choices[height..].iter_mut().zip(marks).for_each(|(choice, mark)| choice.0 = mark);
+        self.terms.protect(self.newest().0);
+    }
+
     fn step(&mut self, kind: u8, picks: [usize; 2]) {
         // Half of the picks are among the newest terms, so that steps build on each other.
         let among = |pick: usize| if pick < 360 { self.roots.len().min(3) } else { self.roots.len() };
@@ -80,10 +90,7 @@ impl Run {
             17 => self.cut(),
             18..20 => self.backtrack(),
             20 => _ = terms.freeze(a),
-            21 => {
-                let (mark, older) = self.newest();
-                self.terms.compact(mark, &mut self.roots[older..]);
-            }
+            21 => self.compact(picks[0] % self.choices.len().max(1)),
             22 if !terms.args(a).is_empty() && b.is_compound() => {
                 let stays_finite = |terms: &mut Terms| terms.set_arg(a, 0, b, false) && !terms.is_cyclic(a);
                 if stays_finite(&mut terms.clone()) {
