@@ -42,6 +42,10 @@ tuning! {
         tick: u64 = 512,
         /// How often a procedure is called before it gets a shortcut.
         calls_before_shortcut: u32 = 16,
+        /// A procedure with more clauses than this gets no decision tree.
+        clauses_in_tree: usize = 48,
+        /// The questions and leaves of a decision tree. Calls that would need more use an index.
+        branches_in_tree: u32 = 256,
         /// Fewer cells of the heap than this are not worth collecting.
         garbage_cells: usize = 1 << 20,
         /// Nor are fewer bytes of tables and frozen terms than this.
@@ -86,6 +90,8 @@ tuning! {
     fast_paths {
         /// A small procedure's clauses are chosen by a table of jumps.
         shortcuts,
+        /// A rule passes on a compound that its head has matched, and does not build it again.
+        reused_terms,
         /// A call with only ground arguments and new variables is made without a frame.
         flat_calls,
         /// A lambda is compiled once for all calls of its form.

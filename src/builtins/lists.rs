@@ -111,13 +111,12 @@ fn list_to_set(rt: &mut Runtime, [list, set]: [Term; 2]) -> Success {
 }
 
 fn memberchk(rt: &mut Runtime, [wanted, list]: [Term; 2]) -> Success {
-    let key = rt.terms.key(wanted);
     let mut rest = list;
     let mut cells_left = rt.terms.live_bytes();
     while let Some((item, tail)) = rt.terms.cons(rest) {
         let item = rt.terms.deref(item);
-        let may_match = key.is_none() || rt.terms.key(item).is_none_or(|found| Some(found) == key);
-        if may_match && rt.terms.tentatively(|terms| terms.unify(wanted, item)) {
+        let at_a_glance = rt.terms.unifies_at_a_glance(wanted, item);
+        if at_a_glance.unwrap_or_else(|| rt.terms.tentatively(|terms| terms.unify(wanted, item))) {
             return rt.unify(wanted, item);
         }
         if rest.is_on_heap() {

@@ -18,8 +18,16 @@ impl<R: Copy> Machine<R> {
         self.try_clauses(procedure)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn try_clauses(&mut self, procedure: ProcId) -> Pc {
+        let Some(tree) = self.linker.tree(procedure) else { return self.select_clauses(procedure) };
+        self.meter.count_unifications(1);
+        self.stack.height_at_call = self.stack.choices.len();
+        tree
+    }
+
+    #[inline(never)]
+    pub(super) fn select_clauses(&mut self, procedure: ProcId) -> Pc {
         let args = &mut self.stack.cells[self.stack.frame..];
         let (mut candidates, arity, kind) = self.linker.select(&mut self.runtime, procedure, args);
         while let Some((first, others)) = candidates.split_first()

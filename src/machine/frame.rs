@@ -3,7 +3,7 @@
 //! Borrowing just the parts that they need lets those stay in the processor's registers, from one
 //! instruction to the next. Naive reverse runs an eighth faster so.
 
-use super::code::{Args, Code, Operand, Reg, SHORT_REACH};
+use super::code::{Args, Code, Exits, Operand, Pc, Reg, SHORT_REACH};
 use crate::index::Id;
 use crate::term::{Functor, Term, Terms};
 
@@ -53,16 +53,57 @@ impl Frame<'_> {
     }
 
     #[inline(always)]
-    pub fn pass_short(&mut self, sources: [u8; 4]) {
+    pub fn pass_short<const N: usize>(&mut self, sources: [u8; N]) {
         let registers = &mut self.registers[..SHORT_REACH];
-        let values = sources.map(|source| registers[usize::from(source)]);
-        registers[..4].copy_from_slice(&values);
+        let mut values = [Term::NIL; N];
+        for place in 0..N {
+            values[place] = registers[usize::from(sources[place])];
+        }
+        registers[..N].copy_from_slice(&values);
+    }
+
+    /// Runs [`Instr::Switch`](super::code::Instr::Switch).
+    #[inline(always)]
+    pub fn switch(&mut self, source: Reg, first: Reg, (likeliest, hit): (Term, Pc), exits: Exits) -> Pc {
+        let term = self.terms.deref(self.get(source));
+        self.set(source, term);
+        let (key, args) = match self.terms.parts(term) {
+            Some((functor, args)) => (Some(functor.cell()), args),
+            None => ((!term.is_var()).then_some(term), &[][..]),
+        };
+        if key == Some(likeliest) {
+            unpack(self.registers, first, args);
+            return hit;
+        }
+        let (place, is_listed) = self.code.exit_by_key(exits, key);
+        if is_listed {
+            unpack(self.registers, first, args);
+        }
+        self.code.exit(place)
+    }
+
+    #[inline(always)]
+    pub fn split_struct(&mut self, source: Reg, functor: Functor, first: Reg) -> bool {
+        let term = self.terms.deref(self.get(source));
+        if term.is_var() {
+            let compound = self.terms.begin_compound(functor);
+            self.terms.bind(term, compound);
+            self.registers[first.index()..][..functor.arity()].fill_with(|| self.terms.new_var());
+            return true;
+        }
+        let Some((_, args)) = self.terms.parts(term).filter(|&(found, _)| found == functor) else {
+            return false;
+        };
+        unpack(self.registers, first, args);
+        true
     }
 
     #[inline(always)]
     pub fn put(&mut self, functor: Functor, args: Args) -> Term {
         let term = self.terms.begin_compound(functor);
-        self.code.operands[args.range()].iter().for_each(|&operand| _ = self.push_operand(operand));
+        for &operand in &self.code.operands[args.range()] {
+            self.push_operand(operand);
+        }
         term
     }
 
@@ -162,5 +203,20 @@ impl Frame<'_> {
             self.terms.bind(term, compound);
         }
         is_built
+    }
+}
+
+/// Most compounds are too short to be worth a call of `memcpy`.
+#[inline(always)]
+fn unpack(registers: &mut [Term], first: Reg, args: &[Term]) {
+    let first = first.index();
+    if let [one, two] = *args {
+        registers[first..first + 2].copy_from_slice(&[one, two]);
+    } else if let [one, two, three] = *args {
+        registers[first..first + 3].copy_from_slice(&[one, two, three]);
+    } else if let [one] = *args {
+        registers[first] = one;
+    } else if !args.is_empty() {
+        registers[first..][..args.len()].copy_from_slice(args);
     }
 }

@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::code::{Args, Callee, Comparison, Instr, Operand, Operation, Pc, Reg};
+use super::code::{Args, Callee, Comparison, Instr, Operand, Operation, Pc, Reg, Short};
 use super::frame::Frame;
-use super::link::{Applied, Entry, Linker, Target};
+use super::link::{Applied, Entry, Linker};
 use super::stack::{Alt, HEADER};
 use super::{Machine, Stop};
 use crate::automaton::{Primitive, ProcId};
@@ -46,6 +46,9 @@ impl<R: Copy> Machine<R> {
                     Instr::PassHead { source, head, tail, target, rest } => {
                         let first = frame.split_list(source, head, tail);
                         next_if(first.is_some_and(|first| frame.extend_list(target, first, rest)))
+                    }
+                    Instr::SplitStruct { source, functor, first } => {
+                        next_if(frame.split_struct(source, functor, first))
                     }
                     Instr::GetStruct { source, functor, args } => {
                         next_if(frame.get_struct(source, functor, args))
@@ -89,6 +92,15 @@ impl<R: Copy> Machine<R> {
                         let (left, right) = (frame.value(left), frame.value(right));
                         if test.holds(frame.terms, left, right) { next } else { otherwise }
                     }
+                    Instr::Switch { source, first, key, hit, exits } => {
+                        frame.switch(source, first, (key, hit), exits)
+                    }
+                    Instr::Relate { relation, left, right, exits } => {
+                        let (left, right) = (frame.terms.deref(frame.get(left)), frame.value(right));
+                        frame.code.exit(
+                            frame.code.exit_by_outcome(exits, relation.between(frame.terms, left, right)),
+                        )
+                    }
                     Instr::Jump(target) => target,
                     Instr::Mark { target, at_call } => {
                         let height =
@@ -98,23 +110,21 @@ impl<R: Copy> Machine<R> {
                     }
                     Instr::Execute { callee, args, short, .. } if may_reuse => {
                         match short {
-                            Some(sources) => frame.pass_short(sources),
-                            None => frame.pass(args, 0),
+                            Short::Four(sources) => frame.pass_short(sources),
+                            Short::Eight(sources) => frame.pass_short(sources),
+                            Short::None => frame.pass(args, 0),
                         }
                         let Callee::Procedure(procedure) = callee else {
                             break self.dispatch_slowly(callee, args, pc);
                         };
-                        let shortcut = self.linker.shortcut(procedure, frame.terms, frame.registers);
-                        match shortcut.filter(|_| self.meter.has_fuel()) {
-                            Some(target) if target.others.is_empty() => {
-                                self.meter.spend(1);
-                                self.meter.count_unifications(1);
-                                self.stack.height_at_call = self.stack.choices.len();
-                                target.code
-                            }
-                            Some(target) => break self.take_shortcut(target, args),
-                            None => break self.dispatch_slowly(callee, args, pc),
-                        }
+                        let Some(code) = self.linker.shortcut(procedure).filter(|_| self.meter.has_fuel())
+                        else {
+                            break self.dispatch_slowly(callee, args, pc);
+                        };
+                        self.meter.spend(1);
+                        self.meter.count_unifications(1);
+                        (self.stack.height_at_call, self.last_call) = (self.stack.choices.len(), pc);
+                        code
                     }
                     Instr::Execute { callee, args, size, .. } => {
                         let (continuation, caller) = self.stack.continuation(self.stack.frame);
@@ -140,6 +150,26 @@ impl<R: Copy> Machine<R> {
                         self.cut(height);
                         break next;
                     }
+                    Instr::NeckCut => {
+                        self.cut(self.stack.height_at_call);
+                        break next;
+                    }
+                    Instr::Offer { others, arity } => {
+                        self.push_choice(Alt::Clauses(others), arity as usize);
+                        break next;
+                    }
+                    Instr::Sprout(root) => {
+                        break self.extend_tree(|linker, runtime, registers| {
+                            linker.sprout(runtime, root, pc, registers)
+                        });
+                    }
+                    Instr::Grow(node, question) => {
+                        break self.extend_tree(|linker, runtime, registers| {
+                            linker.grow(runtime, node, question, registers)
+                        });
+                    }
+                    Instr::Select(procedure) => break self.select_clauses(procedure),
+                    Instr::Enter(procedure) => break self.enter_slowly(procedure),
                     Instr::SoftCut(barrier) => {
                         let height = frame.get(barrier).address();
                         self.soft_cut(height);
@@ -195,23 +225,25 @@ impl<R: Copy> Machine<R> {
     fn dispatch(&mut self, callee: Callee, args: Args, pc: Pc) -> Pc {
         if let Callee::Procedure(procedure) = callee
             && self.meter.has_fuel()
-            && let Some(target) =
-                self.linker.shortcut(procedure, &self.runtime.terms, &self.stack.cells[self.stack.frame..])
+            && let Some(code) = self.linker.shortcut(procedure)
         {
-            return self.take_shortcut(target, args);
+            self.meter.spend(1);
+            self.meter.count_unifications(1);
+            (self.stack.height_at_call, self.last_call) = (self.stack.choices.len(), pc);
+            return code;
         }
         self.dispatch_slowly(callee, args, pc)
     }
 
-    #[inline(always)]
-    fn take_shortcut(&mut self, target: Target, args: Args) -> Pc {
-        self.meter.spend(1);
-        self.meter.count_unifications(1);
-        self.stack.height_at_call = self.stack.choices.len();
-        if !target.others.is_empty() {
-            self.push_choice(Alt::Clauses(target.others), args.range().len());
-        }
-        target.code
+    #[inline(never)]
+    fn enter_slowly(&mut self, procedure: ProcId) -> Pc {
+        self.enter(procedure, self.linker.entry(procedure))
+    }
+
+    #[cold]
+    fn extend_tree(&mut self, grow: impl FnOnce(&mut Linker, &Runtime, &[Term]) -> Pc) -> Pc {
+        let code = grow(&mut self.linker, &self.runtime, &self.stack.cells[self.stack.frame..]);
+        self.prepare(|_, _| code)
     }
 
     #[inline(always)]
@@ -379,7 +411,9 @@ impl<R: Copy> Machine<R> {
         let (registers, values) = (&mut self.stack.cells[self.stack.frame..], &mut self.scratch[0]);
         let mut frame = Frame { registers, terms: &mut self.runtime.terms, code: self.linker.code() };
         values.clear();
-        values.extend(frame.code.operands(args).iter().map(|&operand| frame.value(operand)));
+        for &operand in frame.code.operands(args) {
+            values.push(frame.value(operand));
+        }
         match native(&mut self.runtime, values) {
             Ok(true) if self.runtime.program.has_changes() => self.stop(Stop::Changed(pc.next())),
             Ok(true) => pc.next(),

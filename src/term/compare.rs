@@ -13,7 +13,7 @@ impl Terms {
         let (left, right) = (self.deref(left), self.deref(right));
         match (left.as_small(), right.as_small()) {
             (Some(left), Some(right)) => left.cmp(&right),
-            _ => self.compare_deeply(left, right),
+            _ => self.compare_quickly(left, right).unwrap_or_else(|| self.compare_deeply(left, right)),
         }
     }
 
@@ -24,6 +24,28 @@ impl Terms {
         let may_be_copies =
             left.is_compound() && right.is_compound() && (left.is_on_heap() || right.is_on_heap());
         left == right || (may_be_copies && self.compare_deeply(left, right).is_eq())
+    }
+
+    /// Settles the commonest comparisons: of like compounds whose first difference is in small integers.
+    fn compare_quickly(&self, mut left: Term, mut right: Term) -> Option<Ordering> {
+        const DEPTH: usize = 4;
+        let mut is_outermost = true;
+        for _ in 0..DEPTH {
+            let ((ours, lefts), (theirs, rights)) = (self.parts(left)?, self.parts(right)?);
+            if ours != theirs {
+                return None;
+            }
+            let mut pairs =
+                lefts.iter().zip(rights).map(|(&left, &right)| (self.deref(left), self.deref(right)));
+            let Some(difference) = pairs.find(|(left, right)| left != right) else {
+                return is_outermost.then_some(Ordering::Equal);
+            };
+            (left, right, is_outermost) = (difference.0, difference.1, false);
+            if let (Some(left), Some(right)) = (left.as_small(), right.as_small()) {
+                return Some(left.cmp(&right));
+            }
+        }
+        None
     }
 
     fn compare_deeply(&self, left: Term, right: Term) -> Ordering {

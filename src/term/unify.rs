@@ -2,7 +2,7 @@
 
 use super::freeze::value_of;
 use super::walk::Revisits;
-use super::{Functor, Stored, Term, Terms};
+use super::{Functor, Stored, Tag, Term, Terms};
 
 impl Terms {
     /// On failure some bindings may remain, for the caller's backtracking to undo.
@@ -68,6 +68,37 @@ impl Terms {
             })
     }
 
+    /// Whether two dereferenced terms unify, if their outer two layers show it. True means identical.
+    #[inline(always)]
+    pub fn unifies_at_a_glance(&self, left: Term, right: Term) -> Option<bool> {
+        if left == right {
+            Some(true)
+        } else if left.is_var() || right.is_var() {
+            None
+        } else if left.is_on_heap() || right.is_on_heap() {
+            self.glance_at_arguments(left, right)
+        } else {
+            Some(false)
+        }
+    }
+
+    #[inline]
+    fn glance_at_arguments(&self, left: Term, right: Term) -> Option<bool> {
+        let (Some((ours, lefts)), Some((theirs, rights))) = (self.parts(left), self.parts(right)) else {
+            return Some(false);
+        };
+        if ours != theirs {
+            return Some(false);
+        }
+        for (&left, &right) in lefts.iter().zip(rights) {
+            let (left, right) = (self.deref(left), self.deref(right));
+            if left != right {
+                return (!left.is_on_heap() && !right.is_on_heap()).then_some(false);
+            }
+        }
+        Some(true)
+    }
+
     /// Binds the younger variable, so that no cell outlives what it points to.
     #[inline(always)]
     fn bind_either(&mut self, left: Term, right: Term) -> bool {
@@ -80,32 +111,52 @@ impl Terms {
         true
     }
 
-    fn unify_compounds(&mut self, left: Term, right: Term) -> bool {
+    /// The functor of a dereferenced compound, and the address of its first argument.
+    #[inline(always)]
+    fn layout(&self, term: Term) -> Option<(Functor, usize)> {
+        let address = term.address();
+        if term.tag() == Tag::List {
+            Some((Functor::CONS, address))
+        } else {
+            (term.tag() == Tag::Struct || term.is_stored())
+                .then(|| (Functor::from_cell(self.cell(term, address)), address + 1))
+        }
+    }
+
+    /// A cell of the heap or of the store, whichever the compound lies in.
+    #[inline(always)]
+    fn cell(&self, compound: Term, address: usize) -> Term {
+        if compound.is_on_heap() { self.heap[address] } else { self.store.cells[address] }
+    }
+
+    fn unify_compounds(&mut self, mut left: Term, mut right: Term) -> bool {
         let mut revisits = Revisits::new(self);
         self.pairs.clear();
-        let mut next = Some((left, right));
-        while let Some((left, right)) = next.take().or_else(|| self.pairs.pop()) {
-            let arity = match (self.parts(left), self.parts(right)) {
-                (Some((ours, _)), Some((theirs, _))) if ours == theirs => ours.arity(),
-                _ => return false,
+        loop {
+            let (Some((functor, ours)), Some((other, theirs))) = (self.layout(left), self.layout(right))
+            else {
+                return false;
             };
-            if revisits.is_repeat((left, right)) {
-                continue;
+            if functor != other {
+                return false;
             }
-            for index in (0..arity).rev() {
-                let (left, right) = (self.deref(self.args(left)[index]), self.deref(self.args(right)[index]));
+            let mut next = None;
+            for index in (0..if revisits.is_repeat((left, right)) { 0 } else { functor.arity() }).rev() {
+                let (left, right) =
+                    (self.deref(self.cell(left, ours + index)), self.deref(self.cell(right, theirs + index)));
                 if left == right {
                 } else if left.is_var() || right.is_var() {
                     if !self.bind_either(left, right) {
                         return false;
                     }
-                } else if left.is_on_heap() || right.is_on_heap() {
-                    self.pairs.extend(next.replace((left, right)));
-                } else {
+                } else if !left.is_on_heap() && !right.is_on_heap() {
                     return false;
+                } else if let Some(later) = next.replace((left, right)) {
+                    self.pairs.push(later);
                 }
             }
+            let Some(pair) = next.or_else(|| self.pairs.pop()) else { return true };
+            (left, right) = pair;
         }
-        true
     }
 }

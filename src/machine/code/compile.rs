@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Args, Callee, Code, Comparison, FLAT_ARITY, Instr, Operand, Operation, Pc, Reg, Test};
+use super::{Args, Callee, Code, Comparison, FLAT_ARITY, Instr, Operand, Operation, Pc, Reg, Short, Test};
 use crate::automaton::{Alternative, Primitive, Rule, Step};
 use crate::builtins;
 use crate::index::Id;
@@ -15,7 +15,14 @@ const MAX_EXPRESSION_DEPTH: usize = 32;
 
 impl Code {
     /// With `copies_ground`, no term that the rule builds shares anything with the store.
-    pub fn compile(&mut self, runtime: &Runtime, rule: &Rule, copies_ground: bool) -> Pc {
+    /// `matched` has terms of the rule that its parameters are known to hold.
+    pub fn compile(
+        &mut self,
+        runtime: &Runtime,
+        rule: &Rule,
+        matched: &[(Term, Reg)],
+        copies_ground: bool,
+    ) -> Pc {
         let Runtime { terms, program, tuning, .. } = runtime;
         let start = self.instructions.next_id();
         self.origins.push((start, rule.clause));
@@ -24,6 +31,7 @@ impl Code {
             terms,
             program,
             copies_ground,
+            matched: if copies_ground || !tuning.reused_terms { &[] } else { matched },
             makes_flat_calls: tuning.flat_calls,
             variables: vec![Variable::default(); rule.slots as usize],
             placed: Vec::new(),
@@ -47,6 +55,16 @@ impl Code {
     }
 }
 
+/// The register that each of the first `N` gets its value from, if the arguments are no more than that.
+fn sources<const N: usize>(operands: &[Operand]) -> Option<[u8; N]> {
+    let mut sources = std::array::from_fn(|place| place as u8);
+    for (place, operand) in operands.iter().enumerate() {
+        let Operand::Reg(register) = operand else { return None };
+        *sources.get_mut(place)? = u8::try_from(register.index()).ok()?;
+    }
+    Some(sources)
+}
+
 #[derive(Clone, Copy, Default)]
 struct Variable {
     /// Where its value is, once it has one.
@@ -61,6 +79,7 @@ struct Compiler<'a> {
     terms: &'a Terms,
     program: &'a Program,
     copies_ground: bool,
+    matched: &'a [(Term, Reg)],
     makes_flat_calls: bool,
     variables: Vec<Variable>,
     /// The variables that have been given a place, in order, so that a branch can be undone.
@@ -90,8 +109,25 @@ impl Compiler<'_> {
             }
         }
         self.clock = rule.params.len();
-        let barrier = Step::cuts(&rule.steps).then(|| self.mark(true));
-        self.steps(&rule.steps, true, barrier);
+        let guard = rule.steps.iter().take_while(|step| self.stays_in_machine(step)).count();
+        let (guard, body) = match rule.steps.split_at(guard) {
+            (guard, [Step::Cut, body @ ..]) => (Some(guard), body),
+            _ => (None, &rule.steps[..]),
+        };
+        if let Some(guard) = guard {
+            self.steps(guard, false, None);
+            self.emit(Instr::NeckCut);
+        }
+        let barrier = Step::cuts(body).then(|| self.mark(true));
+        self.steps(body, true, barrier);
+    }
+
+    /// Whether nothing else can run during the step. Arithmetic may have to ask leave for a side effect.
+    fn stays_in_machine(&self, step: &Step) -> bool {
+        match *step {
+            Step::Builtin(pred, _) => Test::of(self.terms, self.program[pred].functor).is_some(),
+            _ => matches!(step, Step::Unify(..)),
+        }
     }
 
     /// With `is_last`, the rule ends with these steps. Returns whether control can come out of them.
@@ -233,14 +269,19 @@ impl Compiler<'_> {
             self.emit(Instr::Call { callee, args, size: 0, is_flat });
             return true;
         }
-        // The arguments are written over the frame from left to right, so none of them may read
-        // a register that an earlier one has changed.
         self.size = self.size.max(args.len());
-        for index in 0..operands.len() {
-            if let Operand::Fresh(register) = operands[index] {
+        for operand in &mut operands {
+            if let Operand::Fresh(register) = *operand {
                 self.emit(Instr::NewVar(register));
-                operands[index] = Operand::Reg(register);
+                *operand = Operand::Reg(register);
             }
+        }
+        let short = (sources(&operands).map(Short::Four))
+            .or_else(|| sources(&operands).map(Short::Eight))
+            .unwrap_or(Short::None);
+        // Otherwise the arguments are written over the frame from left to right, so none of them may
+        // read a register that an earlier one has changed.
+        for index in (0..operands.len()).filter(|_| matches!(short, Short::None)) {
             if let value @ Operand::Reg(register) = operands[index]
                 && register.index() < index
                 && operands[register.index()] != value
@@ -251,15 +292,6 @@ impl Compiler<'_> {
             }
         }
         let args = self.store(&operands);
-        let source = |place: usize| match operands.get(place) {
-            Some(Operand::Reg(register)) => u8::try_from(register.index()).ok(),
-            Some(_) => None,
-            None => Some(place as u8),
-        };
-        let short = (0..operands.len().max(4))
-            .map(source)
-            .collect::<Option<Vec<u8>>>()
-            .and_then(|sources| sources.try_into().ok());
         self.emit(Instr::Execute { callee, args, size: 0, short });
         false
     }
@@ -363,6 +395,11 @@ impl Compiler<'_> {
                         }
                         _ => Instr::GetList { source, head, tail },
                     },
+                    [Operand::Fresh(first), ..]
+                        if operands.iter().all(|arg| matches!(arg, Operand::Fresh(_))) =>
+                    {
+                        Instr::SplitStruct { source, functor, first }
+                    }
                     _ => Instr::GetStruct { source, functor, args: self.store(&operands) },
                 };
                 self.emit_fused(instruction);
@@ -386,7 +423,10 @@ impl Compiler<'_> {
         let (mut outer, mut terms, mut built) = (Vec::new(), terms, Vec::new());
         loop {
             if let Some(&term) = terms.get(built.len()) {
-                if term.tag() == Tag::Pattern {
+                let held = self.matched.iter().find(|&&(other, _)| other == term && term.is_open());
+                if let Some(&(_, register)) = held {
+                    built.push(Some(register));
+                } else if term.tag() == Tag::Pattern {
                     outer.push((terms, std::mem::take(&mut built)));
                     terms = self.terms.args(term);
                 } else {

@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use crate::term::{Atom, Functor, Term, Terms};
+use crate::term::{Atom, Functor, Shape, Term, Terms};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Operation {
@@ -127,11 +127,15 @@ pub enum Test {
     Nonvar,
     Atomic,
     Compound,
+    Atom,
     Integer,
+    Number,
     Identical,
     Distinct,
     Before,
     After,
+    NotBefore,
+    NotAfter,
     NotUnifiable,
 }
 
@@ -143,6 +147,10 @@ impl Test {
             ("atomic", 1) => Test::Atomic,
             ("compound", 1) => Test::Compound,
             ("integer", 1) => Test::Integer,
+            ("atom", 1) => Test::Atom,
+            ("number", 1) => Test::Number,
+            ("@>=", 2) => Test::NotBefore,
+            ("@=<", 2) => Test::NotAfter,
             ("==", 2) => Test::Identical,
             ("\\==", 2) => Test::Distinct,
             ("@<", 2) => Test::Before,
@@ -161,12 +169,16 @@ impl Test {
             Test::Atomic => !left.is_var() && !left.is_compound(),
             Test::Compound => left.is_compound(),
             Test::Integer => left.is_integer(),
+            Test::Atom => left.as_atom().is_some() && left != Term::NIL,
+            Test::Number => left.is_integer() || matches!(terms.shape(left), Shape::Float(_)),
+            Test::NotBefore => terms.compare(left, right).is_ge(),
+            Test::NotAfter => terms.compare(left, right).is_le(),
             Test::Identical => terms.identical(left, right),
             Test::Distinct => !terms.identical(left, right),
             Test::Before => terms.compare(left, right).is_lt(),
             Test::After => terms.compare(left, right).is_gt(),
-            Test::NotUnifiable if !left.is_on_heap() && !right.is_on_heap() => left != right,
-            Test::NotUnifiable => !terms.tentatively(|terms| terms.unify(left, right)),
+            Test::NotUnifiable => !(terms.unifies_at_a_glance(left, right))
+                .unwrap_or_else(|| terms.tentatively(|terms| terms.unify(left, right))),
         }
     }
 }

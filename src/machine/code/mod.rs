@@ -5,10 +5,12 @@
 
 mod compile;
 mod expression;
+mod question;
 
 use std::num::NonZeroU32;
 use std::ops::Range;
 
+use super::link::{Candidates, NodeId};
 use crate::automaton::{Primitive, ProcId, ScopeKind};
 use crate::builtins::Native;
 use crate::hash::Set;
@@ -16,6 +18,7 @@ use crate::index::{Id, IdVec, id_type};
 use crate::program::{ClauseId, PredId};
 use crate::term::{Functor, Term};
 pub use expression::{Comparison, Operation, Test};
+pub use question::{Class, Exits, Outcome, Pair, Relation};
 
 id_type!(
     /// The place of an instruction.
@@ -77,8 +80,14 @@ impl Args {
     }
 }
 
-/// The registers that become the first four of a frame.
-pub type Short = Option<[u8; 4]>;
+/// The registers that become the first few of a frame.
+#[derive(Clone, Copy, Debug)]
+pub enum Short {
+    None,
+    Four([u8; 4]),
+    Eight([u8; 8]),
+}
+
 /// Every frame has room for as many registers as those can name.
 pub const SHORT_REACH: usize = 1 << u8::BITS;
 
@@ -128,6 +137,12 @@ pub enum Instr {
         tail: Reg,
         target: Reg,
         rest: Reg,
+    },
+    /// `GetStruct` with new variables for all its arguments, in the registers from `first` on.
+    SplitStruct {
+        source: Reg,
+        functor: Functor,
+        first: Reg,
     },
     GetStruct {
         source: Reg,
@@ -209,7 +224,38 @@ pub enum Instr {
         at_call: bool,
     },
     Cut(Reg),
+    /// A cut that only unifications and tests come before, and so needs no mark.
+    NeckCut,
     SoftCut(Reg),
+
+    /// Goes by the key of a register. If that is listed, the arguments go in the registers from `first` on.
+    Switch {
+        source: Reg,
+        first: Reg,
+        /// The likeliest key, and its exit.
+        key: Term,
+        hit: Pc,
+        exits: Exits,
+    },
+    Relate {
+        relation: Relation,
+        left: Reg,
+        right: Operand,
+        exits: Exits,
+    },
+    /// Pushes a choice for the clauses after the one whose code follows.
+    Offer {
+        others: Candidates,
+        arity: u32,
+    },
+    /// A decision tree that no call has entered yet.
+    Sprout(NodeId),
+    /// The exits of a question that no call has taken yet.
+    Grow(NodeId, Pc),
+    /// Chooses the clauses by an index instead.
+    Select(ProcId),
+    /// Begins a call as one without a shortcut does.
+    Enter(ProcId),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -229,6 +275,7 @@ pub struct Code {
     pub instructions: IdVec<Pc, Instr>,
     pub operands: Vec<Operand>,
     pub constants: IdVec<ConstId, Term>,
+    exits: Vec<(Term, Pc)>,
     /// Where each rule starts, and the clause that it came from.
     origins: Vec<(Pc, Option<ClauseId>)>,
     /// For each place that has been asked about, where its live registers start in `registers`.
@@ -240,8 +287,12 @@ pub struct Code {
 
 impl Default for Code {
     fn default() -> Code {
-        let recover =
-            Instr::Execute { callee: Callee::Closure, args: Args { start: 0, end: 1 }, size: 1, short: None };
+        let recover = Instr::Execute {
+            callee: Callee::Closure,
+            args: Args { start: 0, end: 1 },
+            size: 1,
+            short: Short::None,
+        };
         Code {
             instructions: vec![
                 Instr::Fail,
@@ -255,6 +306,7 @@ impl Default for Code {
             .into(),
             operands: vec![Operand::Reg(Reg(0))],
             constants: IdVec::default(),
+            exits: Vec::new(),
             origins: Vec::new(),
             live: IdVec::default(),
             registers: Vec::new(),
@@ -326,6 +378,7 @@ impl Code {
         self.instructions.bytes()
             + size_of_val(&self.operands[..])
             + self.constants.bytes()
+            + size_of_val(&self.exits[..])
             + size_of_val(&self.origins[..])
     }
 }
@@ -348,6 +401,10 @@ impl Instr {
             return [Reg(source), Fresh(head), Fresh(tail), Reg(target), Fresh(rest)]
                 .into_iter()
                 .for_each(visit);
+        }
+        if let Instr::SplitStruct { source, functor, first } = self {
+            let args = (first.index()..).take(functor.arity()).map(|index| Fresh(Id::new(index)));
+            return args.chain([Reg(source)]).for_each(visit);
         }
         let (own, args) = match self {
             Instr::Set { target, value } => ([Fresh(target), value, NONE], None),

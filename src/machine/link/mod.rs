@@ -2,18 +2,19 @@
 
 mod candidate;
 mod closure;
+mod decision;
 mod index;
 mod lambda;
 mod lookahead;
+mod residue;
 mod select;
-mod shortcut;
 mod update;
 
 pub use candidate::Candidate;
+pub use decision::NodeId;
 pub use index::Candidates;
 pub use lambda::Applied;
 pub use select::Kind;
-pub use shortcut::Target;
 
 pub use update::Outdated;
 
@@ -28,13 +29,13 @@ use crate::index::{IdVec, id_type};
 use crate::program::lambda::Lambdas;
 use crate::program::{ClauseId, PredId};
 use crate::runtime::Runtime;
-use crate::term::{Atom, Functor, Stored, Term, Terms};
+use crate::term::{Atom, Functor, Stored, Term};
 use candidate::Packed;
+use decision::Node;
 use index::Bucket;
 use lambda::LambdaCode;
 use lookahead::ByWord;
 use select::Selector;
-use shortcut::Shortcut;
 
 id_type!(pub RuleId);
 id_type!(
@@ -81,6 +82,9 @@ struct Routine {
     selector: Selector,
     /// Until it gets a shortcut.
     calls_left: u32,
+    /// The start of its decision tree, and how much that has grown.
+    tree: Option<Pc>,
+    branches: u32,
 }
 
 #[derive(Default)]
@@ -89,7 +93,8 @@ pub struct Linker {
     code: Code,
     tabled: IdVec<TabledId, Arc<Tabled>>,
     routines: IdVec<ProcId, Routine>,
-    shortcuts: IdVec<ProcId, Option<Box<Shortcut>>>,
+    shortcuts: IdVec<ProcId, Option<Pc>>,
+    nodes: IdVec<NodeId, Node>,
     pool: Vec<Packed>,
     rules: Rules,
     by_word: ByWord,
@@ -137,8 +142,14 @@ impl Linker {
 
     /// Where a call goes, if that is known at a glance.
     #[inline(always)]
-    pub fn shortcut(&self, procedure: ProcId, terms: &Terms, args: &[Term]) -> Option<Target> {
-        self.shortcuts.get(procedure)?.as_ref()?.target(terms, args)
+    pub fn shortcut(&self, procedure: ProcId) -> Option<Pc> {
+        *self.shortcuts.get(procedure)?
+    }
+
+    /// The code that chooses among the clauses of a linked procedure, if it has any.
+    #[inline(always)]
+    pub fn tree(&self, procedure: ProcId) -> Option<Pc> {
+        self.routines[procedure].tree
     }
 
     /// A watched procedure has no shortcut.
@@ -201,7 +212,7 @@ impl Linker {
             return self.link(runtime, procedure);
         }
         self.routines[procedure].calls_left = 0;
-        *self.shortcuts.entry(procedure) = self.make_shortcut(runtime, procedure).map(Box::new);
+        *self.shortcuts.entry(procedure) = self.make_shortcut(runtime, procedure);
         Ok(self.entry(procedure))
     }
 
@@ -221,7 +232,7 @@ impl Linker {
             }
             Alternatives::Rules(rules) => {
                 let link = |rule| {
-                    let code = self.assemble(runtime, rule);
+                    let code = self.assemble(runtime, rule, &[]);
                     Packed::rule(self.rules.push(LinkedRule { code, source: None }))
                 };
                 let candidates: Vec<Packed> = rules.iter().map(link).collect();
@@ -248,7 +259,7 @@ impl Linker {
         }
         let calls_left = if runtime.tuning.shortcuts { runtime.tuning.calls_before_shortcut } else { 0 };
         *self.routines.entry(procedure) =
-            Routine { entry, arity: definition.arity as u32, selector, calls_left };
+            Routine { entry, arity: definition.arity as u32, selector, calls_left, tree: None, branches: 0 };
         Ok(entry)
     }
 
@@ -256,18 +267,18 @@ impl Linker {
     pub fn compile(&mut self, runtime: &mut Runtime, rule: RuleId) -> Pc {
         let Some((procedure, clause)) = self.rules[rule].source else { return Pc::FAIL };
         let translated = self.builder(runtime).rule(procedure, clause);
-        self.rules[rule].code = self.assemble(runtime, &translated);
+        self.rules[rule].code = self.assemble(runtime, &translated, &[]);
         self.rules[rule].code
     }
 
-    fn assemble(&mut self, runtime: &Runtime, rule: &Rule) -> Pc {
+    fn assemble(&mut self, runtime: &Runtime, rule: &Rule, matched: &[(Term, Reg)]) -> Pc {
         let (terms, program) = (&runtime.terms, &runtime.program);
         // The prelude may keep state in a term of its own without making every term mutable.
         let keeps_state = |clause: ClauseId| {
             program[program.clause(clause).pred].is_library()
                 && update::mutates(terms, program.clause(clause).body)
         };
-        self.code.compile(runtime, rule, terms.mutable || rule.clause.is_some_and(keeps_state))
+        self.code.compile(runtime, rule, matched, terms.mutable || rule.clause.is_some_and(keeps_state))
     }
 }
 

@@ -35,8 +35,6 @@ pub struct Selector {
     erased: usize,
 }
 
-pub type Cases = (Option<usize>, Vec<(Term, Candidates)>, Candidates);
-
 /// What is needed to find the keys of a clause.
 struct Heads<'a> {
     terms: &'a Terms,
@@ -46,12 +44,6 @@ struct Heads<'a> {
 }
 
 impl Heads<'_> {
-    fn arg(&self, candidate: Packed, param: usize) -> Option<Term> {
-        Some(
-            self.terms.args(self.program.clause(candidate.unpack().clause(self.rules)?).head)
-                [self.columns[param]],
-        )
-    }
     fn key(&self, path: Path, candidate: Packed) -> Option<u64> {
         let args = self.terms.args(self.program.clause(candidate.unpack().clause(self.rules)?).head);
         path.key(self.terms, |param| args[self.columns[param]])
@@ -272,30 +264,6 @@ impl Linker {
             let Linker { routines, pool, rules, .. } = self;
             routines[procedure].selector.select(runtime, pool, rules, args)
         })
-    }
-
-    /// For a static procedure whose best index has few keys: its parameter, and the clauses for each
-    /// key and for any other.
-    pub(super) fn few_cases(&mut self, runtime: &Runtime, procedure: ProcId) -> Option<Cases> {
-        let Linker { routines, pool, rules, .. } = self;
-        let selector = Some(&mut routines[procedure].selector)
-            .filter(|selector| selector.kind == Kind::Rules && selector.input().is_none())?;
-        let Some(&(param, _)) = selector.outer.first() else {
-            return Some((None, Vec::new(), selector.all.live));
-        };
-        let heads = Selector::heads(&selector.clauses, runtime, rules);
-        let key = |place: usize| heads.terms.key(heads.arg(pool[place], param)?);
-        let mut keys: Vec<Term> =
-            Some(selector.all.live).filter(|all| all.len() <= FEW_CLAUSES)?.filter_map(key).collect();
-        keys.sort_by_key(|key| std::cmp::Reverse(key.is_functor()));
-        let mut cases: Vec<(Term, Candidates)> = Vec::new();
-        let index = selector.index(Path::Outer(param), 0, runtime, pool, rules);
-        for key in keys {
-            if cases.iter().all(|&(other, _)| other != key) {
-                cases.push((key, index.bucket(key.bits()).live));
-            }
-        }
-        Some((Some(param), cases, index.bucket(Term::UNSET.bits()).live))
     }
 
     /// The clauses of `pred` whose head may match `args`.

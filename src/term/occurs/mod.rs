@@ -73,18 +73,15 @@ impl Terms {
     }
 
     fn occurs_within(&mut self, var: Term, term: Term) -> bool {
-        if !self.occurs.reached.contains(term.address())
-            && let Some(found) = self.scan_quickly(term, |arg| arg == var)
-        {
-            return found;
-        }
-        self.occurs_in_large(var, term)
+        // A term with a marked part is large, or was part of one that is.
+        let found = self.scan_quickly(term, |arg| arg == var, true);
+        found.unwrap_or_else(|| self.occurs_in_large(var, term))
     }
 
     /// Whether a live compound is ground, if a quick scan can tell.
     #[inline]
     pub fn is_plainly_ground(&mut self, term: Term) -> Option<bool> {
-        self.scan_quickly(term, Term::is_var).map(|has_variable| !has_variable)
+        self.scan_quickly(term, Term::is_var, false).map(|has_variable| !has_variable)
     }
 
     /// [`Terms::is_ground`], for a large live compound that may be asked about again.
@@ -93,11 +90,20 @@ impl Terms {
         !self.search(term, Term::is_var)
     }
 
-    /// Whether a part of the term is wanted. Gives nothing if the term is too large.
+    /// Whether a part of the term is wanted. Gives nothing if the term is too large, or if it
+    /// `minds_marks` and meets one.
     #[inline(always)]
-    fn scan_quickly(&mut self, mut term: Term, is_wanted: impl Fn(Term) -> bool) -> Option<bool> {
+    fn scan_quickly(
+        &mut self,
+        mut term: Term,
+        is_wanted: impl Fn(Term) -> bool,
+        minds_marks: bool,
+    ) -> Option<bool> {
         let mut cells_left = self.occurs.quick_scan;
         let found = 'scan: loop {
+            if minds_marks && self.occurs.reached.contains(term.address()) {
+                break None;
+            }
             let cells = self.arg_cells(term);
             let Some(left) = cells_left.checked_sub(cells.len()) else { break None };
             cells_left = left;

@@ -1,0 +1,148 @@
+//! The instructions of a decision tree. Each asks about the arguments of a call, binds nothing, and
+//! has an *exit* for each answer. See `link::decision`.
+
+use super::{Code, Instr, Operand, Pc, Reg, Test};
+use crate::index::Id;
+use crate::term::{Atom, Term, Terms};
+
+/// What a switch tells of a term whose key it does not list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Var,
+    Integer,
+    Atom,
+    Compound,
+    /// `[]`, a float or a string.
+    Other,
+}
+
+const CLASSES: usize = 5;
+
+impl Class {
+    #[inline(always)]
+    pub fn of(key: Option<Term>) -> Class {
+        match key {
+            None => Class::Var,
+            Some(key) if key.is_functor() => Class::Compound,
+            Some(key) if key.is_integer() => Class::Integer,
+            Some(key) if key.as_atom().is_some_and(|atom| atom != Atom::NIL) => Class::Atom,
+            Some(_) => Class::Other,
+        }
+    }
+
+    /// Whether a term of this class passes a type test, if the class is enough to tell.
+    pub fn passes(self, test: Test) -> Option<bool> {
+        Some(match test {
+            Test::Var => self == Class::Var,
+            Test::Nonvar => self != Class::Var,
+            Test::Atomic => !matches!(self, Class::Var | Class::Compound),
+            Test::Compound => self == Class::Compound,
+            Test::Atom => self == Class::Atom,
+            Test::Integer => self == Class::Integer,
+            Test::Number if self != Class::Other => self == Class::Integer,
+            _ => return None,
+        })
+    }
+}
+
+/// A way to compare two terms at little cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    /// Of small integers.
+    Order,
+    /// `Equal` for identical terms, and `Less` for those that cannot unify.
+    Sameness,
+}
+
+/// A register is compared with a constant, or with the register whose number a slot has.
+pub type Pair = (Relation, Reg, Term);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Less,
+    Equal,
+    Greater,
+    Unclear,
+}
+
+impl Relation {
+    /// The terms are dereferenced.
+    #[inline(always)]
+    pub fn between(self, terms: &Terms, left: Term, right: Term) -> Outcome {
+        match self {
+            Relation::Order => match (left.as_small(), right.as_small()) {
+                (Some(left), Some(right)) if left < right => Outcome::Less,
+                (Some(left), Some(right)) if left > right => Outcome::Greater,
+                (Some(_), Some(_)) => Outcome::Equal,
+                _ => Outcome::Unclear,
+            },
+            Relation::Sameness => match terms.unifies_at_a_glance(left, right) {
+                Some(true) => Outcome::Equal,
+                Some(false) => Outcome::Less,
+                None => Outcome::Unclear,
+            },
+        }
+    }
+}
+
+/// A run of places in [`Code::exits`]: one for each class and then each key, or one for each outcome.
+#[derive(Clone, Copy, Debug)]
+pub struct Exits {
+    start: u32,
+    end: u32,
+}
+
+impl Code {
+    /// The place of the exit for a term with this key, and whether the key is listed.
+    #[inline(always)]
+    pub fn exit_by_key(&self, exits: Exits, key: Option<Term>) -> (usize, bool) {
+        let start = exits.start as usize;
+        let listed = key.and_then(|key| {
+            self.exits[start + CLASSES..exits.end as usize].iter().position(|&(other, _)| other == key)
+        });
+        (start + listed.map_or_else(|| Class::of(key) as usize, |place| CLASSES + place), listed.is_some())
+    }
+
+    #[inline(always)]
+    pub fn exit_by_outcome(&self, exits: Exits, outcome: Outcome) -> usize {
+        exits.start as usize + outcome as usize
+    }
+
+    #[inline(always)]
+    pub fn exit(&self, place: usize) -> Pc {
+        self.exits[place].1
+    }
+
+    /// Adds a switch whose exits all lead to the next instruction. The first key is found soonest.
+    pub fn add_switch(&mut self, source: Reg, keys: &[Term], first: Reg) -> Pc {
+        let (key, hit) = (keys.first().copied().unwrap_or(Term::UNSET), self.instructions.next_id().next());
+        let exits = self.add_exits([Term::UNSET; CLASSES].iter().chain(keys));
+        self.instructions.push(Instr::Switch { source, first, key, hit, exits })
+    }
+
+    /// Likewise, for a comparison.
+    pub fn add_relation(&mut self, (relation, left, right): Pair) -> Pc {
+        let right = match right.as_slot() {
+            Some(register) => Operand::Reg(Reg::new(register as usize)),
+            None => Operand::Const(self.constants.push(right)),
+        };
+        let exits = self.add_exits([Term::UNSET; Outcome::Unclear as usize + 1].iter());
+        self.instructions.push(Instr::Relate { relation, left, right, exits })
+    }
+
+    fn add_exits<'a>(&mut self, keys: impl Iterator<Item = &'a Term>) -> Exits {
+        let (start, after) = (self.exits.len() as u32, self.instructions.next_id().next());
+        self.exits.extend(keys.map(|&key| (key, after)));
+        Exits { start, end: self.exits.len() as u32 }
+    }
+
+    /// Makes an exit of the question at `pc` lead to `target`.
+    pub fn connect(&mut self, pc: Pc, place: usize, target: Pc) {
+        self.exits[place].1 = target;
+        if let Instr::Switch { hit, exits, .. } = &mut self.instructions[pc]
+            && place == exits.start as usize + CLASSES
+        {
+            *hit = target;
+        }
+    }
+}
