@@ -44,8 +44,8 @@ tuning! {
         calls_before_shortcut: u32 = 16,
         /// A procedure with more clauses than this gets no decision tree.
         clauses_in_tree: usize = 48,
-        /// The questions and leaves of a decision tree. Calls that would need more use an index.
-        branches_in_tree: u32 = 256,
+        /// The most questions that a decision tree grows.
+        questions_in_tree: u32 = 256,
         /// Fewer cells of the heap than this are not worth collecting.
         garbage_cells: usize = 1 << 20,
         /// Nor are fewer bytes of tables and frozen terms than this.
@@ -92,6 +92,8 @@ tuning! {
         shortcuts,
         /// A rule passes on a compound that its head has matched, and does not build it again.
         reused_terms,
+        /// A variable that is known to be fresh is bound without an occurs check.
+        fresh_variables,
         /// A call with only ground arguments and new variables is made without a frame.
         flat_calls,
         /// A lambda is compiled once for all calls of its form.

@@ -89,9 +89,18 @@ fn functor(rt: &mut Runtime, [term, name, arity]: [Term; 3]) -> Success {
 
 fn univ(rt: &mut Runtime, [term, list]: [Term; 2]) -> Success {
     if !term.is_var() {
-        let (name, _) = name_and_arity(rt, term)?;
-        let items = [&[name], rt.terms.args(term)].concat();
-        return rt.unify_list(list, &items);
+        let (name, arity) = name_and_arity(rt, term)?;
+        let mut items = Term::NIL;
+        for index in (0..arity).rev() {
+            items = rt.terms.new_compound(Atom::CONS, &[rt.terms.args(term)[index], items]);
+        }
+        return Ok(match rt.terms.cons(list) {
+            Some((first, rest)) => rt.terms.unify(first, name) && rt.terms.unify(rest, items),
+            None => {
+                let made = rt.terms.new_compound(Atom::CONS, &[name, items]);
+                rt.terms.unify(list, made)
+            }
+        });
     }
     let made = match *rt.expect_list(list)? {
         [] => return Err(rt.domain_error("non_empty_list", list)),

@@ -27,7 +27,7 @@ impl<R: Copy> Machine<R> {
     }
 
     #[inline(never)]
-    pub(super) fn select_clauses(&mut self, procedure: ProcId) -> Pc {
+    fn select_clauses(&mut self, procedure: ProcId) -> Pc {
         let args = &mut self.stack.cells[self.stack.frame..];
         let (mut candidates, arity, kind) = self.linker.select(&mut self.runtime, procedure, args);
         while let Some((first, others)) = candidates.split_first()

@@ -78,9 +78,9 @@ impl<R: Copy> Machine<R> {
 
     /// Makes that call in the usual way after all.
     pub fn call_unflat(&mut self, pc: Pc) -> Pc {
-        let (callee, args, size) = self.call_at(pc);
+        let (_, args, size) = self.call_at(pc);
         self.pass(args, size, pc.next(), self.stack.frame);
-        self.dispatch_slowly(callee, args, pc)
+        self.dispatch_slowly(pc)
     }
 
     #[inline(always)]

@@ -210,13 +210,18 @@ impl Frame<'_> {
 #[inline(always)]
 fn unpack(registers: &mut [Term], first: Reg, args: &[Term]) {
     let first = first.index();
-    if let [one, two] = *args {
+    if let [one, two, ref others @ ..] = *args {
         registers[first..first + 2].copy_from_slice(&[one, two]);
-    } else if let [one, two, three] = *args {
-        registers[first..first + 3].copy_from_slice(&[one, two, three]);
-    } else if let [one] = *args {
+        if let [three, ref others @ ..] = *others {
+            registers[first + 2] = three;
+            if let [four, ref others @ ..] = *others {
+                registers[first + 3] = four;
+                if !others.is_empty() {
+                    registers[first + 4..][..others.len()].copy_from_slice(others);
+                }
+            }
+        }
+    } else if let Some(&one) = args.first() {
         registers[first] = one;
-    } else if !args.is_empty() {
-        registers[first..][..args.len()].copy_from_slice(args);
     }
 }

@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::code::{Args, Callee, Comparison, Instr, Operand, Operation, Pc, Reg, Short};
+use super::code::{
+    Args, Callee, Comparison, Entrance, Instr, Operand, Operation, Pc, Reg, Short, small_value,
+};
 use super::frame::Frame;
 use super::link::{Applied, Entry, Linker};
 use super::stack::{Alt, HEADER};
@@ -52,6 +54,23 @@ impl<R: Copy> Machine<R> {
                     }
                     Instr::GetStruct { source, functor, args } => {
                         next_if(frame.get_struct(source, functor, args))
+                    }
+                    Instr::Bind { var, value } => {
+                        let value = frame.operand(value);
+                        frame.terms.bind_fresh(frame.get(var), value);
+                        next
+                    }
+                    Instr::BindStruct { var, functor, args } => {
+                        let (var, compound) = (frame.terms.deref(frame.get(var)), frame.put(functor, args));
+                        frame.terms.bind(var, compound);
+                        next
+                    }
+                    Instr::BindList { var, head, tail } => {
+                        let (var, head) =
+                            (frame.terms.deref(frame.get(var)), frame.terms.deref(frame.get(head)));
+                        let rest = frame.terms.bind_to_list(var, head);
+                        frame.set(tail, rest);
+                        next
                     }
                     Instr::Put { target, functor, args } => {
                         let term = frame.put(functor, args);
@@ -108,37 +127,41 @@ impl<R: Copy> Machine<R> {
                         frame.set(target, Term::barrier(height));
                         next
                     }
-                    Instr::Execute { callee, args, short, .. } if may_reuse => {
+                    Instr::Execute { entrance, short, args, .. } if may_reuse => {
                         match short {
                             Short::Four(sources) => frame.pass_short(sources),
                             Short::Eight(sources) => frame.pass_short(sources),
                             Short::None => frame.pass(args, 0),
                         }
-                        let Callee::Procedure(procedure) = callee else {
-                            break self.dispatch_slowly(callee, args, pc);
-                        };
-                        let Some(code) = self.linker.shortcut(procedure).filter(|_| self.meter.has_fuel())
+                        let Some(code) = frame.code.shortcut(entrance).filter(|_| self.meter.has_fuel())
                         else {
-                            break self.dispatch_slowly(callee, args, pc);
+                            break self.dispatch_slowly(pc);
                         };
                         self.meter.spend(1);
                         self.meter.count_unifications(1);
                         (self.stack.height_at_call, self.last_call) = (self.stack.choices.len(), pc);
-                        code
+                        // Most procedures begin with a switch, which is foreseen better from here.
+                        match instructions[code.index()] {
+                            Instr::Switch { source, first, key, hit, exits } => {
+                                frame.switch(source, first, (key, hit), exits)
+                            }
+                            _ => code,
+                        }
                     }
-                    Instr::Execute { callee, args, size, .. } => {
+                    Instr::Execute { entrance, args, size, .. } => {
                         let (continuation, caller) = self.stack.continuation(self.stack.frame);
                         self.pass(args, size, continuation, caller);
-                        break self.dispatch(callee, args, pc);
+                        break self.dispatch(entrance, pc);
                     }
-                    Instr::Call { callee, args, size, is_flat } => {
-                        if let (Callee::Procedure(procedure), true) = (callee, is_flat)
+                    Instr::Call { callee, entrance, args, size, is_flat } => {
+                        if frame.code.shortcut(entrance).is_none()
+                            && let (Callee::Procedure(procedure), true) = (callee, is_flat)
                             && let Some(pc) = self.call_flat(procedure, args, pc)
                         {
                             break pc;
                         }
                         self.pass(args, size, next, self.stack.frame);
-                        break self.dispatch(callee, args, pc);
+                        break self.dispatch(entrance, pc);
                     }
                     Instr::Proceed => break self.proceed(),
                     Instr::Try { otherwise, size } => {
@@ -154,29 +177,27 @@ impl<R: Copy> Machine<R> {
                         self.cut(self.stack.height_at_call);
                         break next;
                     }
-                    Instr::Offer { others, arity } => {
-                        self.push_choice(Alt::Clauses(others), arity as usize);
-                        break next;
+                    Instr::Retry { code, .. } => {
+                        self.stack.height_at_call = self.stack.choices.len();
+                        code
                     }
-                    Instr::Sprout(root) => {
-                        break self.extend_tree(|linker, runtime, registers| {
-                            linker.sprout(runtime, root, pc, registers)
-                        });
+                    Instr::Sprout(..) => {
+                        break self
+                            .extend_tree(|linker, runtime, registers| linker.sprout(runtime, pc, registers));
                     }
                     Instr::Grow(node, question) => {
                         break self.extend_tree(|linker, runtime, registers| {
                             linker.grow(runtime, node, question, registers)
                         });
                     }
-                    Instr::Select(procedure) => break self.select_clauses(procedure),
                     Instr::Enter(procedure) => break self.enter_slowly(procedure),
                     Instr::SoftCut(barrier) => {
                         let height = frame.get(barrier).address();
                         self.soft_cut(height);
                         break next;
                     }
-                    Instr::Builtin { native, pred, has_effect, args } => {
-                        break self.builtin(native, pred, has_effect, args, pc);
+                    Instr::Builtin { native, pred, has_effect, fresh, args } => {
+                        break self.builtin(native, pred, has_effect, fresh, args, pc);
                     }
                     Instr::Primitive { primitive: Primitive::Merge, .. } => return Stop::Primitive(pc),
                     Instr::Primitive { primitive, args, size } => {
@@ -222,17 +243,16 @@ impl<R: Copy> Machine<R> {
     }
 
     #[inline(always)]
-    fn dispatch(&mut self, callee: Callee, args: Args, pc: Pc) -> Pc {
-        if let Callee::Procedure(procedure) = callee
-            && self.meter.has_fuel()
-            && let Some(code) = self.linker.shortcut(procedure)
+    fn dispatch(&mut self, entrance: Entrance, pc: Pc) -> Pc {
+        if self.meter.has_fuel()
+            && let Some(code) = self.linker.code().shortcut(entrance)
         {
             self.meter.spend(1);
             self.meter.count_unifications(1);
             (self.stack.height_at_call, self.last_call) = (self.stack.choices.len(), pc);
             return code;
         }
-        self.dispatch_slowly(callee, args, pc)
+        self.dispatch_slowly(pc)
     }
 
     #[inline(never)]
@@ -241,15 +261,26 @@ impl<R: Copy> Machine<R> {
     }
 
     #[cold]
-    fn extend_tree(&mut self, grow: impl FnOnce(&mut Linker, &Runtime, &[Term]) -> Pc) -> Pc {
+    fn extend_tree<T>(&mut self, grow: impl FnOnce(&mut Linker, &Runtime, &[Term]) -> T) -> T {
         let code = grow(&mut self.linker, &self.runtime, &self.stack.cells[self.stack.frame..]);
         self.prepare(|_, _| code)
     }
 
-    #[inline(always)]
-    pub(super) fn dispatch_slowly(&mut self, callee: Callee, args: Args, pc: Pc) -> Pc {
+    /// Makes the call of the instruction at `pc`, whose arguments are in the current frame.
+    #[inline(never)]
+    pub(super) fn dispatch_slowly(&mut self, pc: Pc) -> Pc {
+        let (Instr::Call { callee, entrance, args, .. } | Instr::Execute { callee, entrance, args, .. }) =
+            self.linker.code()[pc]
+        else {
+            unreachable!("a call is made by a call instruction")
+        };
         self.last_call = pc;
         if let Callee::Procedure(procedure) = callee {
+            if self.linker.has_shortcuts(procedure) && self.linker.code().shortcut(entrance).is_none() {
+                self.extend_tree(|linker, runtime, registers| {
+                    linker.make_shortcut(runtime, procedure, entrance, registers)
+                });
+            }
             self.call(procedure)
         } else {
             self.call_unusual(callee, args)
@@ -375,6 +406,15 @@ impl<R: Copy> Machine<R> {
     #[inline(never)]
     fn compute(&mut self, operation: Operation, target: Reg, args: [Term; 2], pc: Pc) -> Pc {
         self.runtime.is_guarded = !self.is_unguarded();
+        let value = |side: usize| small_value(&self.runtime.terms, args[side]);
+        let quickly = || match operation {
+            Operation::Value => value(0),
+            _ => operation.on_small(value(0)?, value(1)?),
+        };
+        if let Some(value) = quickly() {
+            self.frame().set(target, value);
+            return pc.next();
+        }
         let result = match operation.functor() {
             Some(functor) => arithmetic::apply(&mut self.runtime, functor, &args[..functor.arity()]),
             None => arithmetic::evaluate(&mut self.runtime, args[0]),
@@ -391,6 +431,12 @@ impl<R: Copy> Machine<R> {
     #[inline(never)]
     fn compare(&mut self, comparison: Comparison, [left, right]: [Term; 2], pc: Pc, otherwise: Pc) -> Pc {
         self.runtime.is_guarded = !self.is_unguarded();
+        let value = |side| small_value(&self.runtime.terms, side)?.as_small();
+        if let Some(left) = value(left)
+            && let Some(right) = value(right)
+        {
+            return if comparison.holds(Some(left.cmp(&right))) { pc.next() } else { otherwise };
+        }
         match arithmetic::compare(&mut self.runtime, left, right) {
             Ok(order) if comparison.holds(order) => pc.next(),
             Ok(_) => otherwise,
@@ -399,7 +445,15 @@ impl<R: Copy> Machine<R> {
     }
 
     #[inline(never)]
-    fn builtin(&mut self, native: Native, pred: PredId, has_effect: bool, args: Args, pc: Pc) -> Pc {
+    fn builtin(
+        &mut self,
+        native: Native,
+        pred: PredId,
+        has_effect: bool,
+        fresh: Option<u8>,
+        args: Args,
+        pc: Pc,
+    ) -> Pc {
         self.pay_for_freezing();
         if self.meter.is_overdrawn() {
             return self.stop(Stop::Overdue(pc));
@@ -414,7 +468,10 @@ impl<R: Copy> Machine<R> {
         for &operand in frame.code.operands(args) {
             values.push(frame.value(operand));
         }
-        match native(&mut self.runtime, values) {
+        self.runtime.terms.exempt(fresh.map_or(Term::NIL, |place| values[usize::from(place)]));
+        let result = native(&mut self.runtime, values);
+        self.runtime.terms.exempt(Term::NIL);
+        match result {
             Ok(true) if self.runtime.program.has_changes() => self.stop(Stop::Changed(pc.next())),
             Ok(true) => pc.next(),
             Ok(false) => Pc::FAIL,

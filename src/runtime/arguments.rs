@@ -69,8 +69,14 @@ impl Runtime {
     }
 
     /// Takes `Module:` off a live or frozen term. The innermost one counts, and else `module` does.
-    pub fn unqualify(&mut self, term: Term, mut module: Atom) -> Result<(Atom, Term), Exception> {
-        let mut term = self.terms.deref(term);
+    #[inline(always)]
+    pub fn unqualify(&mut self, term: Term, module: Atom) -> Result<(Atom, Term), Exception> {
+        let term = self.terms.deref(term);
+        let is_qualified = self.terms.key(term) == Some(Functor::new(Atom::COLON, 2).cell());
+        if is_qualified { self.strip_modules(term, module) } else { Ok((module, term)) }
+    }
+
+    fn strip_modules(&mut self, mut term: Term, mut module: Atom) -> Result<(Atom, Term), Exception> {
         // Only a chain on the heap can be cyclic.
         let mut cells_left = self.terms.live_bytes();
         while let Some([qualifier, inner]) = self.terms.unpack(term, Atom::COLON) {

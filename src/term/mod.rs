@@ -124,9 +124,12 @@ impl Terms {
         let address = term.address();
         let cells = if term.is_stored() {
             &self.store.cells
-        } else if term.tag() == Tag::List {
+        } else if !term.is_on_heap() {
+            return None;
+        // Tested by bits, since a jump through a table is slower here.
+        } else if term.bits() & Tag::List as u64 != 0 {
             return Some((Functor::CONS, &self.heap[address..address + 2]));
-        } else if term.tag() == Tag::Struct {
+        } else if term.bits() & Tag::Struct as u64 != 0 {
             &self.heap
         } else {
             return None;

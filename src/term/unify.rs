@@ -31,6 +31,18 @@ impl Terms {
         term == ground || (term.is_on_heap() && self.unify_compounds(term, ground))
     }
 
+    /// [`Terms::unify`], for a free variable that is known not to be in the term.
+    #[inline(always)]
+    pub fn bind_fresh(&mut self, var: Term, term: Term) {
+        let (var, term) = (self.deref(var), self.deref(term));
+        debug_assert!(var.is_var() && var != term);
+        if term.is_var() && term.address() > var.address() {
+            self.bind(term, var)
+        } else {
+            self.bind(var, term)
+        }
+    }
+
     /// Unifies the first of `terms` with the arguments of a ground compound.
     #[inline(always)]
     pub fn unify_args(&mut self, terms: &[Term], compound: Stored) -> bool {
@@ -82,7 +94,7 @@ impl Terms {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn glance_at_arguments(&self, left: Term, right: Term) -> Option<bool> {
         let (Some((ours, lefts)), Some((theirs, rights))) = (self.parts(left), self.parts(right)) else {
             return Some(false);
@@ -111,15 +123,18 @@ impl Terms {
         true
     }
 
-    /// The functor of a dereferenced compound, and the address of its first argument.
+    /// The functor of a dereferenced term that is no variable, and the address of its first argument.
     #[inline(always)]
     fn layout(&self, term: Term) -> Option<(Functor, usize)> {
         let address = term.address();
-        if term.tag() == Tag::List {
+        if term.is_stored() {
+            Some((Functor::from_cell(self.store.cells[address]), address + 1))
+        } else if !term.is_on_heap() {
+            None
+        } else if term.bits() & Tag::List as u64 != 0 {
             Some((Functor::CONS, address))
         } else {
-            (term.tag() == Tag::Struct || term.is_stored())
-                .then(|| (Functor::from_cell(self.cell(term, address)), address + 1))
+            Some((Functor::from_cell(self.heap[address]), address + 1))
         }
     }
 

@@ -2,7 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::{Args, Callee, Code, Comparison, FLAT_ARITY, Instr, Operand, Operation, Pc, Reg, Short, Test};
+use super::freshness::Freshness;
+use super::{
+    Args, Callee, Code, Comparison, FLAT_ARITY, Given, Instr, Operand, Operation, Pc, Reg, Short, Test,
+};
 use crate::automaton::{Alternative, Primitive, Rule, Step};
 use crate::builtins;
 use crate::index::Id;
@@ -15,14 +18,7 @@ const MAX_EXPRESSION_DEPTH: usize = 32;
 
 impl Code {
     /// With `copies_ground`, no term that the rule builds shares anything with the store.
-    /// `matched` has terms of the rule that its parameters are known to hold.
-    pub fn compile(
-        &mut self,
-        runtime: &Runtime,
-        rule: &Rule,
-        matched: &[(Term, Reg)],
-        copies_ground: bool,
-    ) -> Pc {
+    pub fn compile(&mut self, runtime: &Runtime, rule: &Rule, given: Given<'_>, copies_ground: bool) -> Pc {
         let Runtime { terms, program, tuning, .. } = runtime;
         let start = self.instructions.next_id();
         self.origins.push((start, rule.clause));
@@ -31,7 +27,8 @@ impl Code {
             terms,
             program,
             copies_ground,
-            matched: if copies_ground || !tuning.reused_terms { &[] } else { matched },
+            matched: if copies_ground || !tuning.reused_terms { &[] } else { given.matched },
+            freshness: Freshness::new(rule.slots, tuning.fresh_variables),
             makes_flat_calls: tuning.flat_calls,
             variables: vec![Variable::default(); rule.slots as usize],
             placed: Vec::new(),
@@ -39,6 +36,9 @@ impl Code {
             landing: start,
             size: rule.params.len(),
         };
+        for (_, &param) in rule.params.iter().enumerate().filter(|&(place, _)| !given.fresh.contains(place)) {
+            compiler.freshness.mention(terms, param);
+        }
         compiler.rule(rule);
         let frame_size = compiler.size;
         self.margin = self.margin.max(frame_size);
@@ -80,6 +80,7 @@ struct Compiler<'a> {
     program: &'a Program,
     copies_ground: bool,
     matched: &'a [(Term, Reg)],
+    freshness: Freshness,
     makes_flat_calls: bool,
     variables: Vec<Variable>,
     /// The variables that have been given a place, in order, so that a branch can be undone.
@@ -195,6 +196,7 @@ impl Compiler<'_> {
         barrier: Option<Reg>,
     ) {
         let (before, mut exits) = (self.placed.len(), Vec::new());
+        let (at_fork, mut at_end) = (self.freshness.clone(), self.freshness.clone());
         for (index, alternative) in alternatives.iter().enumerate() {
             let failures = self.condition(alternative, index + 1 < alternatives.len());
             if self.steps(&alternative.steps, is_last, barrier) {
@@ -204,13 +206,16 @@ impl Compiler<'_> {
                     );
                 }
                 exits.push(self.emit(Instr::Jump(Pc::FAIL)));
+                at_end.join(&self.freshness);
             }
+            self.freshness.clone_from(&at_fork);
             for slot in self.placed.split_off(before) {
                 self.variables[slot as usize].place = None;
             }
             self.land(&failures);
         }
         self.land(&exits);
+        self.freshness = at_end;
         results.iter().for_each(|&(slot, register)| self.settle(slot, Operand::Reg(register)));
     }
 
@@ -259,6 +264,7 @@ impl Compiler<'_> {
     }
 
     fn call(&mut self, callee: Callee, args: &[Term], is_last: bool) -> bool {
+        let entrance = self.code.entrance(callee, self.freshness.pass(self.terms, args));
         let mut operands = self.operands(args);
         self.code.margin = self.code.margin.max(args.len());
         if !is_last {
@@ -266,7 +272,7 @@ impl Compiler<'_> {
             let is_repeated = |operand: &Operand| matches!(*operand, Operand::Fresh(new) if operands.contains(&Operand::Reg(new)));
             let is_flat =
                 self.makes_flat_calls && operands.len() <= FLAT_ARITY && !operands.iter().any(is_repeated);
-            self.emit(Instr::Call { callee, args, size: 0, is_flat });
+            self.emit(Instr::Call { callee, entrance, args, size: 0, is_flat });
             return true;
         }
         self.size = self.size.max(args.len());
@@ -292,11 +298,12 @@ impl Compiler<'_> {
             }
         }
         let args = self.store(&operands);
-        self.emit(Instr::Execute { callee, args, size: 0, short });
+        self.emit(Instr::Execute { callee, entrance, args, size: 0, short });
         false
     }
 
     fn primitive(&mut self, primitive: Primitive, args: &[Term]) {
+        self.freshness.pass(self.terms, args);
         let (result, inputs) = args.split_at(usize::from(primitive.has_result()).min(args.len()));
         let mut operands = self.operands(inputs);
         let result = result.first().map(|&result| (self.register(), result));
@@ -308,6 +315,8 @@ impl Compiler<'_> {
 
     fn builtin(&mut self, pred: PredId, args: &[Term]) {
         let (functor, otherwise) = (self.program[pred].functor, Pc::FAIL);
+        // A test binds nothing and keeps nothing.
+        let fresh = Test::of(self.terms, functor).is_none().then(|| self.freshness.pass(self.terms, args));
         if functor == Functor::new(Atom::IS, 2) {
             let target = match self.expression(args[1], 0) {
                 Operand::Reg(register) if self.operation(args[1], 0).is_some() => register,
@@ -323,7 +332,8 @@ impl Compiler<'_> {
         } else if let Some(builtin) = self.program[pred].builtin {
             let operands = self.operands(args);
             let (args, has_effect) = (self.store(&operands), builtin.purity == Purity::Effect);
-            self.emit(Instr::Builtin { native: builtins::native(builtin.id), pred, has_effect, args });
+            let fresh = fresh.and_then(|fresh| fresh.sole()).filter(|_| !has_effect);
+            self.emit(Instr::Builtin { native: builtins::native(builtin.id), pred, has_effect, fresh, args });
         }
     }
 
@@ -354,6 +364,14 @@ impl Compiler<'_> {
     }
 
     fn unify(&mut self, left: Term, right: Term) {
+        let mut ways = [(left, right), (right, left)];
+        // Of two fresh variables only one stays so. It had better be the one that has just been met.
+        ways.sort_by_key(|&(var, _)| var.as_slot().is_some_and(|slot| self.place(slot).is_none()));
+        match ways.into_iter().find(|&(var, value)| self.freshness.bind(self.terms, var, value)) {
+            Some((var, value)) if self.bind(var, value) => return,
+            Some(_) => {}
+            None => [left, right].into_iter().for_each(|term| self.freshness.mention(self.terms, term)),
+        }
         // The better the first side is known, the less has to be built.
         let rank =
             |term: Term| term.as_slot().map_or(1, |slot| if self.place(slot).is_some() { 0 } else { 2 });
@@ -367,6 +385,34 @@ impl Compiler<'_> {
             }
         };
         self.get(source, other);
+    }
+
+    /// Binds a fresh variable, unless it or the value has no place yet, and so needs no binding.
+    fn bind(&mut self, var: Term, value: Term) -> bool {
+        let Some(Operand::Reg(var)) = var.as_slot().and_then(|slot| self.place(slot)) else { return false };
+        if value.as_slot().is_some_and(|slot| self.place(slot).is_none()) {
+            return false;
+        }
+        let instruction =
+            match self.terms.parts(value).filter(|_| value.is_open() && self.held(value).is_none()) {
+                Some((functor, args)) => match self.operands(args)[..] {
+                    [Operand::Reg(head), Operand::Fresh(tail)] if functor == Functor::CONS => {
+                        Instr::BindList { var, head, tail }
+                    }
+                    ref operands => Instr::BindStruct { var, functor, args: self.store(operands) },
+                },
+                None => Instr::Bind { var, value: self.value(value) },
+            };
+        self.emit(instruction);
+        true
+    }
+
+    /// The register in which the head has matched this term.
+    fn held(&self, term: Term) -> Option<Reg> {
+        self.matched
+            .iter()
+            .find(|&&(other, _)| other == term && term.is_open())
+            .map(|&(_, register)| register)
     }
 
     /// Unifies the value of a register with a term.
@@ -423,8 +469,7 @@ impl Compiler<'_> {
         let (mut outer, mut terms, mut built) = (Vec::new(), terms, Vec::new());
         loop {
             if let Some(&term) = terms.get(built.len()) {
-                let held = self.matched.iter().find(|&&(other, _)| other == term && term.is_open());
-                if let Some(&(_, register)) = held {
+                if let Some(register) = self.held(term) {
                     built.push(Some(register));
                 } else if term.tag() == Tag::Pattern {
                     outer.push((terms, std::mem::take(&mut built)));

@@ -16,11 +16,15 @@ pub enum Operation {
     Modulo,
     Min,
     Max,
+    ShiftLeft,
+    ShiftRight,
+    BitAnd,
+    BitOr,
     Unary(Atom),
     Binary(Atom),
 }
 
-const NAMED: [(Atom, Operation); 7] = [
+const NAMED: [(Atom, Operation); 11] = [
     (Atom::PLUS, Operation::Add),
     (Atom::MINUS, Operation::Subtract),
     (Atom::TIMES, Operation::Multiply),
@@ -28,6 +32,10 @@ const NAMED: [(Atom, Operation); 7] = [
     (Atom::MOD, Operation::Modulo),
     (Atom::MIN, Operation::Min),
     (Atom::MAX, Operation::Max),
+    (Atom::SHIFT_LEFT, Operation::ShiftLeft),
+    (Atom::LAMBDA, Operation::ShiftRight),
+    (Atom::BIT_AND, Operation::BitAnd),
+    (Atom::BIT_OR, Operation::BitOr),
 ];
 
 impl Operation {
@@ -68,7 +76,14 @@ impl Operation {
         let (left, right) = (left.as_small()?, right.as_small()?);
         Term::small(match self {
             Operation::Value => left,
-
+            Operation::Add => left + right,
+            Operation::Subtract => left - right,
+            Operation::Unary(Atom::MINUS) => -left,
+            Operation::Unary(Atom::ABS) => left.abs(),
+            Operation::ShiftLeft if (0..60).contains(&right) => left.checked_mul(1 << right)?,
+            Operation::ShiftRight if (0..60).contains(&right) => left >> right,
+            Operation::BitAnd => left & right,
+            Operation::BitOr => left | right,
             Operation::Multiply => left.checked_mul(right)?,
             Operation::Quotient => left.checked_div(right)?,
             Operation::Modulo if right > 0 => left.rem_euclid(right),
@@ -77,6 +92,22 @@ impl Operation {
             _ => return None,
         })
     }
+}
+
+/// The value of a shallow expression that was built at run time, if it never leaves the small integers.
+#[inline(always)]
+pub fn small_value(terms: &Terms, expression: Term) -> Option<Term> {
+    fn of_compound(terms: &Terms, expression: Term, depth: u8) -> Option<Term> {
+        let ((functor, args), depth) = (terms.parts(expression)?, depth.checked_sub(1)?);
+        let (operation, left) = (Operation::of(functor)?, within(terms, *args.first()?, depth)?);
+        operation.on_small(left, args.get(1).map_or(Some(left), |&right| within(terms, right, depth))?)
+    }
+    #[inline(always)]
+    fn within(terms: &Terms, expression: Term, depth: u8) -> Option<Term> {
+        let expression = terms.deref(expression);
+        if expression.as_small().is_some() { Some(expression) } else { of_compound(terms, expression, depth) }
+    }
+    within(terms, expression, 5)
 }
 
 /// Its bits say whether it holds when the left side is less, equal, greater, and not a number.

@@ -5,19 +5,21 @@
 
 mod compile;
 mod expression;
+mod freshness;
 mod question;
 
 use std::num::NonZeroU32;
 use std::ops::Range;
 
-use super::link::{Candidates, NodeId};
+use super::link::NodeId;
 use crate::automaton::{Primitive, ProcId, ScopeKind};
 use crate::builtins::Native;
-use crate::hash::Set;
+use crate::hash::{Map, Set};
 use crate::index::{Id, IdVec, id_type};
 use crate::program::{ClauseId, PredId};
 use crate::term::{Functor, Term};
-pub use expression::{Comparison, Operation, Test};
+pub use expression::{Comparison, Operation, Test, small_value};
+pub use freshness::FreshArgs;
 pub use question::{Class, Exits, Outcome, Pair, Relation};
 
 id_type!(
@@ -26,6 +28,23 @@ id_type!(
 );
 id_type!(pub Reg);
 id_type!(pub ConstId);
+id_type!(
+    /// A procedure, as called with certain arguments fresh.
+    pub Entrance
+);
+
+impl Entrance {
+    /// For a call of anything but a known procedure. It never has a shortcut.
+    const NONE: Entrance = Entrance(0);
+}
+
+/// What is known when a rule begins.
+#[derive(Clone, Copy, Default)]
+pub struct Given<'a> {
+    /// Terms of the rule that its parameters hold.
+    pub matched: &'a [(Term, Reg)],
+    pub fresh: FreshArgs,
+}
 
 impl Pc {
     pub const FAIL: Pc = Pc(0);
@@ -149,6 +168,21 @@ pub enum Instr {
         functor: Functor,
         args: Args,
     },
+    /// Binds a fresh variable: to a value, to a new compound, or to a list with a new tail.
+    Bind {
+        var: Reg,
+        value: Operand,
+    },
+    BindStruct {
+        var: Reg,
+        functor: Functor,
+        args: Args,
+    },
+    BindList {
+        var: Reg,
+        head: Reg,
+        tail: Reg,
+    },
     Put {
         target: Reg,
         functor: Functor,
@@ -188,6 +222,8 @@ pub enum Instr {
         native: Native,
         pred: PredId,
         has_effect: bool,
+        /// The place of an argument that is fresh.
+        fresh: Option<u8>,
         args: Args,
     },
     Primitive {
@@ -198,6 +234,7 @@ pub enum Instr {
 
     Call {
         callee: Callee,
+        entrance: Entrance,
         args: Args,
         size: u32,
         /// It has at most [`FLAT_ARITY`] arguments, and no new variable is among them twice.
@@ -206,6 +243,7 @@ pub enum Instr {
     /// A last call, which takes over the frame unless a choice still needs it.
     Execute {
         callee: Callee,
+        entrance: Entrance,
         args: Args,
         size: u32,
         /// The same arguments, if they are few and all in registers.
@@ -243,17 +281,15 @@ pub enum Instr {
         right: Operand,
         exits: Exits,
     },
-    /// Pushes a choice for the clauses after the one whose code follows.
-    Offer {
-        others: Candidates,
-        arity: u32,
+    /// Where backtracking comes for the next clause, which may read the first `size` registers.
+    Retry {
+        size: u32,
+        code: Pc,
     },
-    /// A decision tree that no call has entered yet.
-    Sprout(NodeId),
+    /// A node that no call has come to yet, and the `Retry` that leads to it, if one does.
+    Sprout(NodeId, Option<Pc>),
     /// The exits of a question that no call has taken yet.
     Grow(NodeId, Pc),
-    /// Chooses the clauses by an index instead.
-    Select(ProcId),
     /// Begins a call as one without a shortcut does.
     Enter(ProcId),
 }
@@ -276,6 +312,9 @@ pub struct Code {
     pub operands: Vec<Operand>,
     pub constants: IdVec<ConstId, Term>,
     exits: Vec<(Term, Pc)>,
+    entrances: Map<(ProcId, FreshArgs), Entrance>,
+    /// For each entrance, what is fresh there, and where a call can go at once, or [`Pc::EXIT`].
+    shortcuts: IdVec<Entrance, (FreshArgs, Pc)>,
     /// Where each rule starts, and the clause that it came from.
     origins: Vec<(Pc, Option<ClauseId>)>,
     /// For each place that has been asked about, where its live registers start in `registers`.
@@ -289,6 +328,7 @@ impl Default for Code {
     fn default() -> Code {
         let recover = Instr::Execute {
             callee: Callee::Closure,
+            entrance: Entrance::NONE,
             args: Args { start: 0, end: 1 },
             size: 1,
             short: Short::None,
@@ -307,6 +347,8 @@ impl Default for Code {
             operands: vec![Operand::Reg(Reg(0))],
             constants: IdVec::default(),
             exits: Vec::new(),
+            entrances: Map::default(),
+            shortcuts: vec![(FreshArgs::default(), Pc::EXIT)].into(),
             origins: Vec::new(),
             live: IdVec::default(),
             registers: Vec::new(),
@@ -325,6 +367,24 @@ impl Code {
     #[inline(always)]
     pub fn operands(&self, args: Args) -> &[Operand] {
         &self.operands[args.range()]
+    }
+
+    fn entrance(&mut self, callee: Callee, fresh: FreshArgs) -> Entrance {
+        let Callee::Procedure(procedure) = callee else { return Entrance::NONE };
+        *self.entrances.entry((procedure, fresh)).or_insert_with(|| self.shortcuts.push((fresh, Pc::EXIT)))
+    }
+
+    #[inline(always)]
+    pub fn shortcut(&self, entrance: Entrance) -> Option<Pc> {
+        Some(self.shortcuts[entrance].1).filter(|&code| code != Pc::EXIT)
+    }
+
+    pub fn set_shortcut(&mut self, entrance: Entrance, code: Option<Pc>) {
+        self.shortcuts[entrance].1 = code.unwrap_or(Pc::EXIT);
+    }
+
+    pub fn fresh_at(&self, entrance: Entrance) -> FreshArgs {
+        self.shortcuts[entrance].0
     }
 
     pub fn clause_at(&self, pc: Pc) -> Option<ClauseId> {
@@ -406,7 +466,13 @@ impl Instr {
             let args = (first.index()..).take(functor.arity()).map(|index| Fresh(Id::new(index)));
             return args.chain([Reg(source)]).for_each(visit);
         }
+        if let Instr::Retry { size, .. } = self {
+            return (0..size as usize).map(|index| Reg(Id::new(index))).for_each(visit);
+        }
         let (own, args) = match self {
+            Instr::Bind { var, value } => ([Reg(var), value, NONE], None),
+            Instr::BindStruct { var, args, .. } => ([Reg(var), NONE, NONE], Some(args)),
+            Instr::BindList { var, head, tail } => ([Reg(var), Reg(head), Fresh(tail)], None),
             Instr::Set { target, value } => ([Fresh(target), value, NONE], None),
             Instr::Unify { left, right } => ([Reg(left), right, NONE], None),
             Instr::GetList { source, head, tail } => ([Reg(source), head, tail], None),
@@ -435,7 +501,7 @@ impl Instr {
 
     fn successors(self, pc: Pc) -> [Option<Pc>; 2] {
         match self {
-            Instr::Fail | Instr::Proceed | Instr::Execute { .. } => [None, None],
+            Instr::Fail | Instr::Proceed | Instr::Execute { .. } | Instr::Retry { .. } => [None, None],
             Instr::Jump(target) => [Some(target), None],
             Instr::Try { otherwise, .. }
             | Instr::Compare { otherwise, .. }

@@ -28,7 +28,11 @@ impl Linker {
         let Some(own) = runtime.terms.functor(goal) else {
             return Err(runtime.type_error("callable", goal));
         };
-        args.splice(0..0, runtime.terms.args(goal).iter().copied());
+        let extra = args.len();
+        args.extend_from_slice(runtime.terms.args(goal));
+        if extra > 0 && args.len() > extra {
+            args.rotate_left(extra);
+        }
         if args.len() > Functor::MAX_ARITY {
             return Err(runtime.representation_error("max_arity"));
         }

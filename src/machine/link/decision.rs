@@ -5,16 +5,18 @@
 //! what they have settled. It pushes a choice only if others are left too.
 //!
 //! A whole tree could be exponential, so a branch is grown when a call first takes it. That call
-//! also shows which questions are worth asking.
+//! also shows which questions are worth asking. Calls that differ in their fresh arguments have
+//! trees of their own.
 
 use std::sync::Arc;
 
-use super::index::Bucket;
 use super::residue::{Knowledge, Known, Question, Residue};
-use super::{Candidate, Entry, Kind, Linker, Packed};
+use super::{Candidate, Entry, Kind, Linker};
 use crate::automaton::{ProcId, Rule, Step};
 use crate::index::{Id, id_type};
-use crate::machine::code::{Class, Instr, Operand, Outcome, Pair, Pc, Reg, SHORT_REACH, Test};
+use crate::machine::code::{
+    Class, Entrance, FreshArgs, Given, Instr, Operand, Outcome, Pair, Pc, Reg, SHORT_REACH, Test,
+};
 use crate::runtime::Runtime;
 use crate::term::{Functor, Term, Terms};
 
@@ -23,42 +25,73 @@ id_type!(pub NodeId);
 /// What is known on the way to a question.
 #[derive(Clone)]
 pub struct Node {
-    procedure: ProcId,
-    /// The clauses that have not been ruled out.
-    clauses: Vec<(Packed, Arc<Rule>)>,
+    arity: usize,
+    fresh: FreshArgs,
+    /// The clauses that have been neither ruled out nor tried.
+    clauses: Vec<Arc<Rule>>,
     knowledge: Knowledge,
     /// The keys that the question lists, if it is a switch.
     keys: Vec<Term>,
+    root: NodeId,
+    /// In a root, how many questions its tree has.
+    questions: u32,
+}
+
+/// The trees of one procedure.
+pub struct Trees {
+    /// None for a procedure of one rule that is no clause. All calls go straight to its code.
+    clauses: Option<Vec<Arc<Rule>>>,
+    /// For a call of which nothing is known.
+    pub general: Pc,
+    /// Those that have a shortcut.
+    pub entrances: Vec<Entrance>,
 }
 
 impl Linker {
-    /// Called once a procedure has proved to be in demand. Gives where its calls can go from now on.
-    #[cold]
-    pub(super) fn make_shortcut(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Option<Pc> {
-        let root = self.plant(runtime, procedure)?;
-        self.routines[procedure].tree = Some(root);
-        match self.entry(procedure) {
-            Entry::Clauses | Entry::Facts => Some(root),
-            Entry::Table { tabled, .. } => {
-                let (start, params) =
-                    (self.code.instructions.next_id(), &self.tabled[tabled].policy.unless_bound);
-                for param in params.first().map(|_| params)? {
-                    let left = Operand::Reg(Reg::new(*param));
-                    self.code.instructions.push(Instr::Test {
-                        test: Test::Var,
-                        left,
-                        right: left,
-                        otherwise: root,
-                    });
+    /// Whether calls of a procedure can have a shortcut.
+    #[inline(always)]
+    pub fn has_shortcuts(&self, procedure: ProcId) -> bool {
+        self.routines.get(procedure).is_some_and(|routine| {
+            routine.trees.is_some()
+                && match routine.entry {
+                    Entry::Table { tabled, .. } => !self.tabled[tabled].policy.unless_bound.is_empty(),
+                    _ => true,
                 }
-                self.code.instructions.push(Instr::Enter(procedure));
-                Some(start)
-            }
-            Entry::Unlinked | Entry::Undefined(_) => None,
-        }
+        })
     }
 
-    fn plant(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Option<Pc> {
+    /// Gives one of them its shortcut, if `registers` are those of a call by this entrance.
+    #[cold]
+    pub fn make_shortcut(
+        &mut self,
+        runtime: &Runtime,
+        procedure: ProcId,
+        entrance: Entrance,
+        registers: &[Term],
+    ) {
+        let Some(trees) = &mut self.routines[procedure].trees else { return };
+        trees.entrances.push(entrance);
+        let mut start = match (trees.clauses.clone(), trees.general) {
+            (Some(clauses), _) => {
+                let root = self.root(procedure, clauses, self.code.fresh_at(entrance));
+                self.branch(runtime, self.nodes[root].clone(), registers)
+            }
+            (None, code) => code,
+        };
+        if let Entry::Table { tabled, .. } = self.entry(procedure) {
+            let otherwise = std::mem::replace(&mut start, self.code.instructions.next_id());
+            for &param in &self.tabled[tabled].policy.unless_bound {
+                let left = Operand::Reg(Reg::new(param));
+                self.code.instructions.push(Instr::Test { test: Test::Var, left, right: left, otherwise });
+            }
+            self.code.instructions.push(Instr::Enter(procedure));
+        }
+        self.code.set_shortcut(entrance, Some(start));
+    }
+
+    /// Called once a procedure has proved to be in demand.
+    #[cold]
+    pub(super) fn plant(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Option<Trees> {
         let selector = &self.routines[procedure].selector;
         let (all, looks_ahead) = (selector.all.live, selector.input().is_some());
         if selector.kind() != Kind::Rules
@@ -69,34 +102,41 @@ impl Linker {
         }
         if selector.clauses.is_none() {
             let Candidate::Rule(rule) = self.candidate(all.split_first()?.0) else { return None };
-            return self.start_of(rule).filter(|_| all.len() == 1);
+            let general = self.start_of(rule).filter(|_| all.len() == 1)?;
+            return Some(Trees { clauses: None, general, entrances: Vec::new() });
         }
         let mut clauses = Vec::new();
         for place in all {
             let clause = self.clause(self.candidate(place))?;
-            clauses.push((self.pool[place], Arc::new(self.builder(runtime).rule(procedure, clause))));
+            clauses.push(Arc::new(self.builder(runtime).rule(procedure, clause)));
         }
         // The next word tells more than a tree can about a rule that begins with a nonterminal.
-        let shows_word = |(_, rule): &(_, Arc<Rule>)| matches!(rule.steps.first(), Some(Step::Unify(_, words)) if words.is_compound());
-        let cuts = |(_, rule): &(_, Arc<Rule>)| Step::cuts(&rule.steps);
+        let shows_word = |rule: &Arc<Rule>| matches!(rule.steps.first(), Some(Step::Unify(_, words)) if words.is_compound());
+        let cuts = |rule: &Arc<Rule>| Step::cuts(&rule.steps);
         if looks_ahead && !clauses.iter().all(shows_word) && !clauses.iter().rev().skip(1).all(cuts) {
             return None;
         }
-        let knowledge =
-            Knowledge { registers: vec![Known::Nothing; self.arity(procedure)], outcomes: Vec::new() };
-        let root = self.nodes.push(Node { procedure, clauses, knowledge, keys: Vec::new() });
-        Some(self.code.instructions.push(Instr::Sprout(root)))
+        let root = self.root(procedure, clauses.clone(), FreshArgs::default());
+        let general = self.code.instructions.push(Instr::Sprout(root, None));
+        Some(Trees { clauses: Some(clauses), general, entrances: Vec::new() })
     }
 
-    /// Grows the root of a tree, in place of the instruction at `pc`.
+    fn root(&mut self, procedure: ProcId, clauses: Vec<Arc<Rule>>, fresh: FreshArgs) -> NodeId {
+        let (arity, root) = (self.arity(procedure), self.nodes.next_id());
+        let known = |place| if fresh.contains(place) { Known::Fresh } else { Known::Nothing };
+        let knowledge = Knowledge { registers: (0..arity).map(known).collect(), outcomes: Vec::new() };
+        self.nodes.push(Node { arity, fresh, clauses, knowledge, keys: Vec::new(), root, questions: 0 })
+    }
+
+    /// Runs the [`Instr::Sprout`] at `pc`, which becomes a jump to the code of its node.
     #[cold]
-    pub fn sprout(&mut self, runtime: &Runtime, root: NodeId, pc: Pc, registers: &[Term]) -> Pc {
-        let node = self.nodes[root].clone();
-        let procedure = node.procedure;
-        let start = self.branch(runtime, node, registers);
+    pub fn sprout(&mut self, runtime: &Runtime, pc: Pc, registers: &[Term]) -> Pc {
+        let Instr::Sprout(node, retry) = self.code[pc] else { unreachable!("a node sprouts once") };
+        let start = self.branch(runtime, self.nodes[node].clone(), registers);
         self.code.instructions[pc] = Instr::Jump(start);
-        self.routines[procedure].tree = Some(start);
-        self.shortcuts[procedure].iter_mut().filter(|old| **old == pc).for_each(|old| *old = start);
+        if let Some(Instr::Retry { code, .. }) = retry.map(|retry| &mut self.code.instructions[retry]) {
+            *code = start;
+        }
         start
     }
 
@@ -135,47 +175,46 @@ impl Linker {
 
     /// The code of a question or a leaf.
     fn branch(&mut self, runtime: &Runtime, mut node: Node, registers: &[Term]) -> Pc {
-        let routine = &mut self.routines[node.procedure];
-        if routine.branches >= runtime.tuning.branches_in_tree {
-            return self.code.instructions.push(Instr::Select(node.procedure));
-        }
-        routine.branches += 1;
         let mut residues: Vec<Residue> = Vec::new();
-        node.clauses.retain(|(_, rule)| {
+        node.clauses.retain(|rule| {
             let is_reached = !residues.last().is_some_and(Residue::commits);
             let residue = is_reached.then(|| Residue::of(runtime, rule, &node.knowledge)).flatten();
             residue.map(|residue| residues.push(residue)).is_some()
         });
         let first = Reg::new(node.knowledge.registers.len());
-        let start = match choose(&runtime.terms, &residues, self.arity(node.procedure), registers) {
-            None => return residues.first().map_or(Pc::FAIL, |residue| self.leaf(runtime, &node, residue)),
+        let has_room = |question: &Question| match *question {
+            _ if self.nodes[node.root].questions >= runtime.tuning.questions_in_tree => false,
+            Question::Switch(source, _) => {
+                keys(&residues, source).into_iter().all(|key| first.index() + width(key) <= SHORT_REACH)
+            }
+            Question::Relate(_) => true,
+        };
+        let start = match choose(&runtime.terms, &residues, node.arity, registers).filter(has_room) {
+            None => return residues.first().map_or(Pc::FAIL, |residue| self.leaf(runtime, node, residue)),
             Some(Question::Relate(pair)) => self.code.add_relation(pair),
             Some(Question::Switch(source, _)) => {
                 node.keys = keys(&residues, source);
-                if node.keys.iter().any(|&key| first.index() + width(key) > SHORT_REACH) {
-                    return self.code.instructions.push(Instr::Select(node.procedure));
-                }
                 let seen = runtime.terms.key(runtime.terms.deref(registers[source.index()]));
                 node.keys.sort_by_key(|&key| (!key.is_functor(), Some(key) != seen));
                 self.code.add_switch(source, &node.keys, first)
             }
         };
+        self.nodes[node.root].questions += 1;
         self.code.instructions.push(Instr::Grow(self.nodes.push(node), start));
         start
     }
 
-    fn leaf(&mut self, runtime: &Runtime, node: &Node, residue: &Residue) -> Pc {
-        let (start, is_alone) = (self.code.instructions.next_id(), node.clauses.len() == 1);
-        if !is_alone {
-            let others =
-                Bucket::new(&mut self.pool, node.clauses[1..].iter().map(|&(candidate, _)| candidate)).live;
-            self.code.instructions.push(Instr::Offer { others, arity: self.arity(node.procedure) as u32 });
+    fn leaf(&mut self, runtime: &Runtime, mut node: Node, residue: &Residue) -> Pc {
+        let rule = residue.rule(&node.clauses.remove(0), &node.knowledge, node.clauses.is_empty());
+        let given = Given { matched: &residue.matched, fresh: node.fresh };
+        if node.clauses.is_empty() {
+            return self.assemble(runtime, &rule, given);
         }
-        self.assemble(
-            runtime,
-            &residue.rule(&node.clauses[0].1, &node.knowledge, is_alone),
-            &residue.matched,
-        );
+        let (instructions, size) = (&mut self.code.instructions, rule.params.len() as u32);
+        let retry = instructions.push(Instr::Retry { size, code: instructions.next_id().next() });
+        instructions.push(Instr::Sprout(self.nodes.push(node), Some(retry)));
+        let start = instructions.push(Instr::Try { otherwise: retry, size });
+        self.assemble(runtime, &rule, given);
         start
     }
 }

@@ -20,7 +20,7 @@ pub use update::Outdated;
 
 use std::sync::Arc;
 
-use super::code::{Code, Pc, Reg};
+use super::code::{Code, Given, Pc, Reg};
 use crate::automaton::{
     Alternatives, Automaton, Builder, Clauses, ProcId, Refusal, Rule, Settings, TablePolicy,
 };
@@ -31,7 +31,7 @@ use crate::program::{ClauseId, PredId};
 use crate::runtime::Runtime;
 use crate::term::{Atom, Functor, Stored, Term};
 use candidate::Packed;
-use decision::Node;
+use decision::{Node, Trees};
 use index::Bucket;
 use lambda::LambdaCode;
 use lookahead::ByWord;
@@ -82,9 +82,7 @@ struct Routine {
     selector: Selector,
     /// Until it gets a shortcut.
     calls_left: u32,
-    /// The start of its decision tree, and how much that has grown.
-    tree: Option<Pc>,
-    branches: u32,
+    trees: Option<Box<Trees>>,
 }
 
 #[derive(Default)]
@@ -93,7 +91,6 @@ pub struct Linker {
     code: Code,
     tabled: IdVec<TabledId, Arc<Tabled>>,
     routines: IdVec<ProcId, Routine>,
-    shortcuts: IdVec<ProcId, Option<Pc>>,
     nodes: IdVec<NodeId, Node>,
     pool: Vec<Packed>,
     rules: Rules,
@@ -140,16 +137,10 @@ impl Linker {
         self.routines.get(procedure).map_or(Entry::Unlinked, |routine| routine.entry)
     }
 
-    /// Where a call goes, if that is known at a glance.
-    #[inline(always)]
-    pub fn shortcut(&self, procedure: ProcId) -> Option<Pc> {
-        *self.shortcuts.get(procedure)?
-    }
-
     /// The code that chooses among the clauses of a linked procedure, if it has any.
     #[inline(always)]
     pub fn tree(&self, procedure: ProcId) -> Option<Pc> {
-        self.routines[procedure].tree
+        self.routines[procedure].trees.as_ref().map(|trees| trees.general)
     }
 
     /// A watched procedure has no shortcut.
@@ -163,7 +154,10 @@ impl Linker {
 
     /// Makes the next call of a procedure link it anew.
     fn unlink(&mut self, procedure: ProcId) {
-        (*self.routines.entry(procedure), *self.shortcuts.entry(procedure)) = Default::default();
+        let trees = std::mem::take(self.routines.entry(procedure)).trees;
+        for entrance in trees.into_iter().flat_map(|trees| trees.entrances) {
+            self.code.set_shortcut(entrance, None);
+        }
     }
 
     pub fn predicate_of(&self, procedure: ProcId) -> Option<PredId> {
@@ -206,13 +200,13 @@ impl Linker {
         Some(routine.entry).filter(|entry| !matches!(entry, Entry::Unlinked))
     }
 
-    /// Links a procedure, or gives a shortcut to one that has proved to be in demand.
+    /// Links a procedure, or gives decision trees to one that has proved to be in demand.
     pub fn prepare(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Result<Entry, Refusal> {
         if matches!(self.entry(procedure), Entry::Unlinked) {
             return self.link(runtime, procedure);
         }
         self.routines[procedure].calls_left = 0;
-        *self.shortcuts.entry(procedure) = self.make_shortcut(runtime, procedure);
+        self.routines[procedure].trees = self.plant(runtime, procedure).map(Box::new);
         Ok(self.entry(procedure))
     }
 
@@ -232,7 +226,7 @@ impl Linker {
             }
             Alternatives::Rules(rules) => {
                 let link = |rule| {
-                    let code = self.assemble(runtime, rule, &[]);
+                    let code = self.assemble(runtime, rule, Given::default());
                     Packed::rule(self.rules.push(LinkedRule { code, source: None }))
                 };
                 let candidates: Vec<Packed> = rules.iter().map(link).collect();
@@ -259,7 +253,7 @@ impl Linker {
         }
         let calls_left = if runtime.tuning.shortcuts { runtime.tuning.calls_before_shortcut } else { 0 };
         *self.routines.entry(procedure) =
-            Routine { entry, arity: definition.arity as u32, selector, calls_left, tree: None, branches: 0 };
+            Routine { entry, arity: definition.arity as u32, selector, calls_left, trees: None };
         Ok(entry)
     }
 
@@ -267,18 +261,18 @@ impl Linker {
     pub fn compile(&mut self, runtime: &mut Runtime, rule: RuleId) -> Pc {
         let Some((procedure, clause)) = self.rules[rule].source else { return Pc::FAIL };
         let translated = self.builder(runtime).rule(procedure, clause);
-        self.rules[rule].code = self.assemble(runtime, &translated, &[]);
+        self.rules[rule].code = self.assemble(runtime, &translated, Given::default());
         self.rules[rule].code
     }
 
-    fn assemble(&mut self, runtime: &Runtime, rule: &Rule, matched: &[(Term, Reg)]) -> Pc {
+    fn assemble(&mut self, runtime: &Runtime, rule: &Rule, given: Given<'_>) -> Pc {
         let (terms, program) = (&runtime.terms, &runtime.program);
         // The prelude may keep state in a term of its own without making every term mutable.
         let keeps_state = |clause: ClauseId| {
             program[program.clause(clause).pred].is_library()
                 && update::mutates(terms, program.clause(clause).body)
         };
-        self.code.compile(runtime, rule, matched, terms.mutable || rule.clause.is_some_and(keeps_state))
+        self.code.compile(runtime, rule, given, terms.mutable || rule.clause.is_some_and(keeps_state))
     }
 }
 

@@ -14,6 +14,8 @@ use crate::term::Term;
 #[derive(Clone)]
 pub enum Known {
     Nothing,
+    /// A free variable that is in no other argument.
+    Fresh,
     /// Its key. Its arguments are in the registers from this one on.
     Key(Term, Reg),
     /// Its class, and keys that it does not have.
@@ -38,6 +40,8 @@ pub enum Question {
 pub struct Residue {
     /// What takes the place of the head and the guard.
     steps: Vec<Step>,
+    /// The bindings of fresh arguments, which cannot fail and so can wait.
+    results: Vec<Step>,
     /// How many of the rule's steps the guard has.
     guard: usize,
     /// The compounds of the rule that registers are known to hold.
@@ -55,7 +59,17 @@ impl Residue {
     pub fn of(runtime: &Runtime, rule: &Rule, knowledge: &Knowledge) -> Option<Residue> {
         let places = vec![None; rule.slots as usize];
         let mut reader = Reader { runtime, knowledge, places, residue: Residue::default() };
-        reader.unify(rule.params.iter().enumerate().map(|(index, &param)| (Reg::new(index), param)))?;
+        let params = rule.params.iter().enumerate().map(|(index, &param)| (Reg::new(index), param));
+        let (fresh, others): (Vec<_>, Vec<_>) =
+            params.partition(|(register, _)| matches!(knowledge.registers[register.index()], Known::Fresh));
+        reader.unify(others)?;
+        for (register, param) in fresh {
+            if param.as_slot().is_some() && reader.place(param).is_none() {
+                reader.unify([(register, param)])?;
+            } else {
+                reader.residue.results.push(reader.unification(register, param));
+            }
+        }
         for step in &rule.steps {
             if !reader.step(step)? {
                 reader.residue.cuts = matches!(step, Step::Cut);
@@ -79,6 +93,10 @@ impl Residue {
         if let Some(place) = first_other.filter(|&place| is_alone && matches!(steps[place], Step::Cut)) {
             steps.remove(place);
         }
+        // By the first call, most of what goes into the results has been worked out.
+        let is_simple = |step: &&Step| matches!(step, Step::Unify(..) | Step::Builtin(..) | Step::Cut);
+        let place = steps.iter().take_while(is_simple).count();
+        steps.splice(place..place, self.results.iter().cloned());
         let slots = rule.slots + knowledge.registers.len() as u32;
         Rule { params: (rule.slots..slots).map(Term::slot).collect(), steps, slots, clause: rule.clause }
     }
@@ -149,7 +167,7 @@ impl Reader<'_> {
                     continue;
                 }
                 Known::Key(..) => return None,
-                Known::Class(Class::Var, _) => {}
+                Known::Fresh | Known::Class(Class::Var, _) => {}
                 Known::Class(class, others) if *class != Class::of(key) || others.contains(&key?) => {
                     return None;
                 }
@@ -165,9 +183,13 @@ impl Reader<'_> {
         Some(())
     }
 
-    /// Leaves a unification for the rule to do. The slots of the registers come after its own.
     fn leave(&mut self, register: Reg, term: Term) {
-        self.residue.steps.push(Step::Unify(Term::slot((self.places.len() + register.index()) as u32), term));
+        self.residue.steps.push(self.unification(register, term));
+    }
+
+    /// The slots of the registers come after those of the rule.
+    fn unification(&self, register: Reg, term: Term) -> Step {
+        Step::Unify(Term::slot((self.places.len() + register.index()) as u32), term)
     }
 
     /// Whether a test holds, if that is known.
@@ -184,7 +206,8 @@ impl Reader<'_> {
         let register = self.place(args[0])?;
         match self.knowledge.registers[register.index()] {
             Known::Key(key, _) => Class::of(Some(key)).passes(test),
-            Known::Class(Class::Var, _) if self.residue.is_open => None,
+            Known::Fresh | Known::Class(Class::Var, _) if self.residue.is_open => None,
+            Known::Fresh => Class::Var.passes(test),
             Known::Class(class, _) => class.passes(test),
             Known::Nothing => {
                 self.residue.questions.push(Question::Switch(register, None));

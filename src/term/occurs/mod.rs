@@ -22,6 +22,8 @@ pub(super) struct Occurs {
     quick_scan: usize,
     /// Nothing is known of the heap and the trail above this.
     horizon: Mark,
+    /// A variable that is known to be in no term, or [`Term::NIL`].
+    exempt: Term,
     reached: reached::Reached,
     search: search::Search,
 }
@@ -31,6 +33,7 @@ impl Default for Occurs {
         Occurs {
             quick_scan: 32,
             horizon: Mark::default(),
+            exempt: Term::NIL,
             reached: Default::default(),
             search: Default::default(),
         }
@@ -72,7 +75,16 @@ impl Terms {
         if is_live_compound(term) { self.occurs_within(var, term) } else { var == term }
     }
 
+    /// Spares one variable the check, until the next call of this. [`Term::NIL`] spares none.
+    #[inline(always)]
+    pub fn exempt(&mut self, var: Term) {
+        self.occurs.exempt = var;
+    }
+
     fn occurs_within(&mut self, var: Term, term: Term) -> bool {
+        if var == self.occurs.exempt {
+            return false;
+        }
         // A term with a marked part is large, or was part of one that is.
         let found = self.scan_quickly(term, |arg| arg == var, true);
         found.unwrap_or_else(|| self.occurs_in_large(var, term))
