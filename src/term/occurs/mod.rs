@@ -5,8 +5,8 @@
 //! 1. A *quick scan* reads a few cells, which settles it for a small term.
 //! 2. [`reached`] marks every cell that a large term leads to, and keeps the marks, so that a cell is
 //!    read once. A variable without a mark is in none of those terms. A new result is such a variable.
-//! 3. [`search`] looks for a variable that has a mark, such as the tail of a queue. It remembers which
-//!    compounds it found ground, and passes over them from then on.
+//! 3. [`search`] looks for a variable that has a mark, such as the tail of a queue. It remembers enough
+//!    of each compound's variables to pass over most of those that cannot have the next one.
 
 mod reached;
 mod search;
@@ -99,7 +99,7 @@ impl Terms {
     /// [`Terms::is_ground`], for a large live compound that may be asked about again.
     pub fn is_still_ground(&mut self, term: Term) -> bool {
         self.reach(term);
-        !self.search(term, Term::is_var)
+        !self.has_variable(term)
     }
 
     /// Whether a part of the term is wanted. Gives nothing if the term is too large, or if it
@@ -141,7 +141,7 @@ impl Terms {
     #[inline(never)]
     fn occurs_in_large(&mut self, var: Term, term: Term) -> bool {
         self.reach(term);
-        self.occurs.reached.contains(var.address()) && self.search(term, |arg| arg == var)
+        self.occurs.reached.contains(var.address()) && self.search(term, var)
     }
 
     /// Forgets what rests on the heap or the trail above `mark`.
@@ -166,7 +166,7 @@ impl Terms {
     pub(super) fn notice_overwriting(&mut self, address: usize) {
         let value = self.heap[address];
         if value.is_on_heap() && self.occurs.reached.contains(address) {
-            self.occurs.search.forget_ground();
+            self.occurs.search.forget();
             self.reach(value);
             if value.is_var() {
                 self.watch(value.address());

@@ -252,6 +252,19 @@ fn what_is_known_outlasts_the_backtracking_of_select() {
 }
 
 #[test]
+fn an_old_term_with_a_variable_is_not_read_for_each_new_one() {
+    assert_linear(|Run { terms, .. }| {
+        let end = terms.new_var();
+        let old = terms.new_list(&[Term::TRUE; SIZE], end);
+        for _ in 0..SIZE {
+            let value = terms.new_var();
+            let node = terms.new_compound(Atom::CURLY, &[value, old]);
+            assert!(terms.occurs(value, node) && terms.unify(value, old));
+        }
+    });
+}
+
+#[test]
 fn shared_parts_are_read_once() {
     assert_linear(|Run { terms, .. }| {
         let [inside, beside] = [(); 2].map(|()| terms.new_var());
