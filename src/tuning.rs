@@ -44,6 +44,8 @@ tuning! {
         calls_before_shortcut: u32 = 16,
         /// A procedure with more clauses than this gets no decision tree.
         clauses_in_tree: usize = 48,
+        /// One with no more than this gets it at once, if its first call has a fresh argument.
+        clauses_in_early_tree: usize = 6,
         /// The most questions that a decision tree grows.
         questions_in_tree: u32 = 256,
         /// Fewer cells of the heap than this are not worth collecting.

@@ -50,6 +50,9 @@ const FAMILIES: &[Family] = &[
 /// Whether a built-in succeeded.
 type Success = Result<bool, Exception>;
 
+/// No built-in has more arguments.
+pub const MAX_ARITY: usize = 8;
+
 /// A built-in. Its arguments come dereferenced.
 pub type Native = fn(&mut Runtime, &[Term]) -> Success;
 
@@ -93,6 +96,7 @@ fn call<const N: usize>(
     runtime: &mut Runtime,
     args: &[Term],
 ) -> Success {
+    const { assert!(N <= MAX_ARITY) };
     function(runtime, args.try_into().expect("a built-in is called with the arity of its head"))
 }
 

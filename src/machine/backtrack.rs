@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::code::{Instr, Operand, Pc};
+use super::code::{Entrance, Instr, Operand, Pc};
 use super::link::{Candidate, Candidates, Kind};
 use super::stack::Alt;
 use super::{Machine, Stop};
@@ -105,13 +105,30 @@ impl<R: Copy> Machine<R> {
                 }
                 self.begin(self.linker.candidate(first))
             }
-            Alt::Else(pc) => {
-                self.pop_choice();
-                pc
-            }
+            Alt::Else(pc) => self.take_else(pc),
             Alt::Parked(retry) => return ControlFlow::Break(Stop::Retry(retry)),
             alt => self.retry(alt),
         })
+    }
+
+    /// Goes on with the next branch or clause. If that would push a choice at once, it gets this one.
+    #[inline(always)]
+    fn take_else(&mut self, pc: Pc) -> Pc {
+        let Instr::Retry { code, size: kept } = self.linker.code()[pc] else {
+            self.pop_choice();
+            return pc;
+        };
+        self.stack.height_at_call = self.stack.choices.len() - 1;
+        match self.linker.code()[code] {
+            Instr::Try { otherwise, size } if size == kept => {
+                self.replace_choice(Alt::Else(otherwise));
+                code.next()
+            }
+            _ => {
+                self.pop_choice();
+                code
+            }
+        }
     }
 
     #[inline(never)]
@@ -130,7 +147,10 @@ impl<R: Copy> Machine<R> {
             Alt::Call(procedure) => {
                 self.pop_choice();
                 let entry = self.relink(procedure);
-                self.enter(procedure, entry)
+                let kept = self.stack.cells[self.stack.frame + self.linker.arity(procedure)];
+                self.stack.height_at_call = self.stack.choices.len();
+                let shortcut = self.linker.shortcut_to(procedure, Entrance::new(kept.to_count()));
+                shortcut.unwrap_or_else(|| self.enter(procedure, entry))
             }
             Alt::Spent | Alt::Catch | Alt::Scope(_) | Alt::Clauses(_) | Alt::Else(_) | Alt::Parked(_) => {
                 self.pop_choice();

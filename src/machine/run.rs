@@ -3,14 +3,14 @@
 use std::ops::ControlFlow;
 
 use super::code::{
-    Args, Callee, Comparison, Entrance, Instr, Operand, Operation, Pc, Reg, Short, small_value,
+    Args, Callee, Comparison, Entrance, FreshArgs, Instr, Operand, Operation, Pc, Reg, Short, small_value,
 };
 use super::frame::Frame;
 use super::link::{Applied, Entry, Linker};
 use super::stack::{Alt, HEADER};
 use super::{Machine, Stop};
 use crate::automaton::{Primitive, ProcId};
-use crate::builtins::Native;
+use crate::builtins::{self, Native};
 use crate::index::Id;
 use crate::program::PredId;
 use crate::runtime::{Runtime, arithmetic};
@@ -120,6 +120,12 @@ impl<R: Copy> Machine<R> {
                             frame.code.exit_by_outcome(exits, relation.between(frame.terms, left, right)),
                         )
                     }
+                    Instr::Order { target, left, right } => {
+                        let (left, right) = (frame.value(left), frame.value(right));
+                        let order = frame.terms.compare(left, right) as i8 + 1;
+                        frame.set(target, [Atom::LESS, Atom::EQUALS, Atom::GREATER][order as usize].into());
+                        next
+                    }
                     Instr::Jump(target) => target,
                     Instr::Mark { target, at_call } => {
                         let height =
@@ -177,10 +183,7 @@ impl<R: Copy> Machine<R> {
                         self.cut(self.stack.height_at_call);
                         break next;
                     }
-                    Instr::Retry { code, .. } => {
-                        self.stack.height_at_call = self.stack.choices.len();
-                        code
-                    }
+                    Instr::Retry { .. } => unreachable!("backtracking passes over it"),
                     Instr::Sprout(..) => {
                         break self
                             .extend_tree(|linker, runtime, registers| linker.sprout(runtime, pc, registers));
@@ -276,12 +279,18 @@ impl<R: Copy> Machine<R> {
         };
         self.last_call = pc;
         if let Callee::Procedure(procedure) = callee {
+            if matches!(self.linker.entry(procedure), Entry::Unlinked)
+                && self.linker.code().fresh_at(entrance) != FreshArgs::default()
+            {
+                self.prepare(|linker, runtime| linker.prepare_early(runtime, procedure));
+            }
             if self.linker.has_shortcuts(procedure) && self.linker.code().shortcut(entrance).is_none() {
                 self.extend_tree(|linker, runtime, registers| {
                     linker.make_shortcut(runtime, procedure, entrance, registers)
                 });
+                return self.dispatch(entrance, pc);
             }
-            self.call(procedure)
+            self.call_by(procedure, entrance)
         } else {
             self.call_unusual(callee, args)
         }
@@ -308,6 +317,10 @@ impl<R: Copy> Machine<R> {
 
     /// Calls a procedure whose arguments are in the current frame.
     pub fn call(&mut self, procedure: ProcId) -> Pc {
+        self.call_by(procedure, Entrance::NONE)
+    }
+
+    fn call_by(&mut self, procedure: ProcId, entrance: Entrance) -> Pc {
         let entry = match self.linker.called(procedure) {
             Some(entry) => entry,
             None => match self.prepare(|linker, runtime| linker.prepare(runtime, procedure)) {
@@ -317,7 +330,11 @@ impl<R: Copy> Machine<R> {
         };
         // The clock is looked at on backtracking, when all the state is on the stacks.
         if !self.meter.has_fuel() {
-            self.push_choice(Alt::Call(procedure), self.linker.arity(procedure));
+            // The entrance is kept after the arguments.
+            let arity = self.linker.arity(procedure);
+            self.stack.reserve(self.stack.frame + arity + 1);
+            self.stack.cells[self.stack.frame + arity] = Term::count(entrance.index());
+            self.push_choice(Alt::Call(procedure), arity + 1);
             return Pc::FAIL;
         }
         self.meter.spend(1);
@@ -462,11 +479,11 @@ impl<R: Copy> Machine<R> {
         if has_effect && self.runtime.is_guarded {
             return self.stop(Stop::Effect(pc));
         }
-        let (registers, values) = (&mut self.stack.cells[self.stack.frame..], &mut self.scratch[0]);
-        let mut frame = Frame { registers, terms: &mut self.runtime.terms, code: self.linker.code() };
-        values.clear();
-        for &operand in frame.code.operands(args) {
-            values.push(frame.value(operand));
+        let (mut frame, mut room) = (self.frame(), [Term::NIL; builtins::MAX_ARITY]);
+        let operands = frame.code.operands(args);
+        let values = &mut room[..operands.len()];
+        for (value, &operand) in values.iter_mut().zip(operands) {
+            *value = frame.value(operand);
         }
         self.runtime.terms.exempt(fresh.map_or(Term::NIL, |place| values[usize::from(place)]));
         let result = native(&mut self.runtime, values);

@@ -29,8 +29,7 @@ impl Terms {
     /// Settles the commonest comparisons: of like compounds whose first difference is in small integers.
     fn compare_quickly(&self, mut left: Term, mut right: Term) -> Option<Ordering> {
         const DEPTH: usize = 4;
-        let mut is_outermost = true;
-        for _ in 0..DEPTH {
+        for depth in 0..DEPTH {
             let ((ours, lefts), (theirs, rights)) = (self.parts(left)?, self.parts(right)?);
             if ours != theirs {
                 return None;
@@ -38,9 +37,9 @@ impl Terms {
             let mut pairs =
                 lefts.iter().zip(rights).map(|(&left, &right)| (self.deref(left), self.deref(right)));
             let Some(difference) = pairs.find(|(left, right)| left != right) else {
-                return is_outermost.then_some(Ordering::Equal);
+                return (depth == 0).then_some(Ordering::Equal);
             };
-            (left, right, is_outermost) = (difference.0, difference.1, false);
+            (left, right) = difference;
             if let (Some(left), Some(right)) = (left.as_small(), right.as_small()) {
                 return Some(left.cmp(&right));
             }

@@ -80,7 +80,7 @@ impl Terms {
             })
     }
 
-    /// Whether two dereferenced terms unify, if their outer two layers show it. True means identical.
+    /// Whether two dereferenced terms unify, if their first difference shows it. True means identical.
     #[inline(always)]
     pub fn unifies_at_a_glance(&self, left: Term, right: Term) -> Option<bool> {
         if left == right {
@@ -95,20 +95,28 @@ impl Terms {
     }
 
     #[inline(always)]
-    fn glance_at_arguments(&self, left: Term, right: Term) -> Option<bool> {
-        let (Some((ours, lefts)), Some((theirs, rights))) = (self.parts(left), self.parts(right)) else {
-            return Some(false);
-        };
-        if ours != theirs {
-            return Some(false);
-        }
-        for (&left, &right) in lefts.iter().zip(rights) {
-            let (left, right) = (self.deref(left), self.deref(right));
-            if left != right {
-                return (!left.is_on_heap() && !right.is_on_heap()).then_some(false);
+    fn glance_at_arguments(&self, mut left: Term, mut right: Term) -> Option<bool> {
+        const LAYERS: usize = 3;
+        for layer in 0..LAYERS {
+            let (Some((ours, lefts)), Some((theirs, rights))) = (self.parts(left), self.parts(right)) else {
+                return Some(false);
+            };
+            if ours != theirs {
+                return Some(false);
+            }
+            let mut pairs =
+                lefts.iter().zip(rights).map(|(&left, &right)| (self.deref(left), self.deref(right)));
+            let Some(difference) = pairs.find(|(left, right)| left != right) else {
+                return (layer == 0).then_some(true);
+            };
+            (left, right) = difference;
+            if !left.is_on_heap() && !right.is_on_heap() {
+                return Some(false);
+            } else if left.is_var() || right.is_var() {
+                break;
             }
         }
-        Some(true)
+        None
     }
 
     /// Binds the younger variable, so that no cell outlives what it points to.

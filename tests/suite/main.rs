@@ -22,6 +22,7 @@ mod library;
 mod loader;
 mod loops;
 #[cfg(feature = "cli")]
+mod machine;
 mod manual;
 mod memory;
 mod nltk;

@@ -329,6 +329,13 @@ impl Compiler<'_> {
         } else if let Some(test) = Test::of(self.terms, functor) {
             let (left, right) = (self.value(args[0]), args.get(1).map(|&right| self.value(right)));
             self.emit(Instr::Test { test, left, right: right.unwrap_or(left), otherwise });
+        } else if let [order, left, right] = *args
+            && self.terms.name(functor.name()) == "compare"
+            && fresh.is_some_and(|fresh| fresh.contains(0))
+        {
+            let (left, right, target) = (self.value(left), self.value(right), self.register());
+            self.emit(Instr::Order { target, left, right });
+            self.get(target, order);
         } else if let Some(builtin) = self.program[pred].builtin {
             let operands = self.operands(args);
             let (args, has_effect) = (self.store(&operands), builtin.purity == Purity::Effect);

@@ -35,7 +35,7 @@ id_type!(
 
 impl Entrance {
     /// For a call of anything but a known procedure. It never has a shortcut.
-    const NONE: Entrance = Entrance(0);
+    pub const NONE: Entrance = Entrance(0);
 }
 
 /// What is known when a rule begins.
@@ -217,6 +217,12 @@ pub enum Instr {
         left: Operand,
         right: Operand,
         otherwise: Pc,
+    },
+    /// `compare/3`, for an order that is a new variable.
+    Order {
+        target: Reg,
+        left: Operand,
+        right: Operand,
     },
     Builtin {
         native: Native,
@@ -483,9 +489,9 @@ impl Instr {
             Instr::NewVar(target) | Instr::Thaw { target, .. } | Instr::Mark { target, .. } => {
                 ([Fresh(target), NONE, NONE], None)
             }
-            Instr::Add { target, left, right, .. } | Instr::Compute { target, left, right, .. } => {
-                ([Fresh(target), left, right], None)
-            }
+            Instr::Order { target, left, right }
+            | Instr::Add { target, left, right, .. }
+            | Instr::Compute { target, left, right, .. } => ([Fresh(target), left, right], None),
             Instr::Compare { left, right, .. } | Instr::Test { left, right, .. } => {
                 ([left, right, NONE], None)
             }

@@ -43,8 +43,8 @@ pub struct Trees {
     clauses: Option<Vec<Arc<Rule>>>,
     /// For a call of which nothing is known.
     pub general: Pc,
-    /// Those that have a shortcut.
-    pub entrances: Vec<Entrance>,
+    /// For each entrance that has been used.
+    entrances: Vec<(Entrance, Pc)>,
 }
 
 impl Linker {
@@ -70,7 +70,9 @@ impl Linker {
         registers: &[Term],
     ) {
         let Some(trees) = &mut self.routines[procedure].trees else { return };
-        trees.entrances.push(entrance);
+        if let Some(&(_, known)) = trees.entrances.iter().find(|&&(other, _)| other == entrance) {
+            return self.code.set_shortcut(entrance, Some(known));
+        }
         let mut start = match (trees.clauses.clone(), trees.general) {
             (Some(clauses), _) => {
                 let root = self.root(procedure, clauses, self.code.fresh_at(entrance));
@@ -86,7 +88,21 @@ impl Linker {
             }
             self.code.instructions.push(Instr::Enter(procedure));
         }
+        self.routines[procedure].trees.iter_mut().for_each(|trees| trees.entrances.push((entrance, start)));
         self.code.set_shortcut(entrance, Some(start));
+    }
+
+    /// Sends the calls of a procedure the long way, until one finds that it [`Linker::has_shortcuts`].
+    pub(super) fn drop_shortcuts(&mut self, procedure: ProcId) {
+        for &(entrance, _) in self.routines.entry(procedure).trees.iter().flat_map(|trees| &trees.entrances) {
+            self.code.set_shortcut(entrance, None);
+        }
+    }
+
+    /// The shortcut of an entrance, if that is one of this procedure's.
+    pub fn shortcut_to(&self, procedure: ProcId, entrance: Entrance) -> Option<Pc> {
+        let entrances = &self.routines[procedure].trees.as_ref()?.entrances;
+        self.code.shortcut(entrance).filter(|&code| entrances.contains(&(entrance, code)))
     }
 
     /// Called once a procedure has proved to be in demand.

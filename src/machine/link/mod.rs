@@ -154,10 +154,8 @@ impl Linker {
 
     /// Makes the next call of a procedure link it anew.
     fn unlink(&mut self, procedure: ProcId) {
-        let trees = std::mem::take(self.routines.entry(procedure)).trees;
-        for entrance in trees.into_iter().flat_map(|trees| trees.entrances) {
-            self.code.set_shortcut(entrance, None);
-        }
+        self.drop_shortcuts(procedure);
+        *self.routines.entry(procedure) = Routine::default();
     }
 
     pub fn predicate_of(&self, procedure: ProcId) -> Option<PredId> {
@@ -206,8 +204,21 @@ impl Linker {
             return self.link(runtime, procedure);
         }
         self.routines[procedure].calls_left = 0;
-        self.routines[procedure].trees = self.plant(runtime, procedure).map(Box::new);
+        if self.routines[procedure].trees.is_none() {
+            self.routines[procedure].trees = self.plant(runtime, procedure).map(Box::new);
+        }
         Ok(self.entry(procedure))
+    }
+
+    /// Links a procedure, and gives a small one its trees at once. A loop that began without them
+    /// would never learn that its result is fresh. A refusal is left for the call to report.
+    pub fn prepare_early(&mut self, runtime: &mut Runtime, procedure: ProcId) {
+        if self.link(runtime, procedure).is_ok()
+            && self.routines[procedure].calls_left > 0
+            && self.routines[procedure].selector.all.live.len() <= runtime.tuning.clauses_in_early_tree
+        {
+            _ = self.prepare(runtime, procedure);
+        }
     }
 
     fn link(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Result<Entry, Refusal> {
