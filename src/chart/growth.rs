@@ -4,7 +4,7 @@ use crate::machine::TableId;
 use crate::term::Term;
 
 /// So many calls in a row that are no smaller count as growing once. They may differ where size cannot tell.
-const LEVEL_CALLS: u32 = 32;
+const LEVEL_CALLS: u8 = 32;
 
 #[derive(Clone, Copy, Default)]
 pub struct Growth {
@@ -16,7 +16,7 @@ pub struct Growth {
     measure: u32,
     peak: u32,
     height: u32,
-    level_calls: u32,
+    level_calls: u8,
 }
 
 impl Growth {

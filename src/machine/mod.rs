@@ -161,7 +161,7 @@ impl<R: Copy> Machine<R> {
 
     /// Chooses whether the calls of a tabled procedure that backtrack cause a [`Stop::Watch`].
     pub fn watch(&mut self, procedure: ProcId, watches: bool) {
-        self.linker.watch(&self.runtime, procedure, watches);
+        self.linker.watch(procedure, watches);
     }
 
     /// Chooses whether side effects outside any table cause a [`Stop::Effect`] too. Returns the old choice.
@@ -251,16 +251,16 @@ impl<R: Copy> Machine<R> {
         (self.stack.owner, self.stack.premises) = (Some(table), Term::NIL);
     }
 
-    /// Starts a query above whatever is running. It ends in [`Stop::Solution`] with the values of `args`,
+    /// Starts a query above whatever is running. It ends in [`Stop::Solution`] with the values of `result`,
     /// or in [`Stop::Exhausted`]. Returns what [`Machine::end_query`] needs.
-    pub fn begin_query(&mut self, args: &[Term]) -> Registers {
+    pub fn begin_query(&mut self, result: &[Term], args: &[Term]) -> Registers {
         let outer = self.stack.registers();
         self.push_choice(
             Alt::Bottom,
             if self.stack.choices.is_empty() { 0 } else { self.linker.code().margin() },
         );
         (self.stack.premises, self.stack.owner) = (Term::NIL, None);
-        self.push_base_frame(Pc::SOLUTION, args, args);
+        self.push_base_frame(Pc::SOLUTION, result, args);
         outer
     }
 

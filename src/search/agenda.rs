@@ -69,7 +69,7 @@ impl Retry {
             | Retry::Batch { table, .. }
             | Retry::Wait { table, .. }
             | Retry::Fill { table, .. } => Some(table),
-            Retry::Facts(..) | Retry::Offer => None,
+            Retry::Facts(..) | Retry::Offer | Retry::Solved | Retry::Unsolved { .. } => None,
         }
     }
 }

@@ -99,7 +99,9 @@ impl Engine {
             self.pause_if_overdue();
         }
         self.refuel();
-        self.begin_sample();
+        if restarted.is_none() {
+            self.begin_sample();
+        }
         Ok(restarted.unwrap_or(Pc::FAIL))
     }
 
@@ -115,7 +117,8 @@ impl Engine {
 
     pub(super) fn refuel(&mut self) {
         // Ticks at even intervals could miss one call of a loop every time.
-        let interval = 1 + hash_one(self.machine.meter().steps()) % (2 * self.ledger.tick(&self.machine.runtime().tuning));
+        let interval = 1 + hash_one(self.machine.meter().steps())
+            % (2 * self.ledger.tick(&self.machine.runtime().tuning));
         let fuel = self.steps_left().clamp(1, interval);
         self.machine.meter_mut().refuel(fuel);
     }

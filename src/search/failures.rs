@@ -11,7 +11,7 @@ use crate::hash::Map;
 use crate::index::Id;
 use crate::machine::{Entry, Pc, Scope, TabledId};
 use crate::program::ComponentId;
-use crate::term::Term;
+use crate::term::{Keep, Term};
 
 /// A call with more compounds on the heap than this is not worth freezing.
 const LARGEST: usize = 256;
@@ -26,6 +26,10 @@ pub struct Failures {
 impl Failures {
     pub fn forget(&mut self) {
         self.known = Map::default();
+    }
+
+    pub fn show_terms(&self, keep: Keep<'_>) {
+        self.known.keys().for_each(|&call| keep(&[call]));
     }
 
     pub fn bytes(&self) -> usize {

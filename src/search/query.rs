@@ -103,7 +103,19 @@ impl Engine {
             self.readers.allow();
         }
         let vars = Vec::from_iter((0..goal.slots).map(|_| self.machine.terms_mut().new_var()));
-        Query { outer: self.machine.begin_query(&vars), next, has_effects, stored_before, dropped_instances }
+        // What nobody looks at need be neither kept nor frozen.
+        let mut result = vec![Term::NIL; vars.len()];
+        shown
+            .iter()
+            .filter_map(|slot| slot.as_slot())
+            .for_each(|slot| result[slot as usize] = vars[slot as usize]);
+        Query {
+            outer: self.machine.begin_query(&result, &vars),
+            next,
+            has_effects,
+            stored_before,
+            dropped_instances,
+        }
     }
 
     pub fn next(&mut self, query: &mut Query) -> Result<Solution, Outcome> {

@@ -65,6 +65,7 @@ impl Engine {
             self.chart.show_terms(keep);
             self.agenda.show_terms(keep);
             self.beside.show_terms(keep);
+            self.failures.show_terms(keep);
         });
         self.stats.traced += (self.memory() / size_of::<usize>()) as u64;
     }

@@ -76,7 +76,7 @@ impl Engine {
         let policy = self.chart.policy(old);
         let completes =
             !policy.is_planned || (count > self.chart[old].prolog_answers() && !policy.may_be_endless);
-        let outer = self.machine.begin_query(&[]);
+        let outer = self.machine.begin_query(&[], &[]);
         let (table, pc) = if completes {
             self.machine.park(Retry::Fill { table: old, count: u32::MAX }, 0);
             (old, Pc::FAIL)

@@ -177,8 +177,7 @@ impl Engine {
 /// Equal for live tuples that are variants, and seldom otherwise.
 pub fn fingerprint(terms: &Terms, args: &[Term]) -> u64 {
     let (mut hasher, mut pending) = (crate::hash::hasher(), SmallVec::<[Term; 32]>::new());
-    // An argument that was ground and frozen from the start is the same in each solution.
-    for &arg in args.iter().filter(|arg| arg.is_on_heap()) {
+    for &arg in args {
         pending.clear();
         pending.push(arg);
         for _ in 0..PARTS {

@@ -39,8 +39,8 @@ impl Translation<'_, '_> {
         let (mut args, others): (Vec<Term>, Vec<Term>) =
             self.builder.terms.variables(mentioned).into_iter().partition(is_observed);
         let observed = args.len();
-        // A query's rule returns all its variables, and a trace or a proof may show any.
-        let is_watched = self.is_query || self.settings.trace || self.settings.record;
+        // A trace or a proof may show any of the others.
+        let is_watched = self.settings.trace || self.settings.record;
         args.extend(others.into_iter().filter(|_| is_watched));
         let rule = Rule { params: args.clone(), steps: inner, slots: self.slots, clause: self.clause };
         let procedure = self.builder.scope(Definition::of_rule(rule, None), reach);

@@ -72,6 +72,8 @@ pub const COMMANDS: &[Command] = {
 /// The command with this name, or the only one whose name begins so.
 pub fn find(name: &str) -> Result<&'static Command, Diagnostic> {
     let name = if matches!(name, "" | "?") { "help" } else { name };
+    // `:p` is the prompt's shortest way to parse, though `:profile` begins so too.
+    let name = if name == "p" { "parse" } else { name };
     let begun: Vec<_> = COMMANDS.iter().filter(|command| command.name.starts_with(name)).collect();
     let error = Diagnostic::error(format!("there is no command :{name}"));
     match begun[..] {

@@ -54,7 +54,9 @@ impl Linker {
         self.routines.get(procedure).is_some_and(|routine| {
             routine.trees.is_some()
                 && match routine.entry {
-                    Entry::Table { tabled, .. } => !self.tabled[tabled].policy.unless_bound.is_empty(),
+                    Entry::Table { tabled, is_watched, .. } => {
+                        !(is_watched || self.tabled[tabled].policy.unless_bound.is_empty())
+                    }
                     _ => true,
                 }
         })

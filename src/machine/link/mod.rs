@@ -144,11 +144,10 @@ impl Linker {
     }
 
     /// A watched procedure has no shortcut.
-    pub fn watch(&mut self, runtime: &Runtime, procedure: ProcId, watches: bool) {
-        let routine = &mut self.routines[procedure];
-        if let Entry::Table { is_watched, .. } = &mut routine.entry {
-            (*is_watched, routine.calls_left) = (watches, u32::from(!watches && runtime.tuning.shortcuts));
-            *self.shortcuts.entry(procedure) = None;
+    pub fn watch(&mut self, procedure: ProcId, watches: bool) {
+        if let Entry::Table { is_watched, .. } = &mut self.routines[procedure].entry {
+            *is_watched = watches;
+            self.drop_shortcuts(procedure);
         }
     }
 

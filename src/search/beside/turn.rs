@@ -320,7 +320,7 @@ impl Engine {
         let terms = self.machine.terms_mut();
         let mut vars = Vec::from_iter((0..slots).map(|_| terms.new_var()));
         let args = Vec::from_iter(goal.iter().map(|&arg| terms.thaw_with(arg, &mut vars)));
-        let outer = self.machine.begin_query(&args);
+        let outer = self.machine.begin_query(&args, &args);
         let (mut solutions, mut seen, mut pc) =
             (Vec::new(), Set::default(), self.machine.call(scope.procedure));
         self.refuel();
