@@ -96,6 +96,8 @@ tuning! {
         reused_terms,
         /// A variable that is known to be fresh is bound without an occurs check.
         fresh_variables,
+        /// `arg/3` with a number takes the argument without a call.
+        inline_arg,
         /// A call with only ground arguments and new variables is made without a frame.
         flat_calls,
         /// A lambda is compiled once for all calls of its form.

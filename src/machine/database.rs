@@ -13,20 +13,19 @@ use crate::term::{Atom, Term};
 impl<R: Copy> Machine<R> {
     /// The frame holds a head, a body and a reference. The head's arguments go after them.
     pub(super) fn inspect_clauses(&mut self) -> Pc {
-        match self.offer_clauses() {
-            Ok(()) => Pc::FAIL,
-            Err(exception) => self.raise(exception, self.last_call, None),
-        }
+        self.offer_clauses().unwrap_or_else(|exception| self.raise(exception, self.last_call, None))
     }
 
-    fn offer_clauses(&mut self) -> Result<(), Exception> {
+    fn offer_clauses(&mut self) -> Result<Pc, Exception> {
         let frame = self.stack.frame;
         let (module, head) = self.runtime.unqualify(self.stack.cells[frame], Atom::USER)?;
         let Some(functor) = self.runtime.terms.functor(head) else {
             return Err(self.runtime.type_error("callable", head));
         };
-        let Some(pred) = self.runtime.program.find(module, functor) else { return Ok(()) };
-        if self.runtime.program[pred].builtin.is_some() || self.runtime.is_protected(functor) {
+        let Some(pred) = self.runtime.program.find(module, functor) else { return Ok(Pc::FAIL) };
+        let predicate = &self.runtime.program[pred];
+        let is_open = predicate.dynamic && !predicate.is_library();
+        if !is_open && (predicate.builtin.is_some() || self.runtime.is_protected(functor)) {
             let indicator = self.runtime.indicator(functor);
             return Err(self.runtime.permission_error("access", "private_procedure", indicator));
         }
@@ -35,8 +34,15 @@ impl<R: Copy> Machine<R> {
         self.stack.cells[frame + 3..][..functor.arity()].copy_from_slice(self.runtime.terms.args(head));
         let candidates =
             self.linker.select_for_inspection(&mut self.runtime, pred, &mut self.stack.cells[frame + 3..]);
-        self.push_choice(Alt::Inspect(candidates, self.runtime.program.generation()), 3);
-        Ok(())
+        if candidates.len() > 1 {
+            self.push_choice(Alt::Inspect(candidates, self.runtime.program.generation()), 3);
+            return Ok(Pc::FAIL);
+        }
+        let is_there = |&candidate: &Candidate| {
+            self.linker.clause(candidate).is_some_and(|clause| !self.runtime.program.is_erased(clause))
+        };
+        let only = candidates.map(|place| self.linker.candidate(place)).find(is_there);
+        Ok(only.map_or(Pc::FAIL, |candidate| self.inspect(candidate)))
     }
 
     pub(super) fn inspect(&mut self, candidate: Candidate) -> Pc {

@@ -5,7 +5,7 @@
 
 use super::code::{Args, Code, Exits, Operand, Pc, Reg, SHORT_REACH};
 use crate::index::Id;
-use crate::term::{Functor, Term, Terms};
+use crate::term::{Functor, Tag, Term, Terms};
 
 pub struct Frame<'a> {
     /// The stack, from the frame's first register on.
@@ -67,6 +67,13 @@ impl Frame<'_> {
     pub fn switch(&mut self, source: Reg, first: Reg, (likeliest, hit): (Term, Pc), exits: Exits) -> Pc {
         let term = self.terms.deref(self.get(source));
         self.set(source, term);
+        if term.tag() == Tag::List
+            && likeliest == Functor::CONS.cell()
+            && let Some((head, tail)) = self.terms.cons(term)
+        {
+            unpack(self.registers, first, &[head, tail]);
+            return hit;
+        }
         let (key, args) = match self.terms.parts(term) {
             Some((functor, args)) => (Some(functor.cell()), args),
             None => ((!term.is_var()).then_some(term), &[][..]),
@@ -80,6 +87,14 @@ impl Frame<'_> {
             unpack(self.registers, first, args);
         }
         self.code.exit(place)
+    }
+
+    #[inline(always)]
+    pub fn arg(&mut self, target: Reg, number: Operand, compound: Operand) -> Option<()> {
+        let (number, compound) = (self.value(number), self.value(compound));
+        let index = usize::try_from(number.as_small()? - 1).ok()?;
+        self.set(target, self.terms.deref(*self.terms.parts(compound)?.1.get(index)?));
+        Some(())
     }
 
     #[inline(always)]

@@ -84,7 +84,11 @@ impl<R: Copy> Machine<R> {
             Primitive::Take => {
                 let solutions = self.runtime.terms.paste(&self.bags.close(first).0);
                 let list = self.runtime.terms.new_list(&solutions, third);
-                return done(self.runtime.terms.unify(second, list));
+                // The solutions have variables of their own.
+                self.runtime.terms.exempt(if third.is_on_heap() { Term::NIL } else { second });
+                let unifies = self.runtime.terms.unify(second, list);
+                self.runtime.terms.exempt(Term::NIL);
+                return done(unifies);
             }
             Primitive::Tally => result = Term::count(self.bags.tally(first)),
             Primitive::Total => result = Term::count(self.bags.close(first).1),

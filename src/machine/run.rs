@@ -120,6 +120,9 @@ impl<R: Copy> Machine<R> {
                             frame.code.exit_by_outcome(exits, relation.between(frame.terms, left, right)),
                         )
                     }
+                    Instr::Arg { target, number, compound } => {
+                        if frame.arg(target, number, compound).is_some() { next.next() } else { next }
+                    }
                     Instr::Order { target, left, right } => {
                         let (left, right) = (frame.value(left), frame.value(right));
                         let order = frame.terms.compare(left, right) as i8 + 1;
@@ -279,21 +282,33 @@ impl<R: Copy> Machine<R> {
         };
         self.last_call = pc;
         if let Callee::Procedure(procedure) = callee {
-            if matches!(self.linker.entry(procedure), Entry::Unlinked)
-                && self.linker.code().fresh_at(entrance) != FreshArgs::default()
+            if (self.linker.has_shortcuts(procedure)
+                || matches!(self.linker.entry(procedure), Entry::Unlinked))
+                && self.seek_shortcut(procedure, entrance)
             {
-                self.prepare(|linker, runtime| linker.prepare_early(runtime, procedure));
-            }
-            if self.linker.has_shortcuts(procedure) && self.linker.code().shortcut(entrance).is_none() {
-                self.extend_tree(|linker, runtime, registers| {
-                    linker.make_shortcut(runtime, procedure, entrance, registers)
-                });
                 return self.dispatch(entrance, pc);
             }
             self.call_by(procedure, entrance)
         } else {
             self.call_unusual(callee, args)
         }
+    }
+
+    /// Returns whether the entrance has gained one.
+    #[cold]
+    fn seek_shortcut(&mut self, procedure: ProcId, entrance: Entrance) -> bool {
+        if matches!(self.linker.entry(procedure), Entry::Unlinked)
+            && self.linker.code().fresh_at(entrance) != FreshArgs::default()
+        {
+            self.prepare(|linker, runtime| linker.prepare_early(runtime, procedure));
+        }
+        let gains = self.linker.has_shortcuts(procedure) && self.linker.code().shortcut(entrance).is_none();
+        if gains {
+            self.extend_tree(|linker, runtime, registers| {
+                linker.make_shortcut(runtime, procedure, entrance, registers)
+            });
+        }
+        gains
     }
 
     #[inline(never)]
@@ -320,6 +335,7 @@ impl<R: Copy> Machine<R> {
         self.call_by(procedure, Entrance::NONE)
     }
 
+    #[inline(always)]
     fn call_by(&mut self, procedure: ProcId, entrance: Entrance) -> Pc {
         let entry = match self.linker.called(procedure) {
             Some(entry) => entry,

@@ -289,6 +289,15 @@ impl Program {
         self.moulds.iter().for_each(|mould| keep(&[mould.body]));
     }
 
+    /// Takes back the room of the changes, so that an assert need not allocate any.
+    pub fn recycle_changes(&mut self, mut changes: Vec<Change>) {
+        const MOST_KEPT: usize = 16;
+        if self.changes.is_empty() && changes.capacity() <= MOST_KEPT {
+            changes.clear();
+            self.changes = changes;
+        }
+    }
+
     /// Forgets the erased clauses and passes the terms of the others through `keep`.
     /// Clauses are numbered afresh, in the same order.
     pub fn collect(&mut self, keep: &mut dyn FnMut(Term) -> Term) {

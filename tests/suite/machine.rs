@@ -86,6 +86,19 @@ fn a_variable_that_another_argument_holds_is_checked_for() {
 }
 
 #[test]
+fn arg_in_a_rule_enumerates_and_complains() {
+    check(
+        "p(N, T, A) :- arg(N, T, B), A = B.",
+        &[
+            ("p(2, f(a, b), A)", &["A = b"]),
+            ("p(0, f(a), _) ; p(2, f(a), _)", &[]),
+            ("p(N, f(a, b), A)", &["N = 1, A = a", "N = 2, A = b"]),
+            ("catch(p(1, a, _), error(E, _), true)", &["E = type_error(compound,a)"]),
+        ],
+    );
+}
+
+#[test]
 fn a_clause_sees_what_the_one_before_changed_for_good() {
     check(
         "p(T, _) :- nb_setarg(1, T, b), fail.

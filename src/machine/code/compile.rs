@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use super::freshness::Freshness;
 use super::{
-    Args, Callee, Code, Comparison, FLAT_ARITY, Given, Instr, Operand, Operation, Pc, Reg, Short, Test,
+    Args, Callee, Code, Comparison, FLAT_ARITY, FreshArgs, Given, Instr, Operand, Operation, Pc, Reg, Short,
+    Test,
 };
-use crate::automaton::{Alternative, Primitive, Rule, Step};
+use crate::automaton::{Alternative, Automaton, Primitive, ProcId, Rule, Step};
 use crate::builtins;
 use crate::index::Id;
 use crate::program::{PredId, Program, Purity};
@@ -18,7 +19,14 @@ const MAX_EXPRESSION_DEPTH: usize = 32;
 
 impl Code {
     /// With `copies_ground`, no term that the rule builds shares anything with the store.
-    pub fn compile(&mut self, runtime: &Runtime, rule: &Rule, given: Given<'_>, copies_ground: bool) -> Pc {
+    pub fn compile(
+        &mut self,
+        runtime: &Runtime,
+        automaton: &Automaton,
+        rule: &Rule,
+        given: Given<'_>,
+        copies_ground: bool,
+    ) -> Pc {
         let Runtime { terms, program, tuning, .. } = runtime;
         let start = self.instructions.next_id();
         self.origins.push((start, rule.clause));
@@ -26,6 +34,8 @@ impl Code {
             code: self,
             terms,
             program,
+            automaton,
+            inlines_arg: tuning.inline_arg,
             copies_ground,
             matched: if copies_ground || !tuning.reused_terms { &[] } else { given.matched },
             freshness: Freshness::new(rule.slots, tuning.fresh_variables),
@@ -78,6 +88,8 @@ struct Compiler<'a> {
     code: &'a mut Code,
     terms: &'a Terms,
     program: &'a Program,
+    automaton: &'a Automaton,
+    inlines_arg: bool,
     copies_ground: bool,
     matched: &'a [(Term, Reg)],
     freshness: Freshness,
@@ -153,6 +165,9 @@ impl Compiler<'_> {
     fn step(&mut self, step: &Step, is_last: bool, barrier: Option<Reg>, end: usize) -> bool {
         match step {
             Step::Unify(left, right) => self.unify(*left, *right),
+            Step::Call(procedure, args) if self.inlines_arg && self.is_arg(*procedure) => {
+                self.arg(*procedure, args)
+            }
             Step::Call(procedure, args) => return self.call(Callee::Procedure(*procedure), args, is_last),
             &Step::Scope { procedure, kind, observed, ref args } => {
                 let observed = u16::try_from(observed).unwrap_or(u16::MAX);
@@ -300,6 +315,30 @@ impl Compiler<'_> {
         let args = self.store(&operands);
         self.emit(Instr::Execute { callee, entrance, args, size: 0, short });
         false
+    }
+
+    fn is_arg(&self, procedure: ProcId) -> bool {
+        self.automaton.predicate_of(procedure).map(|pred| &self.program[pred]).is_some_and(|predicate| {
+            predicate.is_library()
+                && predicate.functor.arity() == 3
+                && self.terms.name(predicate.functor.name()) == "arg"
+        })
+    }
+
+    fn arg(&mut self, procedure: ProcId, args: &[Term]) {
+        let is_fresh = self.freshness.pass(self.terms, args).contains(2);
+        let (number, compound, target) = (self.value(args[0]), self.value(args[1]), self.register());
+        self.emit(Instr::Arg { target, number, compound });
+        let (callee, passed) =
+            (Callee::Procedure(procedure), self.store(&[number, compound, Operand::Fresh(target)]));
+        let entrance = self.code.entrance(callee, FreshArgs::default());
+        self.emit(Instr::Call { callee, entrance, args: passed, size: 0, is_flat: false });
+        match args[2].as_slot().and_then(|slot| self.place(slot)) {
+            Some(Operand::Reg(var)) if is_fresh => {
+                _ = self.emit(Instr::Bind { var, value: Operand::Reg(target) })
+            }
+            _ => self.get(target, args[2]),
+        }
     }
 
     fn primitive(&mut self, primitive: Primitive, args: &[Term]) {

@@ -218,6 +218,12 @@ pub enum Instr {
         right: Operand,
         otherwise: Pc,
     },
+    /// `arg/3`, for a number that the compound has. Otherwise the next instruction calls it.
+    Arg {
+        target: Reg,
+        number: Operand,
+        compound: Operand,
+    },
     /// `compare/3`, for an order that is a new variable.
     Order {
         target: Reg,
@@ -476,6 +482,7 @@ impl Instr {
             return (0..size as usize).map(|index| Reg(Id::new(index))).for_each(visit);
         }
         let (own, args) = match self {
+            Instr::Arg { target, number, compound } => ([Fresh(target), number, compound], None),
             Instr::Bind { var, value } => ([Reg(var), value, NONE], None),
             Instr::BindStruct { var, args, .. } => ([Reg(var), NONE, NONE], Some(args)),
             Instr::BindList { var, head, tail } => ([Reg(var), Reg(head), Fresh(tail)], None),

@@ -228,6 +228,15 @@ impl Linker {
         if node.clauses.is_empty() {
             return self.assemble(runtime, &rule, given);
         }
+        // The parts that were taken out may be changed before the next clause is tried.
+        if runtime.terms.mutable {
+            let known = &mut node.knowledge.registers;
+            known.truncate(node.arity);
+            known
+                .iter_mut()
+                .filter(|known| matches!(known, Known::Key(..)))
+                .for_each(|known| *known = Known::Nothing);
+        }
         let (instructions, size) = (&mut self.code.instructions, rule.params.len() as u32);
         let retry = instructions.push(Instr::Retry { size, code: instructions.next_id().next() });
         instructions.push(Instr::Sprout(self.nodes.push(node), Some(retry)));

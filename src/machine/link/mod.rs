@@ -282,7 +282,13 @@ impl Linker {
             program[program.clause(clause).pred].is_library()
                 && update::mutates(terms, program.clause(clause).body)
         };
-        self.code.compile(runtime, rule, given, terms.mutable || rule.clause.is_some_and(keeps_state))
+        self.code.compile(
+            runtime,
+            &self.automaton,
+            rule,
+            given,
+            terms.mutable || rule.clause.is_some_and(keeps_state),
+        )
     }
 }
 

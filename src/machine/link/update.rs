@@ -49,7 +49,8 @@ impl Linker {
                 outdated.include(self.notice_mutation(runtime, clause.body, is_idle));
             }
         }
-        for change in runtime.program.take_changes() {
+        let changes = runtime.program.take_changes();
+        for &change in &changes {
             let (pred, is_absorbed) = match change {
                 Change::Added { clause, at_front } => {
                     (runtime.program.clause(clause).pred, self.add_clause(runtime, clause, at_front))
@@ -73,6 +74,7 @@ impl Linker {
                 outdated.include(Outdated::Those(self.automaton.plan.dependents(pred)));
             }
         }
+        runtime.program.recycle_changes(changes);
         outdated
     }
 
