@@ -51,7 +51,7 @@ tuning! {
         /// Fewer cells of the heap than this are not worth collecting.
         garbage_cells: usize = 1 << 20,
         /// Nor are fewer bytes of tables and frozen terms than this.
-        garbage_bytes: usize = 4 << 20,
+        garbage_bytes: usize = 3 << 20,
         /// Nor are fewer outdated tables than this.
         garbage_tables: usize = 1 << 12,
         /// A collection also waits for the allocation of this percentage of what it will trace.

@@ -242,7 +242,7 @@ pub struct Paused {
     pub component: Component,
     pub members: Vec<TableId>,
     pub stacks: Lifted<Retry>,
-    /// Whether it was paused just before it would have waited on others.
+    /// Whether it was about to wait on others, or seemed to have no end.
     pub was_interrupted: bool,
 }
 

@@ -15,6 +15,8 @@ use crate::term::{Keep, Term};
 
 /// A call with more compounds on the heap than this is not worth freezing.
 const LARGEST: usize = 256;
+/// A query has this many choices at a tick, even if it can never go back.
+const FEW_CHOICES: usize = 3;
 
 #[derive(Default)]
 pub struct Failures {
@@ -43,7 +45,9 @@ impl Engine {
         let Entry::Table { tabled, is_watched: false, .. } = self.machine.linker().entry(procedure) else {
             return;
         };
-        let Some(component) = self.account_of(tabled) else { return };
+        let Some(component) = self.account_of(tabled).filter(|_| self.machine.height() > FEW_CHOICES) else {
+            return;
+        };
         self.failures.ledger.backtracked(
             component,
             self.machine.meter().steps(),

@@ -15,6 +15,8 @@ use crate::machine::{Context, Pc, TableId};
 
 /// After a pause of all that has run ahead, the next waits this many steps for each word that was moved.
 const STEPS_PER_WORD: u64 = 16;
+/// The most words that a step is taken to add to the stacks.
+const WORDS_PER_STEP: u64 = 32;
 
 impl Engine {
     /// The demand of the caller whose choice is the newest, and whether the table must run to its end.
@@ -97,9 +99,13 @@ impl Engine {
             let component = &self.agenda.components()[index];
             let words = self.machine.size_above(component.barrier())
                 + self.agenda.tables_from(component.depth()).len();
-            self.agenda.set_overdue(now + self.runtime().tuning.run_ahead + STEPS_PER_WORD * words as u64);
+            // Moving what was made since the last demand costs no more than making it did.
+            let since = component.demand().since;
+            let older = (words as u64).saturating_sub(WORDS_PER_STEP * (now - since));
+            let may_be_endless = self.is_on_trial() || self.beside.has_sign_since(since);
+            self.agenda.set_overdue(now + self.runtime().tuning.run_ahead + STEPS_PER_WORD * older);
             while self.agenda.components().len() > index {
-                self.pause_top(false);
+                self.pause_top(may_be_endless);
             }
         }
     }

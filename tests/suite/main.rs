@@ -7,6 +7,7 @@ mod check;
 #[cfg(feature = "cli")]
 mod command_line;
 mod common;
+mod cost;
 mod datalog;
 mod differential;
 mod embedding;

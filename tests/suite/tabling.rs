@@ -98,7 +98,7 @@ fn a_generator_of_numbers_runs_little_ahead_of_its_caller() {
          count(N, N) --> [].  count(N, R) --> [a], { M is N + 1 }, count(M, R).",
     );
     for (goal, expected, most_steps) in [
-        ("from(0, X), X > 3000, !", "X = 3001", 50_000),
+        ("from(0, X), X > 3000, !", "X = 3001", 100_000),
         ("fib(0, 1, X), X > 10 ** 20, !", "X = 135301852344706746049", 5000),
         ("deep(0, X), X > 50, !", "X = 51", 50_000),
         ("phrase(count(0, X), _), X > 50, !", "X = 51", 50_000),

@@ -80,7 +80,7 @@ fn a_tree_argument_stays_cubic() {
     let catalan_99 = "227508830794229349661819540395688853956041682601541047340";
     assert_eq!(parse(BRACKETINGS, Strategy::Auto, &"a ".repeat(100)).0.to_string(), catalan_99);
     for (last, trees) in [("a", 3), ("b", 0)] {
-        let [_, steps] = degrees(30, |size| {
+        let [_, steps] = degrees(60, |size| {
             let mut session = session(BRACKETINGS);
             let goal = format!("phrase(s(T), [{}{last}])", "a,".repeat(size));
             assert_eq!(session.query(&goal).unwrap().take(3).map(Result::unwrap).count(), trees);
@@ -159,7 +159,14 @@ fn a_closure_joins_each_answer_with_each_edge_once() {
 fn a_recurrence_has_one_table_for_each_cell() {
     let letters: String =
         (1..=30).map(|at| format!("first({at}, l{}). second({at}, l{}).\n", at % 3, (at + 1) % 3)).collect();
-    let stats = work(&mut session(&(benchmark("edit_distance") + &letters)), "distance(30, 30, D)", "D = 2");
+    let run = |declaration: &str| {
+        let program = format!("{declaration}{}{letters}", benchmark("edit_distance"));
+        work(&mut session(&program), "distance(30, 30, D)", "D = 2")
+    };
+    let stats = run("");
+    assert!(stats.tables < 33 * 33 && stats.steps < 50_000, "{stats:?}");
+    let stats = run(":- table distance/3.
+");
     assert!(stats.tables == 31 * 31 && stats.items < 2 * 32 * 32, "{stats:?}");
     // One clause, three answers and two facts: a base case that cannot match is not tried.
     assert!(stats.unifications < 6 * 32 * 32, "{stats:?}");

@@ -35,6 +35,8 @@ pub struct Beside {
     nesting: usize,
     set_aside: usize,
     sign: Option<Sign>,
+    /// The step of the last one.
+    last_sign: u64,
     /// Whether a call that works for a trial has shown that backtracking would loop.
     has_retraced: bool,
     /// The step before which no scope is looked for.
@@ -55,6 +57,11 @@ impl Beside {
     #[inline(always)]
     pub fn is_running(&self) -> bool {
         self.attempt.is_some()
+    }
+
+    /// Whether anything has kept growing since this step.
+    pub fn has_sign_since(&self, step: u64) -> bool {
+        self.last_sign > step
     }
 
     /// The step at which the running bounded search must stop.
@@ -133,7 +140,8 @@ impl Engine {
 
     fn notice_sign(&mut self, sign: Sign, count: u32) {
         let is_descent = sign.is_descent || self.beside.sign.is_some_and(|other| other.is_descent);
-        self.beside.sign = Some(Sign { is_descent, ..sign });
+        (self.beside.sign, self.beside.last_sign) =
+            (Some(Sign { is_descent, ..sign }), self.machine.meter().steps());
         // Where Prolog would never end, a short trace should not have to wait for the tick.
         if count.is_power_of_two() && self.agenda.top().is_some_and(|top| top.course() > Course::Unknown) {
             self.machine.meter_mut().refuel(0);

@@ -49,6 +49,7 @@ impl Engine {
         let candidates = self.running_scopes();
         self.beside.next_look =
             now + 16 * (self.machine.meter().steps() - now) + self.agenda.components().len() as u64;
+        let mut ready = Vec::new();
         for candidate in candidates {
             let (course, age) = (self.course_of(candidate), now - candidate.scope.began);
             let id = *self.machine.scope_id(candidate.scope);
@@ -57,10 +58,11 @@ impl Engine {
                 |state: &ScopeState| state.is_catching_up() && candidate.scope.kind != ScopeKind::Trial;
             let due = state.map_or(0, |state| if is_blind(state) { u64::MAX } else { state.due });
             if age >= due && (age >= self.runtime().tuning.head_start || course > Course::Unknown) {
-                return self.turn(candidate, course, sign);
+                ready.push((due, candidate, course));
             }
         }
-        Ok(None)
+        let longest_due = ready.into_iter().min_by_key(|&(due, ..)| due);
+        longest_due.map_or(Ok(None), |(_, candidate, course)| self.turn(candidate, course, sign))
     }
 
     /// The contexts that the newest choice works for, through any tables and out to its query.
@@ -190,6 +192,9 @@ impl Engine {
             sign,
         )?;
         let age = self.machine.meter().steps() - scope.began;
+        // However many scopes want turns, Prolog's branch has as long as each took, unless it is lost.
+        let spent = self.machine.meter().steps() - now;
+        self.beside.next_look = now + spent + if standing.is_lost() { spent / 8 } else { spent };
         if restarted.is_none() {
             self.beside.scope_mut(id).due = age + if standing.is_lost() { age / 8 } else { age };
         }

@@ -1,0 +1,111 @@
+//! Which calls get a table is only cost: ordinary programs must pay little for tabling, by the counters.
+
+use nabla::Stats;
+
+use crate::common::{answers, session, varied_sessions};
+
+#[track_caller]
+fn counters(program: &str, goal: &str, expected: &str) -> Stats {
+    let mut session = session(program);
+    assert_eq!(answers(&mut session, goal), [expected], "{goal}");
+    session.stats()
+}
+
+/// Tables that are never hit are only a sample.
+#[track_caller]
+fn assert_backtracks(program: &str, goal: &str, expected: &str) {
+    let stats = counters(program, goal, expected);
+    assert!(stats.steps > 20_000 && stats.tables < stats.steps / 100, "{goal}: {stats:?}");
+}
+
+#[test]
+fn an_interpreter_backtracks_even_if_it_negates() {
+    let program = r"
+        run(true) :- !.
+        run((A, B)) :- !, run(A), run(B).
+        run(\+ A) :- !, \+ run(A).
+        run(X is E) :- !, X is E.
+        run(X < Y) :- !, X < Y.
+        run(G) :- means(G, Body), run(Body).
+        means(sum(0, S, S), true).
+        means(sum(N, S0, S), (\+ N < 1, S1 is S0 + N, M is N - 1, sum(M, S1, S))).";
+    assert_backtracks(program, "once(run(sum(10000, 0, S)))", "S = 50005000");
+}
+
+#[test]
+fn a_search_that_counts_upwards_backtracks() {
+    let program = "
+        fit(N, [], _, N).
+        fit(N, [D|Ds], All, R) :- N mod D =:= 0, fit(N, Ds, All, R), !.
+        fit(N, _, All, R) :- M is N + 1, fit(M, All, All, R).";
+    assert_backtracks(program, "once(fit(1, [211, 307], [211, 307], R))", "R = 64777");
+}
+
+#[test]
+fn a_reader_that_commits_to_each_item_backtracks() {
+    let program = "
+        items([I|Is]) --> gap, item(I), gap, !, items(Is).
+        items([]) --> [].
+        item(word([C|Cs])) --> letter(C), letters(Cs).
+        item(Is) --> [open], items(Is), [close].
+        letters([C|Cs]) --> letter(C), letters(Cs).
+        letters([]) --> [].
+        letter(C) --> [C], { memberchk(C, [a, b]) }.
+        gap --> [space], gap.
+        gap --> [].";
+    let text =
+        "findall(C, (between(1, 2000, _), member(C, [open, a, b, space, open, a, close, close])), _Cs)";
+    assert_backtracks(program, &format!("{text}, once(phrase(items(_Is), _Cs)), length(_Is, N)"), "N = 2000");
+}
+
+#[test]
+fn the_first_parse_of_many_lines_takes_linear_work() {
+    let program = "rows([]) --> [].  rows([R|Rs]) --> any(R), [nl], rows(Rs).
+                   any([]) --> [].  any([X|Xs]) --> [X], any(Xs).";
+    let [small, large] = [100, 1000].map(|lines| {
+        let text = format!("findall(X, (between(1, {lines}, _), (between(1, 20, _), X = a ; X = nl)), _L)");
+        let goal = format!("{text}, once(phrase(rows(_R), _L)), length(_R, N)");
+        counters(program, &goal, &format!("N = {lines}")).steps
+    });
+    assert!(large < 15 * small, "{small} {large}");
+}
+
+#[test]
+fn a_grammar_that_threads_a_counter_backtracks() {
+    let program = "
+        tree(0, tip).  tree(N, fork(T, T)) :- N > 0, M is N - 1, tree(M, T).
+        tips(tip), [N] --> [M], { N is M + 1 }.
+        tips(fork(L, R)) --> tips(L), tips(R).";
+    assert_backtracks(program, "tree(15, _T), phrase(tips(_T), [0], [N])", "N = 32768");
+}
+
+#[test]
+fn repeated_calls_get_tables() {
+    let program = "fib(0, 0).  fib(1, 1).
+                   fib(N, F) :- N > 1, A is N - 1, B is N - 2, fib(A, FA), fib(B, FB), F is FA + FB.";
+    let stats = counters(program, "fib(90, F)", "F = 2880067194370816120");
+    assert!(stats.steps < 50_000, "{stats:?}");
+}
+
+#[test]
+fn repeated_failures_are_remembered_and_repeated_answers_are_kept() {
+    let program = "
+        pack([], 0, []).
+        pack([_|Ws], Room, Taken) :- pack(Ws, Room, Taken).
+        pack([W|Ws], Room, [W|Taken]) :- Left is Room - W, Left >= 0, pack(Ws, Left, Taken).
+        evens(N, Ws) :- findall(W, (between(1, N, I), W is 2 + 2 * (I mod 5)), Ws).";
+    let stats = counters(program, r"evens(50, _Ws), \+ pack(_Ws, 101, _)", "true");
+    assert!(stats.steps < 2_000_000, "{stats:?}");
+    for (variation, mut session) in varied_sessions(program) {
+        let goal = "evens(10, _Ws), aggregate_all(count, pack(_Ws, 20, _), N)";
+        assert_eq!(answers(&mut session, goal), ["N = 51"], "{variation:?}");
+    }
+}
+
+#[test]
+fn an_answer_does_not_wait_for_the_endless_branches_of_the_calls_above_it() {
+    let program = r"up(N, Top) :- N =:= Top.
+                    up(N, Top) :- N =\= Top, member(Step, [1, 2]), M is N + Step, up(M, Top).";
+    let stats = counters(program, "once(up(0, 5000))", "true");
+    assert!(stats.steps < 200_000, "{stats:?}");
+}
