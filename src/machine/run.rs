@@ -91,6 +91,23 @@ impl<R: Copy> Machine<R> {
                         frame.set(target, sum);
                         next
                     }
+                    Instr::AddSmall { subtracts, target, left, right } => {
+                        let left = frame.terms.deref(frame.get(left));
+                        let Some(sum) = Operation::sum(left, right, subtracts) else {
+                            let operation = if subtracts { Operation::Subtract } else { Operation::Add };
+                            break self.compute(operation, target, [left, right], pc);
+                        };
+                        frame.set(target, sum);
+                        next
+                    }
+                    Instr::CompareSmall { comparison, left, right, otherwise } => {
+                        let left = frame.terms.deref(frame.get(left));
+                        match comparison.on_small(left, right) {
+                            Some(true) => next,
+                            Some(false) => otherwise,
+                            None => break self.compare(comparison, [left, right], pc, otherwise),
+                        }
+                    }
                     Instr::Compute { operation, target, left, right } => {
                         let (left, right) = (frame.value(left), frame.value(right));
                         let Some(result) = operation.on_small(left, right) else {
@@ -101,10 +118,10 @@ impl<R: Copy> Machine<R> {
                     }
                     Instr::Compare { comparison, left, right, otherwise } => {
                         let (left, right) = (frame.value(left), frame.value(right));
-                        match (left.as_small(), right.as_small()) {
-                            (Some(left), Some(right)) if comparison.holds(Some(left.cmp(&right))) => next,
-                            (Some(_), Some(_)) => otherwise,
-                            _ => break self.compare(comparison, [left, right], pc, otherwise),
+                        match comparison.on_small(left, right) {
+                            Some(true) => next,
+                            Some(false) => otherwise,
+                            None => break self.compare(comparison, [left, right], pc, otherwise),
                         }
                     }
                     Instr::Test { test, left, right, otherwise } => {
@@ -464,11 +481,9 @@ impl<R: Copy> Machine<R> {
     #[inline(never)]
     fn compare(&mut self, comparison: Comparison, [left, right]: [Term; 2], pc: Pc, otherwise: Pc) -> Pc {
         self.runtime.is_guarded = !self.is_unguarded();
-        let value = |side| small_value(&self.runtime.terms, side)?.as_small();
-        if let Some(left) = value(left)
-            && let Some(right) = value(right)
-        {
-            return if comparison.holds(Some(left.cmp(&right))) { pc.next() } else { otherwise };
+        let value = |side| small_value(&self.runtime.terms, side);
+        if let Some(holds) = value(left).and_then(|left| comparison.on_small(left, value(right)?)) {
+            return if holds { pc.next() } else { otherwise };
         }
         match arithmetic::compare(&mut self.runtime, left, right) {
             Ok(order) if comparison.holds(order) => pc.next(),

@@ -145,6 +145,11 @@ impl Comparison {
         )
     }
 
+    #[inline(always)]
+    pub fn on_small(self, left: Term, right: Term) -> Option<bool> {
+        Some(self.holds(Some(left.as_small()?.cmp(&right.as_small()?))))
+    }
+
     /// `order` is none when one side is not a number.
     #[inline(always)]
     pub fn holds(self, order: Option<Ordering>) -> bool {

@@ -200,6 +200,19 @@ pub enum Instr {
         left: Operand,
         right: Operand,
     },
+    /// With a small integer on the right.
+    AddSmall {
+        subtracts: bool,
+        target: Reg,
+        left: Reg,
+        right: Term,
+    },
+    CompareSmall {
+        comparison: Comparison,
+        left: Reg,
+        right: Term,
+        otherwise: Pc,
+    },
     Compute {
         operation: Operation,
         target: Reg,
@@ -483,6 +496,8 @@ impl Instr {
         }
         let (own, args) = match self {
             Instr::Arg { target, number, compound } => ([Fresh(target), number, compound], None),
+            Instr::AddSmall { target, left, .. } => ([Fresh(target), Reg(left), NONE], None),
+            Instr::CompareSmall { left, .. } => ([Reg(left), NONE, NONE], None),
             Instr::Bind { var, value } => ([Reg(var), value, NONE], None),
             Instr::BindStruct { var, args, .. } => ([Reg(var), NONE, NONE], Some(args)),
             Instr::BindList { var, head, tail } => ([Reg(var), Reg(head), Fresh(tail)], None),
@@ -518,6 +533,7 @@ impl Instr {
             Instr::Jump(target) => [Some(target), None],
             Instr::Try { otherwise, .. }
             | Instr::Compare { otherwise, .. }
+            | Instr::CompareSmall { otherwise, .. }
             | Instr::Test { otherwise, .. } => [Some(pc.next()), Some(otherwise)],
             _ => [Some(pc.next()), None],
         }

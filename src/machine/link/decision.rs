@@ -75,23 +75,37 @@ impl Linker {
         if let Some(&(_, known)) = trees.entrances.iter().find(|&&(other, _)| other == entrance) {
             return self.code.set_shortcut(entrance, Some(known));
         }
-        let mut start = match (trees.clauses.clone(), trees.general) {
-            (Some(clauses), _) => {
-                let root = self.root(procedure, clauses, self.code.fresh_at(entrance));
-                self.branch(runtime, self.nodes[root].clone(), registers)
-            }
-            (None, code) => code,
-        };
+        let (clauses, general, fresh) = (trees.clauses.clone(), trees.general, self.code.fresh_at(entrance));
+        let mut start = clauses.clone().map_or(general, |clauses| {
+            let root = self.root(procedure, clauses, fresh);
+            self.branch(runtime, self.nodes[root].clone(), registers)
+        });
         if let Entry::Table { tabled, .. } = self.entry(procedure) {
-            let otherwise = std::mem::replace(&mut start, self.code.instructions.next_id());
-            for &param in &self.tabled[tabled].policy.unless_bound {
-                let left = Operand::Reg(Reg::new(param));
-                self.code.instructions.push(Instr::Test { test: Test::Var, left, right: left, otherwise });
+            let params = self.tabled[tabled].policy.unless_bound.clone();
+            match (self.code[start], clauses) {
+                // The first question tells whether the call is bound. A call that it does not settle has another tree.
+                (Instr::Switch { source, exits, .. }, Some(clauses)) if params.contains(&source.index()) => {
+                    let root = self.root(procedure, clauses, fresh);
+                    let other = self.code.instructions.push(Instr::Sprout(root, None));
+                    let test = self.test_binding(procedure, &params, other);
+                    self.code.connect(start, self.code.exit_by_key(exits, None).0, test);
+                }
+                _ => start = self.test_binding(procedure, &params, start),
             }
-            self.code.instructions.push(Instr::Enter(procedure));
         }
         self.routines[procedure].trees.iter_mut().for_each(|trees| trees.entrances.push((entrance, start)));
         self.code.set_shortcut(entrance, Some(start));
+    }
+
+    /// Code that goes to `tree` if one of the parameters is bound, and otherwise the long way.
+    fn test_binding(&mut self, procedure: ProcId, params: &[usize], tree: Pc) -> Pc {
+        let start = self.code.instructions.next_id();
+        for &param in params {
+            let left = Operand::Reg(Reg::new(param));
+            self.code.instructions.push(Instr::Test { test: Test::Var, left, right: left, otherwise: tree });
+        }
+        self.code.instructions.push(Instr::Enter(procedure));
+        start
     }
 
     /// Sends the calls of a procedure the long way, until one finds that it [`Linker::has_shortcuts`].
