@@ -96,7 +96,7 @@ impl Engine {
         if call.is_some() {
             self.machine.enter_scope(procedure, arity, ScopeKind::Watch, arity);
             let since = self.failures.ledger.unshared_time(now);
-            self.machine.park(Retry::Unsolved { since, upsets: self.upsets() }, arity);
+            self.machine.park(Retry::Unsolved { since, upsets: self.upsets() }, 0);
         }
         self.machine.enter_clauses(procedure)
     }
@@ -120,6 +120,7 @@ impl Engine {
     /// It has none.
     pub(super) fn retry_unsolved(&mut self, since: u32, upsets: u32) -> Pc {
         let scope = self.machine.newest_scope();
+        self.machine.reopen(scope, None);
         if upsets == self.upsets()
             && let Some(call) = self.frozen_call(scope.procedure, scope.observed)
         {
@@ -127,7 +128,6 @@ impl Engine {
                 .known
                 .insert(call, self.failures.ledger.worth_since(since, self.machine.meter().steps()));
         }
-        self.machine.pop_choice();
         Pc::FAIL
     }
 
