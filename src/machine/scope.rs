@@ -86,6 +86,18 @@ impl<R: Copy> Machine<R> {
         self.proceed()
     }
 
+    /// Has a watched call return past the watched calls that it is the last of, and that have had a solution.
+    /// Else each solution of a generator would pass through them all.
+    pub fn bypass_watches(&mut self, scope: Scope) {
+        while let (Pc::LEAVE, base) = self.stack.continuation(scope.frame)
+            && let Scope { kind: ScopeKind::Watch, height, .. } = self.scope(base)
+            && matches!(self.stack.choices[height + 1].alt, Alt::Spent)
+        {
+            let (pc, caller) = self.stack.continuation(base);
+            self.stack.link(scope.frame, pc, caller);
+        }
+    }
+
     #[inline(always)]
     pub fn is_on_trial(&self) -> bool {
         self.stack.is_on_trial

@@ -109,10 +109,12 @@ impl Engine {
 
     /// The watched call whose base frame is the current one has a solution.
     pub(super) fn leave_watch(&mut self, scope: Scope) -> Pc {
+        self.machine.meter_mut().spend(1);
         if scope.height + 2 == self.machine.height() {
             self.machine.pop_choice();
         } else if scope.height + 2 < self.machine.height() {
             self.machine.spend_choice(scope.height + 1);
+            self.machine.bypass_watches(scope);
         }
         self.machine.leave(scope)
     }

@@ -154,6 +154,11 @@ impl Ledger {
         account.credit <= 0 && account.credit + cost as i64 > 0 && account.evidence < Evidence::RepeatedCalls
     }
 
+    pub fn charge_answer(&mut self, component: ComponentId, freezing: u64, tuning: &Tuning) {
+        let (account, cost) = (self.accounts.entry(component), (tuning.table_cost / 4 + freezing) as i64);
+        (account.credit, account.lead) = (account.credit - cost, account.lead - cost);
+    }
+
     /// A call that took so many steps of `freezing` has found a table that is `worth` so much.
     #[inline(always)]
     pub fn hit(&mut self, component: ComponentId, worth: u32, freezing: u64, tuning: &Tuning) {
@@ -183,6 +188,8 @@ impl Ledger {
     pub fn restart(&mut self, component: ComponentId, evidence: Evidence, steps: u64, tuning: &Tuning) {
         let account = self.accounts.entry(component);
         account.evidence = account.evidence.max(evidence);
-        account.credit = account.credit.max(0) + (steps / 2 + 2 * tuning.table_cost) as i64;
+        // The first hit may come only after a long descent.
+        let tables = if evidence == Evidence::RepeatedCalls { 2 * tuning.first_sample } else { 2 };
+        account.credit = account.credit.max(0) + (steps / 8 + tables * tuning.table_cost) as i64;
     }
 }

@@ -102,7 +102,8 @@ impl Engine {
             // Moving what was made since the last demand costs no more than making it did.
             let since = component.demand().since;
             let older = (words as u64).saturating_sub(WORDS_PER_STEP * (now - since));
-            let may_be_endless = self.is_on_trial() || self.beside.has_sign_since(since);
+            let may_be_endless =
+                self.is_on_trial() || self.agenda.is_stalled() || self.beside.has_sign_since(since);
             self.agenda.set_overdue(now + self.runtime().tuning.run_ahead + STEPS_PER_WORD * older);
             while self.agenda.components().len() > index {
                 self.pause_top(may_be_endless);

@@ -14,7 +14,11 @@ impl Engine {
     pub(super) fn pop(&mut self) -> Pc {
         let Some(table) = self.machine.owner() else { unreachable!("a rule that pops works for a table") };
         let (mut answer, before) = (std::mem::take(&mut self.tuple), self.chart[table].answers().len());
+        let effort = self.machine.terms().effort;
         let is_finite = self.machine.freeze_result(&mut answer, &mut self.vars).is_ok();
+        if before > 0 {
+            self.charge_answer(table, self.machine.terms().effort.wrapping_sub(effort));
+        }
         self.machine.pay_for_freezing();
         if is_finite && self.is_within_bounds(table, &answer) {
             self.add_answer(table, &answer, self.vars.is_empty());

@@ -51,8 +51,13 @@ impl Engine {
 
     /// The plan has proved what backtracking would come to, from the instruction at `pc` on.
     fn foresee(&mut self, recursion: Recursion, pc: Pc) -> Pc {
-        if self.is_on_trial() {
-            return self.end_trials_at(pc);
+        match recursion {
+            _ if !self.is_on_trial() => {}
+            Recursion::NeverAnswers => return self.end_trials_at(pc),
+            Recursion::NeverEnds => {
+                self.beside.doubt_trials(Course::Endless);
+                return pc.next();
+            }
         }
         let course = if recursion == Recursion::NeverAnswers { Course::Stalled } else { Course::Endless };
         let is_news = self.agenda.top().is_some_and(|top| top.course() < course);

@@ -162,6 +162,13 @@ impl Engine {
         }
     }
 
+    /// Likewise for an answer after a table's first.
+    pub(super) fn charge_answer(&mut self, table: TableId, effort: u32) {
+        if let Some(trial) = self.chart.policy(table).trial.filter(|_| !self.beside.is_running()) {
+            self.ledger.charge_answer(trial.component, 2 * u64::from(effort), &self.machine.runtime().tuning);
+        }
+    }
+
     /// Likewise for a call that has found its table.
     #[inline(always)]
     pub(super) fn count_hit(&mut self, table: TableId, effort: u32) {
@@ -169,23 +176,25 @@ impl Engine {
         self.stats.subsumed += 1;
         policy.owner.into_iter().for_each(|pred| self.ledger.tally(pred).hits += 1);
         if let Some(trial) = policy.trial.filter(|_| !self.beside.is_running()) {
-            self.ledger.hit(trial.component, self.chart[table].worth(), 2 * u64::from(effort), tuning);
+            let effort = u64::from(effort) + u64::from(self.chart[table].visible());
+            self.ledger.hit(trial.component, self.chart[table].worth(), 2 * effort, tuning);
         }
     }
 }
 
 /// Equal for live tuples that are variants, and seldom otherwise.
 pub fn fingerprint(terms: &Terms, args: &[Term]) -> u64 {
-    let (mut hasher, mut pending) = (crate::hash::hasher(), SmallVec::<[Term; 32]>::new());
+    let (mut hasher, mut pending) = (crate::hash::hasher(), SmallVec::<[Term; 64]>::new());
     for &arg in args {
         pending.clear();
         pending.push(arg);
-        for _ in 0..PARTS {
-            match pending.pop().map(|part| terms.shape(part)) {
+        // Breadth first, so that a long list does not hide what lies beside it.
+        for next in 0..PARTS {
+            match pending.get(next).map(|&part| terms.shape(part)) {
                 None => break,
                 Some(Shape::Compound(name, args)) => {
                     (name, args.len()).hash(&mut hasher);
-                    pending.extend(args.iter().take(PARTS).rev().copied());
+                    pending.extend(args.iter().take(PARTS.saturating_sub(pending.len())).copied());
                 }
                 Some(Shape::Atom(name)) => name.hash(&mut hasher),
                 Some(Shape::Int(value)) => value.hash(&mut hasher),

@@ -29,19 +29,37 @@ impl Terms {
             copies.roots.push(term);
             return;
         }
-        let Copies { cells, roots } = copies;
-        let start = cells.len();
-        let mut copied: Map<Term, Term> = Map::default();
+        let start = copies.cells.len();
+        if !self.copy_cells(term, &mut copies.cells, false) {
+            copies.cells.truncate(start);
+            self.copy_cells(term, &mut copies.cells, true);
+        }
+        copies.roots.push(copies.cells[start]);
+    }
+
+    /// Unless it `keeps_sharing`, it remembers only a sample of the compounds, and gives up if one comes again.
+    fn copy_cells(&self, term: Term, cells: &mut Vec<Term>, keeps_sharing: bool) -> bool {
+        const UNSAMPLED: usize = 128;
+        let (start, mut copied) = (cells.len(), Map::<Term, Term>::default());
         cells.push(term);
         // Cells are copied as they stand, and mended as the scan reaches them.
         let mut scan = start;
         while scan < cells.len() {
             let original = self.deref(cells[scan]);
+            let size = cells.len() - start;
             // Only a term with shared or cyclic parts outgrows the heap.
-            let remembers = original.is_var() || cells.len() - start > self.heap.len();
+            if !keeps_sharing && size > self.heap.len() + 1 {
+                return false;
+            }
+            let is_sampled =
+                size > UNSAMPLED && original.bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 59 == 0;
+            let remembers = keeps_sharing || original.is_var() || is_sampled;
             cells[scan] = if !original.is_on_heap() {
                 original
             } else if let Some(&copy) = remembers.then(|| copied.get(&original)).flatten() {
+                if !keeps_sharing && !original.is_var() {
+                    return false;
+                }
                 copy
             } else {
                 let copy = match self.parts(original) {
@@ -60,7 +78,7 @@ impl Terms {
             };
             scan += 1;
         }
-        roots.push(cells[start]);
+        true
     }
 
     /// Puts the copies on the heap.

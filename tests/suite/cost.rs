@@ -109,3 +109,26 @@ fn an_answer_does_not_wait_for_the_endless_branches_of_the_calls_above_it() {
     let stats = counters(program, "once(up(0, 5000))", "true");
     assert!(stats.steps < 200_000, "{stats:?}");
 }
+
+#[test]
+fn a_generator_that_the_plan_backtracks_returns_each_answer_at_once() {
+    let program = "upto(L, L, H) :- L =< H.  upto(I, L, H) :- L < H, M is L + 1, upto(I, M, H).";
+    let stats = counters(program, "aggregate_all(count, upto(_, 1, 50000), N)", "N = 50000");
+    assert!(stats.steps < 10 * 50_000, "{stats:?}");
+}
+
+#[test]
+fn an_endless_generator_that_is_soon_cut_backtracks() {
+    let program = "factor(N, D, none) :- D * D > N.  factor(N, D, some) :- D * D =< N, N mod D =:= 0.
+                   factor(N, D, R) :- E is D + 1, factor(N, E, R).";
+    let goal = "aggregate_all(count, (between(2, 3000, _N), once(factor(_N, 2, none))), Count)";
+    assert_backtracks(program, goal, "Count = 2999");
+}
+
+#[test]
+fn a_copy_keeps_the_sharing_of_a_large_term() {
+    let program = "nest(0, _) :- !.
+                   nest(N, E) :- E = [p(D, A)|_], copy_term(D-A, D-B), M is N - 1, nest(M, [p(E, B)|E]).";
+    let stats = counters(program, "nest(40, [p([], f(_))])", "true");
+    assert!(stats.memory < 16 << 20, "{stats:?}");
+}

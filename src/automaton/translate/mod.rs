@@ -12,7 +12,7 @@ use super::{
     Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, ScopeKind, Search, Settings, Step, Strategy,
     Trees, slots,
 };
-use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Site, Tabling};
+use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Recursion, Site, Tabling};
 use crate::term::{Functor, Term};
 
 pub struct Translation<'a, 'b> {
@@ -238,6 +238,9 @@ impl<'a, 'b> Translation<'a, 'b> {
         let scheme = self.builder.scheme();
         let Builder { automaton, terms, program } = self.builder;
         let recursion = automaton.plan.recursion(terms, program, clause);
+        // A generator may be cut at any answer, so it is left to a sample to notice one that goes on.
+        let recursion =
+            recursion.filter(|&recursion| recursion == Recursion::NeverAnswers || !self.flavor.is_on_trial);
         steps.extend(recursion.map(|recursion| Step::Primitive(Primitive::Loops(recursion), Vec::new())));
         if self.settings.record {
             steps.push(Step::Primitive(Primitive::Begin(true), Vec::new()));

@@ -37,8 +37,8 @@ pub struct Beside {
     sign: Option<Sign>,
     /// The step of the last one.
     last_sign: u64,
-    /// Whether a call that works for a trial has shown that backtracking would loop.
-    has_retraced: bool,
+    /// What a call that works for a trial has shown of backtracking, since the last tick.
+    doubt: Course,
     /// The step before which no scope is looked for.
     next_look: u64,
     /// The size of the answers that were signs. A large answer costs its caller time that steps do not show.
@@ -57,6 +57,10 @@ impl Beside {
     #[inline(always)]
     pub fn is_running(&self) -> bool {
         self.attempt.is_some()
+    }
+
+    pub fn doubt_trials(&mut self, course: Course) {
+        self.doubt = self.doubt.max(course);
     }
 
     /// Whether anything has kept growing since this step.
@@ -105,7 +109,7 @@ impl Engine {
         if is_bounded {
             self.beside.note_recursion(self.agenda.tables_from(self.agenda.components()[index].depth()));
         } else if self.is_on_trial() {
-            self.beside.has_retraced = true;
+            self.beside.doubt_trials(Course::Stalled);
             self.machine.meter_mut().refuel(0);
         } else if self.chart[ancestor].answers().len() == 0
             && self.agenda.highest_ahead(&self.chart).is_none()

@@ -7,6 +7,8 @@ use crate::tuning::Tuning;
 
 /// The unit of [`Tuning`]'s `patience` and `last_resort`, in steps.
 const WHILE: u64 = 1 << 16;
+/// The unit of `patience` for a search that is known to be endless, while no commit is concerned.
+pub const BRIEF_WHILE: u64 = WHILE / 16;
 
 /// All that the rules ask about a scope.
 #[derive(Clone, Copy)]
@@ -69,7 +71,7 @@ impl Standing {
             _ => {
                 is_complete
                     || is_patient
-                    || self.age * 16 / WHILE >= tuning.patience
+                    || self.age / BRIEF_WHILE >= tuning.patience
                     || (self.kind == ScopeKind::Query && self.solutions >= tuning.in_order)
             }
         };

@@ -2,7 +2,7 @@
 
 use super::Sign;
 use super::bounds::{Attempt, Bounds, Reach};
-use super::rules::{Licence, Standing};
+use super::rules::{BRIEF_WHILE, Licence, Standing};
 use super::scopes::{Found, ScopeState};
 use crate::automaton::{ScopeKind, Search};
 use crate::chart::Progress;
@@ -39,10 +39,14 @@ struct Findings {
 impl Engine {
     /// Called at each tick. Says where to go on, if that is not by backtracking.
     pub(in crate::search) fn take_turn(&mut self) -> Result<Option<Pc>, Outcome> {
-        if std::mem::take(&mut self.beside.has_retraced) {
+        let (now, doubt) = (self.machine.meter().steps(), std::mem::take(&mut self.beside.doubt));
+        let wait = self.runtime().tuning.patience * BRIEF_WHILE;
+        let is_old = |trial: &Scope| now - trial.began >= wait;
+        if doubt == Course::Stalled
+            || (doubt == Course::Endless && self.running_trials().last().is_some_and(is_old))
+        {
             return Ok(self.end_trials(usize::MAX));
         }
-        let now = self.machine.meter().steps();
         let may_look = now >= self.beside.next_look && self.beside.nesting < MOST_NESTED;
         let Some(sign) = self.beside.sign.take_if(|_| may_look) else { return Ok(None) };
         self.machine.go_back();
