@@ -77,7 +77,7 @@ The control constructs are compiled in line and are not listed: `,` `;` `->` `*-
 An argument marked `+` must be given, `-` is a result, `?` may be either, `@` is only looked at, and `:` is a goal or
 names something in the caller's module. A head that ends in `//` is a nonterminal.
 
-This page is made from the comments in `src/engine/builtins/` and `prelude/` by `RECORD=1 cargo test --lib reference`.
+This page is made from the comments in `src/builtins/` and `prelude/` by `RECORD=1 cargo test --lib reference`.
 ";
 
     fn functor(rt: &mut Runtime, entry: &Entry) -> Functor {

@@ -38,6 +38,11 @@ impl Notes {
         }
     }
 
+    /// The tables that a note still depends on.
+    pub fn tables(&self) -> impl Iterator<Item = TableId> {
+        self.lost.iter().map(|&(_, table)| table)
+    }
+
     pub fn forget_scope(&mut self, scope: ScopeId) {
         self.held.take_if(|(other, ..)| *other == scope);
     }

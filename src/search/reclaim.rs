@@ -119,8 +119,9 @@ impl Engine {
             |id| matches!(self.chart.progress(id), Progress::Running(_) | Progress::Paused(_));
         let listed = self.chart.new_tables().filter(|&id| self.chart.is_listed(id) && is_incomplete(id));
         let read = (0..self.machine.height()).filter_map(|height| self.machine.parked(height)?.0.table());
-        let mut pending =
-            Vec::from_iter(listed.chain(read).chain(self.agenda.tables_from(0).iter().copied()));
+        let mut pending = Vec::from_iter(
+            listed.chain(read).chain(self.notes.tables()).chain(self.agenda.tables_from(0).iter().copied()),
+        );
         let (mut in_use, mut components) =
             (FixedBitSet::with_capacity(self.chart.table_count()), Set::default());
         while let Some(id) = pending.pop() {

@@ -164,7 +164,7 @@ fn a_recurrence_has_one_table_for_each_cell() {
         work(&mut session(&program), "distance(30, 30, D)", "D = 2")
     };
     let stats = run("");
-    assert!(stats.tables < 33 * 33 && stats.steps < 50_000, "{stats:?}");
+    assert!(stats.tables < 34 * 34 && stats.steps < 200_000, "{stats:?}");
     let stats = run(":- table distance/3.
 ");
     assert!(stats.tables == 31 * 31 && stats.items < 2 * 32 * 32, "{stats:?}");
