@@ -80,9 +80,11 @@ impl Engine {
             return self.machine.enter_clauses(procedure);
         };
         let (size, now) = (self.live_size(arity), self.machine.meter().steps());
+        // Beside the freezing, a watched call loses the shortcuts that spare it the occurs check.
+        let cost = 2 * self.runtime().tuning.table_cost + 6 * size as u64;
         let call = (size < LARGEST).then(|| self.frozen_call(procedure, arity)).flatten();
         if let Some(&worth) = call.and_then(|call| self.failures.known.get(&call)) {
-            self.failures.ledger.hit(component, worth, 2 * size as u64, &self.machine.runtime().tuning);
+            self.failures.ledger.hit(component, worth, cost, &self.machine.runtime().tuning);
             self.machine
                 .linker()
                 .tabled(tabled)
@@ -92,7 +94,7 @@ impl Engine {
                 .for_each(|pred| self.ledger.tally(pred).failures += 1);
             return Pc::FAIL;
         }
-        self.failures.ledger.charge(component, 2 * size as u64, &self.machine.runtime().tuning);
+        self.failures.ledger.charge(component, cost, &self.machine.runtime().tuning);
         if call.is_some() {
             self.machine.enter_scope(procedure, arity, ScopeKind::Watch, arity);
             let since = self.failures.ledger.unshared_time(now);

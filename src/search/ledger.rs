@@ -17,7 +17,7 @@ const EARLY_TICK: u64 = 6;
 const EARLY_TICKS: u8 = 4;
 const RESTART_SPACING: u64 = 4;
 /// The steps of backtracking for each one spent on freezing the large calls that samples begin with.
-const FREEZING_SHARE: u64 = 4;
+const FREEZING_SHARE: u64 = 12;
 
 /// Why the calls of a recursion get tables.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

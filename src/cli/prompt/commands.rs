@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
+use super::command::{Argument, Command, Handler, bare};
 use super::{help, items, pager};
 use crate::automaton::{Search, Settings, Strategy};
 use crate::cli::app::{App, Status};
@@ -12,27 +13,6 @@ use crate::cli::{check, compare, compile, parse, profile, why};
 use crate::session::suggest::nearest;
 use crate::session::{Diagnostic, Error, Session};
 use crate::syntax::clause_end;
-
-pub struct Command {
-    pub name: &'static str,
-    pub usage: &'static str,
-    pub summary: &'static str,
-    pub argument: Argument,
-    /// Takes the rest of the line, trimmed.
-    pub run: Handler,
-}
-
-type Handler = fn(&mut App, &str) -> Result<Status, Error>;
-
-/// What Tab completes after a command.
-#[derive(Clone, Copy)]
-pub enum Argument {
-    Text,
-    Files,
-    Goal,
-    Word(fn() -> Vec<String>),
-    WordOrPredicate(fn() -> Vec<String>),
-}
 
 const fn command(
     name: &'static str,
@@ -64,7 +44,7 @@ pub const COMMANDS: &[Command] = {
         command("strategy", "[NAME]", "how the automaton is built", Word(names::<Strategy>), strategy),
         command("search", "[NAME]", "how the automaton is run", Word(names::<Search>), search),
         command("compare", "[GOAL]", "a goal, or the last, under each strategy", Goal, compare),
-        command("help", "[TOPIC|PREDICATE]", "this list, or help on one thing", WordOrPredicate(help::topics), help::show),
+        command("help", "[TOPIC|PREDICATE]", "this list, or help on one thing", WordOrPredicate(topics), help),
         command("quit", "", "leave, as do halt. and Ctrl-D", Text, |_, _| Err(Error::Halted(0))),
     ]
 };
@@ -101,9 +81,12 @@ fn names<T: ValueEnum>() -> Vec<String> {
     T::value_variants().iter().map(name_of).collect()
 }
 
-/// An argument without the full stop that habit puts after it.
-pub fn bare(argument: &str) -> &str {
-    argument.strip_suffix('.').filter(|rest| !rest.ends_with('.')).unwrap_or(argument)
+fn topics() -> Vec<String> {
+    help::topics(COMMANDS)
+}
+
+fn help(app: &mut App, subject: &str) -> Result<Status, Error> {
+    help::show(app, subject, COMMANDS)
 }
 
 fn load(app: &mut App, argument: &str) -> Result<Status, Error> {

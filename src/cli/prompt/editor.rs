@@ -12,7 +12,8 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{ColorMode, CompletionType, Config, Context};
 
-use super::commands::{self, Argument, COMMANDS};
+use super::command::Argument;
+use super::commands::{self, COMMANDS};
 use super::entry::{self, Operators};
 use crate::cli::console::{Palette, Style};
 use crate::program::PredId;

@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 
-use super::commands::{COMMANDS, Command, bare};
+use super::command::{Command, bare};
 use crate::builtins::reference::{self, Entry};
 use crate::cli::app::{App, Status};
 use crate::cli::console::Style;
@@ -42,20 +42,20 @@ of an earlier one is subsumed, and goes no further.",
     ),
 ];
 
-pub fn topics() -> Vec<String> {
-    let names = TOPICS.iter().map(|&(name, _)| name).chain(COMMANDS.iter().map(|command| command.name));
+pub fn topics(commands: &[Command]) -> Vec<String> {
+    let names = TOPICS.iter().map(|&(name, _)| name).chain(commands.iter().map(|command| command.name));
     names.map(String::from).collect()
 }
 
-pub fn show(app: &mut App, subject: &str) -> Result<Status, Error> {
+pub fn show(app: &mut App, subject: &str, commands: &[Command]) -> Result<Status, Error> {
     let subject = bare(subject);
     let name = subject.strip_prefix(':').unwrap_or(subject);
     if subject.is_empty() {
-        list_commands(app, COMMANDS);
+        list_commands(app, commands);
         let topics = Vec::from_iter(TOPICS.iter().map(|&(name, _)| name));
         app.console
             .print(format!("\nAnything else is a goal, or a rule to add. Topics: {}.", topics.join(", ")));
-    } else if let Some(command) = COMMANDS.iter().find(|command| command.name == name) {
+    } else if let Some(command) = commands.iter().find(|command| command.name == name) {
         list_commands(app, std::slice::from_ref(command));
         match name {
             "strategy" => list_values(app, &app.options.strategy),

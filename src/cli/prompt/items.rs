@@ -1,6 +1,6 @@
 //! `:items`: the chart of the last query.
 
-use super::commands::bare;
+use super::command::bare;
 use crate::automaton::{Move, Settings};
 use crate::cli::app::{App, Status};
 use crate::cli::console::Style;

@@ -1,5 +1,6 @@
 //! The `?-` prompt: goals, rules to add, and commands.
 
+mod command;
 mod commands;
 mod editor;
 mod entry;

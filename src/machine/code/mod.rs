@@ -11,7 +11,6 @@ mod question;
 use std::num::NonZeroU32;
 use std::ops::Range;
 
-use super::link::NodeId;
 use crate::automaton::{Primitive, ProcId, ScopeKind};
 use crate::builtins::Native;
 use crate::hash::{Map, Set};
@@ -22,6 +21,10 @@ pub use expression::{Comparison, Operation, Test, small_value};
 pub use freshness::FreshArgs;
 pub use question::{Class, Exits, Outcome, Pair, Relation};
 
+id_type!(
+    /// A node of a decision tree, which the linker keeps.
+    pub NodeId
+);
 id_type!(
     /// The place of an instruction.
     pub Pc

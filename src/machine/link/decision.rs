@@ -13,14 +13,12 @@ use std::sync::Arc;
 use super::residue::{Knowledge, Known, Question, Residue};
 use super::{Candidate, Entry, Kind, Linker};
 use crate::automaton::{ProcId, Rule, Step};
-use crate::index::{Id, id_type};
+use crate::index::Id;
 use crate::machine::code::{
-    Class, Entrance, FreshArgs, Given, Instr, Operand, Outcome, Pair, Pc, Reg, SHORT_REACH, Test,
+    Class, Entrance, FreshArgs, Given, Instr, NodeId, Operand, Outcome, Pair, Pc, Reg, SHORT_REACH, Test,
 };
 use crate::runtime::Runtime;
 use crate::term::{Functor, Term, Terms};
-
-id_type!(pub NodeId);
 
 /// What is known on the way to a question.
 #[derive(Clone)]

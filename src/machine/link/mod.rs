@@ -11,7 +11,6 @@ mod select;
 mod update;
 
 pub use candidate::Candidate;
-pub use decision::NodeId;
 pub use index::Candidates;
 pub use lambda::Applied;
 pub use select::Kind;
@@ -20,7 +19,7 @@ pub use update::Outdated;
 
 use std::sync::Arc;
 
-use super::code::{Code, Given, Pc, Reg};
+use super::code::{Code, Given, NodeId, Pc, Reg};
 use crate::automaton::{
     Alternatives, Automaton, Builder, Clauses, ProcId, Refusal, Rule, Settings, TablePolicy,
 };
