@@ -69,7 +69,7 @@ impl Chart {
             self.subgoals[self.tables[id].subgoals()].set_fallback(None);
         }
         (self.kept.first_new, self.kept.drops_instances) = (self.tables.len(), drops_instances);
-        self.skipped = Default::default();
+        self.forget_skipped();
     }
 
     fn set_loops_aside(&mut self) {

@@ -115,6 +115,11 @@ impl Chart {
         self.skipped.insert(hash_all(call.iter().chain([&Term::count(subgoals.index())])))
     }
 
+    /// Those calls have been given up, so making them again is no repeat.
+    pub fn forget_skipped(&mut self) {
+        self.skipped = Set::default();
+    }
+
     #[inline(always)]
     pub fn subgoals(&self, table: TableId) -> &Subgoals {
         &self.subgoals[self[table].subgoals()]

@@ -15,7 +15,9 @@ const MOST_WORTH: u32 = 1_000_003;
 const MOST_CREDIT: u64 = 8;
 const EARLY_TICK: u64 = 6;
 const EARLY_TICKS: u8 = 4;
-const RESTART_SPACING: u64 = 4;
+const HITS_PER_MISS: u32 = 4;
+const LONG_STREAK: u32 = 32;
+const RESTART_SPACING: u64 = 3;
 /// The steps of backtracking for each one spent on freezing the large calls that samples begin with.
 const FREEZING_SHARE: u64 = 12;
 
@@ -55,6 +57,9 @@ struct Account {
     next_sample: u64,
     /// What the hits of costly tables have saved beyond all that was spent, since a call was last begun again.
     lead: i64,
+    /// Rises with each hit and falls faster with each miss. Most sampled calls are small and save little, but
+    /// if nearly all of them are repeats, so are the calls above them.
+    streak: u32,
     /// The time before which no call is begun again for their sake.
     next_restart: u64,
 }
@@ -150,7 +155,8 @@ impl Ledger {
                 (account.next_sample + FREEZING_SHARE * freezing, tuning.table_cost);
         }
         (account.credit, account.spent) = (account.credit - cost as i64, account.spent + cost);
-        account.lead -= cost as i64;
+        (account.lead, account.streak) =
+            (account.lead - cost as i64, account.streak.saturating_sub(HITS_PER_MISS));
         account.credit <= 0 && account.credit + cost as i64 > 0 && account.evidence < Evidence::RepeatedCalls
     }
 
@@ -167,29 +173,31 @@ impl Ledger {
         let most = (MOST_CREDIT * account.spent + u64::from(MOST_WORTH) / 16) as i64;
         account.credit = (account.credit + gain).min(most.max(account.credit));
         account.lead += (gain - 2 * tuning.table_cost as i64).max(0);
+        account.streak = LONG_STREAK.min(account.streak + 1);
         if account.lead > 0 {
             account.evidence = account.evidence.max(Evidence::RepeatedCalls);
         }
         self.saved = self.saved.wrapping_add(worth);
     }
 
-    /// Whether tables have saved enough for a backtracking call to be begun again. That throws work away, so it
-    /// happens at longer and longer intervals.
+    /// Whether tables have saved enough for a backtracking call to be begun again.
     pub fn has_paid_for_restart(&mut self, component: ComponentId) -> bool {
         let account = self.accounts.entry(component);
-        let has_paid = account.credit > 0 && account.lead > 0 && account.backtracked >= account.next_restart;
-        if has_paid {
-            (account.lead, account.next_restart) = (0, RESTART_SPACING * account.backtracked);
-        }
-        has_paid
+        let has_paid = (account.credit > 0 && account.lead > 0) || account.streak == LONG_STREAK;
+        has_paid && account.backtracked >= account.next_restart
     }
 
-    /// A call that has backtracked for so many `steps` is begun again, with tables.
-    pub fn restart(&mut self, component: ComponentId, evidence: Evidence, steps: u64, tuning: &Tuning) {
+    /// That throws away so many `steps`, so it happens at longer and longer intervals.
+    pub fn put_off_restart(&mut self, component: ComponentId, steps: u64) {
+        let account = self.accounts.entry(component);
+        let wait = (account.backtracked / 2).max(RESTART_SPACING * steps.min(account.backtracked));
+        (account.lead, account.streak, account.next_restart) = (0, 0, account.backtracked + wait);
+    }
+
+    /// A call is begun again, and may make so many `tables`.
+    pub fn restart(&mut self, component: ComponentId, evidence: Evidence, tables: u64, tuning: &Tuning) {
         let account = self.accounts.entry(component);
         account.evidence = account.evidence.max(evidence);
-        // The first hit may come only after a long descent.
-        let tables = if evidence == Evidence::RepeatedCalls { 2 * tuning.first_sample } else { 2 };
-        account.credit = account.credit.max(0) + (steps / 8 + tables * tuning.table_cost) as i64;
+        account.credit = account.credit.max(0) + (tables * tuning.table_cost) as i64;
     }
 }

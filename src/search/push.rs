@@ -265,10 +265,10 @@ impl Engine {
             return false;
         }
         let (old, (growth, grows)) = (self.chart[owner].growth(), self.growth(subgoals, call));
-        // A chain that keeps growing gets a table now and then, to compare its later calls with.
+        // A chain that keeps growing gets a table at each power of 16, to compare its later calls with.
         let is_landmark = grows
             && growth.height() >= self.runtime().tuning.signs_of_growth
-            && growth.height().is_power_of_two();
+            && growth.height() == 1 << (growth.height().ilog2() & !3);
         if !is_landmark {
             self.chart[owner].set_growth(growth.in_place_of(old));
         }

@@ -81,10 +81,15 @@ impl Engine {
         self.sample_failures(call);
         let (tabled, component) = self.machine.builder().tabled_form(call)?;
         self.ledger.backtracked(component, self.machine.meter().steps(), &self.machine.runtime().tuning);
-        if self.ledger.has_paid_for_restart(component)
-            && let Some(&nearest) = self.running_trials().first()
-        {
-            return Some(self.restart(nearest, Evidence::RepeatedCalls));
+        if self.ledger.has_paid_for_restart(component) {
+            let nearest = self.running_trials().first().copied();
+            self.ledger.put_off_restart(
+                component,
+                nearest.map_or(0, |trial| self.machine.meter().steps() - trial.began),
+            );
+            if let Some(nearest) = nearest {
+                return Some(self.restart(nearest, Evidence::RepeatedCalls));
+            }
         }
         if self.ledger.allows_table(component) {
             self.machine.redirect_call(tabled);
@@ -134,6 +139,7 @@ impl Engine {
     pub(super) fn restart(&mut self, scope: Scope, evidence: Evidence) -> Pc {
         let tabled = self.note_restart(scope, evidence);
         self.abandon_components(scope.height);
+        self.chart.forget_skipped();
         let had = self.machine.scope_id(scope).is_some_and(|id| self.beside.begin_again(id));
         self.machine.reopen(scope, had.then_some(ScopeKind::Call));
         match tabled {
@@ -147,7 +153,16 @@ impl Engine {
         let Entry::Table { tabled, .. } = self.machine.linker().entry(scope.procedure) else { return None };
         let (trial, age) =
             (self.machine.linker().tabled(tabled).policy.trial?, self.machine.meter().steps() - scope.began);
-        self.ledger.restart(trial.component, evidence, age, &self.machine.runtime().tuning);
+        let tuning = &self.machine.runtime().tuning;
+        let owner = self.machine.owner().and_then(|owner| self.chart.policy(owner).trial);
+        let tables = match evidence {
+            // The first hit may come only after a long descent.
+            Evidence::RepeatedCalls => 2 * tuning.first_sample + age / tuning.table_cost,
+            // A table for the caller was not enough, and each call beneath might be begun again in turn.
+            _ if owner.is_some_and(|owner| owner.component == trial.component) => 2 + age,
+            _ => 2 + age / (8 * tuning.table_cost),
+        };
+        self.ledger.restart(trial.component, evidence, tables, tuning);
         Some(tabled)
     }
 

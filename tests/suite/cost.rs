@@ -132,3 +132,21 @@ fn a_copy_keeps_the_sharing_of_a_large_term() {
     let stats = counters(program, "nest(40, [p([], f(_))])", "true");
     assert!(stats.memory < 16 << 20, "{stats:?}");
 }
+
+#[test]
+fn an_ambiguous_grammar_without_left_recursion_rejects_in_cubic_work() {
+    let program = "s --> [a], s, s.  s --> [a], s.  s --> [].";
+    for words in [40, 70, 100] {
+        let goal = format!(r"\+ phrase(s, [{}b])", "a,".repeat(words));
+        let stats = counters(program, &goal, "true");
+        assert!(stats.steps < 200_000 + (words as u64).pow(3), "{words}: {stats:?}");
+    }
+}
+
+#[test]
+fn a_long_cycle_of_computed_states_takes_linear_work() {
+    let program =
+        "reach(X, X).  reach(X, Y) :- next(X, Z), reach(Z, Y).  next(X, Y) :- Y is (X + 1) mod 20000.";
+    let stats = counters(program, "aggregate_all(count, reach(0, _), N)", "N = 20000");
+    assert!(stats.steps < 100 * 20_000, "{stats:?}");
+}
