@@ -1,11 +1,9 @@
 //! The items in the middle of a rule at which computations have been merged.
 
-use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 
 use super::table::Note;
-use crate::hash::hash_all;
-use crate::index::Id;
+use crate::hash::{Set, hash_all};
 use crate::machine::TableId;
 use crate::term::Term;
 
@@ -16,8 +14,9 @@ pub struct Merged {
     /// Where each starts, and its place in `notes`.
     items: HashTable<(u32, u32)>,
     notes: Vec<Note>,
-    /// The tables that have any.
-    owners: FixedBitSet,
+    /// The tables that have any, and the last that gained one.
+    owners: Set<TableId>,
+    last_owner: Option<TableId>,
 }
 
 impl Merged {
@@ -36,23 +35,24 @@ impl Merged {
     }
 
     pub fn has_items_of(&self, owner: TableId) -> bool {
-        self.owners.contains(owner.index())
+        self.owners.contains(&owner)
     }
 
     /// The place of the item's note, and whether the item is new.
     #[inline]
     pub fn insert(&mut self, owner: TableId, item: &[Term]) -> (usize, bool) {
-        let Merged { cells, items, notes, owners } = self;
+        let Merged { cells, items, notes, owners, last_owner } = self;
         let hash = hash_all(item);
         if let Some(&(_, note)) = items.find(hash, |&(start, _)| item_at(cells, start) == item) {
             return (note as usize, false);
         }
-        let (start, owner) = (cells.len() as u32, owner.index());
+        let start = cells.len() as u32;
         cells.push(Term::count(item.len()));
         cells.extend_from_slice(item);
         items.insert_unique(hash, (start, notes.len() as u32), |&(start, _)| hash_all(item_at(cells, start)));
-        owners.grow((owner + 1).next_power_of_two());
-        owners.insert(owner);
+        if last_owner.replace(owner) != Some(owner) {
+            owners.insert(owner);
+        }
         (notes.len(), true)
     }
 

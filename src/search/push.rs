@@ -163,8 +163,10 @@ impl Engine {
             self.machine.meter_mut().count_unifications(1);
             return self.machine.return_flat(pc, self.chart[table].answers().get(0));
         }
+        // A commit in a rule that pops at its end would have had a scope of its own.
+        let pops = self.machine.answer_after(self.machine.current_frame()).is_some();
         let width = self.machine.enter_flat(pc);
-        if self.needs_scope(subgoals, found) {
+        if !pops && self.needs_scope(subgoals, found) {
             let mut vars = self.machine.args(width).to_vec();
             let args =
                 Vec::from_iter(args.iter().map(|&arg| self.machine.terms_mut().thaw_with(arg, &mut vars)));
