@@ -21,6 +21,9 @@ const LARGE: &[&str] = &[
     "right_recursion_long_input",
 ];
 
+/// These do when the thresholds are low, and garbage is collected at almost every step.
+const LONG: &[&str] = &["near_answer_starves", "short_sentence_comes_late"];
+
 #[derive(Default)]
 struct Check<'a> {
     goal: &'a str,
@@ -106,10 +109,10 @@ impl Check<'_> {
     }
 }
 
-fn run_cases(large: bool, variations: &[Variation]) {
+fn run_cases(is_wanted: impl Fn(&str) -> bool, variations: &[Variation]) {
     let mut paths: Vec<PathBuf> =
         fs::read_dir(repository("tests/cases")).unwrap().map(|e| e.unwrap().path()).collect();
-    paths.retain(|path| LARGE.iter().any(|name| path.file_stem().unwrap() == *name) == large);
+    paths.retain(|path| is_wanted(path.file_stem().unwrap().to_str().unwrap()));
     paths.sort();
     assert!(!paths.is_empty());
     let mut failures = Vec::new();
@@ -139,16 +142,17 @@ fn run_cases(large: bool, variations: &[Variation]) {
 
 #[test]
 fn small_cases_give_their_answers() {
-    run_cases(false, &[Variation::Default]);
+    run_cases(|name| !LARGE.contains(&name), &[Variation::Default]);
 }
 
 #[test]
 fn small_cases_give_their_answers_under_low_thresholds() {
-    run_cases(false, &[1, 2, 3].map(Variation::Thresholds));
+    run_cases(|name| !LARGE.contains(&name) && !LONG.contains(&name), &[1, 2, 3].map(Variation::Thresholds));
 }
 
 #[test]
 #[ignore = "slow in a debug build"]
 fn large_cases_give_their_answers() {
-    run_cases(true, &[Variation::Default]);
+    run_cases(|name| LARGE.contains(&name), &[Variation::Default]);
+    run_cases(|name| LONG.contains(&name), &[1, 2, 3].map(Variation::Thresholds));
 }
