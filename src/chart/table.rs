@@ -264,7 +264,10 @@ impl Table {
 
     #[inline(always)]
     pub fn drop_repeat(&mut self, position: u32) {
-        self.first_repeat = self.first_repeat.min(position).min(self.answers.len());
+        // Before the first answer only a failure can be repeated, and noting that would hide the real repeats.
+        if self.answers.len() > 0 {
+            self.first_repeat = self.first_repeat.min(position).min(self.answers.len());
+        }
     }
 
     #[inline(always)]
