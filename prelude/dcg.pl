@@ -14,12 +14,12 @@ call_dcg(Body, Before, After) :- '$phrase_goal'(Body, Before, After, Goal), call
 phrase_from_file(Body, File) :- phrase_from_file(Body, File, []).
 
 %! phrase_from_file(:Body, +File, +Options)
-%  As phrase_from_file/2, with the options of open/4.
-phrase_from_file(Body, File, Options) :- read_file_to_codes(File, Codes, Options), phrase(Body, Codes).
+%  As phrase_from_file/2. With the option `type(binary)` or `encoding(octet)`, Body derives the bytes.
+phrase_from_file(Body, File, Options) :- '$file_input'(Body, File, Options, Codes), phrase(Body, Codes).
 
 %! phrase_from_stream(:Body, +Stream)
 %  Body derives the codes that are left in Stream.
-phrase_from_stream(Body, Stream) :- read_stream_to_codes(Stream, Codes), phrase(Body, Codes).
+phrase_from_stream(Body, Stream) :- '$stream_input'(Body, Stream, Codes), phrase(Body, Codes).
 
 %! eos//
 %  The end of the input.

@@ -1,5 +1,6 @@
 //! The helpers of `prelude/control.pl` that need nothing of the machine.
 
+use super::io::phrase::input_codes;
 use super::{Success, family};
 use crate::program::translate_body;
 use crate::runtime::{Exception, Runtime};
@@ -20,8 +21,8 @@ fn phrase_list(rt: &mut Runtime, [input, list]: [Term; 2]) -> Success {
     let value = match rt.terms.shape(input) {
         Shape::Var(_) | Shape::Atom(Atom::NIL) | Shape::Compound(Atom::CONS, [_, _]) => input,
         Shape::String(text) => {
-            let codes: Vec<Term> = text.chars().map(|letter| Term::count(letter as usize)).collect();
-            rt.terms.new_list(&codes, Term::NIL)
+            let text = text.to_owned();
+            input_codes(rt, &text)?
         }
         _ => return Err(rt.type_error("list", input)),
     };

@@ -41,6 +41,7 @@ const FAMILIES: &[Family] = &[
     io::format::FAMILY,
     io::reading::FAMILY,
     io::files::FAMILY,
+    io::phrase::FAMILY,
     database::FAMILY,
     declarations::FAMILY,
     state::FAMILY,
@@ -163,8 +164,9 @@ mod tests {
         rt.begin_query(&Limits { memory: Some(1 << 26), ..Limits::default() });
         let pool =
             Reader::new(ARGUMENTS, SourceId::new(0)).only_term(&mut rt.terms, &rt.syntax).unwrap().term;
-        let reaches_outside =
-            |head: &str| ["open(", "delete_file(", "sleep("].iter().any(|name| head.starts_with(name));
+        let reaches_outside = |head: &str| {
+            ["open(", "$file_input(", "delete_file(", "sleep("].iter().any(|name| head.starts_with(name))
+        };
         let (mut calls, mut successes) = (0, 0);
         for definition in definitions().filter(|definition| !reaches_outside(definition.head)) {
             for _ in 0..120 * arity(definition.head) {

@@ -146,6 +146,12 @@ impl Input {
         self.position += bytes;
     }
 
+    /// Reads all that is pending, and keeps no copy of it.
+    pub fn take_pending(&mut self) -> String {
+        self.text.drain(..std::mem::take(&mut self.position));
+        std::mem::take(&mut self.text)
+    }
+
     /// Waits for another line, or for a good part of a long one, and tells whether there was any.
     pub fn fetch(&mut self) -> io::Result<bool> {
         const ENOUGH: usize = 1 << 20;

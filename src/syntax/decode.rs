@@ -56,6 +56,11 @@ impl From<io::Error> for DecodeError {
 }
 
 pub fn read_file(path: impl AsRef<Path>) -> Result<Decoded, DecodeError> {
+    read_with_line_ends(path).map(|decoded| Decoded { text: plain_line_ends(decoded.text), ..decoded })
+}
+
+/// As [`read_file`], but the line ends stay as they are.
+pub fn read_with_line_ends(path: impl AsRef<Path>) -> Result<Decoded, DecodeError> {
     let metadata = fs::metadata(&path)?;
     if metadata.is_dir() {
         return Err(DecodeError::Folder);
@@ -66,12 +71,21 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<Decoded, DecodeError> {
     // A device or a pipe has no length, and may have no end.
     let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
     io::Read::read_to_end(&mut io::Read::take(fs::File::open(path)?, MAX_BYTES + 1), &mut bytes)?;
-    decode(bytes)
+    decode_with_line_ends(bytes.into())
 }
 
 /// Takes a slice or a vector. A vector of plain text becomes the result without being copied.
 pub fn decode<'a>(bytes: impl Into<Cow<'a, [u8]>>) -> Result<Decoded, DecodeError> {
-    let bytes = bytes.into();
+    decode_with_line_ends(bytes.into())
+        .map(|decoded| Decoded { text: plain_line_ends(decoded.text), ..decoded })
+}
+
+/// Makes `\n` of each CRLF, and of each CR that stands alone.
+pub fn plain_line_ends(text: String) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}
+
+fn decode_with_line_ends(bytes: Cow<'_, [u8]>) -> Result<Decoded, DecodeError> {
     if bytes.len() as u64 > MAX_BYTES {
         return Err(DecodeError::TooLarge);
     }
@@ -89,9 +103,6 @@ pub fn decode<'a>(bytes: impl Into<Cow<'a, [u8]>>) -> Result<Decoded, DecodeErro
     }
     if is_binary(&text) {
         return Err(DecodeError::Binary);
-    }
-    if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
     if let Cow::Owned(composed) = compose(&text) {
         text = composed;

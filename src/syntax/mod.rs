@@ -21,7 +21,7 @@ mod token;
 mod writer;
 
 pub use chars::is_pasted;
-pub use decode::{DecodeError, Decoded, compose, decode, read_file};
+pub use decode::{DecodeError, Decoded, compose, decode, plain_line_ends, read_file, read_with_line_ends};
 pub use error::{SyntaxError, SyntaxErrorKind};
 pub use lexer::word;
 pub use literal::{needs_quotes, write_atom, write_float, write_quoted};

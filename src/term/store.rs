@@ -262,6 +262,14 @@ impl Terms {
         if args.is_empty() { name.into() } else { self.compound(name, args) }
     }
 
+    /// The memory that a frozen list takes for each item.
+    pub const BYTES_PER_ITEM: usize = CELLS_PER_PART * size_of::<Term>() + size_of::<u32>();
+
+    /// A frozen list of items that need not all be in memory at once, such as the codes of a file.
+    pub fn list_of(&mut self, items: impl DoubleEndedIterator<Item = Term>) -> Term {
+        items.rfold(Term::NIL, |tail, item| self.store.compound(Functor::CONS, &[item, tail]))
+    }
+
     /// A frozen list.
     pub fn list(&mut self, items: &[Term], tail: Term) -> Term {
         items.iter().rfold(tail, |tail, &item| self.store.compound(Functor::CONS, &[item, tail]))

@@ -13,6 +13,8 @@ mod differential;
 mod embedding;
 mod engine_fuzz;
 #[cfg(feature = "cli")]
+mod files;
+#[cfg(feature = "cli")]
 mod filter;
 mod forest_properties;
 mod forests;

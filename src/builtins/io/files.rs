@@ -82,7 +82,13 @@ fn unify_stream(rt: &mut Runtime, term: Term, id: StreamId) -> Success {
     rt.unify(term, made)
 }
 
-fn refusal(rt: &mut Runtime, error: DecodeError, action: &str, kind: &str, file: Term) -> Exception {
+pub(super) fn refusal(
+    rt: &mut Runtime,
+    error: DecodeError,
+    action: &str,
+    kind: &str,
+    file: Term,
+) -> Exception {
     match error {
         DecodeError::Missing => rt.existence_error(kind, file),
         DecodeError::Unreadable(error) if error.kind() == ErrorKind::PermissionDenied => {
@@ -95,7 +101,7 @@ fn refusal(rt: &mut Runtime, error: DecodeError, action: &str, kind: &str, file:
     }
 }
 
-fn read_bytes(path: &str) -> Result<Vec<u8>, DecodeError> {
+pub(super) fn read_bytes(path: &str) -> Result<Vec<u8>, DecodeError> {
     const MOST: u64 = 1 << 30;
     let mut bytes = Vec::new();
     let size = File::open(path)?.take(MOST + 1).read_to_end(&mut bytes)?;

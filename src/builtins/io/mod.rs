@@ -3,6 +3,7 @@
 pub(super) mod files;
 pub(super) mod format;
 mod numerals;
+pub(super) mod phrase;
 pub(super) mod reading;
 pub(super) mod writing;
 
