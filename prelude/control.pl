@@ -107,6 +107,12 @@ retractall(Head) :-
     ;   true
     ).
 
+% memberchk/2, where a unification wakes goals.
+'$memberchk'(Item, [First|Rest]) :- ( Item = First -> true ; '$memberchk'(Item, Rest) ).
+
+% Runs a goal that has interrupted a rule before its first cut.
+'$before_neck'(Goal, Barrier) :- call(Goal), '$resume'(Barrier, []).
+
 %! abolish_all_tables
 %  Forgets all tabled answers. It changes no result, since tables follow the database by themselves.
 abolish_all_tables :- '$abolish_tables'.

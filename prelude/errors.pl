@@ -1,7 +1,8 @@
 % Errors and messages
 
 :- meta_predicate
-    setup_call_cleanup(0, 0, 0), call_cleanup(0, 0), catch_with_backtrace(0, ?, 0), assertion(0), time(0).
+    setup_call_cleanup(0, 0, 0), call_cleanup(0, 0), setup_call_catcher_cleanup(0, 0, ?, 0), call_cleanup(0, ?, 0),
+    catch_with_backtrace(0, ?, 0), assertion(0), time(0).
 
 %! must_be(+Type, @Term)
 %  Raises an error unless is_of_type(Type, Term).
@@ -99,14 +100,37 @@ catch_with_backtrace(Goal, Catcher, Recovery) :- catch(Goal, Catcher, Recovery).
 
 %! setup_call_cleanup(:Setup, :Goal, :Cleanup)
 %  Calls Setup once, and then call_cleanup(Goal, Cleanup).
-setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
+setup_call_cleanup(Setup, Goal, Cleanup) :- setup_call_catcher_cleanup(Setup, Goal, _, Cleanup).
 
 %! call_cleanup(:Goal, :Cleanup)
-%  Calls Cleanup when Goal fails, raises an error or gives its last solution; but not when its choices are cut.
-call_cleanup(Goal, Cleanup) :-
-    catch('$call_and_look'(Goal, IsLast), Error, (catch(ignore(Cleanup), _, true), throw(Error))),
-    (   IsLast == true -> !, ignore(Cleanup) ; true ).
-call_cleanup(_, Cleanup) :- ignore(Cleanup), fail.
+%  Calls Cleanup once Goal is over: it has failed, raised an error, given its last solution or had its choices cut.
+call_cleanup(Goal, Cleanup) :- call_cleanup(Goal, _, Cleanup).
+
+%! setup_call_catcher_cleanup(:Setup, :Goal, ?Catcher, :Cleanup)
+%  Calls Setup once, and then call_cleanup(Goal, Catcher, Cleanup).
+setup_call_catcher_cleanup(Setup, Goal, Catcher, Cleanup) :- once(Setup), call_cleanup(Goal, Catcher, Cleanup).
+
+%! call_cleanup(:Goal, ?Catcher, :Cleanup)
+%  As call_cleanup/2, if Catcher unifies with how Goal ended: `exit`, `fail`, `!`, `exception(Ball)` or
+%  `external_exception(_)`.
+call_cleanup(Goal, Catcher, Cleanup) :-
+    (   callable(Cleanup) -> true ; '$wrong_type'(callable, Cleanup) ),
+    '$choices'(Height),
+    catch('$call_and_look'(Goal, IsLast), Ball,
+          ( catch('$cleanup'(exception(Ball), Catcher, Cleanup), _, true), throw(Ball) )),
+    (   IsLast == true
+    ->  !, '$cleanup'(exit, Catcher, Cleanup)
+    ;   ( '$on_cut'(Height, Catcher-Cleanup) ; '$not_on_cut', fail )
+    ).
+call_cleanup(_, Catcher, Cleanup) :- '$cleanup'(fail, Catcher, Cleanup), fail.
+
+'$cleanup'(How, Catcher, Cleanup) :- ( Catcher = How, call(Cleanup) -> true ; true ).
+
+% The machine calls this once the choices of some goals are gone.
+'$clean_up'([]).
+'$clean_up'([Why-(Catcher-Cleanup)|Others]) :-
+    (   Why == ! -> '$cleanup'(!, Catcher, Cleanup) ; catch('$cleanup'(external_exception(_), Catcher, Cleanup), _, true) ),
+    '$clean_up'(Others).
 
 '$call_and_look'(Goal, IsLast) :-
     '$choices'(Before),

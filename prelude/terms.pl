@@ -8,6 +8,26 @@ arg(N, Compound, Argument) :-
     (   var(N) -> compound_name_arity(Compound, _, Arity), '$count_up'(1, Arity, N) ; true ),
     '$arg'(N, Compound, Argument).
 
+%! nonground(@Term, -Variable)
+%  Variable is the first variable of Term.
+nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
+
+%! comma_list(?Conjunction, ?List)
+%  List has the terms that Conjunction joins by commas.
+comma_list(Conjunction, List) :- '$joined_by'(',', Conjunction, List).
+
+%! semicolon_list(?Disjunction, ?List)
+%  List has the terms that Disjunction joins by semicolons.
+semicolon_list(Disjunction, List) :- '$joined_by'(;, Disjunction, List).
+
+'$joined_by'(Name, Term, List) :- ( var(Term), is_list(List) -> '$join_by'(List, Name, Term) ; '$split_by'(Term, Name, List, []) ).
+
+'$join_by'([Item|Items], Name, Term) :-
+    (   Items == [] -> Term = Item ; Term =.. [Name, Item, Rest], '$join_by'(Items, Name, Rest) ).
+
+'$split_by'(Term, Name) -->
+    (   { compound(Term), Term =.. [Name, Left, Right] } -> '$split_by'(Left, Name), '$split_by'(Right, Name) ; [Term] ).
+
 %! numbervars(?Term)
 %  Binds the variables of Term to `'$VAR'(N)`, from 0 on.
 numbervars(Term) :- numbervars(Term, 0, _).

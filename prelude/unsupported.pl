@@ -2,21 +2,7 @@
 %
 % Each of these raises error(unsupported(Feature, Name/Arity), _) where it would need the feature.
 
-:- meta_predicate freeze(?, 0).
-
 '$unsupported'(Feature, Predicate) :- throw(error(unsupported(Feature, Predicate), _)).
-
-%! dif(@A, @B)
-%  A and B differ. It is an error if they might still become equal, since that needs constraints.
-dif(A, B) :- ( A \= B -> true ; A \== B, '$unsupported'(constraints, dif/2) ).
-
-%! freeze(@Term, :Goal)
-%  Calls Goal if Term is bound. It is an error if Goal would have to wait.
-freeze(Term, Goal) :- ( nonvar(Term) -> call(Goal) ; '$unsupported'('attributed variables', freeze/2) ).
-
-%! when(@Condition, @Goal)
-%  Refused: it needs attributed variables.
-when(_, _) :- '$unsupported'('attributed variables', when/2).
 
 %! put_attr(@Variable, +Module, +Value)
 %  Refused: it needs attributed variables.

@@ -158,6 +158,7 @@ pub struct Builder<'a> {
 impl Builder<'_> {
     /// The procedure for a call made at run time. `ends_input` says that its last argument is `[]`.
     pub fn entry(&mut self, pred: PredId, ends_input: bool) -> ProcId {
+        crate::program::library::fetch(self.terms, self.program, pred);
         let followed = ends_input && self.minds_end(pred);
         self.procedure(pred, Flavor { followed, ..Flavor::default() })
     }

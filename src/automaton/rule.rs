@@ -93,6 +93,8 @@ pub enum Primitive {
     Catch,
     /// `(+Barrier)`: leaves it.
     Leave,
+    /// `(+Barrier, +Place)`: ends a goal that has interrupted a rule.
+    Resume,
     /// `(+Goal)`: fails if the goal is sure to meet no endless table.
     MayBeEndless,
     /// `(-Height)` of the choice stack.
@@ -172,6 +174,7 @@ impl Primitive {
             "$catch" => Primitive::Catch,
             "$may_be_endless" => Primitive::MayBeEndless,
             "$leave" => Primitive::Leave,
+            "$resume" => Primitive::Resume,
             "$choices" => Primitive::Choices,
             "$open_bag" => Primitive::OpenBag,
             "$put" => Primitive::Put,

@@ -4,7 +4,7 @@ use super::declarations::{Subject, declare_each, indicated};
 use super::io::Sink;
 use super::io::writing::portray;
 use super::{Success, family};
-use crate::program::{Clause, MetaArg, PredId, Tabling};
+use crate::program::{Clause, MetaArg, PredId, Tabling, library};
 use crate::runtime::{Addition, Exception, Runtime};
 use crate::syntax::Writer;
 use crate::term::{Atom, Shape, Term};
@@ -138,6 +138,7 @@ fn properties(rt: &mut Runtime, [head, list]: [Term; 2]) -> Success {
         let properties = ["defined", "visible", "static", "built_in", "system"].map(|name| rt.atom(name));
         return Ok(rt.is_protected(functor) && rt.unify_list(list, &properties)?);
     };
+    library::fetch(&mut rt.terms, &mut rt.program, pred);
     let predicate = &rt.program[pred];
     let (home, clause_count, meta_args) =
         (predicate.module, predicate.clause_count(), predicate.meta_args.clone());

@@ -112,14 +112,9 @@ fn meta_predicate(rt: &mut Runtime, Subject { module, term: head, .. }: Subject)
     let functor = rt.expect_callable(head)?;
     let mut kinds = Vec::new();
     for mode in rt.terms.args(head).to_vec() {
-        kinds.push(match rt.terms.shape(mode) {
-            Shape::Int(lacking @ 0..=9) => MetaArg::Closure(lacking as u8),
-            Shape::Atom(Atom::CARET) => MetaArg::Quantified,
-            Shape::Atom(Atom::DOUBLE_SLASH) => MetaArg::GrammarBody,
-            Shape::Atom(Atom::COLON) => MetaArg::Qualified,
-            _ if matches!(rt.name_of(mode), Some("+" | "-" | "?" | "*" | "@" | "++" | "--")) => MetaArg::Data,
-            _ => return Err(rt.domain_error("meta_argument_specifier", mode)),
-        });
+        kinds.push(
+            MetaArg::of(&rt.terms, mode).ok_or_else(|| rt.domain_error("meta_argument_specifier", mode))?,
+        );
     }
     let pred = rt.own_predicate(module, functor)?;
     rt.program.declare(pred).meta_args = kinds.into();

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::{Success, family};
 use crate::runtime::{Exception, Runtime};
-use crate::term::{Atom, Cyclic, Functor, Shape, Term};
+use crate::term::{Atom, Cyclic, Functor, Shape, Term, Unifiability};
 
 family! { "Lists":
     /// Sorted has the items of List in the standard order, each once.
@@ -115,16 +115,25 @@ fn memberchk(rt: &mut Runtime, [wanted, list]: [Term; 2]) -> Success {
     let mut cells_left = rt.terms.live_bytes();
     while let Some((item, tail)) = rt.terms.cons(rest) {
         let item = rt.terms.deref(item);
-        let at_a_glance = rt.terms.unifies_at_a_glance(wanted, item);
-        if at_a_glance.unwrap_or_else(|| rt.terms.tentatively(|terms| terms.unify(wanted, item))) {
-            return rt.unify(wanted, item);
+        match rt.terms.unifies_at_a_glance(wanted, item) {
+            Some(true) => return Ok(true),
+            Some(false) => {}
+            None => match rt.terms.unifiability(wanted, item) {
+                Unifiability::Fails => {}
+                Unifiability::Holds => return rt.unify(wanted, item),
+                Unifiability::Wakes => {
+                    return Err(Exception::Instead(rt.library_goal("$memberchk", &[wanted, rest])));
+                }
+            },
         }
         if rest.is_on_heap() {
             cells_left = cells_left.checked_sub(1).ok_or_else(|| rt.type_error("list", list))?;
         }
         rest = rt.terms.deref(tail);
     }
-    if rest.is_var() {
+    if rt.terms.has_goals(rest) {
+        return Err(Exception::Instead(rt.library_goal("$memberchk", &[wanted, rest])));
+    } else if rest.is_var() {
         let tail = rt.terms.new_var();
         let cell = rt.terms.new_list(&[wanted], tail);
         return rt.unify(rest, cell);

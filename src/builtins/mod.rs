@@ -6,6 +6,7 @@
 mod arithmetic;
 mod assoc;
 mod control;
+mod coroutines;
 mod database;
 mod declarations;
 mod goals;
@@ -29,6 +30,7 @@ use crate::term::{Atom, Functor, Term, Terms};
 const FAMILIES: &[Family] = &[
     control::FAMILY,
     goals::FAMILY,
+    coroutines::FAMILY,
     types::FAMILY,
     terms::FAMILY,
     arithmetic::FAMILY,

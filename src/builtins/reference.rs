@@ -3,7 +3,8 @@
 //! A file of the prelude begins with `% Title`, and documents a predicate by `%! head(+Modes)` and
 //! the comment lines that follow. A head that ends in `//` is that of a nonterminal.
 
-use super::{FAMILIES, arity, prelude};
+use super::{FAMILIES, prelude};
+use crate::program::library::signature;
 
 /// What is said of one predicate.
 pub struct Entry {
@@ -16,16 +17,12 @@ pub struct Entry {
 
 impl Entry {
     pub fn name(&self) -> &'static str {
-        self.head.split_once('(').map_or(self.head.trim_end_matches("//"), |(name, _)| name)
-    }
-
-    pub fn is_nonterminal(&self) -> bool {
-        self.head.ends_with("//")
+        signature(self.head).0
     }
 
     /// The arity of the predicate, which for a nonterminal counts the two positions.
     pub fn arity(&self) -> usize {
-        arity(&self.head[self.name().len()..]) + if self.is_nonterminal() { 2 } else { 0 }
+        signature(self.head).1
     }
 }
 
@@ -40,7 +37,7 @@ pub fn entries() -> Vec<Entry> {
             text: found.doc.trim().into(),
         }));
     }
-    for (_, text) in prelude::FILES {
+    for (_, text) in prelude::files() {
         let mut lines = text.lines();
         let topic = lines.next().unwrap_or_default().trim_start_matches("% ");
         while let Some(head) = lines.find_map(|line| line.strip_prefix("%! ")) {
@@ -57,7 +54,7 @@ mod tests {
 
     use super::{Entry, entries};
     use crate::automaton::Primitive;
-    use crate::program::{Goal, Lowering};
+    use crate::program::{ClauseId, Goal, Lowering, library};
     use crate::runtime::Runtime;
     use crate::runtime::arithmetic::FUNCTIONS;
     use crate::term::{Atom, Functor};
@@ -127,9 +124,13 @@ This page is made from the comments in `src/builtins/` and `prelude/` by `RECORD
     fn just_the_public_predicates_are_documented() {
         let mut rt = crate::builtins::runtime();
         let documented: Vec<Functor> = entries().iter().map(|entry| functor(&mut rt, entry)).collect();
+        for pred in rt.program.predicates() {
+            library::fetch(&mut rt.terms, &mut rt.program, pred);
+        }
         let spell = |functor: &Functor| format!("{}/{}", rt.terms.name(functor.name()), functor.arity());
-        let defined =
-            rt.program.predicates().map(|pred| &rt.program[pred]).filter(|predicate| predicate.defined);
+        let defined = rt.program.predicates().map(|pred| &rt.program[pred]).filter(|predicate| {
+            predicate.builtin.is_some() || predicate.dynamic || predicate.clause_count() > 0
+        });
         let public = defined.map(|predicate| spell(&predicate.functor)).filter(|name| !name.starts_with('$'));
         let [mut public, mut documented] = [Vec::from_iter(public), documented.iter().map(spell).collect()];
         public.sort();
@@ -143,20 +144,34 @@ This page is made from the comments in `src/builtins/` and `prelude/` by `RECORD
 
     #[test]
     fn the_prelude_calls_only_what_it_defines() {
-        let Runtime { mut terms, mut program, .. } = crate::builtins::runtime();
         let mut missing = Vec::new();
-        for clause in Vec::from_iter(program.predicates().flat_map(|pred| program.clauses(pred))) {
-            let (body, slots) = (program.clause(clause).body, program.clause(clause).slots);
-            let body = Lowering { terms: &mut terms, program: &mut program, slots }
-                .body(body, Atom::SYSTEM)
-                .unwrap();
-            Goal::walk(&body, &mut |goal| match *goal {
-                Goal::Call { pred, .. } if program[pred].is_library() && !program[pred].defined => {
-                    let is_primitive = Primitive::named(terms.name(program[pred].functor.name())).is_some();
-                    missing.extend((!is_primitive).then(|| program.indicator(&terms, pred)));
-                }
-                _ => {}
-            });
+        // A file is read when no other has been but those that are read at the start.
+        for (name, text) in super::prelude::files() {
+            let Runtime { mut terms, mut program, .. } = crate::builtins::runtime();
+            if let Some((first, arity)) = library::heads(text).map(library::signature).next() {
+                let pred = program.local(Atom::SYSTEM, Functor::new(terms.atom(first), arity));
+                library::fetch(&mut terms, &mut program, pred);
+            }
+            let known = Vec::from_iter(program.predicates().filter(|&pred| program[pred].defined));
+            let is_its = |&clause: &ClauseId| {
+                program.clause(clause).span.is_some_and(|span| program.sources[span.source].name == name)
+            };
+            for clause in
+                Vec::from_iter(program.predicates().flat_map(|pred| program.clauses(pred)).filter(is_its))
+            {
+                let (body, slots) = (program.clause(clause).body, program.clause(clause).slots);
+                let body = Lowering { terms: &mut terms, program: &mut program, slots }
+                    .body(body, Atom::SYSTEM)
+                    .unwrap();
+                Goal::walk(&body, &mut |goal| match *goal {
+                    Goal::Call { pred, .. } if program[pred].is_library() && !known.contains(&pred) => {
+                        let is_primitive =
+                            Primitive::named(terms.name(program[pred].functor.name())).is_some();
+                        missing.extend((!is_primitive).then(|| program.indicator(&terms, pred)));
+                    }
+                    _ => {}
+                });
+            }
         }
         assert_eq!(missing, [""; 0]);
     }

@@ -3,7 +3,7 @@
 use super::{Success, family};
 use crate::runtime::Runtime;
 use crate::syntax::DoubleQuotes;
-use crate::term::{Atom, Term};
+use crate::term::{Atom, Carry, Term};
 
 family! { "Global variables and flags":
     /// Gives the global variable Name a copy of Value, which outlasts backtracking.
@@ -48,7 +48,9 @@ family! { "Global variables and flags":
 }
 
 fn nb_setval(rt: &mut Runtime, [name, value]: [Term; 2]) -> Success {
-    let (name, value) = (rt.expect_atom(name)?, rt.freeze(value)?);
+    let mut value = [value];
+    rt.terms.pack_goals(&mut value, Carry::All);
+    let (name, value) = (rt.expect_atom(name)?, rt.freeze(value[0])?);
     rt.globals.set(name, Some(value.term));
     Ok(true)
 }

@@ -13,10 +13,10 @@ family! { "Terms":
     Test "compound_name_arity(?Compound, ?Name, ?Arity)" => compound_name_arity;
     /// Compound has this Name and list of Arguments.
     Test "compound_name_arguments(?Compound, ?Name, ?Arguments)" => compound_name_arguments;
-    /// Copy is Term with fresh variables.
+    /// Copy is Term with fresh variables, on which the same goals wait.
     Test "copy_term(@Term, -Copy)" => copy_term;
-    /// The same as copy_term/2, since variables have no attributes.
-    Test "copy_term_nat(@Term, -Copy)" => copy_term;
+    /// As copy_term/2, but nothing waits on the variables of Copy.
+    Test "copy_term_nat(@Term, -Copy)" => copy_term_nat;
     /// As copy_term/2, but Copy shares no part with Term, so that setarg/3 on one spares the other.
     Test "duplicate_term(@Term, -Copy)" => duplicate_term;
     /// Variables has the variables of Term, in the order of their first occurrence.
@@ -146,6 +146,15 @@ fn copy_term(rt: &mut Runtime, [term, copy]: [Term; 2]) -> Success {
     rt.unify(copy, made)
 }
 
+fn copy_term_nat(rt: &mut Runtime, [term, copy]: [Term; 2]) -> Success {
+    if !rt.terms.waits() {
+        return copy_term(rt, [term, copy]);
+    }
+    let frozen = rt.freeze(term)?;
+    let made = rt.terms.thaw(frozen.term);
+    rt.unify(copy, made)
+}
+
 fn duplicate_term(rt: &mut Runtime, [term, copy]: [Term; 2]) -> Success {
     let made = if term.is_on_heap() { rt.terms.copy(term) } else { rt.terms.thaw(term) };
     rt.unify(copy, made)
@@ -160,6 +169,9 @@ fn term_variables(rt: &mut Runtime, [term, list, tail]: [Term; 3]) -> Success {
 fn numbervars(rt: &mut Runtime, [term, start, end]: [Term; 3]) -> Success {
     let mut next = rt.expect_integer(start)?;
     for variable in rt.terms.variables(term) {
+        if rt.terms.has_goals(variable) {
+            return Err(rt.error("type_error", &["free_of_attvar"], &[term]));
+        }
         let number = rt.terms.int(next);
         let marker = rt.terms.new_compound(Atom::VAR, &[number]);
         rt.terms.bind(variable, marker);

@@ -7,7 +7,7 @@ use hashbrown::HashTable;
 use super::rows::Rows;
 use crate::hash::{hash_all, widened};
 use crate::machine::TableId;
-use crate::term::{Term, Terms};
+use crate::term::{Carry, Term, Terms};
 
 /// A table has no more indexes than this. Further followers share one, and filter for themselves.
 const MOST_INDEXES: usize = 4;
@@ -205,7 +205,10 @@ impl Filter {
                 let (ours, value) = (terms.thaw_with(ours, values), terms.thaw_with(value, theirs));
                 terms.unify(ours, value)
             });
-            unifies && terms.freeze_all(values, theirs).is_ok()
+            // Whatever can reach `freeze/2` or `when/2` is never generalised, so only `dif/2` can wake here.
+            let holds = unifies && (!terms.waits() || terms.take_woken().is_some());
+            terms.pack_goals(values, Carry::All);
+            holds && terms.freeze_all(values, theirs).is_ok()
         })
     }
 }

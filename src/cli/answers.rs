@@ -47,11 +47,16 @@ pub fn print_answer(
     if console.is_json {
         let bindings = answers.binding_texts(solution)?.into_iter().map(|(name, value)| (name, value.into()));
         let bindings = serde_json::Map::from_iter(bindings);
-        console.print_json(&json!({ "answer": line, "bindings": bindings, "undefined": solution.undefined }));
+        let mut object = json!({ "answer": line, "bindings": bindings, "undefined": solution.undefined });
+        if let goals @ [_, ..] = &answers.goal_texts(solution)?[..] {
+            object["waiting"] = json!(goals);
+        }
+        console.print_json(&object);
     } else if console.out.is_coloured {
         let paint =
             |(name, value): (String, _)| format!("{} = {value}", console.out.paint(&name, Style::Variable));
         let mut parts: Vec<_> = answers.binding_texts(solution)?.into_iter().map(paint).collect();
+        parts.extend(answers.goal_texts(solution)?);
         parts.extend(solution.undefined.then(|| console.out.paint("undefined", Style::Literal)));
         console.print(if parts.is_empty() { console.out.paint(line, Style::Good) } else { parts.join(", ") });
     } else {

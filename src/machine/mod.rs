@@ -17,6 +17,7 @@ mod database;
 mod flat;
 mod frame;
 mod garbage;
+mod interrupt;
 mod link;
 mod meter;
 mod primitives;
@@ -38,7 +39,7 @@ pub use stop::{Ball, Stop};
 
 use crate::automaton::{Builder, ProcId, Settings};
 use crate::runtime::Runtime;
-use crate::term::{Cyclic, Term, Terms};
+use crate::term::{Carry, Cyclic, Term, Terms};
 use bags::Bags;
 use meter::Meter;
 use stack::{Alt, Stack};
@@ -232,11 +233,18 @@ impl<R: Copy> Machine<R> {
     }
 
     /// Freezes the values of the base frame that has been returned to. `vars` becomes their variables.
+    /// Returns whether goals wait on them.
     #[inline(always)]
-    pub fn freeze_result(&mut self, result: &mut Vec<Term>, vars: &mut Vec<Term>) -> Result<(), Cyclic> {
+    pub fn freeze_result(
+        &mut self,
+        result: &mut Vec<Term>,
+        vars: &mut Vec<Term>,
+        carry: Carry,
+    ) -> Result<bool, Cyclic> {
         result.clear();
         self.stack.base_values(self.stack.frame).iter().for_each(|&value| result.push(value));
-        self.runtime.terms.freeze_all(result, vars)
+        let has_goals = self.runtime.terms.pack_goals(result, carry);
+        self.runtime.terms.freeze_all(result, vars).map(|()| has_goals)
     }
 
     /// The live values of the base frame that has been returned to.

@@ -76,6 +76,7 @@ impl<R: Copy> Machine<R> {
             }
             Primitive::Leave if first.address() + 1 == height => self.pop_choice(),
             Primitive::Leave => {}
+            Primitive::Resume => self.resume_rule(first, second),
             Primitive::MayBeEndless => return done(self.linker.may_be_endless(&mut self.runtime, first)),
             Primitive::Choices => result = Term::count(height),
 

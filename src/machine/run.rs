@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 
 use super::code::{
-    Args, Callee, Comparison, Entrance, FreshArgs, Instr, Operand, Operation, Pc, Reg, Short, small_value,
+    Args, Callee, Comparison, Entrance, FreshArgs, Instr, Operand, Operation, Pc, Reg, Short, Test,
+    small_value,
 };
 use super::frame::Frame;
 use super::link::{Applied, Entry, Linker};
@@ -17,14 +18,27 @@ use crate::runtime::{Runtime, arithmetic};
 use crate::term::{Atom, Functor, Term};
 
 impl<R: Copy> Machine<R> {
+    #[inline(always)]
+    pub fn run(&mut self, pc: Pc) -> Stop<R> {
+        if self.must_attend() { self.run_loop::<true>(pc) } else { self.run_loop::<false>(pc) }
+    }
+
     /// The inner loop goes on for as long as the frame stays and nothing else of the machine is needed.
-    pub fn run(&mut self, mut pc: Pc) -> Stop<R> {
+    /// For `ATTENDS`, see `interrupt`.
+    fn run_loop<const ATTENDS: bool>(&mut self, mut pc: Pc) -> Stop<R> {
         loop {
             let may_reuse = self.stack.frame >= self.stack.floor + HEADER;
             let registers = &mut self.stack.cells[self.stack.frame..];
             let mut frame = Frame { registers, terms: &mut self.runtime.terms, code: self.linker.code() };
             let instructions = self.linker.code().instructions.iter().as_slice();
             pc = loop {
+                if ATTENDS
+                    && (frame.terms.has_woken()
+                        || self.runtime.globals.is_cleanup_due(self.stack.choices.len()))
+                    && frame.code.may_pause(pc)
+                {
+                    break self.attend(pc);
+                }
                 let next = pc.next();
                 let next_if = |holds: bool| if holds { next } else { Pc::FAIL };
                 pc = match instructions[pc.index()] {
@@ -126,6 +140,9 @@ impl<R: Copy> Machine<R> {
                     }
                     Instr::Test { test, left, right, otherwise } => {
                         let (left, right) = (frame.value(left), frame.value(right));
+                        if ATTENDS && matches!(test, Test::NotUnifiable) {
+                            break self.differ([left, right], pc, otherwise);
+                        }
                         if test.holds(frame.terms, left, right) { next } else { otherwise }
                     }
                     Instr::Switch { source, first, key, hit, exits } => {

@@ -8,7 +8,7 @@ use super::Machine;
 use super::code::Pc;
 use super::stack::{Alt, Choice, ScopeId, TableId};
 use crate::index::Id;
-use crate::term::{self, Cyclic, Keep, Mark, Term, Terms};
+use crate::term::{self, Carry, Cyclic, Keep, Mark, Term, Terms};
 
 /// A computation that has made a call, and waits for an answer.
 pub struct Waiting {
@@ -101,6 +101,7 @@ impl<R: Copy> Machine<R> {
             // A ball takes the computation back to the start of the `catch/3`, so it is saved as it was there.
             let mut freeze = |terms: &mut Terms| {
                 catches.iter().rev().for_each(|&mark| terms.revert(mark));
+                terms.pack_goals(&mut saved, Carry::All);
                 match keeps_order {
                     true => freeze_in_order(terms, &mut saved, &mut vars).ok().map(|_| vars.len() as u32),
                     false => terms.freeze_all(&mut saved, &mut vars).ok().map(|()| 0),
@@ -202,6 +203,7 @@ impl<R: Copy> Machine<R> {
         let (Pc::ANSWER, base) = self.stack.continuation(frame) else { return false };
         item.extend(self.linker.live(pc).iter().map(|register| self.stack.cells[frame + register.index()]));
         item.extend_from_slice(self.stack.base_values(base));
+        self.runtime.terms.pack_goals(item, Carry::All);
         !item[start..].iter().any(|term| term.as_barrier().is_some())
             && self.runtime.terms.freeze_all(item, &mut self.scratch[0]).is_ok()
     }

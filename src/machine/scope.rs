@@ -8,7 +8,7 @@ use super::code::Pc;
 use super::stack::{Alt, ScopeId};
 use crate::automaton::{ProcId, ScopeKind};
 use crate::index::Id;
-use crate::term::Term;
+use crate::term::{Carry, Term};
 
 /// The values of the base frame that come before the arguments.
 const FIELDS: usize = 6;
@@ -170,11 +170,16 @@ impl<R: Copy> Machine<R> {
         self.stack.choices.iter().filter_map(|choice| if let Alt::Scope(id) = choice.alt { id } else { None })
     }
 
-    /// The arguments as they were when the scope began, frozen.
+    /// The arguments as they were when the scope began, frozen. There are none if `freeze/2` or `when/2` waited on
+    /// them, since such a goal must run just once.
     pub fn scope_goal(&mut self, scope: Scope) -> Option<Vec<Term>> {
         let (mut args, mark) = (self.scope_args(scope).to_vec(), self.stack.choices[scope.height].mark);
         self.runtime.terms.tentatively(|terms| {
             terms.revert(mark);
+            if terms.waits() {
+                let residue = terms.residue(&args, Carry::All);
+                (residue.calls().len() == 0).then(|| terms.pack(&mut args, &residue))?;
+            }
             super::save::freeze_in_order(terms, &mut args, &mut Vec::new()).ok().map(|_| args)
         })
     }

@@ -6,7 +6,7 @@ use super::{Ball, Machine, Stop};
 use crate::automaton::Refusal;
 use crate::program::{ClauseId, PredId};
 use crate::runtime::Exception;
-use crate::term::{Atom, Functor, Term};
+use crate::term::{Atom, Carry, Functor, Term};
 
 /// How many callers are searched for a clause to name.
 const DEPTH: usize = 64;
@@ -23,11 +23,15 @@ impl<R: Copy> Machine<R> {
                 {
                     self.add_context(ball, culprit);
                 }
-                let ball = self.freeze_ball(ball);
-                self.stop(Stop::Thrown(Ball { term: ball, clause }))
+                let mut ball = [ball];
+                self.runtime.terms.pack_goals(&mut ball, Carry::All);
+                let term = self.freeze_ball(ball[0]);
+                self.stop(Stop::Thrown(Ball { term, clause }))
             }
             Exception::Stop(reason) => self.stop(Stop::Limit(reason, clause)),
             Exception::Effect => self.stop(Stop::Effect(pc)),
+            Exception::Attend => self.begin_attending(pc.next()),
+            Exception::Instead(goal) => self.interrupt(goal, pc.next()),
             Exception::Halt(status) => self.stop(Stop::Halt(status)),
             Exception::Request(goal) => {
                 let goal = self.freeze_ball(goal);

@@ -72,6 +72,7 @@ pub enum Change {
 pub struct Program {
     pub sources: IdVec<SourceId, Arc<Source>>,
     pub notation: Notation,
+    pub(super) shelf: super::library::Shelf,
     predicates: IdVec<PredId, Predicate>,
     /// The predicates that each module defines, imports or has called in vain.
     visible: Map<(Atom, Functor), PredId>,

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{ClauseId, MetaArg, PredId, Program, translate_body};
+use super::{ClauseId, MetaArg, PredId, Program, library, translate_body};
 use crate::term::{Atom, Frozen, Functor, Shape, Term, Terms};
 
 /// How deep control constructs may lie within each other. Chains of `,` and of `;` do not count.
@@ -146,6 +146,7 @@ impl<'a> Lowering<'a> {
             _ => {
                 let functor = self.terms.functor(term).ok_or(BodyError::NotCallable(term))?;
                 let pred = self.program.resolve(module, functor);
+                library::fetch(self.terms, self.program, pred);
                 let in_line =
                     self.program[pred].is_library().then(|| self.in_line(term, functor, module, depth));
                 if let Some(goals) = in_line.flatten() {

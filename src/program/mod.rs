@@ -6,6 +6,7 @@ pub mod digraph;
 mod goal;
 pub mod grammar;
 pub mod lambda;
+pub mod library;
 mod line_ends;
 mod notation;
 mod plan;

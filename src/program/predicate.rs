@@ -6,7 +6,7 @@ use thin_vec::ThinVec;
 
 use super::ClauseId;
 use crate::index::id_type;
-use crate::term::{Atom, Functor};
+use crate::term::{Atom, Functor, Shape, Term, Terms};
 
 id_type!(pub PredId);
 id_type!(pub BuiltinId);
@@ -97,4 +97,20 @@ pub enum MetaArg {
     GrammarBody,
     /// Not called, but names something in the caller's module.
     Qualified,
+}
+
+impl MetaArg {
+    /// The kind that an argument of `meta_predicate/1` stands for.
+    pub fn of(terms: &Terms, mode: Term) -> Option<MetaArg> {
+        Some(match terms.shape(mode) {
+            Shape::Int(lacking @ 0..=9) => MetaArg::Closure(lacking as u8),
+            Shape::Atom(Atom::CARET) => MetaArg::Quantified,
+            Shape::Atom(Atom::DOUBLE_SLASH) => MetaArg::GrammarBody,
+            Shape::Atom(Atom::COLON) => MetaArg::Qualified,
+            Shape::Atom(name) if matches!(terms.name(name), "+" | "-" | "?" | "*" | "@" | "++" | "--") => {
+                MetaArg::Data
+            }
+            _ => return None,
+        })
+    }
 }

@@ -107,6 +107,12 @@ impl Runtime {
         self.terms.new_compound(name, args)
     }
 
+    /// A live goal that calls the library, whatever the program defines.
+    pub fn library_goal(&mut self, name: &str, args: &[Term]) -> Term {
+        let goal = self.structure(name, args);
+        self.terms.new_compound(Atom::COLON, &[Atom::SYSTEM.into(), goal])
+    }
+
     /// A live proper list.
     pub fn list(&mut self, items: &[Term]) -> Term {
         self.terms.new_list(items, Term::NIL)

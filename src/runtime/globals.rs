@@ -1,5 +1,7 @@
-//! Global variables, the flags that only keep a value, and the memos of `distinct/2` and `call_nth/2`.
+//! Global variables, the flags that only keep a value, the cleanups that wait for a cut, and
+//! the memos of `distinct/2` and `call_nth/2`.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::hash::Set;
@@ -8,6 +10,8 @@ use crate::term::{Atom, Keep, Mark, Term, Terms};
 #[derive(Clone, Default)]
 pub struct Globals {
     variables: BTreeMap<Atom, Variable>,
+    /// Each is due once the choice stack is lower than this. Its copy serves if an exception has undone it.
+    cleanups: Vec<(usize, Variable)>,
     /// How many backtrackable values there have been.
     stamps: usize,
     /// Frozen values.
@@ -48,11 +52,10 @@ impl Globals {
 
     /// Gives a variable a live value, until backtracking.
     pub fn bind(&mut self, terms: &mut Terms, name: Atom, value: Term) {
+        let binding = self.stamped(terms, value);
         let variable = self.variables.entry(name).or_default();
         variable.binding(terms);
-        self.stamps += 1;
-        let pair = terms.new_compound(Atom::CONS, &[Term::handle(self.stamps), value]);
-        variable.bindings.push((pair, self.stamps));
+        variable.bindings.push(binding);
     }
 
     /// The value of a variable, as a live term.
@@ -61,25 +64,65 @@ impl Globals {
         variable.binding(terms).or_else(|| variable.lasting.map(|value| terms.thaw(value)))
     }
 
+    pub fn add_cleanup(&mut self, terms: &mut Terms, height: usize, cleanup: Term, copy: Term) {
+        let binding = self.stamped(terms, cleanup);
+        self.cleanups.push((height, Variable { lasting: Some(copy), bindings: vec![binding] }));
+    }
+
+    /// Backtracking has gone back into the goal that exited last.
+    pub fn drop_cleanup(&mut self) {
+        self.cleanups.pop();
+    }
+
+    fn stamped(&mut self, terms: &mut Terms, value: Term) -> (Term, usize) {
+        self.stamps += 1;
+        (terms.new_compound(Atom::CONS, &[Term::handle(self.stamps), value]), self.stamps)
+    }
+
+    #[inline(always)]
+    pub fn has_cleanups(&self) -> bool {
+        !self.cleanups.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn is_cleanup_due(&self, height: usize) -> bool {
+        self.cleanups.last().is_some_and(|&(needed, _)| height < needed)
+    }
+
+    /// Those that are due at this height, the innermost first: `!-Cleanup` after a cut, and else `error-Cleanup`.
+    pub fn take_cleanups(&mut self, terms: &mut Terms, height: usize) -> Vec<Term> {
+        let mut due = Vec::new();
+        while let Some((needed, mut variable)) = self.cleanups.pop_if(|(needed, _)| height < *needed) {
+            let pair = match variable.binding(terms) {
+                Some(cleanup) => [Atom::CUT.into(), cleanup],
+                None => [Atom::ERROR.into(), terms.thaw(variable.lasting.unwrap_or(Term::TRUE))],
+            };
+            due.push((Reverse(needed), terms.new_compound(Atom::MINUS, &pair)));
+        }
+        due.sort_by_key(|&(order, _)| order);
+        due.into_iter().map(|(_, cleanup)| cleanup).collect()
+    }
+
+    fn all_variables(&mut self) -> impl Iterator<Item = &mut Variable> {
+        self.variables.values_mut().chain(self.cleanups.iter_mut().map(|(_, variable)| variable))
+    }
+
     /// The pairs on the heap that hold backtrackable values, for a collection to keep and move.
     /// Of those that were made between two of its `marks`, only the last can be seen again.
     pub fn bindings(&mut self, terms: &Terms, marks: &[Mark]) -> Vec<&mut Term> {
         let age = |pair: Term| marks.partition_point(|mark| !mark.covers(pair));
-        for variable in self.variables.values_mut() {
+        for variable in self.all_variables() {
             variable.binding(terms);
             variable.bindings.reverse();
             variable.bindings.dedup_by(|older, newer| age(older.0) > 0 && age(older.0) == age(newer.0));
             variable.bindings.reverse();
         }
-        self.variables
-            .values_mut()
-            .flat_map(|variable| &mut variable.bindings)
-            .map(|(pair, _)| pair)
-            .collect()
+        self.all_variables().flat_map(|variable| &mut variable.bindings).map(|(pair, _)| pair).collect()
     }
 
     pub fn show_terms(&self, keep: Keep<'_>) {
-        let lasting = self.variables.values().filter_map(|variable| variable.lasting.as_ref());
+        let variables = self.variables.values().chain(self.cleanups.iter().map(|(_, variable)| variable));
+        let lasting = variables.filter_map(|variable| variable.lasting.as_ref());
         let seen = self.seen.iter().map(|(_, term)| term);
         lasting.chain(self.flags.values()).chain(seen).for_each(|&term| keep(&[term]));
     }
@@ -97,6 +140,6 @@ impl Globals {
             *variable = Variable { lasting: variable.lasting.map(&mut *keep), bindings: Vec::new() };
         }
         self.flags.values_mut().for_each(|value| *value = keep(*value));
-        (self.counts, self.seen) = Default::default();
+        (self.counts, self.seen, self.cleanups) = Default::default();
     }
 }

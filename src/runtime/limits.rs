@@ -41,6 +41,10 @@ pub enum Exception {
     Halt(i32),
     /// A live or ground term, for [`Outcome::Request`].
     Request(Term),
+    /// It succeeds if this live goal does, which the machine calls in its place.
+    Instead(Term),
+    /// It has succeeded, and from now on goals may fall due between two steps.
+    Attend,
     /// It was about to read a random number or a clock while [`Runtime::is_guarded`](super::Runtime::is_guarded).
     Effect,
 }

@@ -139,6 +139,9 @@ impl Engine {
         self.tuple.clear();
         self.tuple.extend_from_slice(self.machine.args(arity));
         self.machine.terms_mut().freeze_all(&mut self.tuple, &mut self.vars).ok()?;
+        if self.vars.iter().any(|&var| self.machine.terms().has_goals(var)) {
+            return None;
+        }
         Some(self.machine.terms_mut().list(&self.tuple, Term::count(procedure.index())))
     }
 

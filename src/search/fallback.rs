@@ -10,11 +10,13 @@ use crate::chart::{Failure, FailureId, Fallback, Manner, Progress, SubgoalsId};
 use crate::hash::Set;
 use crate::machine::{Ball, Pc, TableId};
 use crate::runtime::StopReason;
-use crate::term::Term;
+use crate::term::{Carry, Term};
 
 impl Engine {
     pub(super) fn throw(&mut self, ball: Ball) -> Result<Pc, Outcome> {
-        self.unwind(Failure::Thrown(ball)).ok_or(Outcome::Uncaught { ball: ball.term, clause: ball.clause })
+        let mut plain = [ball.term];
+        self.machine.terms().unpack_goals(&mut plain);
+        self.unwind(Failure::Thrown(ball)).ok_or(Outcome::Uncaught { ball: plain[0], clause: ball.clause })
     }
 
     /// Unwinds to a `catch/3`, or to the caller of a whole component. That meets the failure in due course,
@@ -67,7 +69,7 @@ impl Engine {
         }
         match self.machine.owner() {
             None => self.before_change(pc)?,
-            Some(owner) if self.chart.policy(owner).is_planned => {
+            Some(owner) if self.chart.policy(owner).is_planned || self.has_guests(owner) => {
                 self.machine.put_off(pc);
                 let instead = (!self.deliver_first(0, false)).then(|| self.fall_back(owner, Failure::Effect));
                 return Ok(instead.flatten().unwrap_or(Pc::FAIL));
@@ -102,6 +104,7 @@ impl Engine {
 
     pub(super) fn can_rebuild(&self, subgoals: SubgoalsId, call: &[Term]) -> bool {
         self.chart[subgoals].policy().may_rebuild(self.machine.terms(), call)
+            && self.goals_in(call).is_empty()
     }
 
     /// Gives up the computation of a table, if its procedure has another way to deal with `failure`.
@@ -111,6 +114,10 @@ impl Engine {
     }
 
     fn choose_fallback(&mut self, id: TableId, failure: Failure) -> Option<()> {
+        if matches!(failure, Failure::Effect) && self.has_guests(id) {
+            self.guests.have_effects = true;
+            return Some(());
+        }
         let (subgoals, policy) = (self.chart[id].subgoals(), self.chart.policy(id));
         let fallback = match (failure, self.chart[subgoals].fallback(), policy.owner) {
             (Failure::Effect, ..) if policy.is_planned => Fallback::Backtracking,
@@ -145,8 +152,10 @@ impl Engine {
             for row in 0..had {
                 let mut solution = args.clone();
                 let is_solution = self.machine.terms_mut().tentatively(|terms| {
-                    terms.unify_frozen(&vars, self.chart[id].answers().get(row), &mut Vec::new())
-                        && terms.freeze_all(&mut solution, &mut Vec::new()).is_ok()
+                    terms.unify_frozen(&vars, self.chart[id].answers().get(row), &mut Vec::new()) && {
+                        terms.pack_goals(&mut solution, Carry::Distinct);
+                        terms.freeze_all(&mut solution, &mut Vec::new()).is_ok()
+                    }
                 });
                 if is_solution {
                     self.beside.scope_mut(state).pass_over(&solution);

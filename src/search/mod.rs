@@ -37,6 +37,7 @@ mod reclaim;
 mod replay;
 mod trace;
 mod trial;
+mod waiting;
 
 pub use outcome::{Item, Observer, Outcome, Solution, Stats, TableUse};
 pub use profile::Cost;
@@ -60,6 +61,7 @@ pub struct Engine {
     ledger: ledger::Ledger,
     failures: failures::Failures,
     readers: replay::Readers,
+    guests: waiting::Guests,
     recorder: proofs::Recorder,
     tracer: trace::Tracer,
     notes: notes::Notes,
@@ -91,6 +93,7 @@ impl Engine {
             ledger: Default::default(),
             failures: Default::default(),
             readers: Default::default(),
+            guests: Default::default(),
             recorder: Default::default(),
             tracer: Default::default(),
             notes: Default::default(),

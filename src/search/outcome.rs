@@ -35,6 +35,8 @@ pub enum Outcome {
 pub struct Solution {
     /// The value of each variable of the query, under one numbering.
     pub values: Vec<Term>,
+    /// The goals that still wait, under the same numbering.
+    pub goals: Vec<Term>,
     /// Whether it is undefined in the well-founded model.
     pub undefined: bool,
     /// What it was derived from, when back pointers are kept.

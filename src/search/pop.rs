@@ -15,7 +15,11 @@ impl Engine {
         let Some(table) = self.machine.owner() else { unreachable!("a rule that pops works for a table") };
         let (mut answer, before) = (std::mem::take(&mut self.tuple), self.chart[table].answers().len());
         let effort = self.machine.terms().effort;
-        let is_finite = self.machine.freeze_result(&mut answer, &mut self.vars).is_ok();
+        let carry = self.carried_by_answers();
+        let is_finite = match self.machine.freeze_result(&mut answer, &mut self.vars, carry) {
+            Ok(true) if !self.chart.policy(table).moded.is_empty() => return self.refuse_goals(),
+            result => result.is_ok(),
+        };
         if before > 0 {
             self.charge_answer(table, self.machine.terms().effort.wrapping_sub(effort));
         }

@@ -41,6 +41,9 @@ impl Projection {
         given: &[Term],
         largest: usize,
     ) -> Option<Projection> {
+        if terms.waits() && args.iter().chain(given).any(|&arg| terms.has_goals(arg)) {
+            return None;
+        }
         let value =
             |&term: &Term| Some(terms.deref(term)).filter(|term| !given.contains(term)).unwrap_or(Term::NIL);
         let (blank, sources) = ([Term::NIL; WIDEST], [None; WIDEST]);

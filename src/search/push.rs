@@ -19,7 +19,7 @@ struct Call<'a> {
     key: Key<'a>,
     width: usize,
     is_negated: bool,
-    /// Whether its variables are numbered as they occur, as subsumption expects.
+    /// Whether its variables are numbered as they occur and have no goals, as subsumption expects.
     is_canonical: bool,
     /// Whether the caller has bound an argument that a restriction leaves free.
     is_narrower: bool,
@@ -89,7 +89,15 @@ impl Engine {
     #[inline(always)]
     fn push_args(&mut self, subgoals: SubgoalsId, args: &mut [Term]) -> Pc {
         let is_negated = self.chart[subgoals].policy().is_negated;
-        let is_restricted = self.restrict(subgoals, args);
+        let mut residue = None;
+        if self.machine.terms().waits() {
+            let Some(goals) = self.goals_for_table(subgoals, args) else {
+                return self.machine.enter_clauses(self.chart[subgoals].procedure());
+            };
+            self.machine.terms_mut().pack(args, &goals);
+            residue = Some(goals).filter(|goals| !goals.is_empty());
+        }
+        let is_restricted = residue.is_none() && self.restrict(subgoals, args);
         let (terms, vars) = (self.machine.terms_mut(), &mut self.vars);
         let effort = terms.effort;
         let frozen = match self.chart[subgoals].policy().compares {
@@ -106,11 +114,12 @@ impl Engine {
             }
             _ => {}
         }
+        let is_canonical = is_canonical && residue.is_none();
         let is_narrower = is_restricted && self.restore_dropped(subgoals, args);
         let (key, width) = (Key::of(args), self.vars.len());
         let found = self.chart.find(subgoals, key);
         match found {
-            None if !is_restricted && self.skips_table(subgoals, args) => {
+            None if !is_restricted && residue.is_none() && self.skips_table(subgoals, args) => {
                 self.charge(subgoals, effort);
                 return self.machine.enter_clauses(self.chart[subgoals].procedure());
             }
@@ -125,6 +134,9 @@ impl Engine {
                 self.machine.enter_scope(procedure, arity, ScopeKind::Call, arity);
             }
             _ => {}
+        }
+        if let Some(residue) = residue.filter(|_| !is_negated) {
+            residue.retire(self.machine.terms_mut());
         }
         self.machine.set_args(&self.vars);
         self.consult(Call { subgoals, key, width, is_negated, is_canonical, is_narrower, effort }, found)

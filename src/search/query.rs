@@ -7,7 +7,7 @@ use crate::chart::{Chart, Derivations, Failure, Progress};
 use crate::machine::{Outdated, Pc, Registers};
 use crate::program::{Purity, Reach};
 use crate::runtime::{Exception, Limits};
-use crate::term::{Atom, Frozen, Term};
+use crate::term::{Atom, Carry, Frozen, Term};
 use crate::tuning::Tuning;
 
 /// A query that has been started. It must be handed back to [`Engine::finish`].
@@ -97,6 +97,7 @@ impl Engine {
                 (Stats::default(), Default::default(), Default::default());
             self.machine.terms_mut().effort = 0;
             self.survivors = Default::default();
+            self.guests.have_effects = false;
         }
         let has_effects = reach.purity == Purity::Effect;
         if has_effects || reach.open {
@@ -104,7 +105,12 @@ impl Engine {
         }
         let vars = Vec::from_iter((0..goal.slots).map(|_| self.machine.terms_mut().new_var()));
         // What nobody looks at need be neither kept nor frozen.
-        let mut result = vec![Term::NIL; vars.len()];
+        // But an answer would lose a `dif/2` between a variable that is shown and one that is not.
+        let mut result = if self.machine.terms().mentions_dif(goal.term) {
+            vars.clone()
+        } else {
+            vec![Term::NIL; vars.len()]
+        };
         shown
             .iter()
             .filter_map(|slot| slot.as_slot())
@@ -142,7 +148,10 @@ impl Engine {
             }
             Next::Nothing => return Err(Outcome::Exhausted),
         };
-        let result = self.run(pc);
+        let mut result = self.run(pc);
+        if let Ok(solution) = &mut result {
+            solution.goals = self.machine.terms().unpack_goals(&mut solution.values);
+        }
         self.end_sample();
         self.flush_item();
         self.tell_pending(matches!(result, Err(Outcome::Stopped { .. })));
@@ -169,6 +178,12 @@ impl Engine {
     pub fn finish(&mut self, query: Query) {
         self.stats.memory = self.counters().memory;
         self.abandon_components(query.outer.height);
+        if let Some(cleanups) = self.machine.cleanups_above(query.outer.height) {
+            // The query is over, so there is nobody to tell how they went.
+            let outer = self.machine.begin_query(&[], &[cleanups]);
+            let _ = self.run(Pc::RECOVER);
+            self.abandon_components(outer.height);
+        }
         self.machine.end_query(query.outer);
         self.drops_instances = query.dropped_instances;
         if query.outer.height == 0 {
@@ -209,12 +224,13 @@ impl Engine {
             let stand_in = terms.atom("<cyclic term>").into();
             values.iter_mut().filter(|value| terms.is_cyclic(**value)).for_each(|value| *value = stand_in);
         }
+        terms.pack_goals(&mut values, Carry::All);
         terms.freeze_all(&mut values, &mut self.vars).expect("no value is cyclic");
         let (premises, undefined) = (self.premises().nodes(), self.premises().has_delay());
         if self.machine.settings().audit && !self.beside.is_running() {
             self.recorder.add_roots(&premises);
         }
-        Solution { values, undefined, premises }
+        Solution { values, goals: Vec::new(), undefined, premises }
     }
 
     /// The transitions for the program and, if one is given with its variables' names, a query.
@@ -287,6 +303,7 @@ impl Engine {
     fn outdate(&mut self, outdated: Outdated) {
         match outdated {
             Outdated::Those(preds) if preds.is_empty() => return,
+            Outdated::Those(_) if std::mem::take(&mut self.guests.are_in_tables) => self.chart.outdate_all(),
             Outdated::Those(preds) => self.chart.outdate(&preds),
             Outdated::All => self.chart.outdate_all(),
             Outdated::Everything => self.chart = Chart::default(),

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Diagnostic, Error, Session, Value};
+use crate::hash::Set;
 use crate::runtime::StopReason;
 use crate::search::Solution;
 use crate::term::Term;
@@ -13,6 +14,7 @@ const EQUALS_PRIORITY: u16 = 700;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Answer {
     pub(super) bindings: Vec<(String, Value)>,
+    pub(super) waiting: Vec<Value>,
     pub(super) undefined: bool,
     pub(super) line: String,
 }
@@ -26,6 +28,19 @@ impl Answer {
     /// The variables and their values, in the order of the goal.
     pub fn bindings(&self) -> impl Iterator<Item = (&str, &Value)> {
         self.bindings.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// The goals of `dif/2`, `freeze/2` and `when/2` that still wait on those values.
+    ///
+    /// ```
+    /// let mut session = nabla::Session::new();
+    /// let answer = session.query("dif(X, a), Y = f(X)")?.next().unwrap()?;
+    /// assert_eq!(answer.to_string(), "Y = f(X), dif(X,a)");
+    /// assert_eq!(answer.waiting().len(), 1);
+    /// # Ok::<(), nabla::Error>(())
+    /// ```
+    pub fn waiting(&self) -> &[Value] {
+        &self.waiting
     }
 
     /// Whether it is neither true nor false in the well-founded model.
@@ -58,6 +73,9 @@ impl Session {
         self.each_binding(shown, solution, line, |line, name| {
             line.extend([if line.len() > start { ", " } else { "" }, name, " = "]);
         })?;
+        for goal in self.goal_texts(shown, solution)? {
+            line.extend([if line.len() > start { ", " } else { "" }, &goal]);
+        }
         line.push_str(match (line.len() > start, solution.undefined) {
             (true, true) => ", undefined",
             (true, false) => "",
@@ -65,6 +83,44 @@ impl Session {
             (false, false) => "true",
         });
         Ok(())
+    }
+
+    /// The waiting goals that concern what is shown, directly or by way of each other.
+    pub(super) fn shown_goals(&self, shown: &[Shown], solution: &Solution) -> Vec<Term> {
+        if solution.goals.is_empty() {
+            return Vec::new();
+        }
+        let terms = &self.engine.runtime().terms;
+        let mut reached =
+            Set::from_iter(shown.iter().flat_map(|variable| terms.variables(solution.values[variable.slot])));
+        let mut others = Vec::from_iter(solution.goals.iter().map(|&goal| terms.variables(goal)));
+        let meets = |vars: &[Term], reached: &Set<Term>| vars.iter().any(|var| reached.contains(var));
+        let mut left = usize::MAX;
+        while others.len() < std::mem::replace(&mut left, others.len()) {
+            others.retain(|vars| {
+                let is_reached = meets(vars, &reached);
+                reached.extend(vars.iter().filter(|_| is_reached));
+                !is_reached
+            });
+        }
+        solution.goals.iter().copied().filter(|&goal| meets(&terms.variables(goal), &reached)).collect()
+    }
+
+    pub(super) fn goal_texts(&self, shown: &[Shown], solution: &Solution) -> Result<Vec<String>, Error> {
+        let goals = self.shown_goals(shown, solution);
+        let names = if goals.is_empty() { Vec::new() } else { self.name_free_variables(shown, solution) };
+        let text = |goal| {
+            let mut text = String::new();
+            let written = self.writer().names(&names).limit(self.room_for_line()).try_write(goal, &mut text);
+            written.map(|()| text).map_err(|error| {
+                Error::Stopped(StopReason::Memory, Diagnostic::error(format!("a waiting goal: {error}")))
+            })
+        };
+        goals.into_iter().map(text).collect()
+    }
+
+    fn room_for_line(&self) -> usize {
+        self.engine.limits.memory.unwrap_or(Session::DEFAULT_MEMORY_LIMIT) / 4
     }
 
     /// Appends to `text` each value worth showing, after calling `introduce` with its variable.
@@ -76,9 +132,9 @@ impl Session {
         mut introduce: impl FnMut(&mut String, &str),
     ) -> Result<(), Error> {
         let value_of = |variable: &Shown| solution.values[variable.slot];
-        let room = self.engine.limits.memory.unwrap_or(Session::DEFAULT_MEMORY_LIMIT) / 4;
+
         let names = self.name_free_variables(shown, solution);
-        let writer = self.writer().names(&names).limit(room);
+        let writer = self.writer().names(&names).limit(self.room_for_line());
         for (position, variable) in shown.iter().enumerate() {
             let value = value_of(variable);
             if value.as_slot().is_none() {
@@ -111,7 +167,8 @@ impl Session {
     fn name_free_variables(&self, shown: &[Shown], solution: &Solution) -> Vec<String> {
         let mut occurrences: Vec<usize> = Vec::new();
         let mut order = Vec::new();
-        for value in shown.iter().map(|variable| solution.values[variable.slot]).filter(|v| v.is_open()) {
+        let values = shown.iter().map(|variable| solution.values[variable.slot]);
+        for value in values.chain(self.shown_goals(shown, solution)).filter(|v| v.is_open()) {
             self.engine.runtime().terms.each_slot(value, |slot| {
                 let slot = slot as usize;
                 occurrences.resize(occurrences.len().max(slot + 1), 0);

@@ -259,6 +259,11 @@ impl Answers<'_> {
         Ok(bindings)
     }
 
+    /// The goals of the line that still wait.
+    pub(crate) fn goal_texts(&self, solution: &Solution) -> Result<Vec<String>, Error> {
+        self.session.goal_texts(&self.shown, solution)
+    }
+
     /// Goes on searching even when no other line can follow.
     pub(crate) fn exhaustive(mut self) -> Self {
         self.is_yes_or_no = false;
@@ -287,6 +292,12 @@ impl Iterator for Answers<'_> {
             self.write_line(&solution, &mut line)?;
             Ok(Answer {
                 bindings: self.shown.iter().map(binding).collect(),
+                waiting: self
+                    .session
+                    .shown_goals(&self.shown, &solution)
+                    .into_iter()
+                    .map(|goal| Value::of(terms, goal))
+                    .collect(),
                 undefined: solution.undefined,
                 line,
             })

@@ -30,7 +30,7 @@ macro_rules! known_atoms {
 }
 
 known_atoms! {
-    NIL "[]"
+    NIL "[]" WAITING "$waiting"
     CONS "[|]"
     CURLY "{}"
     TRUE "true"
@@ -79,7 +79,7 @@ known_atoms! {
     SETARG "setarg"
     NB_SETARG "nb_setarg"
     USER "user"
-    SYSTEM "system"
+    SYSTEM "system" DIF "dif" F "f"
 }
 
 /// Texts numbered in the order of their first use.
@@ -93,8 +93,11 @@ pub(super) struct Texts {
 impl Texts {
     pub fn of_known_atoms() -> Texts {
         // The empty list cannot be looked up: as in SWI-Prolog, it differs from the atom '[]'.
-        let mut texts = Texts { buffer: KNOWN[0].into(), ends: vec![KNOWN[0].len()], ..Texts::default() };
-        for text in &KNOWN[1..] {
+        // Nor can the name of the terms that hold waiting goals, so that no program can forge one.
+        let (hidden, others) = KNOWN.split_at(2);
+        let ends = vec![hidden[0].len(), hidden[0].len() + hidden[1].len()];
+        let mut texts = Texts { buffer: hidden.concat(), ends, ..Texts::default() };
+        for text in others {
             texts.intern(text);
         }
         texts

@@ -131,6 +131,7 @@ impl Terms {
         roots.filter(is_above).for_each(|root| {
             let mut next = Some(root);
             while let Some(term) = next.take().or_else(|| pending.pop()) {
+                let term = self.holder(term).unwrap_or(term);
                 let cells = match term.tag() {
                     Tag::Var => term.address()..term.address() + 1,
                     Tag::Struct if reached.put(term.address() - base) => continue,

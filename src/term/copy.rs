@@ -22,7 +22,7 @@ impl Copies {
 }
 
 impl Terms {
-    /// Adds a copy of `term`, with variables of its own.
+    /// Adds a copy of `term`, with variables of its own and the goals that wait on them.
     pub fn copy_into(&self, term: Term, copies: &mut Copies) {
         let term = self.deref(term);
         if !term.is_on_heap() {
@@ -68,6 +68,10 @@ impl Terms {
                         cells.extend((functor != Functor::CONS).then_some(functor.cell()));
                         cells.extend_from_slice(args);
                         copy
+                    }
+                    None if self.has_goals(original) => {
+                        cells.extend_from_slice(&self.heap[original.address() - 1..][..3]);
+                        Term::at(Tag::Var, cells.len() - 2)
                     }
                     None => Term::at(Tag::Var, scan),
                 };

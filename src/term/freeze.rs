@@ -4,6 +4,7 @@
 //! variants exactly when they freeze to the same word.
 
 use super::heap::first_arg;
+use super::residue::WRAPPER;
 use super::{Functor, Tag, Term, Terms};
 use crate::hash::Map;
 
@@ -140,6 +141,9 @@ impl Terms {
 
     #[inline(never)]
     fn thaw_compound(&mut self, term: Term, values: &mut Vec<Term>) -> Term {
+        if self.store.cells[term.address()] == WRAPPER.cell() {
+            return self.thaw_wrapper(term, values);
+        }
         let mut scan = self.heap.len();
         let root = self.copy_to_heap(term);
         // Only a term with shared parts is larger than the store.

@@ -17,10 +17,12 @@ mod freeze;
 mod heap;
 mod occurs;
 mod pattern;
+mod residue;
 mod snapshot;
 mod store;
 mod sweep;
 mod unify;
+mod waiting;
 mod walk;
 mod word;
 
@@ -31,8 +33,10 @@ pub use copy::Copies;
 pub use freeze::{Cyclic, Frozen};
 pub use heap::{Lifted, Mark};
 pub use pattern::Part;
+pub use residue::{Carry, Residue};
 pub use snapshot::Snapshot;
 pub use sweep::Keep;
+pub use waiting::{Unifiability, Waited};
 pub use word::{Functor, Stored, Tag, Term};
 
 use crate::index::Id;
@@ -48,6 +52,9 @@ pub struct Terms {
     /// Changes to the heap below this address are trailed.
     protected: usize,
     occurs: occurs::Occurs,
+    waited: Waited,
+    /// The entries of the trail before this have no goals left to wake.
+    trail_read: usize,
     /// Set for programs that use `setarg/3`: live terms then share nothing with the store.
     pub mutable: bool,
     /// How many compounds have been frozen, for whoever counts that as work.
@@ -82,6 +89,8 @@ impl Default for Terms {
             trail: Vec::new(),
             protected: 0,
             occurs: occurs::Occurs::default(),
+            waited: Waited::Nothing,
+            trail_read: 0,
             mutable: false,
             effort: 0,
             pending: Vec::new(),

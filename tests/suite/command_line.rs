@@ -82,7 +82,7 @@ fn uncaught_errors_are_put_in_words() {
         "greeting",
         "throw(oops(_))",
         "X is 1 + a",
-        "freeze(X, true)",
+        "put_attr(X, a, b)",
     ];
     let messages = goals.map(|goal| scratch.nabla(&["words.pl", "-q", goal]).stderr);
     insta::assert_snapshot!(messages.join("\n"));

@@ -158,3 +158,15 @@ fn a_walk_sees_updates_between_its_answers_as_in_swi_prolog() {
 fn variables_keep_their_order_inside_recursion_as_in_swi_prolog() {
     compare(programs_to_vary(30, 300), 20_000, patterns::ordered_variables);
 }
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn random_programs_with_dif_run_as_in_swi_prolog() {
+    compare(programs_to_vary(40, 500), 20_000, |dice| layers::case(dice, Extra::Waiting(false)));
+}
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn random_programs_with_frozen_goals_run_as_in_swi_prolog() {
+    compare(programs_to_vary(40, 500), 20_000, |dice| layers::case(dice, Extra::Waiting(true)));
+}

@@ -39,6 +39,7 @@ impl Code {
             placed: Vec::new(),
             clock: 0,
             landing: start,
+            is_in_head: rule.clause.is_some(),
             size: rule.params.len(),
         };
         for (_, &param) in rule.params.iter().enumerate().filter(|&(place, _)| !given.fresh.contains(place)) {
@@ -47,6 +48,7 @@ impl Code {
         compiler.rule(rule);
         let frame_size = compiler.size;
         self.margin = self.margin.max(frame_size);
+        self.pauses.add_rule(start, frame_size);
         for pc in (start.index()..self.instructions.len()).map(Pc::new) {
             if let Instr::Call { size, .. }
             | Instr::Execute { size, .. }
@@ -96,6 +98,8 @@ struct Compiler<'a> {
     clock: usize,
     /// The last place that a jump may go to.
     landing: Pc,
+    /// The unifications with which a clause begins are part of its head, and wake no goal between them.
+    is_in_head: bool,
     size: usize,
 }
 
@@ -125,6 +129,7 @@ impl Compiler<'_> {
         if let Some(guard) = guard {
             self.steps(guard, false, None);
             self.emit(Instr::NeckCut);
+            self.is_in_head = false;
         }
         let barrier = Step::cuts(body).then(|| self.mark(true));
         self.steps(body, true, barrier);
@@ -144,6 +149,10 @@ impl Compiler<'_> {
             let ends_rule = is_last && index + 1 == steps.len();
             let mut after = self.clock;
             Step::each_term(std::slice::from_ref(step), &mut |_| after += 1);
+            self.is_in_head &= matches!(step, Step::Unify(..));
+            if !self.is_in_head {
+                self.code.pauses.add_step(self.code.instructions.next_id());
+            }
             let goes_on = self.step(step, ends_rule, barrier, after);
             self.clock = after;
             if !goes_on {

@@ -6,6 +6,7 @@
 mod compile;
 mod expression;
 mod freshness;
+mod pauses;
 mod question;
 
 use std::num::NonZeroU32;
@@ -350,6 +351,7 @@ pub struct Code {
     /// Runs of registers, each after its length.
     registers: Vec<Reg>,
     margin: usize,
+    pauses: pauses::Pauses,
 }
 
 impl Default for Code {
@@ -381,6 +383,7 @@ impl Default for Code {
             live: IdVec::default(),
             registers: Vec::new(),
             margin: SHORT_REACH,
+            pauses: Default::default(),
         }
     }
 }
@@ -424,7 +427,7 @@ impl Code {
     pub fn size_at(&self, pc: Pc) -> usize {
         match self.instructions[Pc(pc.0 - 1)] {
             Instr::Call { size, .. } => size as usize,
-            _ => unreachable!("a continuation follows a call"),
+            _ => self.frame_size(pc),
         }
     }
 

@@ -8,7 +8,7 @@ use crate::automaton::{Clauses, ProcId};
 use crate::hash::{Map, hash_all};
 use crate::index::IdVec;
 use crate::program::{ClauseId, Next, PredId, WordId};
-use crate::term::{Term, Terms};
+use crate::term::{Term, Terms, Waited};
 
 /// The rules that have been chosen so far.
 #[derive(Default)]
@@ -32,10 +32,10 @@ impl ByWord {
     }
 }
 
-/// What a list begins with, if that is known.
+/// What a list begins with, if that is known. A waiting goal could tell that a rule was not tried.
 #[inline(always)]
 fn next_word(terms: &Terms, input: Term) -> Option<Next> {
-    let input = terms.deref(input);
+    let input = (terms.waited() < Waited::Goals).then(|| terms.deref(input))?;
     match terms.cons(input) {
         Some((word, _)) => terms.key(terms.deref(word)).map(Next::Word),
         None => (input == Term::NIL).then_some(Next::End),

@@ -28,7 +28,7 @@ use crate::index::{IdVec, id_type};
 use crate::program::lambda::Lambdas;
 use crate::program::{ClauseId, PredId};
 use crate::runtime::Runtime;
-use crate::term::{Atom, Functor, Stored, Term};
+use crate::term::{Atom, Functor, Stored, Term, Waited};
 use candidate::Packed;
 use decision::{Node, Trees};
 use index::Bucket;
@@ -101,6 +101,7 @@ pub struct Linker {
     lambdas: Lambdas<LambdaCode>,
     constructs: Map<(Atom, Term), ProcId>,
     has_grammar: bool,
+    has_given_up_trees: bool,
     /// How many clauses have been searched for a use of `setarg/3`.
     searched: usize,
 }
@@ -147,6 +148,16 @@ impl Linker {
         if let Entry::Table { is_watched, .. } = &mut self.routines[procedure].entry {
             *is_watched = watches;
             self.drop_shortcuts(procedure);
+        }
+    }
+
+    /// A decision tree passes over the head of a clause whose guard will fail, and a goal that waits could tell.
+    pub fn give_up_trees(&mut self) {
+        if !std::mem::replace(&mut self.has_given_up_trees, true) {
+            for procedure in self.routines.ids() {
+                self.drop_shortcuts(procedure);
+                (self.routines[procedure].trees, self.routines[procedure].calls_left) = (None, 0);
+            }
         }
     }
 
@@ -260,7 +271,8 @@ impl Linker {
         if matches!(entry, Entry::Clauses) && selector.kind() == Kind::Facts {
             entry = Entry::Facts;
         }
-        let calls_left = if runtime.tuning.shortcuts { runtime.tuning.calls_before_shortcut } else { 0 };
+        let may_have_trees = runtime.tuning.shortcuts && runtime.terms.waited() < Waited::Goals;
+        let calls_left = if may_have_trees { runtime.tuning.calls_before_shortcut } else { 0 };
         *self.routines.entry(procedure) =
             Routine { entry, arity: definition.arity as u32, selector, calls_left, trees: None };
         Ok(entry)

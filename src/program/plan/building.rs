@@ -26,7 +26,7 @@ pub(super) fn library_builds(terms: &Terms, goal: Term) -> bool {
         ("<" | ">" | "=<" | ">=" | "=:=" | "=\\=" | "==" | "\\==" | "\\=" | "=@=" | "\\=@=" | "?=", _)
         | ("@<" | "@>" | "@=<" | "@>=" | "compare" | "var" | "nonvar" | "ground" | "is_list", _)
         | ("atom" | "atomic" | "number" | "integer" | "float" | "string" | "compound" | "callable", _)
-        | ("throw" | "undefined" | "nl" | "write" | "writeln" | "writeq" | "print", _) => false,
+        | ("throw" | "dif" | "undefined" | "nl" | "write" | "writeln" | "writeq" | "print", _) => false,
         // These pick among values that are written in the clause.
         ("member" | "memberchk", &[_, list]) => {
             terms.items(list).map_or(true, |items| items.into_iter().any(is_template))

@@ -21,6 +21,7 @@ struct Survey {
 impl Plan {
     pub(super) fn analyse(&mut self, terms: &mut Terms, program: &mut Program, root: PredId) {
         self.reversed = None;
+        crate::program::library::fetch(terms, program, root);
         let found = self.discover(terms, program, root);
         let mut edges = Vec::new();
         for (caller, calls) in found.calls.iter().enumerate() {

@@ -92,6 +92,7 @@ impl Engine {
         }
         if let Some(ancestor) = growth.landmark().filter(|_| is_bounded || course < Course::Stalled)
             && let Progress::Running(depth) = self.chart[ancestor].progress()
+            && self.goals_in(call).is_empty()
             && self.chart.retraces(&mut self.machine.builder(), subgoals, call, ancestor)
         {
             self.notice_retracing(ancestor, self.agenda.index_of(depth), is_bounded);

@@ -14,7 +14,7 @@ use crate::search::Engine;
 use crate::search::agenda::Retry;
 use crate::search::notes::Topic;
 use crate::search::trial::fingerprint;
-use crate::term::{Keep, Term};
+use crate::term::{Carry, Keep, Term};
 
 const FINGERPRINT_BYTES: usize = 16;
 
@@ -155,6 +155,7 @@ impl Engine {
         let was_given = !prints.is_empty() && prints.remove(&fingerprint(self.machine.terms(), args));
         self.tuple.clear();
         self.tuple.extend(args.iter().take(scope.observed));
+        self.machine.terms_mut().pack_goals(&mut self.tuple, Carry::Distinct);
         if self.machine.terms_mut().freeze_all(&mut self.tuple, &mut self.vars).is_ok() {
             let state = self.beside.scope_mut(id);
             if state.given.len() > 0 && state.given.find(&self.tuple).is_some() {

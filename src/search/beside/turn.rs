@@ -10,7 +10,7 @@ use crate::hash::Set;
 use crate::machine::{Context, Pc, Scope, ScopeId};
 use crate::search::agenda::{Course, Retry};
 use crate::search::{Engine, Outcome};
-use crate::term::Term;
+use crate::term::{Carry, Term};
 
 /// Of deeply nested scopes, only so many at each end have turns.
 const AT_EACH_END: usize = 2;
@@ -341,6 +341,7 @@ impl Engine {
             };
             let (mut observed, premises) = (self.machine.result().to_vec(), self.machine.premises());
             observed.truncate(scope.observed);
+            self.machine.terms_mut().pack_goals(&mut observed, Carry::Distinct);
             // In a forest, two solutions with the same values are two parses.
             let (keeps_repeats, terms) = (self.machine.settings().is_exhausted, self.machine.terms_mut());
             if let (Ok(()), Ok(premises)) =

@@ -121,7 +121,9 @@ impl Session {
             Exception::Throw(ball) | Exception::Request(ball) => {
                 terms.freeze(ball).map_or(Term::NIL, |ball| ball.term)
             }
-            Exception::Effect => unreachable!("only a running query is guarded"),
+            Exception::Effect | Exception::Instead(_) | Exception::Attend => {
+                unreachable!("only the machine runs built-ins")
+            }
             Exception::Stop(reason) => return self.stopped(reason, None),
             Exception::Halt(status) => return Error::Halted(status),
         };

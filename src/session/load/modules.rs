@@ -9,17 +9,17 @@ use crate::term::{Atom, Frozen, Functor, Shape, Term};
 #[rustfmt::skip]
 const BUILT_IN: &[&str] = &[
     "aggregate", "apply", "apply_macros", "arithmetic", "assoc", "backcomp", "between", "charsio", "ctypes",
-    "dcg/basics", "dcg/high_order", "dcg_basics", "dcgs", "debug", "dif", "edinburgh", "error", "format",
+    "dcg/basics", "dcg/high_order", "dcg_basics", "dcgs", "debug", "dif", "edinburgh", "error", "format", "freeze",
     "gensym", "heaps", "http/dcg_basics", "listing", "lists", "nb_set", "occurs", "option", "ordsets", "pairs",
     "pio", "plunit", "portray_text", "pure_input", "quintus", "random", "readutil", "solution_sequences",
-    "sort", "statistics", "strings", "system", "tables", "tabling", "terms", "varnumbers", "wfs", "writef",
+    "sort", "statistics", "strings", "system", "tables", "tabling", "terms", "varnumbers", "wfs", "when", "writef",
     "yall",
 ];
 
 /// What nabla leaves out, and the libraries or folders of libraries that need it.
 const OUT_OF_SCOPE: &[(&str, &[&str])] = &[
     ("constraints", &["chr", "clp", "clpb", "clpfd", "clpq", "clpr", "clpz", "simplex"]),
-    ("attributed variables", &["atts", "coinduction", "freeze", "when"]),
+    ("attributed variables", &["atts", "coinduction"]),
     ("threads", &["thread", "thread_pool", "threadutil"]),
     ("dicts", &["dicts"]),
     ("foreign code", &["janus", "jpl", "odbc", "pce", "pcre", "shlib"]),

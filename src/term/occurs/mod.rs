@@ -53,7 +53,11 @@ impl Occurs {
 
     /// Forgets everything, and gives back the room.
     pub fn release(&mut self) {
+        let watches_all = self.reached.watches_all;
         *self = Occurs { quick_scan: self.quick_scan, ..Occurs::default() };
+        if watches_all {
+            self.reached.watch_all();
+        }
     }
 
     /// How many cells have been read by other than quick scans.
@@ -67,6 +71,12 @@ impl Terms {
     /// Sets how many cells the occurs check reads before it turns to its marks. That changes only its cost.
     pub fn set_quick_scan(&mut self, cells: usize) {
         self.occurs.quick_scan = cells;
+    }
+
+    /// From now on every binding is trailed, whether or not a choice needs that.
+    pub(super) fn trail_everything(&mut self) {
+        self.occurs.reached.watch_all();
+        self.protected = usize::MAX;
     }
 
     /// Whether the free variable `var` is found in `term`, which is dereferenced.
@@ -147,6 +157,7 @@ impl Terms {
     /// Forgets what rests on the heap or the trail above `mark`.
     #[inline(always)]
     pub(super) fn retreat(&mut self, mark: Mark) {
+        self.trail_read = self.trail_read.min(mark.trail as usize);
         if mark.heap < self.occurs.horizon.heap || mark.trail < self.occurs.horizon.trail {
             self.lower_horizon(mark);
         }

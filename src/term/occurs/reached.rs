@@ -15,6 +15,8 @@ pub(super) struct Reached {
     blocks: Vec<u64>,
     /// Every marked variable that is free lies below this address.
     watched: usize,
+    /// Or else all variables are watched, for the sake of waiting goals.
+    pub watches_all: bool,
     #[cfg(test)]
     pub cells_read: usize,
 }
@@ -45,7 +47,13 @@ impl Reached {
         if let Some(last) = self.blocks.get_mut(cells / BLOCK) {
             *last &= (1 << (cells % BLOCK)) - 1;
         }
-        self.watched = if frees_variables { cells } else { self.watched.min(cells) };
+        if !self.watches_all {
+            self.watched = if frees_variables { cells } else { self.watched.min(cells) };
+        }
+    }
+
+    pub fn watch_all(&mut self) {
+        (self.watched, self.watches_all) = (usize::MAX, true);
     }
 
     pub fn bytes(&self) -> usize {

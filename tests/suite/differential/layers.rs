@@ -24,6 +24,8 @@ pub enum Extra {
     Exceptions,
     /// Its clauses read `mark/1`, which the query changes after each answer.
     Updates,
+    /// Goals of `dif/2`, and with `true` of `freeze/2` and `when/2` too, wait in its clauses and before the query.
+    Waiting(bool),
 }
 
 pub fn case(mut dice: Dice, extra: Extra) -> Case {
@@ -118,6 +120,9 @@ impl Generator {
         if self.extra == Extra::Updates {
             return format!("{}mark({a})", self.pick(&["", "\\+ "]));
         }
+        if let Extra::Waiting(calls) = self.extra {
+            return self.waiting_goal(layer, calls);
+        }
         if depth == 0 || self.below(3) == 0 {
             return format!("( {a} == {constant} -> throw(ball({b})) ; true )");
         }
@@ -126,6 +131,23 @@ impl Generator {
         let fresh = format!("Ball{}", self.below(1_000_000));
         let ball = self.pick(&[constant, &fresh, &fresh]);
         format!("catch(( {goal} ), ball({ball}), ( {a} = {ball}, {recovery} ))")
+    }
+
+    fn waiting_goal(&mut self, layer: usize, calls: bool) -> String {
+        let [a, b, c, d] = [(); 4].map(|()| self.term());
+        let (var, lower) = (self.pick(&VARIABLES), self.below(layer.max(1)));
+        let woken = match self.below(5) {
+            0 if layer > 0 => self.call(lower),
+            1 if self.writes => format!("( atom({var}) -> write({var}) ; write(-) )"),
+            2 => format!("{var} \\== {b}"),
+            _ => format!("fact({var}, {b})"),
+        };
+        match self.below(if calls { 8 } else { 4 }) {
+            0..=2 => format!("dif({var}, {b})"),
+            3 => format!("dif({a}-{b}, {c}-{d})"),
+            4..=6 => format!("freeze({var}, ( {woken} ))"),
+            _ => format!("when(( nonvar({var}), nonvar({c}) ), {var} \\== {c})"),
+        }
     }
 
     fn body(&mut self, layer: usize, recurses: bool, depth: usize) -> String {
@@ -165,10 +187,15 @@ impl Generator {
 
     fn queries(&mut self) -> Vec<String> {
         let query = |layer| {
-            let goal =
-                VARIABLES.iter().fold(self.call(layer), |goal, name| goal.replace(name, &format!("_{name}")));
+            let mut goal = self.call(layer);
+            if let Extra::Waiting(calls) = self.extra {
+                // The last goal wakes what the answer has brought with it.
+                let [first, second] = [(); 2].map(|()| self.waiting_goal(layer, calls));
+                goal = format!("{first}, {second}, {goal}, ( true ; member(Y, [a, b]), member(X, [a, c]) )");
+            }
+            let goal = VARIABLES.iter().fold(goal, |goal, name| goal.replace(name, &format!("_{name}")));
             let goal = match self.extra {
-                Extra::Nothing => goal,
+                Extra::Nothing | Extra::Waiting(_) => goal,
                 Extra::Exceptions => format!("catch({goal}, ball(_Ball), _W = thrown(_Ball))"),
                 Extra::Updates => {
                     let [first, flipped] = [(); 2].map(|()| format!("mark({})", self.pick(&CONSTANTS)));
@@ -176,7 +203,7 @@ impl Generator {
                     format!("retractall(mark(_)), assertz({first}), {goal}, {flip}")
                 }
             };
-            format!("{goal}, copy_term(s(_X, _Y, _Z, _W), S), numbervars(S, 0, _)")
+            format!("{goal}, copy_term_nat(s(_X, _Y, _Z, _W), S), numbervars(S, 0, _)")
         };
         (0..2 * LAYERS).map(|index| index % LAYERS).map(query).collect()
     }
