@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::Place;
+use super::operators::advice;
 use super::rules::Rules;
 use super::symbol::{Symbol, legible};
 use super::unfold::Unfolding;
@@ -21,6 +22,8 @@ pub struct Ambiguity {
     pub readings: Vec<Reading>,
     /// Whether there are more ways than those.
     pub has_more: bool,
+    /// How a precedence declaration would choose among them, if operators compete for an operand.
+    pub advice: Option<String>,
 }
 
 /// One way to parse an ambiguous phrase.
@@ -68,12 +71,15 @@ fn describe(rules: &Rules, node: NodeId, span: Range<usize>) -> Ambiguity {
         rule: rules.legend.place(body.clause),
         body: describe_body(rules, body),
     };
-    let category = match rules.symbol(node) {
-        Symbol::Nonterminal { goal, .. } => Some(rules.legend.category(goal)),
-        _ => None,
+    let clauses = Vec::from_iter(bodies.iter().map(|body| body.clause));
+    let (category, advice) = match rules.symbol(node) {
+        Symbol::Nonterminal { goal, .. } => {
+            (Some(rules.legend.category(goal)), advice(rules.legend, goal, &clauses))
+        }
+        _ => (None, None),
     };
     let readings = bodies.iter().take(MOST_READINGS).map(reading).collect();
-    Ambiguity { category, span, readings, has_more: bodies.len() > MOST_READINGS }
+    Ambiguity { category, span, readings, has_more: bodies.len() > MOST_READINGS, advice }
 }
 
 fn describe_body(rules: &Rules, body: &Unfolding) -> String {

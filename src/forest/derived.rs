@@ -49,6 +49,7 @@ pub fn derived(legend: Legend, labels: &IdVec<NodeId, Label>, steps: &[Step]) ->
                 subtree(auxiliary, depth, Some(fillings.len() - 1))
             }
             (Some(Role::Adjunction | Role::Hidden), _) if ends[place] > place + 1 => below(depth),
+            _ if legend.is_descent(steps[place].clause) && ends[place] > place + 1 => below(depth),
             _ => {
                 tree.push((place, depth));
                 below(depth + 1)

@@ -11,6 +11,7 @@ mod derived;
 mod grammar;
 mod graph;
 mod layout;
+mod operators;
 mod order;
 mod picture;
 mod proof;

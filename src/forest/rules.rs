@@ -73,12 +73,32 @@ impl<'a> Rules<'a> {
     /// The bodies of a node, in the order of the clauses and then of where they split the words.
     pub fn bodies(&self, node: NodeId) -> Vec<Unfolding> {
         let is_spliced = |part| matches!(self.widths[part], Width::Spliced(_));
-        self.sorted(unfoldings(self.graph, node, is_spliced).collect())
+        self.sorted(self.written(node, is_spliced).collect())
     }
 
     /// A few bodies of a node, with no partial node left in them.
     pub fn whole_bodies(&self, node: NodeId, most: usize) -> Vec<Unfolding> {
-        self.sorted(unfoldings(self.graph, node, |part| self.is_partial(part)).take(most).collect())
+        self.sorted(self.written(node, |part| self.is_partial(part)).take(most).collect())
+    }
+
+    /// The unfoldings of a node. One that only leads to the next level of precedence gives way to that level's.
+    fn written(
+        &self,
+        node: NodeId,
+        is_opened: impl Fn(NodeId) -> bool + Copy,
+    ) -> impl Iterator<Item = Unfolding> {
+        let mut levels = vec![unfoldings(self.graph, node, is_opened)];
+        std::iter::from_fn(move || {
+            loop {
+                match levels.last_mut()?.next() {
+                    Some(body) if self.legend.is_descent(body.clause) => {
+                        levels.extend(body.nodes().map(|level| unfoldings(self.graph, level, is_opened)));
+                    }
+                    Some(body) => return Some(body),
+                    None => drop(levels.pop()),
+                }
+            }
+        })
     }
 
     /// The first body of a node, with no partial node left in it.

@@ -90,6 +90,11 @@ impl Legend<'_> {
         clause.is_some_and(|clause| self.runtime.program.clause(clause).is_grammar_rule)
     }
 
+    /// Whether this clause only leads from one level of precedence to the next.
+    pub fn is_descent(&self, clause: Option<ClauseId>) -> bool {
+        clause.is_some_and(|clause| self.runtime.program.is_descent(&self.runtime.terms, clause))
+    }
+
     /// Whether a goal with this clause, or with none, belongs to nabla and not to the user.
     pub fn is_library(&self, clause: Option<ClauseId>) -> bool {
         let program = &self.runtime.program;
@@ -129,7 +134,16 @@ impl Legend<'_> {
 
     /// A goal, with `_` for a variable that occurs once.
     pub fn term(&self, term: Term) -> String {
-        self.writer().names(&slot_names(&self.runtime.terms, term)).limit(LONGEST_LABEL).text(term)
+        let Runtime { terms, program, .. } = self.runtime;
+        let text = self.writer().names(&slot_names(terms, term)).limit(LONGEST_LABEL).text(term);
+        let Some(functor) =
+            terms.functor(term).filter(|functor| program.notation.levels.contains_key(functor))
+        else {
+            return text;
+        };
+        let [own, written] =
+            [functor.name(), program.written_name(functor)].map(|name| self.writer().text(name.into()));
+        text.replacen(&own, &written, 1)
     }
 
     /// A word as a grammar rule has it.
@@ -139,7 +153,8 @@ impl Legend<'_> {
 
     /// The name of a goal's predicate.
     pub fn name(&self, goal: Term) -> &str {
-        self.runtime.terms.functor(goal).map_or("", |functor| self.runtime.terms.name(functor.name()))
+        let Runtime { terms, program, .. } = self.runtime;
+        terms.functor(goal).map_or("", |functor| terms.name(program.written_name(functor)))
     }
 
     /// The arguments of a goal before its two positions.

@@ -242,7 +242,7 @@ impl Program {
             write_atom(terms.name(module), &mut text);
             text.push(':');
         }
-        write_atom(terms.name(functor.name()), &mut text);
+        write_atom(terms.name(self.written_name(functor)), &mut text);
         match self.input_arg(pred) {
             Some(arity) => format!("{text}//{arity}"),
             None => format!("{text}/{}", functor.arity()),

@@ -1,5 +1,6 @@
 //! How nonterminals that were translated from another notation are shown in that notation again.
 
+use super::Level;
 use crate::hash::Map;
 use crate::term::{Atom, Functor, Shape, Term, Terms};
 
@@ -12,6 +13,8 @@ pub struct Notation {
     pub roles: Map<Functor, Role>,
     /// The feature structures that occur as values, by the functor of their terms.
     pub structures: Map<Functor, Layout>,
+    /// The nonterminals that precedence declarations have made, by the functor of the predicate.
+    pub levels: Map<Functor, Level>,
 }
 
 /// What a nonterminal is to a parse tree.

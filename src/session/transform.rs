@@ -39,7 +39,7 @@ impl Session {
         })
     }
 
-    fn refuse_transformation(&self, refusal: Refusal, path: &Path) -> Diagnostic {
+    fn refuse_transformation(&mut self, refusal: Refusal, path: &Path) -> Diagnostic {
         let name = |nonterminal: Functor| {
             format!("{}//{}", self.quote(nonterminal.name().into()), nonterminal.arity())
         };
@@ -78,6 +78,7 @@ impl Session {
                 }
                 error.help("make one of these rules read a word; or run the grammar as it is, with tabling")
             }
+            Refusal::Precedence(error) => self.precedence_error(&error),
             Refusal::Stopped | Refusal::TooLong => {
                 Diagnostic::error("a clause of the result is too large to write")
             }

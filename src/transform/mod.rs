@@ -5,6 +5,7 @@
 mod empty;
 mod kanamori;
 mod left_corner;
+pub mod levels;
 mod listing;
 mod names;
 pub mod nltk;
@@ -34,6 +35,8 @@ pub enum Transformation {
     Cyk,
     /// Clauses that are a left-corner parser when they are run top-down (Matsumoto's BUP)
     Bup,
+    /// Plain rules in place of each precedence declaration, with a nonterminal for each level
+    Levels,
 }
 
 /// A clause, a grammar rule or a directive.
@@ -55,6 +58,7 @@ pub enum Refusal {
     Foreign(Functor, Span),
     /// Rules by which a nonterminal derives itself and nothing else, each with its head.
     Cycle(Vec<(Functor, Span)>),
+    Precedence(levels::Error),
     /// The [`Watch`] said so.
     Stopped,
     TooLong,
@@ -92,18 +96,21 @@ pub fn transform(
     watch: Watch<'_>,
 ) -> Result<String, Refusal> {
     let mut shop = Workshop { terms, names: Names::default(), watch, bytes: 0 };
-    let grammar = Grammar::of(statements, &mut shop)?;
-    shop.names = Names::of(&grammar, shop.terms);
-    let (comment, made) = match to {
-        Transformation::NoEmpty => empty::no_empty(&grammar, &mut shop)?,
-        Transformation::LeftCorner => left_corner::left_corner(&grammar, &mut shop)?,
-        Transformation::AlexanderNaive => kanamori::naive_alexander(&grammar, &mut shop)?,
-        Transformation::Alexander => kanamori::alexander(&grammar, &mut shop)?,
-        Transformation::Cyk => kanamori::cyk(&grammar, &mut shop)?,
-        Transformation::Bup => kanamori::bup(&grammar, &mut shop)?,
-    };
-    let (before, after) = grammar.others.split_at(grammar.place);
+    let statements = levels::replace_declarations(statements, shop.terms).map_err(Refusal::Precedence)?;
     let ops = Ops::new(shop.terms);
+    let translate = match to {
+        Transformation::NoEmpty => empty::no_empty,
+        Transformation::LeftCorner => left_corner::left_corner,
+        Transformation::AlexanderNaive => kanamori::naive_alexander,
+        Transformation::Alexander => kanamori::alexander,
+        Transformation::Cyk => kanamori::cyk,
+        Transformation::Bup => kanamori::bup,
+        Transformation::Levels => return listing::text(levels::COMMENT, statements.iter(), ops, &mut shop),
+    };
+    let grammar = Grammar::of(&statements, &mut shop)?;
+    shop.names = Names::of(&grammar, shop.terms);
+    let (comment, made) = translate(&grammar, &mut shop)?;
+    let (before, after) = grammar.others.split_at(grammar.place);
     listing::text(&comment, before.iter().chain(&made).chain(after), ops, &mut shop)
 }
 

@@ -2,7 +2,7 @@
 
 use super::rule::{Element, Grammar};
 use crate::hash::Set;
-use crate::term::{Atom, Terms};
+use crate::term::{Atom, Term, Terms};
 
 #[derive(Default)]
 pub struct Names {
@@ -19,8 +19,13 @@ impl Names {
                 rule.body.iter().filter(|part| !matches!(part, Element::Words(_))).map(|part| part.term()),
             );
         }
-        let mut taken = Set::from_iter(grammar.nonterminals.iter().map(|(functor, _)| functor.name()));
-        let mut seen = Set::default();
+        pending.extend(grammar.nonterminals.iter().map(|(functor, _)| Term::from(functor.name())));
+        Names::among(pending, terms)
+    }
+
+    /// Those that some terms have anywhere are taken.
+    pub fn among(mut pending: Vec<Term>, terms: &Terms) -> Names {
+        let (mut taken, mut seen) = (Set::default(), Set::default());
         while let Some(term) = pending.pop() {
             if let Some(functor) = terms.functor(term).filter(|_| seen.insert(term)) {
                 taken.insert(functor.name());

@@ -34,6 +34,7 @@ mod papers;
 #[cfg(feature = "cli")]
 mod parsing;
 mod plan;
+mod precedence;
 #[cfg(feature = "cli")]
 mod programs;
 mod reader;

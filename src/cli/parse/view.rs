@@ -247,7 +247,7 @@ impl Page<'_> {
 }
 
 fn describe(ambiguity: &Ambiguity) -> Diagnostic {
-    let Ambiguity { category, span, readings, has_more } = ambiguity;
+    let Ambiguity { category, span, readings, has_more, advice } = ambiguity;
     let words = match span.len() {
         0 => format!("the empty phrase at position {}", span.start),
         1 => format!("word {}", span.end),
@@ -261,6 +261,7 @@ fn describe(ambiguity: &Ambiguity) -> Diagnostic {
         Some(rule) => format!("{}:{}: {}", rule.file(), rule.line(), reading.body),
         None => reading.body.clone(),
     }));
+    note.help.clone_from(advice);
     if note.notes.windows(2).any(|pair| pair[0] == pair[1]) {
         note.help = Some(
             "those that look alike differ in a branch, an argument or the proof of a goal in braces".into(),

@@ -86,7 +86,9 @@ impl Session {
         self.prepare();
         let mut checker = Checker { session: self, plan: Plan::default(), findings: Vec::new() };
         let preds = checker.own_predicates();
-        let plan = preds.iter().map(|&pred| checker.planned(pred)).collect();
+        let program = &checker.runtime().program;
+        let written = Vec::from_iter(preds.iter().copied().filter(|&pred| !program.is_level(pred)));
+        let plan = written.into_iter().map(|pred| checker.planned(pred)).collect();
         let calls = checker.calls(&preds);
         checker.find_undefined(&calls);
         checker.find_loops_through_negation(&preds);

@@ -55,6 +55,19 @@ impl Session {
         } else if let Some(goal) = directive {
             return self.directive(Frozen { term: goal, ..term }, span);
         }
+        let id = self.load_clause(term, names, span)?;
+        let clause = self.engine.runtime().program.clause(id);
+        if clause.is_grammar_rule {
+            self.keep_written(id, term, names)?;
+        }
+        if self.unit().previous.replace(clause.pred) != Some(clause.pred) {
+            self.turn_to(clause.pred, id, span);
+        }
+        Ok(())
+    }
+
+    /// Adds a grammar rule or a clause.
+    pub(super) fn load_clause(&mut self, term: Frozen, names: Term, span: Span) -> Result<ClauseId, Error> {
         let runtime = self.engine.runtime_mut();
         let (mut clause, mut is_grammar_rule) = (term, false);
         if let Some([head, body]) = runtime.terms.unpack(term.term, Atom::RULE) {
@@ -84,10 +97,7 @@ impl Session {
             self.engine.discard_rule(term.term);
             self.loader.start.get_or_insert(pred);
         }
-        if self.unit().previous.replace(pred) != Some(pred) {
-            self.turn_to(pred, id, span);
-        }
-        Ok(())
+        Ok(id)
     }
 
     pub(super) fn store(&mut self, clause: Frozen, module: Atom, how: Addition) -> Result<ClauseId, Error> {

@@ -20,8 +20,9 @@ impl Session {
             // These speak to a compiler, an editor or a decoder, and change no answer.
             ("mode" | "public" | "encoding" | "require" | "license" | "det", [_]) => Ok(()),
             ("use_rendering", [_] | [_, _]) | ("run_tests", [] | [_]) => Ok(()),
+            _ if self.is_precedence(goal.term) => self.declare_precedence(goal.term, span),
             _ if self.is_request(goal.term) => self.perform(goal, Some(&location)),
-            _ => self.run_directive(goal, Some(location.clone())),
+            _ => self.make_levels(false).and_then(|()| self.run_directive(goal, Some(location.clone()))),
         };
         self.find_hooks();
         result.map_err(|error| match error {

@@ -9,6 +9,7 @@ mod directives;
 mod files;
 mod modules;
 mod notations;
+mod precedence;
 mod report;
 mod requests;
 mod transcript;
@@ -32,6 +33,7 @@ use clauses::{Hooks, Ownership};
 use conditions::Conditions;
 use files::{File, FileId, Repeat};
 use modules::{Imports, Module};
+use precedence::Precedences;
 use report::Report;
 
 /// How many clauses are read between looks at the limits.
@@ -74,6 +76,7 @@ struct Unit {
     previous: Option<PredId>,
     /// The elementary trees declared so far.
     trees: Vec<tag::Declaration>,
+    precedences: Precedences,
     /// Goals to run when the text ends.
     initialization: Vec<(Frozen, Option<Location>)>,
 }
@@ -165,12 +168,14 @@ impl Session {
             warns_of_gaps: true,
             previous: None,
             trees: Vec::new(),
+            precedences: Precedences::default(),
             initialization: Vec::new(),
         });
         let double_quotes = self.engine.runtime().syntax.double_quotes;
         self.find_hooks();
         let mut result =
             self.read_source(source).and_then(|()| self.end_trees()).and_then(|()| self.end_clauses(source));
+        result = result.and_then(|()| self.make_levels(true));
         self.end_conditions();
         self.end_module();
         if file.is_some() {

@@ -136,7 +136,7 @@ fn has_grammar_rule(runtime: &Runtime, pred: PredId) -> bool {
 /// their manner: a clause takes words off the last argument but one, or hands it to one that does.
 fn nonterminals(runtime: &Runtime) -> Vec<PredId> {
     let (terms, program) = (&runtime.terms, &runtime.program);
-    let own = || program.predicates().filter(|&pred| !program[pred].is_library());
+    let own = || program.predicates().filter(|&pred| !program[pred].is_library() && !program.is_level(pred));
     let with_rules: Vec<PredId> = own().filter(|&pred| has_grammar_rule(runtime, pred)).collect();
     if !with_rules.is_empty() {
         return with_rules;
