@@ -46,6 +46,7 @@ mod hash;
 mod index;
 mod machine;
 mod program;
+mod relation;
 mod runtime;
 mod search;
 mod session;

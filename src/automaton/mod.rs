@@ -231,6 +231,9 @@ impl Builder<'_> {
         }
         let settings = self.automaton.settings;
         let is_observed = !is_library && (settings.trace || settings.record);
+        if is_observed || flavor.trees != Trees::Built || settings.strategy != Strategy::Auto {
+            self.program.spell_out(self.terms, pred);
+        }
         let clauses = Clauses {
             pred,
             plain_facts: !is_observed && flavor.trees == Trees::Built,
@@ -244,6 +247,11 @@ impl Builder<'_> {
 
     /// The rule for one of the clauses of a procedure.
     pub fn rule(&mut self, procedure: ProcId, clause: ClauseId) -> Rule {
+        if let Some(columns) = self.program.columns(clause) {
+            let params = slots(columns.width());
+            let steps = vec![Step::Primitive(Primitive::Columns(clause), params.clone())];
+            return Rule { slots: params.len() as u32, params, steps, clause: Some(clause) };
+        }
         let flavor = match self.automaton.procedures[procedure] {
             Procedure::Predicate(_, flavor) => flavor,
             Procedure::Prefix(_) => return self.prefix_rule(procedure, clause),
@@ -468,7 +476,8 @@ impl Builder<'_> {
         }
     }
 
-    fn user_clauses(&self) -> Vec<ClauseId> {
+    fn user_clauses(&mut self) -> Vec<ClauseId> {
+        self.program.predicates().for_each(|pred| self.program.spell_out(self.terms, pred));
         let preds = self.program.predicates().filter(|&pred| !self.program[pred].is_library());
         let mut clauses: Vec<ClauseId> = preds.flat_map(|pred| self.program.clauses(pred)).collect();
         clauses.sort_unstable();

@@ -119,6 +119,8 @@ pub enum Primitive {
     Clause,
     /// `(+Reference)`
     Erase,
+    /// `(?Argument, ...)`: the facts of a block. It is the whole of its rule, and returns to the caller.
+    Columns(ClauseId),
     AbolishTables,
     Undefined,
     /// Fails if the table being filled has reached this point before with the same values.
@@ -192,7 +194,7 @@ impl Primitive {
     /// Whether it is about tables, proofs or the trace, of which the machine knows nothing.
     pub fn concerns_search(self) -> bool {
         use Primitive as P;
-        matches!(self, P::AbolishTables | P::Undefined | P::Merge | P::Loops(_) | P::Kept)
+        matches!(self, P::AbolishTables | P::Undefined | P::Merge | P::Loops(_) | P::Kept | P::Columns(_))
             || matches!(self, P::Begin(_) | P::Conclude(_) | P::Cite(_) | P::Word)
             || matches!(self, P::Item { .. } | P::CurrentItem | P::SetBelow | P::GetBelow)
     }

@@ -82,6 +82,7 @@ fn list_predicate(rt: &mut Runtime, pred: PredId) -> Result<(), Exception> {
     if !header.is_empty() {
         sink.write(rt, &(header + "\n"))?;
     }
+    rt.program.spell_out(&mut rt.terms, pred);
     for clause in Vec::from_iter(rt.program.clauses(pred)) {
         let Clause { head, body, .. } = rt.program.clause(clause);
         let clause = rt.terms.compound(Atom::NECK, &[head, body]);

@@ -44,6 +44,7 @@ const FAMILIES: &[Family] = &[
     io::reading::FAMILY,
     io::files::FAMILY,
     io::phrase::FAMILY,
+    io::csv::FAMILY,
     database::FAMILY,
     declarations::FAMILY,
     state::FAMILY,
@@ -167,7 +168,9 @@ mod tests {
         let pool =
             Reader::new(ARGUMENTS, SourceId::new(0)).only_term(&mut rt.terms, &rt.syntax).unwrap().term;
         let reaches_outside = |head: &str| {
-            ["open(", "$file_input(", "delete_file(", "sleep("].iter().any(|name| head.starts_with(name))
+            ["open(", "csv_", "$file_input(", "delete_file(", "sleep("]
+                .iter()
+                .any(|name| head.starts_with(name))
         };
         let (mut calls, mut successes) = (0, 0);
         for definition in definitions().filter(|definition| !reaches_outside(definition.head)) {

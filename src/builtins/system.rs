@@ -17,6 +17,8 @@ family! { "Loading and the session":
     Effect "[|](+File, +Files)" => |rt, args| Err(Exception::Request(rt.terms.new_compound(Atom::CONS, &args)));
     /// As consult/1. The options change nothing.
     Effect "load_files(:Files, +Options)" => |rt, args| request(rt, "load_files", &args);
+    /// Loads File as a table of facts, with the options `header(Bool)` and `name(Name)`.
+    Effect "load_table(:File, +Options)" => |rt, args| request(rt, "load_table", &args);
     /// Loads the files that have not been loaded yet.
     Effect "ensure_loaded(:Files)" => |rt, args| request(rt, "ensure_loaded", &args);
     /// Loads a module and imports what it exports. The libraries are always there.

@@ -6,6 +6,8 @@ use serde_json::json;
 
 use super::app::{App, Status};
 use super::console::{Console, Style};
+use super::options::Format;
+use super::rows::{json_values, print_csv};
 use crate::search::Solution;
 use crate::session::{Answers, Error};
 
@@ -13,7 +15,11 @@ pub fn print_all(app: &mut App, goal: &str) -> Result<Status, Error> {
     let began = Instant::now();
     let answers = app.session.query(goal)?;
     let answers = if app.options.stats { answers.exhaustive() } else { answers };
-    let result = print_up_to(&app.console, answers, app.options.limit.unwrap_or(usize::MAX));
+    let print =
+        if app.options.format == Format::Csv && answers.has_variables() { print_csv } else { print_up_to };
+    app.tracer.start_clock();
+    let result = print(&app.console, answers, app.options.limit.unwrap_or(usize::MAX));
+    app.tracer.stop_clock();
     if app.options.stats {
         app.report_stats(began.elapsed());
     }
@@ -48,6 +54,7 @@ pub fn print_answer(
         let bindings = answers.binding_texts(solution)?.into_iter().map(|(name, value)| (name, value.into()));
         let bindings = serde_json::Map::from_iter(bindings);
         let mut object = json!({ "answer": line, "bindings": bindings, "undefined": solution.undefined });
+        object["values"] = json_values(answers, solution)?;
         if let goals @ [_, ..] = &answers.goal_texts(solution)?[..] {
             object["waiting"] = json!(goals);
         }
@@ -67,7 +74,9 @@ pub fn print_answer(
 
 pub fn print_true(console: &Console) {
     match console.is_json {
-        true => console.print_json(&json!({ "answer": "true", "bindings": {}, "undefined": false })),
+        true => {
+            console.print_json(&json!({ "answer": "true", "bindings": {}, "undefined": false, "values": {} }))
+        }
         false => console.print(console.out.paint("true", Style::Good)),
     }
 }

@@ -66,6 +66,7 @@ impl App {
         session.set_audit(options.stats);
         session.set_time_limit(options.timeout);
         session.set_memory_limit(Some(options.max_memory));
+        session.set_header((options.header || options.no_header).then_some(options.header));
         session.engine.runtime_mut().streams.set_input(Box::new(std::io::stdin()));
         tracer.connect(&mut session);
         let has_load_errors = Arc::new(AtomicBool::new(false));

@@ -15,6 +15,7 @@ mod options;
 mod parse;
 mod profile;
 mod prompt;
+mod rows;
 mod stdin;
 mod table;
 mod trace;
@@ -112,6 +113,9 @@ pub fn main() -> ExitCode {
     let result = match command {
         Some(_) if !files.is_empty() || query.is_some() => {
             Err(Diagnostic::error("a file or a goal stands before the command").into())
+        }
+        _ if app.options.format == options::Format::Csv && (query.is_none() || why) => {
+            Err(Diagnostic::error("`--format csv` is only for the answers of `-q GOAL`").into())
         }
         Some(command) => dispatch(&mut app, command),
         None => load_and_ask(&mut app, &files, query, why),

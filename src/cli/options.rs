@@ -49,6 +49,14 @@ pub struct Options {
     /// The start symbol of a grammar [default: the head of the first rule]
     #[arg(long, global = true, value_name = "NONTERMINAL")]
     pub start: Option<String>,
+
+    /// The CSV and TSV files begin with a header [default: judged from their first rows]
+    #[arg(long, global = true)]
+    pub header: bool,
+
+    /// They have none
+    #[arg(long, global = true, conflicts_with = "header")]
+    pub no_header: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -56,6 +64,8 @@ pub enum Format {
     Text,
     /// JSON Lines
     Json,
+    /// The answers of --query, under a header of the variables' names
+    Csv,
 }
 
 impl ValueEnum for Strategy {

@@ -33,6 +33,8 @@ pub struct Trace {
     repetition: Option<usize>,
     /// When the query began and when to show its progress next, if that is wanted.
     clock: Option<(Instant, Instant)>,
+    /// When a load was last heard of, and when to show its progress next.
+    load: Option<(Instant, Instant)>,
 }
 
 impl Tracer {
@@ -85,6 +87,21 @@ impl Observer for Tracer {
 
     fn note(&mut self, message: &str) {
         self.console.report(&Diagnostic::new(Severity::Note, message));
+    }
+
+    fn loading(&mut self, file: &str, done: usize, total: usize) {
+        let (now, mut state) = (Instant::now(), self.state());
+        // After a pause, this is another load.
+        let due =
+            state.load.filter(|&(last, _)| now - last < PATIENCE).map_or(now + PATIENCE, |(_, due)| due);
+        state.load = Some((now, if now >= due { now + REFRESH } else { due }));
+        if now >= due {
+            self.console.show_progress(&format!(
+                "loading {file}: {}% of {}",
+                done as u64 * 100 / total.max(1) as u64,
+                size_text(total)
+            ));
+        }
     }
 
     fn progress(&mut self, stats: &Stats) {

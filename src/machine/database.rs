@@ -29,6 +29,7 @@ impl<R: Copy> Machine<R> {
             let indicator = self.runtime.indicator(functor);
             return Err(self.runtime.permission_error("access", "private_procedure", indicator));
         }
+        self.runtime.program.spell_out(&mut self.runtime.terms, pred);
         self.stack.cells[frame] = head;
         self.stack.reserve(frame + 3 + functor.arity());
         self.stack.cells[frame + 3..][..functor.arity()].copy_from_slice(self.runtime.terms.args(head));

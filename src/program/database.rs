@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::{Notation, PredId, Predicate, Tabling};
+use smallvec::SmallVec;
+
+use super::{Columns, Notation, PredId, Predicate, Tabling};
 use crate::hash::Map;
 use crate::index::{Id, IdVec, id_type};
 use crate::syntax::{Source, SourceId, Span, write_atom};
@@ -52,7 +54,16 @@ struct Mould {
     slots: u32,
     is_grammar_rule: bool,
     is_read: bool,
+    is_block: bool,
     source: SourceId,
+}
+
+/// What a clause stands for if it is a block; see [`Columns`].
+#[derive(Clone)]
+struct Block {
+    columns: Arc<Columns>,
+    /// Whether its facts have taken its place. A call that is under way may still read it.
+    is_spelt_out: bool,
 }
 
 /// What the engine has to catch up with.
@@ -62,6 +73,8 @@ pub enum Change {
     Added { clause: ClauseId, at_front: bool },
     /// A dynamic predicate lost a clause.
     Erased(ClauseId),
+    /// The same facts are now a clause each, and no longer columns.
+    SpeltOut(PredId),
     /// Anything else: a static clause, a declaration, or a new predicate that hides this one.
     Redefined(PredId),
     /// An operator or a flag, on which the results of some built-ins depend.
@@ -79,6 +92,8 @@ pub struct Program {
     clauses: IdVec<ClauseId, Record>,
     moulds: IdVec<MouldId, Mould>,
     variable_names: Map<ClauseId, Term>,
+    blocks: Map<ClauseId, Block>,
+    block_bytes: usize,
     generation: Generation,
     changes: Vec<Change>,
 }
@@ -116,6 +131,7 @@ impl Program {
                 meta_args: Default::default(),
                 clauses: VecDeque::new(),
                 erased: 0,
+                further_rows: 0,
             })
         })
     }
@@ -147,7 +163,76 @@ impl Program {
     }
 
     pub fn add(&mut self, clause: Clause, at_front: bool) -> ClauseId {
-        let id = self.record(clause);
+        let id = self.record(clause, false);
+        self.enlist(id, at_front);
+        id
+    }
+
+    /// Adds facts after the clauses of a dynamic predicate.
+    pub fn add_columns(
+        &mut self,
+        terms: &mut Terms,
+        pred: PredId,
+        columns: Columns,
+        source: Option<SourceId>,
+    ) {
+        debug_assert!(self[pred].dynamic);
+        let Some(further_rows) = columns.len().checked_sub(1) else { return };
+        let id = self.record(self.fact(terms, pred, &columns, 0, source), further_rows > 0);
+        self.enlist(id, false);
+        if further_rows == 0 {
+            return;
+        }
+        self.predicates[pred].further_rows += further_rows;
+        self.block_bytes += columns.bytes();
+        self.blocks.insert(id, Block { columns: Arc::new(columns), is_spelt_out: false });
+    }
+
+    /// The facts that a clause stands for, if it is a block.
+    #[inline]
+    pub fn columns(&self, clause: ClauseId) -> Option<&Arc<Columns>> {
+        self.moulds[self.clauses[clause].mould].is_block.then(|| &self.blocks[&clause].columns)
+    }
+
+    /// Gives each fact of a predicate a clause of its own.
+    pub fn spell_out(&mut self, terms: &mut Terms, pred: PredId) {
+        if self[pred].further_rows == 0 {
+            return;
+        }
+        let mut clauses = VecDeque::with_capacity(self[pred].clause_count());
+        terms.expect_hashed(terms.hashed_count() + self[pred].further_rows);
+        for clause in Vec::from_iter(self.clauses(pred)) {
+            let Some(columns) = self.columns(clause).cloned() else {
+                clauses.push_back(clause);
+                continue;
+            };
+            let source = self.clause(clause).span.map(|span| span.source);
+            for row in 0..columns.len() {
+                clauses.push_back(self.record(self.fact(terms, pred, &columns, row, source), false));
+            }
+            self.blocks.insert(clause, Block { columns, is_spelt_out: true });
+        }
+        let predicate = &mut self.predicates[pred];
+        (predicate.clauses, predicate.erased, predicate.further_rows) = (clauses, 0, 0);
+        self.note(Change::SpeltOut(pred));
+    }
+
+    fn fact(
+        &self,
+        terms: &mut Terms,
+        pred: PredId,
+        columns: &Columns,
+        row: usize,
+        source: Option<SourceId>,
+    ) -> Clause {
+        let head =
+            terms.compound(self[pred].functor.name(), &SmallVec::<[Term; 8]>::from_iter(columns.row(row)));
+        let span = source.zip(columns.place(row)).map(|(source, [start, end])| Span { source, start, end });
+        Clause { pred, head, body: Term::TRUE, slots: 0, is_grammar_rule: false, span }
+    }
+
+    fn enlist(&mut self, id: ClauseId, at_front: bool) {
+        let clause = self.clause(id);
         if self[clause.pred].dynamic && self[clause.pred].defined {
             self.note(Change::Added { clause: id, at_front });
         } else {
@@ -159,12 +244,15 @@ impl Program {
         } else {
             clauses.push_back(id);
         }
-        id
     }
 
-    fn record(&mut self, Clause { pred, head, body, slots, is_grammar_rule, span }: Clause) -> ClauseId {
+    fn record(
+        &mut self,
+        Clause { pred, head, body, slots, is_grammar_rule, span }: Clause,
+        is_block: bool,
+    ) -> ClauseId {
         let Span { source, start, end } = span.unwrap_or(Span::new(SourceId::new(0), 0..0));
-        let mould = Mould { pred, body, slots, is_grammar_rule, is_read: span.is_some(), source };
+        let mould = Mould { pred, body, slots, is_grammar_rule, is_read: span.is_some(), is_block, source };
         let last = self.moulds.ids().next_back().filter(|&last| self.moulds[last] == mould);
         let mould = last.unwrap_or_else(|| self.moulds.push(mould));
         self.clauses.push(Record { head, start, end, mould, erased_at: NEVER })
@@ -173,7 +261,7 @@ impl Program {
     #[inline(always)]
     pub fn clause(&self, id: ClauseId) -> Clause {
         let Record { head, start, end, mould, .. } = self.clauses[id];
-        let Mould { pred, body, slots, is_grammar_rule, is_read, source } = self.moulds[mould];
+        let Mould { pred, body, slots, is_grammar_rule, is_read, source, .. } = self.moulds[mould];
         Clause {
             pred,
             head,
@@ -193,9 +281,11 @@ impl Program {
         self.clauses[clause].erased_at = self.generation;
         let pred = self.clause(clause).pred;
         self.note(if self[pred].dynamic { Change::Erased(clause) } else { Change::Redefined(pred) });
+        let further_rows = self.columns(clause).map_or(0, |columns| columns.len() - 1);
         let predicate = &mut self.predicates[pred];
         predicate.erased += 1;
-        if predicate.erased > predicate.clause_count() {
+        predicate.further_rows -= further_rows;
+        if 2 * predicate.erased > predicate.clauses.len() {
             predicate.clauses.retain(|&clause| self.clauses[clause].erased_at == NEVER);
             predicate.erased = 0;
         }
@@ -217,7 +307,7 @@ impl Program {
         self.generation
     }
 
-    /// The clauses that a predicate has now, in order.
+    /// The clauses that a predicate has now, in order. A block is one of them.
     pub fn clauses(&self, pred: PredId) -> impl DoubleEndedIterator<Item = ClauseId> + Clone + '_ {
         let (clauses, erased) = (self[pred].clauses.iter().copied(), self[pred].erased);
         clauses.filter(move |&clause| erased == 0 || !self.is_erased(clause))
@@ -288,6 +378,7 @@ impl Program {
     pub fn show_terms(&self, keep: Keep<'_>) {
         self.clauses.iter().for_each(|record| keep(&[record.head]));
         self.moulds.iter().for_each(|mould| keep(&[mould.body]));
+        self.blocks.values().for_each(|block| block.columns.show_terms(keep));
     }
 
     /// Takes back the room of the changes, so that an assert need not allocate any.
@@ -311,10 +402,19 @@ impl Program {
             (IdVec::with_capacity(old.clauses.len()), IdVec::with_capacity(old.moulds.len()));
         self.predicates.shrink_to_fit();
         let names = std::mem::take(&mut self.variable_names);
+        let mut blocks = std::mem::take(&mut self.blocks);
+        self.block_bytes = 0;
         let renumber = |id: ClauseId| {
             let clause = old.clause(id);
-            (!old.is_erased(id)).then(|| {
-                let new = self.record(Clause { head: keep(clause.head), body: keep(clause.body), ..clause });
+            let block = blocks.remove(&id);
+            (!old.is_erased(id) && !block.as_ref().is_some_and(|block| block.is_spelt_out)).then(|| {
+                let clause = Clause { head: keep(clause.head), body: keep(clause.body), ..clause };
+                let new = self.record(clause, block.is_some());
+                if let Some(mut block) = block {
+                    Arc::make_mut(&mut block.columns).collect(keep);
+                    self.block_bytes += block.columns.bytes();
+                    self.blocks.insert(new, block);
+                }
                 self.variable_names.extend(names.get(&id).map(|&list| (new, keep(list))));
                 new
             })
@@ -335,6 +435,7 @@ impl Program {
             + self.moulds.bytes()
             + size_of::<ClauseId>() * self.clauses.len()
             + self.predicates.bytes()
+            + self.block_bytes
     }
 }
 

@@ -1,5 +1,6 @@
 //! The clause database, grammar rules, and the analyses that plan each predicate.
 
+mod columns;
 mod database;
 mod dcg;
 pub mod digraph;
@@ -13,6 +14,7 @@ mod notation;
 mod plan;
 mod predicate;
 
+pub use columns::Columns;
 pub use database::{Change, Clause, ClauseId, Generation, Program};
 pub use dcg::{translate_body, translate_rule};
 pub use goal::{Body, BodyError, Branch, Goal, Lowering, cuts};

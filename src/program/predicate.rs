@@ -26,6 +26,8 @@ pub struct Predicate {
     /// May still list erased clauses, though never more of them than of the others.
     pub(super) clauses: VecDeque<ClauseId>,
     pub(super) erased: usize,
+    /// The facts of its blocks, less the first of each.
+    pub(super) further_rows: usize,
 }
 
 impl Predicate {
@@ -39,7 +41,7 @@ impl Predicate {
     }
 
     pub fn clause_count(&self) -> usize {
-        self.clauses.len() - self.erased
+        self.clauses.len() - self.erased + self.further_rows
     }
 }
 

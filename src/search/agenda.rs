@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 
+use super::columns::LookupId;
 use crate::automaton::Schedule;
 use crate::chart::{Chart, Consumer, PausedId};
 use crate::index::IdVec;
@@ -42,6 +43,12 @@ pub enum Retry {
     },
     /// Ground facts of this arity, which a table is taking in batches.
     Facts(Candidates, u32),
+    /// Some facts of a block.
+    Rows {
+        lookup: LookupId,
+        next: u32,
+        end: u32,
+    },
     Negation(TableId),
     /// A watched call that has had no solution. See `failures`.
     Unsolved {
@@ -69,7 +76,9 @@ impl Retry {
             | Retry::Batch { table, .. }
             | Retry::Wait { table, .. }
             | Retry::Fill { table, .. } => Some(table),
-            Retry::Facts(..) | Retry::Offer | Retry::Solved | Retry::Unsolved { .. } => None,
+            Retry::Facts(..) | Retry::Rows { .. } | Retry::Offer | Retry::Solved | Retry::Unsolved { .. } => {
+                None
+            }
         }
     }
 }

@@ -11,11 +11,14 @@ use smallvec::SmallVec;
 
 use super::Engine;
 use super::agenda::Retry;
+use super::columns::LookupId;
 use super::projection::{Projection, WIDEST};
 use crate::machine::{Candidates, Pc, TableId};
 use crate::term::{Stored, Term};
 
 const READ_AHEAD: u32 = 16;
+/// How many rows are gathered from their columns for one batch.
+const ROWS_AT_ONCE: usize = 64;
 
 type Few<T> = SmallVec<[T; WIDEST]>;
 
@@ -56,6 +59,18 @@ impl Engine {
             self.machine.park(Retry::Facts(facts, arity), width);
         }
         self.after_batch(table, &projection, before)
+    }
+
+    /// Pops facts of a block, for a last call whose choice is the newest.
+    pub(super) fn pop_rows(&mut self, id: LookupId, places: Range<u32>) -> Option<Pc> {
+        let (frame, lookup) = (self.machine.current_frame(), self.lookups.get(id));
+        let (table, mut projection) = self.projection(frame, self.machine.args(lookup.width()), &[])?;
+        let (before, enough) = (self.chart[table].answers().len(), self.enough(table));
+        self.tuple.clear();
+        places.clone().take(ROWS_AT_ONCE).for_each(|place| self.tuple.extend(lookup.row_at(place)));
+        projection.pass(self.tuple.chunks_exact(lookup.width()), self.chart[table].answers_mut(), enough);
+        self.leave_rows(id, places.start + projection.taken() as u32, places.end);
+        Some(self.after_batch(table, &projection, before))
     }
 
     /// Pops answers of a table, for a last call whose choice is the newest.

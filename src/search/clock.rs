@@ -161,6 +161,11 @@ impl Engine {
         Err(self.stopped(reason, self.machine.clause_at_work()))
     }
 
+    /// Tells the observer how many of a file's bytes have been loaded.
+    pub fn report_load(&mut self, file: &str, done: usize, total: usize) {
+        self.observer.iter_mut().for_each(|observer| observer.loading(file, done, total));
+    }
+
     pub(super) fn stopped(&self, reason: StopReason, clause: Option<ClauseId>) -> Outcome {
         let filling = self.machine.owner().and_then(|table| self.chart.policy(table).owner);
         Outcome::Stopped {
@@ -171,6 +176,10 @@ impl Engine {
 
     pub(super) fn memory(&self) -> usize {
         let tables = self.chart.bytes() + self.agenda.bytes() + self.beside.bytes() + self.failures.bytes();
-        self.machine.bytes() + tables + self.recorder.derivations().bytes() + self.tracer.bytes()
+        self.machine.bytes()
+            + tables
+            + self.lookups.bytes()
+            + self.recorder.derivations().bytes()
+            + self.tracer.bytes()
     }
 }

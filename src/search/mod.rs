@@ -14,6 +14,7 @@ mod agenda;
 mod batch;
 mod beside;
 mod clock;
+mod columns;
 mod completion;
 mod consume;
 mod failures;
@@ -62,6 +63,7 @@ pub struct Engine {
     failures: failures::Failures,
     readers: replay::Readers,
     guests: waiting::Guests,
+    lookups: columns::Lookups,
     recorder: proofs::Recorder,
     tracer: trace::Tracer,
     notes: notes::Notes,
@@ -94,6 +96,7 @@ impl Engine {
             failures: Default::default(),
             readers: Default::default(),
             guests: Default::default(),
+            lookups: Default::default(),
             recorder: Default::default(),
             tracer: Default::default(),
             notes: Default::default(),
@@ -167,6 +170,7 @@ impl Engine {
                 self.machine.pop_choice();
                 self.pop_facts(facts, arity)
             }
+            Retry::Rows { lookup, next, end } => self.next_row(lookup, next, end),
             Retry::Negation(table) => self.retry_negation(table),
             Retry::Solved => self.retry_solved(),
             Retry::Unsolved { since, upsets } => self.retry_unsolved(since, upsets),

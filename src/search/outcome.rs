@@ -73,6 +73,8 @@ pub trait Observer: Send {
     fn note(&mut self, _message: &str) {}
     /// Called many times a second in a long search.
     fn progress(&mut self, _stats: &Stats) {}
+    /// Called many times a second in a long load, with how many of the file's bytes have been read.
+    fn loading(&mut self, _file: &str, _done: usize, _total: usize) {}
 }
 
 /// The counters of one query.

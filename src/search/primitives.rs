@@ -20,6 +20,7 @@ impl Engine {
                 return Pc::FAIL;
             }
             Primitive::Merge => return pc.next(),
+            Primitive::Columns(block) => return self.call_columns(block),
             Primitive::Loops(recursion) => return self.foresee(recursion, pc),
             Primitive::Kept if !self.recall_best(first) => return Pc::FAIL,
             Primitive::Kept => {}

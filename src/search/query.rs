@@ -284,7 +284,7 @@ impl Engine {
     /// Drops all code and tables. No query may be running.
     fn start_afresh(&mut self, forgets_plan: bool) {
         self.machine.start_afresh(self.settings.effective(), forgets_plan);
-        self.chart = Chart::default();
+        (self.chart, self.lookups) = Default::default();
     }
 
     pub(super) fn after_change(&mut self, pc: Pc) -> Pc {

@@ -264,6 +264,20 @@ impl Answers<'_> {
         self.session.goal_texts(&self.shown, solution)
     }
 
+    /// The name and the slot of each variable that is shown.
+    pub(crate) fn shown(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.shown.iter().map(|shown| (&shown.name[..], shown.slot))
+    }
+
+    /// Appends a value as `writeq/1` would.
+    pub(crate) fn write_value(&self, value: Term, text: &mut String) -> Result<(), Error> {
+        let room = self.session.engine.limits.memory.unwrap_or(Session::DEFAULT_MEMORY_LIMIT) / 4;
+        let stopped = |error: crate::syntax::TooLong| {
+            Error::Stopped(crate::StopReason::Memory, Diagnostic::error(error.to_string()))
+        };
+        self.session.writer().limit(room).try_write(value, text).map_err(stopped)
+    }
+
     /// Goes on searching even when no other line can follow.
     pub(crate) fn exhaustive(mut self) -> Self {
         self.is_yes_or_no = false;

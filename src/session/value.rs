@@ -127,6 +127,12 @@ impl Value {
                 [head, tail @ ..] => Part::Compound(Atom::CONS, vec![Seed::One(head), Seed::Rest(tail)]),
             }
         }
+        // A table has millions of these.
+        match self {
+            Value::Atom(name) => return Frozen { term: terms.atom(name).into(), slots: 0 },
+            Value::Integer(value) => return Frozen { term: terms.int(*value), slots: 0 },
+            _ => {}
+        }
         let mut slots: Map<u32, u32> = Map::default();
         let term = terms.rebuild(Seed::One(self), |terms, seed| match seed {
             Seed::Rest(items) => list(items),

@@ -17,6 +17,7 @@ mod portray;
 mod quoted;
 mod reader;
 mod source;
+pub mod table;
 mod token;
 mod writer;
 

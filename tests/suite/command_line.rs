@@ -158,7 +158,9 @@ fn json_covers_answers_items_counters_and_errors() {
         "--stats",
     ]);
     let answers = json_lines(&run.stdout);
-    assert!(answers.contains(&json!({"answer": "X = a", "bindings": {"X": "a"}, "undefined": false})));
+    assert!(answers.contains(
+        &json!({"answer": "X = a", "bindings": {"X": "a"}, "undefined": false, "values": {"X": "a"}})
+    ));
     let lines = json_lines(&run.stderr);
     let (stats, items) = lines.split_last().unwrap();
     assert!(stats["items"].as_u64() > Some(0));

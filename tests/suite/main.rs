@@ -41,6 +41,7 @@ mod reader;
 #[cfg(all(target_os = "linux", feature = "cli"))]
 mod runaway;
 mod suite_fuzz;
+mod tables;
 mod tabling;
 #[cfg(all(unix, feature = "cli"))]
 mod terminal;

@@ -1,5 +1,6 @@
 //! Input and output. A program names a stream by an alias, or by the term `'$stream'(N)`.
 
+pub(super) mod csv;
 pub(super) mod files;
 pub(super) mod format;
 mod numerals;

@@ -314,6 +314,7 @@ fn candidate_for(
     if clauses.plain_facts
         && clause.body == Term::TRUE
         && clause.head.is_compound()
+        && runtime.program.columns(id).is_none()
         && !runtime.terms.needs_copy(clause.head)
     {
         Packed::fact(id, clause.head)

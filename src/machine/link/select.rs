@@ -45,7 +45,9 @@ struct Heads<'a> {
 
 impl Heads<'_> {
     fn key(&self, path: Path, candidate: Packed) -> Option<u64> {
-        let args = self.terms.args(self.program.clause(candidate.unpack().clause(self.rules)?).head);
+        let clause =
+            candidate.unpack().clause(self.rules).filter(|&clause| self.program.columns(clause).is_none())?;
+        let args = self.terms.args(self.program.clause(clause).head);
         path.key(self.terms, |param| args[self.columns[param]])
     }
 

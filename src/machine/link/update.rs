@@ -59,6 +59,12 @@ impl Linker {
                     (runtime.program.clause(clause).pred, self.forget_clause(runtime, clause))
                 }
                 Change::Redefined(pred) => (pred, false),
+                Change::SpeltOut(pred) => {
+                    Vec::from_iter(self.automaton.procedures_of(pred))
+                        .into_iter()
+                        .for_each(|old| self.unlink(old));
+                    continue;
+                }
                 Change::Dialect => {
                     outdated.include(Outdated::All);
                     continue;
@@ -101,7 +107,9 @@ impl Linker {
                 selector.add(runtime, pool, rules, candidate, at_front);
             }
         }
-        if let Some(inspector) = inspectors.get_mut(&pred) {
+        if runtime.program.columns(clause).is_some() {
+            inspectors.remove(&pred);
+        } else if let Some(inspector) = inspectors.get_mut(&pred) {
             inspector.add(runtime, pool, rules, Packed::listed(clause), at_front);
         }
         true

@@ -53,6 +53,11 @@ fn stamp(path: &Path) -> Option<Stamp> {
     Some((metadata.modified().ok()?, metadata.len()))
 }
 
+/// What tells a file from all others.
+pub(super) fn key_of(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.into())
+}
+
 /// What to do about a file that was loaded before.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Repeat {
@@ -104,7 +109,7 @@ impl Session {
         self.loader.files[file].module.map_or(Ok(()), |module| self.import(module, imports))
     }
 
-    fn path_named(&self, name: Term) -> Result<String, Diagnostic> {
+    pub(super) fn path_named(&self, name: Term) -> Result<String, Diagnostic> {
         let terms = &self.engine.runtime().terms;
         let (mut segments, mut pending) = (Vec::new(), vec![name]);
         while let Some(term) = pending.pop() {
@@ -124,7 +129,7 @@ impl Session {
     }
 
     pub(super) fn consult(&mut self, path: &Path, repeat: Repeat) -> Result<FileId, Error> {
-        let key = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let key = key_of(path);
         let is_loading = |file| self.loader.units.iter().any(|unit| unit.file == Some(file));
         if let Some(file) = self.file_with(&key).filter(|&file| repeat == Repeat::Skip || is_loading(file)) {
             return Ok(file);

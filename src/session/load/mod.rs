@@ -12,9 +12,10 @@ mod notations;
 mod precedence;
 mod report;
 mod requests;
+mod tables;
 mod transcript;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -54,6 +55,9 @@ pub(super) struct Loader {
     main: Option<String>,
     /// The texts being loaded, innermost last.
     units: Vec<Unit>,
+    /// Whether tables have a header, if the user has said, and what has been said of particular ones.
+    has_header: Option<bool>,
+    tables: Map<PathBuf, tables::TableOptions>,
     hooks: Hooks,
     report: Report,
     /// The statements of the outermost file, if they are wanted.
@@ -199,7 +203,10 @@ impl Session {
         let source = Arc::clone(&self.engine.runtime().program.sources[id]);
         let result = match nltk::Dialect::of_file(&source.name) {
             Some(dialect) => self.read_nltk(&source, id, dialect),
-            None => self.read_prolog(&source, id),
+            None => match self.table_format(&source) {
+                Some(format) => self.read_table(&source, id, format),
+                None => self.read_prolog(&source, id),
+            },
         };
         self.unit().reading.pop();
         result
@@ -225,14 +232,20 @@ impl Session {
             }
             if count % CLAUSES_PER_CHECK == 0 {
                 self.check_limits(&source.name)?;
+                self.engine.report_load(&source.name, reader.offset(), source.text().len());
             }
         }
         self.check_limits(&source.name)
     }
 
     fn check_limits(&self, file: &str) -> Result<(), Error> {
+        self.check_limits_with(file, 0)
+    }
+
+    /// The same, with so many bytes that are not yet part of the program.
+    fn check_limits_with(&self, file: &str, pending: usize) -> Result<(), Error> {
         let (limits, runtime) = (&self.engine.limits, self.engine.runtime());
-        let bytes = runtime.terms.stored_bytes() + runtime.program.bytes();
+        let bytes = runtime.terms.stored_bytes() + runtime.program.bytes() + pending;
         let reason = if limits.interrupt.load(Ordering::Relaxed) {
             StopReason::Interrupted
         } else if self.loader.deadline.is_some_and(|deadline| Instant::now() >= deadline) {

@@ -8,7 +8,7 @@ use crate::term::{Atom, Frozen, Functor, Shape, Term};
 /// Libraries whose predicates, or the usual ones among them, are always there.
 #[rustfmt::skip]
 const BUILT_IN: &[&str] = &[
-    "aggregate", "apply", "apply_macros", "arithmetic", "assoc", "backcomp", "between", "charsio", "ctypes",
+    "aggregate", "apply", "apply_macros", "arithmetic", "assoc", "backcomp", "between", "charsio", "csv", "ctypes",
     "dcg/basics", "dcg/high_order", "dcg_basics", "dcgs", "debug", "dif", "edinburgh", "error", "format", "freeze",
     "gensym", "heaps", "http/dcg_basics", "listing", "lists", "nb_set", "occurs", "option", "ordsets", "pairs",
     "pio", "plunit", "portray_text", "pure_input", "quintus", "random", "readutil", "solution_sequences",

@@ -8,6 +8,7 @@ use crate::term::{Atom, Frozen, Term};
 enum Request {
     Load { files: Term, repeat: Repeat, imports: Option<Term>, reexport: bool },
     Initialization { goal: Term, when: Option<Term> },
+    LoadTable { file: Term, options: Term },
     Make,
     Trace(bool),
 }
@@ -30,6 +31,7 @@ impl Session {
             ("initialization", &[goal, ref when @ ..]) if when.len() <= 1 => {
                 Request::Initialization { goal, when: when.first().copied() }
             }
+            ("load_table", &[file, options]) => Request::LoadTable { file, options },
             ("make", []) => Request::Make,
             ("trace" | "notrace", []) => Request::Trace(name == "trace"),
             _ => return None,
@@ -83,6 +85,7 @@ impl Session {
             Some(Request::Initialization { goal: inner, when }) => {
                 self.initialization(Frozen { term: inner, ..goal }, when, origin)
             }
+            Some(Request::LoadTable { file, options }) => self.load_table(file, options),
             Some(Request::Make) => self.changed_files().iter().try_for_each(|path| self.reload(path)),
             Some(Request::Trace(trace)) => {
                 self.requested_trace = Some(trace);

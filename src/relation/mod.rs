@@ -1,0 +1,5 @@
+//! Relations: sets of ground rows.
+
+mod index;
+
+pub use index::{Index, Key};
