@@ -128,7 +128,55 @@ abolish_all_tables :- '$abolish_tables'.
 '$scan'([Next|Input], Word, Rest) :-
     (   Next == '$word' -> Rest = Input
     ;   Next == '$words' -> ( Rest = [Next|Input] ; '$scan'(Input, Word, Rest) )
+    ;   nonvar(Next), Next = '$word'(Forbidden) -> ( nonvar(Word) -> \+ memberchk(Word, Forbidden) ; true ), Rest = Input
     ;   Next = Word, Rest = Input
+    ).
+
+% Narrowed is the words Before and then Input, with its holes filled or narrowed so that Reader does not read from it.
+'$unless'(Reader, Before, Input, Narrowed) :-
+    append(Before, Input, Whole),
+    (   \+ '$reads'(Reader, Whole) -> Narrowed = Whole
+    ;   append(Before, unknown, Prefix),
+        \+ '$reads'(Reader, Prefix),
+        Input = [Next|After],
+        '$narrow'(Next, After, Reader, Before, Passed, Rest),
+        append(Before, Passed, Longer),
+        '$unless'(Reader, Longer, Rest, Narrowed)
+    ).
+
+'$reads'(Procedure-Values, Input) :- '$computed'(Procedure, Values, Input).
+
+% A hole is one of the words that Reader names there, or any other.
+'$narrow'(Next, After, Reader, Before, Passed, Rest) :-
+    (   Next == '$words' -> Passed = [], ( Rest = After ; Rest = ['$word', Next|After] )
+    ;   nonvar(Next), ( Next = '$word', Forbidden = [] ; Next = '$word'(Forbidden) )
+    ->  findall(Word, ( append(Before, [Word|After], Input), '$reads'(Reader, Input), ground(Word) ), Found),
+        sort(Found, Sorted),
+        subtract(Sorted, Forbidden, Named),
+        append(Forbidden, Named, Others),
+        ( member(Word, Named) ; Others == [] -> Word = Next ; Word = '$word'(Others) ),
+        Passed = [Word],
+        Rest = After
+    ;   Passed = [Next], Rest = After
+    ).
+
+% The goal for a grammar body, in which a rule of the library reads the terminals.
+'$probed_goal'(Qualified, Before, After, Goal) :-
+    strip_module(Qualified, Module, Body),
+    (   is_list(Body) -> Goal = system:string(Body, Before, After)
+    ;   string(Body) -> string_codes(Body, Codes), Goal = system:string(Codes, Before, After)
+    ;   compound(Body), Body =.. [Operator, Left, Right], nonvar(Left), nonvar(Right),
+        memberchk(Operator-Reached-Start, [(',')-Place-Place, (->)-Place-Place, (;)-After-Before])
+    ->  '$probed_goal'(Module:Left, Before, Reached, First),
+        '$probed_goal'(Module:Right, Start, After, Second),
+        Goal =.. [Operator, First, Second]
+    ;   '$phrase_goal'(Qualified, Before, After, Goal)
+    ).
+
+% Runs a test while words are variables. The outcome is `open` if it could not judge for want of them.
+'$tested'(Goal, Words, Outcome) :-
+    (   catch(Goal, error(instantiation_error, _), Outcome = open) *-> true
+    ;   \+ ground(Words), Outcome = open
     ).
 
 '$ended'([]).

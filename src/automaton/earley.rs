@@ -13,6 +13,10 @@ use super::{
 use crate::program::{PredId, Purity, Rebuilding, Tabled, Tabling};
 use crate::term::Term;
 
+/// With more features than this nearly every call is a new one, and passing them down makes a rejection by
+/// Alvey's grammar cost hundreds of parses.
+const MOST_PROBED_FEATURES: usize = 12;
+
 pub struct Earley;
 pub struct Auto;
 
@@ -127,7 +131,9 @@ fn restriction(builder: &mut Builder<'_>, call: &Signature) -> Option<Restrictio
     let Builder { automaton, terms, program } = builder;
     let (input, end) = (call.columns.len() - 2, call.columns.len() - 1);
     let mut dropped = ThinVec::new();
+    // A probe must not hear of a word that the caller's features rule out.
     if input > 0
+        && !(settings.probes && input <= MOST_PROBED_FEATURES)
         && automaton.grammar.has_finite_features(
             terms,
             program,

@@ -26,7 +26,7 @@ pub use procedure::{
     Trial,
 };
 pub use refusal::Refusal;
-pub use rule::{Alternative, Joins, Primitive, Rule, ScopeKind, Step};
+pub use rule::{Alternative, Joins, Primitive, Probe, Rule, ScopeKind, Step};
 pub use settings::{Search, Settings, Strategy};
 pub use transition::{Move, Transition, spell};
 
@@ -338,10 +338,13 @@ impl Builder<'_> {
 
     /// Whether goals that reach so far are pure, and may meet a table that has no end.
     pub fn needs_scope(&self, reach: Reach) -> bool {
-        let Settings { strategy, search, is_exhausted, .. } = self.automaton.settings;
+        let Settings { strategy, search, is_exhausted, probes, .. } = self.automaton.settings;
         let may_be_endless =
             if strategy == Strategy::Auto { reach.tables && reach.endless } else { reach.builds };
-        may_be_endless && reach.purity < Purity::Effect && search == Search::Tabled && !is_exhausted
+        may_be_endless
+            && reach.purity < Purity::Effect
+            && search == Search::Tabled
+            && !(is_exhausted || probes)
     }
 
     pub fn reach(&mut self, pred: PredId) -> Reach {
@@ -434,6 +437,13 @@ impl Builder<'_> {
         Step::Call(self.entry(pred, false), args)
     }
 
+    fn builtin_call(&mut self, name: &str, args: Vec<Term>) -> Step {
+        Step::Builtin(
+            self.program.resolve(Atom::SYSTEM, Functor::new(self.terms.atom(name), args.len())),
+            args,
+        )
+    }
+
     fn signature(&mut self, pred: PredId, flavor: Flavor) -> Signature {
         let mut columns: Vec<usize> = (0..self.program[pred].functor.arity()).collect();
         if flavor.trees == Trees::Erased {
@@ -454,12 +464,8 @@ impl Builder<'_> {
 
     /// Whether the next word is used to choose among the rules of `pred`, and to filter its answers.
     fn looks_ahead(&mut self, pred: PredId) -> bool {
-        let Settings { strategy, holes, exhaustive, .. } = self.automaton.settings;
-        strategy == Strategy::Auto
-            && !holes
-            && !exhaustive
-            && self.automaton.tuning.look_ahead
-            && self.is_nonterminal(pred)
+        let Settings { strategy, holes, .. } = self.automaton.settings;
+        strategy == Strategy::Auto && !holes && self.automaton.tuning.look_ahead && self.is_nonterminal(pred)
     }
 
     /// Whether a call can do better if it knows that its phrase must end the input.

@@ -151,7 +151,14 @@ impl Builder<'_> {
         !is_erased && self.tree_args(callee).is_empty() && {
             let Builder { automaton, terms, program } = self;
             program[callee].functor.arity() == 2
-                || automaton.grammar.has_finite_features(terms, program, &mut automaton.plan, callee, false)
+                || (!automaton.settings.probes
+                    && automaton.grammar.has_finite_features(
+                        terms,
+                        program,
+                        &mut automaton.plan,
+                        callee,
+                        false,
+                    ))
         }
     }
 

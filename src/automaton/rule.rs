@@ -7,7 +7,7 @@ use super::lalr::ParserId;
 use super::{Move, ProcId};
 use crate::program::grammar::CategoryId;
 use crate::program::{ClauseId, PredId, Recursion};
-use crate::term::Term;
+use crate::term::{Term, Terms};
 
 #[derive(Clone, Debug)]
 pub struct Rule {
@@ -155,6 +155,33 @@ pub enum Primitive {
     SetBelow,
     /// `(-Atom)`
     GetBelow,
+    Probe(Probe, Option<ClauseId>),
+}
+
+/// What a rule tells of its input. A *frontier* is a number that stands where the input has been cut off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Probe {
+    /// `(+Before, +After)`: the words between them have been read.
+    Read,
+    /// `(+Frontier, +Word)`: the rule asks for that word.
+    Word,
+    /// `(+Frontier, +Trial)`: it asks for a word that some goals accept.
+    Trial,
+    /// `(+Frontier, +Goal)`: it is about to make a test.
+    Test,
+    /// `(+Place, +Goal)`: it asks for a phrase with these features.
+    Phrase,
+    /// `(-Negation)` and `(+Negation)`: what is read between them does not count.
+    Save,
+    Restore,
+    /// `(-Copy, +Place)`: the same words, before a frontier at which nothing is reported.
+    Copy,
+    /// `(-Narrowed, +Place, +Copy, +Goal)`: the same words, before a frontier that the goal must not get past.
+    Forbid,
+    /// A negation has been passed over, since its words are variables.
+    Postponed,
+    /// `(+Outcome)`: fails if a test could not judge such a word.
+    Tested,
 }
 
 /// The second parent of an item that a pop made.
@@ -203,6 +230,7 @@ impl Primitive {
         use Primitive as P;
         matches!(self, P::Catch | P::Choices | P::OpenBag | P::Tally | P::Total | P::Key | P::TakeKeys)
             || matches!(self, P::Actions(_) | P::Goto(..) | P::Item { .. } | P::CurrentItem | P::GetBelow)
+            || matches!(self, P::Probe(Probe::Save | Probe::Copy | Probe::Forbid, _))
     }
 }
 
@@ -223,6 +251,37 @@ impl Step {
                     for alternative in alternatives {
                         Step::each_term(alternative.condition.as_deref().unwrap_or_default(), visit);
                         Step::each_term(&alternative.steps, visit);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Puts the slot `new` wherever the steps have the slot `old`.
+    pub fn rename(steps: &mut [Step], terms: &mut Terms, old: Term, new: Term) {
+        for step in steps {
+            let mut rename = |term: &mut Term| {
+                *term = terms
+                    .substitute(*term, |slot| if Term::slot(slot) == old { new } else { Term::slot(slot) })
+            };
+            match step {
+                Step::Unify(left, right) => [left, right].into_iter().for_each(rename),
+                Step::Call(_, args)
+                | Step::Scope { args, .. }
+                | Step::Meta(args)
+                | Step::Computed(args)
+                | Step::Builtin(_, args)
+                | Step::Primitive(_, args) => args.iter_mut().for_each(&mut rename),
+                Step::Cut | Step::Fail => {}
+                Step::Choice(alternatives) => {
+                    for alternative in alternatives {
+                        Step::rename(
+                            alternative.condition.as_deref_mut().unwrap_or_default(),
+                            terms,
+                            old,
+                            new,
+                        );
+                        Step::rename(&mut alternative.steps, terms, old, new);
                     }
                 }
             }

@@ -49,8 +49,10 @@ pub struct Settings {
     pub only_counts: bool,
     /// Read `'$word'` in the input as one unknown word, and `'$words'` as any number of them.
     pub holes: bool,
-    /// Try every rule, even one that the next word rules out.
-    pub exhaustive: bool,
+    /// Report how far the input is read, and what the rules ask for where it is cut off.
+    pub probes: bool,
+    /// The words of the input may be variables, which a test or a negation cannot judge.
+    pub generates: bool,
     /// The caller has no use for the values of the query's tree arguments.
     pub erase_trees: bool,
     /// Find out which items led to an answer, where the strategy counts that.
@@ -68,6 +70,11 @@ impl Settings {
     /// Whether derivations are kept with their goals, clauses and words.
     pub fn keeps_labels(self) -> bool {
         self.record && !self.only_counts
+    }
+
+    /// Whether the rules may meet a word that is not known.
+    pub fn watches_words(self) -> bool {
+        self.holes || self.probes || self.generates
     }
 
     pub fn goes_by_rounds(self) -> bool {

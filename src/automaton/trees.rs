@@ -36,7 +36,7 @@ impl TablePolicy {
 
 impl Builder<'_> {
     /// The arguments worth erasing.
-    pub(super) fn tree_args(&mut self, pred: PredId) -> Vec<usize> {
+    pub fn tree_args(&mut self, pred: PredId) -> Vec<usize> {
         let is_tree = self.automaton.plan.tree_args(self.terms, self.program, pred);
         (0..is_tree.len()).filter(|&column| is_tree[column]).collect()
     }

@@ -25,7 +25,12 @@ pub fn run(app: &mut App, arguments: &Arguments) -> Result<Status, Error> {
     let options = ParseOptions { start: app.options.start.clone(), chars: arguments.chars, holes: false };
     let (console, limit) = (&app.console, app.options.limit.unwrap_or(usize::MAX));
     let mut is_empty = limit > 0;
-    for sentence in app.session.parser(&options)?.sentences().take(limit) {
+    let mut parser = app.session.parser(&options)?;
+    let mut sentences = parser.sentences();
+    for _ in 0..limit {
+        let sentence = sentences.next();
+        sentences.take_notes().iter().for_each(|note| console.report(note));
+        let Some(sentence) = sentence else { break };
         if console.is_json {
             console.print_json(&json!({ "sentence": sentence? }));
         } else {
@@ -34,9 +39,7 @@ pub fn run(app: &mut App, arguments: &Arguments) -> Result<Status, Error> {
         is_empty = false;
     }
     if is_empty {
-        let help =
-            "words are free variables here, so a rule that only tests its word, as with number/1, gives none";
-        console.report(&Diagnostic::new(Severity::Note, "no sentence was found").help(help));
+        console.report(&Diagnostic::new(Severity::Note, "no sentence was found"));
     }
     Ok(Status::of(!is_empty))
 }

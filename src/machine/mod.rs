@@ -21,6 +21,7 @@ mod interrupt;
 mod link;
 mod meter;
 mod primitives;
+mod probes;
 mod run;
 mod save;
 mod scope;
@@ -32,6 +33,7 @@ mod wanted;
 pub use code::{FLAT_ARITY, Pc};
 pub use context::Context;
 pub use link::{Candidates, Entry, Linker, Outdated, Tabled, TabledId};
+pub use probes::{Negation, Probes, Report};
 pub use save::{Lifted, Waiting, freeze_in_order};
 pub use scope::Scope;
 pub use stack::{Registers, ScopeId, TableId};
@@ -47,6 +49,9 @@ use stack::{Alt, Stack};
 pub struct Machine<R> {
     runtime: Runtime,
     linker: Linker,
+    /// The code that was set aside for a probed parse, or the reverse, while the program is unchanged.
+    spare: Option<Box<Linker>>,
+    probes: Probes,
     stack: Stack<R>,
     bags: Bags,
     meter: Meter,
@@ -72,6 +77,8 @@ impl<R: Copy> Machine<R> {
         Machine {
             runtime,
             linker: Linker::default(),
+            spare: None,
+            probes: Probes::default(),
             stack: Stack::default(),
             bags: Bags::default(),
             meter: Meter::default(),
@@ -138,6 +145,7 @@ impl<R: Copy> Machine<R> {
     /// Brings code and indexes up to date with the program. The tables that rest on what has changed
     /// are worked out only if there `are_tables`.
     pub fn catch_up(&mut self, are_tables: bool) -> Outdated {
+        self.spare = None;
         self.linker.catch_up(&mut self.runtime, are_tables, self.stack.choices.is_empty())
     }
 
@@ -152,6 +160,24 @@ impl<R: Copy> Machine<R> {
             self.linker = Linker::default();
         }
         self.linker.start_afresh(&self.runtime, settings);
+        self.spare = None;
+    }
+
+    /// Takes up other settings. A corpus goes to a probed parse and back at each rejection, so both keep their code.
+    pub fn switch(&mut self, settings: Settings) {
+        if !(settings.probes || self.settings().probes) || self.runtime.terms.mutable {
+            return self.start_afresh(settings, false);
+        }
+        let mut other = self.spare.take().unwrap_or_default();
+        if other.settings() != settings || other.is_empty() {
+            other.start_afresh(&self.runtime, settings);
+        }
+        self.linker.trade_places(&mut other);
+        self.spare = Some(other);
+    }
+
+    pub fn probes(&mut self) -> &mut Probes {
+        &mut self.probes
     }
 
     /// Gives back what the outermost query used.

@@ -101,6 +101,9 @@ impl<R: Copy> Machine<R> {
             }
             Primitive::HasKey => return done(wanted::admits(&mut self.runtime.terms, second, first)),
 
+            Primitive::Probe(probe, clause) => {
+                return self.probes.perform(&mut self.runtime.terms, probe, clause, [first, second, third]);
+            }
             Primitive::Follow(pred) => return done(self.linker.may_follow(&self.runtime.terms, pred, first)),
             Primitive::Actions(parser) => {
                 let terms = &self.runtime.terms;

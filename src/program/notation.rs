@@ -67,14 +67,39 @@ impl Notation {
     /// A frozen goal as its grammar would spell it, like `NP[NUM=sg, +WH]/PP`. Free features are left out.
     pub fn label(&self, terms: &Terms, goal: Term) -> Option<String> {
         let Role::Category(layout) = self.roles.get(&terms.functor(goal)?)? else { return None };
-        let args = &terms.args(goal)[..layout.arity()];
+        Some(self.text(terms, layout, &terms.args(goal)[..layout.arity()]))
+    }
+
+    /// Likewise for a feature structure that is a value.
+    pub fn value(&self, terms: &Terms, value: Term) -> Option<String> {
+        let layout = self.structures.get(&terms.functor(value)?).filter(|_| value.is_compound())?;
+        Some(self.text(terms, layout, terms.args(value)))
+    }
+
+    /// The name of the feature, such as `AGR NUM`, that some arguments lead to from a goal.
+    pub fn feature_at(&self, terms: &Terms, goal: Term, path: &[usize]) -> Option<String> {
+        let Role::Category(first) = self.roles.get(&terms.functor(goal)?)? else { return None };
+        let (mut layout, mut term, mut names) = (Some(first), goal, Vec::new());
+        for &place in path {
+            let Some(Layout { naming, features, .. }) = layout else { break };
+            let Some(feature) = place.checked_sub(usize::from(*naming == Naming::FirstArgument)) else {
+                break;
+            };
+            names.push(features.get(feature).map_or("the slash", |&feature| terms.name(feature)));
+            term = *terms.args(term).get(place)?;
+            layout = terms.functor(term).and_then(|functor| self.structures.get(&functor));
+        }
+        (!names.is_empty()).then(|| names.join(" "))
+    }
+
+    fn text(&self, terms: &Terms, layout: &Layout, args: &[Term]) -> String {
         let shared = shared_slots(terms, args);
         let is_free = |value: Term| value.as_slot().is_some_and(|slot| !shared.contains_key(&slot));
         let mut text = String::new();
         let mut pending = Vec::from_iter(structure(terms, layout, args, is_free).into_iter().rev());
         while let Some(piece) = pending.pop() {
             match piece {
-                _ if text.len() > MAX_LABEL_BYTES => return Some(text + " ..."),
+                _ if text.len() > MAX_LABEL_BYTES => return text + " ...",
                 Piece::Text(part) => text += part,
                 Piece::Value(value) => match terms.shape(value) {
                     _ if let Some(layout) =
@@ -95,7 +120,7 @@ impl Notation {
                 },
             }
         }
-        Some(text)
+        text
     }
 }
 

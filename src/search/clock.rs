@@ -88,6 +88,7 @@ impl Engine {
     pub(super) fn tick(&mut self) -> Result<Pc, Outcome> {
         self.end_sample();
         self.flush_item();
+        self.machine.probes().interrupt();
         self.check_limits()?;
         self.reclaim(Pc::FAIL);
         self.tell_if_held(false);

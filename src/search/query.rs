@@ -4,10 +4,10 @@ use super::agenda::Retry;
 use super::{Engine, Observer, Outcome, Solution, Stats};
 use crate::automaton::{ProcId, Refusal, Settings, Transition};
 use crate::chart::{Chart, Derivations, Failure, Progress};
-use crate::machine::{Outdated, Pc, Registers};
+use crate::machine::{Outdated, Pc, Probes, Registers};
 use crate::program::{Purity, Reach};
 use crate::runtime::{Exception, Limits};
-use crate::term::{Atom, Carry, Frozen, Term};
+use crate::term::{Atom, Carry, Frozen, Functor, Term};
 use crate::tuning::Tuning;
 
 /// A query that has been started. It must be handed back to [`Engine::finish`].
@@ -66,6 +66,17 @@ impl Engine {
         self.recorder.derivations()
     }
 
+    /// What the rules have told of their input.
+    pub fn probes(&mut self) -> &mut Probes {
+        self.machine.probes()
+    }
+
+    /// The arguments of a predicate that only carry a tree upwards.
+    pub fn tree_args(&mut self, module: Atom, functor: Functor) -> Vec<usize> {
+        let pred = self.runtime().program.find(module, functor);
+        pred.map(|pred| self.machine.builder().tree_args(pred)).unwrap_or_default()
+    }
+
     /// Queries nest, last in first out, as when a directive runs during a `consult/1`.
     pub fn start(&mut self, goal: Frozen, module: Atom) -> Query {
         self.start_showing(goal, module, &Vec::from_iter((0..goal.slots).map(Term::slot)), false)
@@ -88,9 +99,10 @@ impl Engine {
         let is_logical = is_outermost && reach.purity == Purity::Logical && !reach.open;
         let dropped_instances = std::mem::replace(&mut self.drops_instances, is_logical);
         if is_outermost {
-            // A trace or a forest must show all the work.
-            let Settings { trace, record, .. } = self.machine.settings();
-            self.chart.begin_query(!trace && !record && self.runtime().tuning.kept_tables, is_logical);
+            // A trace, a forest or a probe must show all the work.
+            let Settings { trace, record, probes, .. } = self.machine.settings();
+            self.chart
+                .begin_query(!(trace || record || probes) && self.runtime().tuning.kept_tables, is_logical);
             (*self.machine.meter_mut(), self.clock, self.notes, self.readers, self.ledger, self.failures) =
                 Default::default();
             (self.stats, self.recorder, self.tracer) =
@@ -277,7 +289,8 @@ impl Engine {
     fn prepare(&mut self) {
         self.catch_up();
         if self.machine.settings() != self.settings.effective() {
-            self.start_afresh(false);
+            self.machine.switch(self.settings.effective());
+            self.chart = Chart::default();
         }
     }
 

@@ -1,6 +1,7 @@
 //! The front door: load a program, and ask it questions.
 
 mod answer;
+mod categories;
 mod check;
 mod error;
 mod explain;
@@ -19,6 +20,7 @@ use std::time::Duration;
 pub use answer::Answer;
 pub use check::{Finding, GrammarSummary, Planned, Report};
 pub use error::{Diagnostic, Error, Location, Severity};
+pub use parse::{Clash, Expected, Rejection};
 pub use parse::{Expectation, ParseOptions, Parser, Sentences, read_suite};
 pub use query::Answers;
 pub use value::{Value, Values};

@@ -38,6 +38,7 @@ mod precedence;
 #[cfg(feature = "cli")]
 mod programs;
 mod reader;
+mod rejections;
 #[cfg(all(target_os = "linux", feature = "cli"))]
 mod runaway;
 mod suite_fuzz;

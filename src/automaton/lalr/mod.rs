@@ -151,7 +151,7 @@ impl Builder<'_> {
         let parser = Parser {
             table,
             start: call.pred,
-            ends_input: call.flavor.followed && !settings.holes && !settings.exhaustive,
+            ends_input: call.flavor.followed && !settings.holes,
             erases_trees: call.flavor.trees == Trees::Erased && self.erases_throughout(call.pred),
             readings: Map::default(),
             parts: Map::default(),

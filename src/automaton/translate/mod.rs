@@ -3,7 +3,9 @@
 mod control;
 mod guided;
 mod positions;
+mod probes;
 mod scopes;
+mod words;
 
 use std::ops::Range;
 
@@ -42,6 +44,9 @@ pub struct Translation<'a, 'b> {
     pub waiting: Option<Term>,
     /// The slots that stand for places in the input.
     pub places: Vec<Term>,
+    /// The variables that stand for words of it.
+    open_words: Vec<Term>,
+    watch: words::Watch,
     erasure: Erasure,
     sites: Vec<(Term, Site)>,
     /// How many calls may have had several answers, and where paths were last merged.
@@ -89,7 +94,9 @@ impl<'a, 'b> Translation<'a, 'b> {
         let columns = builder.signature(clause.pred, flavor).columns;
         let args = builder.terms.args(clause.head);
         let params = columns.iter().map(|&column| args[column]).collect();
-        let input = args.len().checked_sub(2).filter(|_| clause.is_grammar_rule).map(|column| args[column]);
+        // A grammar may be written out with its lists.
+        let may_read = clause.is_grammar_rule || (is_users && builder.automaton.settings.probes);
+        let input = args.len().checked_sub(2).filter(|_| may_read).map(|column| args[column]);
 
         let mut translation = Translation::new(builder, clause.head, params, used, body, is_users);
         (translation.clause, translation.flavor) = (Some(id), flavor);
@@ -124,7 +131,7 @@ impl<'a, 'b> Translation<'a, 'b> {
     ) -> Self {
         Translation {
             settings: builder.automaton.settings,
-            lifetimes: if is_users {
+            lifetimes: if is_users || builder.automaton.settings.watches_words() {
                 Lifetimes::new(builder.terms, &params, body)
             } else {
                 Lifetimes::default()
@@ -144,6 +151,8 @@ impl<'a, 'b> Translation<'a, 'b> {
             done: 0,
             waiting: None,
             places: Vec::new(),
+            open_words: Vec::new(),
+            watch: Default::default(),
             erasure: Erasure::default(),
             sites: Vec::new(),
             branching: 0,
@@ -294,7 +303,7 @@ impl<'a, 'b> Translation<'a, 'b> {
                 );
             }
         };
-        let mut next = 0;
+        let (mut next, around) = (0, std::mem::take(&mut self.watch));
         for cut in (0..goals.len()).filter(|&index| matches!(goals[index], Goal::Cut)) {
             let start = cut - self.pure_suffix(&goals[next..cut]);
             translate(self, next..start, steps);
@@ -304,9 +313,17 @@ impl<'a, 'b> Translation<'a, 'b> {
             next = cut;
         }
         translate(self, next..goals.len(), steps);
+        self.watch = around;
     }
 
     fn goal(&mut self, goal: &Goal, rest: &Rest<'_>, steps: &mut Vec<Step>) {
+        match self.settings.watches_words() {
+            true => self.watched_goal(goal, rest, steps),
+            false => self.plain_goal(goal, rest, steps),
+        }
+    }
+
+    fn plain_goal(&mut self, goal: &Goal, rest: &Rest<'_>, steps: &mut Vec<Step>) {
         let from = self.outline.is_some().then(|| self.position_atom());
         let mut callee = None;
         match goal {
@@ -411,7 +428,9 @@ impl<'a, 'b> Translation<'a, 'b> {
     fn plain_call(&mut self, pred: PredId, goal: Term) -> Step {
         let (predicate, args) = (&self.builder.program[pred], self.builder.terms.args(goal).to_vec());
         let primitive = Primitive::named(self.builder.terms.name(predicate.functor.name()));
+        let is_computed = self.builder.terms.name(predicate.functor.name()) == "$computed" && !self.is_users;
         match primitive.filter(|_| !predicate.defined) {
+            _ if is_computed => Step::Computed(args),
             Some(primitive) => Step::Primitive(primitive, args),
             None if predicate.builtin.is_some() => Step::Builtin(pred, args),
             None if predicate.is_library()
@@ -464,7 +483,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         let followed = match self.site(goal) {
             Site::Followed => true,
             Site::Inherited => self.flavor.followed,
-            Site::Open => args.last() == Some(&Term::NIL),
+            Site::Open => args.last() == Some(&Term::NIL) || self.probes_to_the_end(goal),
         };
         let flavor = Flavor {
             followed: followed && self.builder.minds_end(pred),

@@ -40,7 +40,7 @@ impl Translation<'_, '_> {
             self.builder.terms.variables(mentioned).into_iter().partition(is_observed);
         let observed = args.len();
         // A trace or a proof may show any of the others.
-        let is_watched = self.settings.trace || self.settings.record;
+        let is_watched = self.settings.trace || self.settings.record || self.settings.holes;
         args.extend(others.into_iter().filter(|_| is_watched));
         let rule = Rule { params: args.clone(), steps: inner, slots: self.slots, clause: self.clause };
         let procedure = self.builder.scope(Definition::of_rule(rule, None), reach);

@@ -75,6 +75,15 @@ impl View {
         if self.stats {
             console.report_stats(&parser.session.stats(), &[], page.began.elapsed());
         }
+        // A test for a character raises an error when it is given a word.
+        let is_misread = |error: &Error| matches!(error, Error::Fault(_)) && parser.wants_characters();
+        let ending = match ending {
+            Err(error) if self.show != Show::Count && is_misread(&error) => Ok(Ending::Rejected),
+            Err(Error::Fault(error)) if parser.wants_characters() => {
+                Err(error.help(Parser::CHARS_HINT).into())
+            }
+            other => other,
+        };
         match ending? {
             Ending::Parsed => Ok(Status::Success),
             Ending::Stopped(reason) => Err(parser.session.stopped(reason, None)),

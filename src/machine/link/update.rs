@@ -39,6 +39,17 @@ impl Linker {
         *self = Linker { automaton, searched: runtime.program.clause_limit(), ..Linker::default() };
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.automaton.procedure_count() == 0
+    }
+
+    /// Swaps all code with another linker for the same program. What is known of the program stays here.
+    pub fn trade_places(&mut self, other: &mut Linker) {
+        std::mem::swap(self, other);
+        std::mem::swap(&mut self.automaton.plan, &mut other.automaton.plan);
+        std::mem::swap(&mut self.automaton.grammar, &mut other.automaton.grammar);
+    }
+
     /// `is_idle` says that no query is running.
     pub fn catch_up(&mut self, runtime: &mut Runtime, are_tables: bool, is_idle: bool) -> Outdated {
         let mut outdated = Outdated::Those(Vec::new());

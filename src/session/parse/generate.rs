@@ -3,12 +3,12 @@
 use std::time::Instant;
 
 use super::Parser;
-use crate::automaton::Settings;
+use crate::automaton::{Probe, Settings};
 use crate::forest::{Legend, Sentence};
 use crate::hash::Set;
 use crate::runtime::StopReason;
 use crate::search::Query;
-use crate::session::Error;
+use crate::session::{Diagnostic, Error, Location, Severity};
 use crate::term::{Atom, Term};
 
 /// The sentences of a language, each once. After an error there are no more.
@@ -19,20 +19,42 @@ pub struct Sentences<'p, 'a> {
     length: Option<usize>,
     /// The search for that length, and the slot of its first word.
     search: Option<(Query, usize)>,
-    /// Those given so far of that length, as frozen strings, which the memory limit sees.
+    /// Those found so far of that length, as frozen strings, which the memory limit sees, and whether any was given.
     seen: Set<Term>,
+    has_given: bool,
     began: Instant,
+    /// Whether a negation has been passed over, so that each sentence must be parsed to be sure of it.
+    is_unsure: bool,
+    /// The rules that could not judge a word, and how many of them the caller knows of.
+    testers: Vec<Location>,
+    told: usize,
 }
 
 impl<'a> Parser<'a> {
     /// The sentences of the start symbol, shortest first. They end if the language is finite.
     pub fn sentences(&mut self) -> Sentences<'_, 'a> {
-        Sentences { parser: self, length: Some(0), search: None, seen: Set::default(), began: Instant::now() }
+        Sentences {
+            parser: self,
+            length: Some(0),
+            search: None,
+            seen: Set::default(),
+            has_given: false,
+            began: Instant::now(),
+            is_unsure: false,
+            testers: Vec::new(),
+            told: 0,
+        }
     }
 
     /// Whether some sentence may have more than `length` words: one that `? ... ? *` matches.
     fn has_longer(&mut self, length: usize) -> Result<bool, Error> {
-        self.prepare(Settings { record: true, erase_trees: true, holes: true, ..Settings::default() });
+        self.prepare(Settings {
+            record: true,
+            erase_trees: true,
+            holes: true,
+            generates: true,
+            ..Settings::default()
+        });
         let [unknown_word, unknown_words] = Sentence::holes(&mut self.session.engine.runtime_mut().terms);
         let words = [vec![unknown_word; length + 1], vec![unknown_words]].concat();
         let list = self.sentence(words).list();
@@ -47,6 +69,35 @@ impl<'a> Parser<'a> {
 }
 
 impl Sentences<'_, '_> {
+    /// A note for each rule, met since the last call, that tests a word and so cannot supply one.
+    pub fn take_notes(&mut self) -> Vec<Diagnostic> {
+        let note = |rule: &Location| {
+            Diagnostic::new(Severity::Note, "this rule only tests its word, so its sentences are left out")
+                .at(rule.clone())
+                .help("a goal that lists the words, such as between/3 or member/2, would supply them")
+        };
+        self.testers[std::mem::replace(&mut self.told, self.testers.len())..].iter().map(note).collect()
+    }
+
+    fn hear_reports(&mut self) {
+        for report in self.parser.session.engine.probes().take_reports() {
+            self.is_unsure |= report.probe == Probe::Postponed;
+            let rule = self.parser.locate_rule(report.clause).filter(|_| report.probe == Probe::Tested);
+            let is_new =
+                |rule: &Location| self.testers.iter().all(|known| known.to_string() != rule.to_string());
+            self.testers.extend(rule.filter(is_new));
+        }
+    }
+
+    /// Whether some words are a sentence. One that is left open is taken for a word that no rule names.
+    fn is_sentence(&mut self, words: &[Term]) -> Result<bool, Error> {
+        let terms = &mut self.parser.session.engine.runtime_mut().terms;
+        let (list, [unknown, _]) = (terms.list(words, Term::NIL), Sentence::holes(terms));
+        let list = terms.substitute(list, |_| unknown);
+        let goal = self.parser.question(list, Term::NIL)?.goal();
+        Ok(self.parser.session.once(goal, Atom::USER, None)?.is_some())
+    }
+
     fn next_sentence(&mut self) -> Result<Option<String>, Error> {
         while let Some(length) = self.length {
             // The engine times each length by itself, and there may be no end of short searches.
@@ -57,37 +108,43 @@ impl Sentences<'_, '_> {
                 return Ok(Some(sentence));
             }
             self.finish();
-            let goes_on = !std::mem::take(&mut self.seen).is_empty() || self.parser.has_longer(length)?;
+            self.seen.clear();
+            let goes_on = std::mem::take(&mut self.has_given) || self.parser.has_longer(length)?;
             self.length = goes_on.then_some(length + 1);
         }
         Ok(None)
     }
 
     fn next_of_length(&mut self, length: usize) -> Result<Option<String>, Error> {
-        let search = match self.search.take() {
-            Some(search) => search,
-            None => self.start(length)?,
-        };
-        let (query, first) = self.search.insert(search);
-        let parser = &mut *self.parser;
-        let blank = parser.sentence(Vec::new());
-        while let Some(solution) = parser.session.advance(query, None)? {
-            let runtime = parser.session.engine.runtime_mut();
+        let blank = self.parser.sentence(Vec::new());
+        loop {
+            let search = match self.search.take() {
+                Some(search) => search,
+                None => self.start(length)?,
+            };
+            let &mut (ref mut query, first) = self.search.insert(search);
+            let solution = self.parser.session.advance(query, None);
+            self.hear_reports();
+            let Some(solution) = solution? else { return Ok(None) };
+            let (words, runtime) =
+                (&solution.values[first..][..length], self.parser.session.engine.runtime_mut());
             let legend = Legend { runtime, sentence: Some(&blank) };
-            let words: Vec<String> =
-                solution.values[*first..][..length].iter().map(|&word| legend.word(word)).collect();
-            let sentence = words.join(if parser.options.chars { "" } else { " " });
-            if self.seen.insert(runtime.terms.string(&sentence)) {
+            let texts: Vec<String> = words.iter().map(|&word| legend.word(word)).collect();
+            let sentence = texts.join(if self.parser.options.chars { "" } else { " " });
+            if self.seen.insert(runtime.terms.string(&sentence))
+                && (!self.is_unsure || self.is_sentence(words)?)
+            {
+                self.has_given = true;
                 return Ok(Some(sentence));
             }
         }
-        Ok(None)
     }
 
     fn start(&mut self, length: usize) -> Result<(Query, usize), Error> {
         let parser = &mut *self.parser;
         // A recorded run leaves out tree arguments, whose values may be endless for one sentence.
-        parser.prepare(Settings { record: true, erase_trees: true, ..parser.usual });
+        parser.prepare(Settings { record: true, erase_trees: true, generates: true, ..parser.usual });
+        parser.session.engine.probes().begin(Term::NIL);
         let list = parser.session.engine.runtime_mut().terms.list(&vec![Term::slot(0); length], Term::NIL);
         let question = parser.question(list, Term::NIL)?;
         let engine = &mut parser.session.engine;

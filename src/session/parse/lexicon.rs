@@ -21,6 +21,8 @@ pub struct Lexicon {
     constants: Map<Term, Mention>,
     strings: Map<String, Mention>,
     has_codes: bool,
+    /// Whether it tests the class of a code.
+    has_classes: bool,
 }
 
 /// A term this large may be so through sharing, and is walked only once.
@@ -31,11 +33,13 @@ impl Lexicon {
         let (terms, program) = (&runtime.terms, &runtime.program);
         let mut lexicon = Lexicon::default();
         let (mut pending, mut seen) = (Vec::new(), Set::default());
+        let code_type = terms.find_atom("code_type");
         let preds = program.predicates().filter(|&pred| !program[pred].is_library());
         for clause in preds.flat_map(|pred| program.clauses(pred)) {
             pending.extend([program.clause(clause).head, program.clause(clause).body]);
             while let Some(term) = pending.pop() {
                 let Some((functor, args)) = terms.parts(term) else { continue };
+                lexicon.has_classes |= Some(functor.name()) == code_type;
                 for (place, &arg) in args.iter().enumerate() {
                     if !arg.is_compound() {
                         let is_item = functor == Functor::CONS && place == 0;
@@ -73,10 +77,11 @@ impl Lexicon {
         self.has_codes
     }
 
-    /// Whether all the terminals look like the codes of printable characters, and there are some.
+    /// Whether all the terminals look like the codes of printable characters, and there are some or a test for some.
     pub fn is_for_text(&self) -> bool {
         let mut items = self.constants.iter().filter(|&(_, &mention)| mention == Mention::Item).peekable();
-        items.peek().is_some() && items.all(|(item, _)| item.as_small().is_some_and(|code| code >= 9))
+        (items.peek().is_some() || self.has_classes)
+            && items.all(|(item, _)| item.as_small().is_some_and(|code| code >= 9))
     }
 
     /// A vote among the items of lists, or failing that among the arguments.

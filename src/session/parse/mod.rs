@@ -8,6 +8,7 @@ mod suite;
 mod words;
 
 pub use generate::Sentences;
+pub use rejection::{Clash, Expected, Rejection};
 pub use suite::{Expectation, read_suite};
 
 use super::query::Question;
@@ -115,6 +116,10 @@ impl Parser<'_> {
     /// Whether parsing can reach a side effect, so that it matters how often and in what order it is done.
     pub(crate) fn has_effects(&mut self) -> Result<bool, Error> {
         self.prepare(self.recording(self.session.engine.settings().only_counts));
+        self.reaches_effect()
+    }
+
+    fn reaches_effect(&mut self) -> Result<bool, Error> {
         let question = self.question(Term::NIL, Term::NIL)?;
         let engine = &mut self.session.engine;
         let query = engine.start(question.goal(), Atom::USER);
