@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times nabla beside SWI-Prolog, GNU Prolog, Marpa::R2 and NLTK, as whole processes, and checks that they agree.
+"""Times nabla beside SWI-Prolog, GNU Prolog, Marpa::R2, NLTK and Lark, as whole processes, and checks that they agree.
 
 The status is 1 if a run of nabla fails or the results differ. A missed target is only marked.
 """
@@ -18,13 +18,14 @@ from random import Random
 from statistics import geometric_mean
 
 from measure import GNU_TIME, Command, Failed, Run, TimedOut, in_turns
-from workloads import GNU, HERE, SWI, WORKLOADS, Absent, Bench, Contest, Growth, Race, Speedup, Workload
+from workloads import GNU, HERE, LARK, SWI, WORKLOADS, Absent, Bench, Contest, Growth, Mistake, Race, Speedup, Workload
 
 PROBES = {
     SWI: ["swipl", "--version"],
     GNU: ["sh", "-c", "command -v gplc >/dev/null && gplc --version 2>&1 | head -n 1"],
     "Marpa::R2": ["perl", "-MMarpa::R2", "-e", 'print "Marpa::R2 $Marpa::R2::VERSION"'],
     "NLTK": [sys.executable, "-c", "import nltk; print('NLTK', nltk.__version__)"],
+    LARK: [sys.executable, "-c", "import lark; print('Lark', lark.__version__)"],
 }
 MEAN_SPEED = 2.5
 
@@ -106,6 +107,8 @@ class Runner:
                 return self.growth(workload)
             case Speedup():
                 return self.speedup(workload)
+            case Mistake():
+                return self.mistake(workload)
             case Contest():
                 return self.contest(workload)
 
@@ -125,7 +128,7 @@ class Runner:
                 self.speeds.setdefault(peer, []).append(theirs.seconds / ours.seconds)
             yield (
                 cost(peer, theirs)
-                + ratio("speed", theirs.seconds / ours.seconds, least=race.speed if peer == SWI else None)
+                + ratio("speed", theirs.seconds / ours.seconds, least=race.speed if peer == race.rival else None)
                 + ratio("memory", theirs.megabytes / ours.megabytes, least=2 if peer == SWI and race.tabled else None)
                 + (memory_ceiling(ours, theirs) if peer == SWI and race.ordinary else "")
             )
@@ -153,6 +156,13 @@ class Runner:
         yield cost("two jobs", two) + ratio("speed", one.seconds / two.seconds, least=speedup.speed)
         yield from beside_baseline(two, runs[2:])
 
+    def mistake(self, mistake: Mistake) -> Iterator[str]:
+        sound, faulty = map(finished, self.run(mistake.sound, mistake.faulty))
+        if sound.output.startswith("false") or not faulty.output.startswith("false"):
+            raise Failed("the mistake makes no difference")
+        yield cost("sound", sound)
+        yield cost("faulty", faulty) + ratio("time", faulty.seconds / sound.seconds, most=mistake.time)
+
     def contest(self, contest: Contest) -> Iterator[str]:
         outputs: set[str] = set()
         commands = list(contest.commands.values())
@@ -178,6 +188,8 @@ def nabla_commands(workload: Workload) -> list[Command]:
             return [workload.small, workload.large]
         case Speedup():
             return [workload.one_job, workload.two_jobs]
+        case Mistake():
+            return [workload.sound, workload.faulty]
         case Contest():
             return list(workload.commands.values())
 

@@ -12,17 +12,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from random import Random
 
+import documents
 import inputs
 from measure import Command, Failed
 
 HERE = Path(__file__).resolve().parent
 SWI = "SWI-Prolog"
 GNU = "GNU Prolog"
+LARK = "Lark"
 
 
 @dataclass(frozen=True)
 class Race:
-    """nabla beside other systems. The targets are against SWI-Prolog."""
+    """nabla beside other systems. The targets are against the rival."""
 
     nabla: Command
     peers: dict[str, Command]
@@ -32,6 +34,7 @@ class Race:
     ordinary: bool = False
     # Reduces an output to what all the systems should agree on.
     result: Callable[[str], object] = field(default=str.strip)
+    rival: str = SWI
 
 
 @dataclass(frozen=True)
@@ -52,13 +55,22 @@ class Speedup:
 
 
 @dataclass(frozen=True)
+class Mistake:
+    """A file, and the same with a mistake whose line must be told in at most so many times as long."""
+
+    sound: Command
+    faulty: Command
+    time: float = 2
+
+
+@dataclass(frozen=True)
 class Contest:
     """The same sentences under each of nabla's strategies."""
 
     commands: dict[str, Command]
 
 
-Workload = Race | Growth | Speedup | Contest
+Workload = Race | Growth | Speedup | Mistake | Contest
 
 
 class Absent(Exception):
@@ -77,7 +89,7 @@ class Bench:
 
     def write(self, suffix: str, text: str) -> Path:
         path = self.folder / f"{self.name}{suffix}"
-        path.write_text(text, encoding="utf-8")
+        path.write_text(text, encoding="utf-8", newline="")
         return path
 
     def grammar(self, name: str) -> Path:
@@ -219,6 +231,48 @@ def long_list(bench: Bench, name: str) -> Growth:
     return Growth(small, large, time=15)
 
 
+def file_program(name: str) -> str:
+    """Defines benchmark/2, from the name of a file to the number of items at its top."""
+    if name != "json":
+        return program(f"file_{name}")
+    reader = (HERE.parent / "examples/json/json.pl").read_text(encoding="utf-8")
+    return reader + "benchmark(File, R) :- once(phrase_from_file(json(Values), File)), length(Values, R).\n"
+
+
+def read_file(bench: Bench, name: str, file: Path) -> Command:
+    return bench.query(file_program(name), f"benchmark({inputs.quoted(str(file))}, R)")
+
+
+def whole_file(bench: Bench, name: str, kind: str, text: Callable[[Random, int], str], speed: float) -> Race:
+    file = bench.write(".txt", text(bench.random, 3_000_000))
+    lark = Command((sys.executable, HERE / "peers/lark_count.py", kind, file))
+    return Race(read_file(bench, name, file), {LARK: lark}, speed, rival=LARK)
+
+
+def parse_file(bench: Bench, grammar: str, file: Path, show: str) -> Command:
+    return Command((bench.nabla, "parse", bench.write(".pl", grammar), "--file", file, "--show", show))
+
+
+def long_json(bench: Bench, command: Callable[[Path], Command]) -> Growth:
+    files = (bench.write(f".{size}.txt", documents.json_text(bench.random, size)) for size in (500_000, 5_000_000))
+    small, large = map(command, files)
+    return Growth(small, large, time=12, memory=12)
+
+
+def many_operators(bench: Bench) -> Growth:
+    files = (bench.write(f".{size}.txt", documents.operations(bench.random, size)) for size in (20_000, 200_000))
+    small, large = (parse_file(bench, program("operators"), file, "count") for file in files)
+    return Growth(small, large, time=12, memory=12)
+
+
+def json_mistake(bench: Bench) -> Mistake:
+    text = documents.json_text(bench.random, 5_000_000)
+    middle = text.index('": ', len(text) // 2) + 1
+    files = bench.write(".txt", text), bench.write(".faulty.txt", text[:middle] + text[middle + 1 :])
+    sound, faulty = (parse_file(bench, file_program("json"), file, "answers") for file in files)
+    return Mistake(sound, faulty)
+
+
 def two_jobs(bench: Bench) -> Speedup:
     grammar, corpus = bench.grammar("atis.dcg"), bench.write(".txt", lines(bench.sentences("atis") * 20))
     return Speedup(bench.count(grammar, corpus), bench.count(grammar, corpus, jobs=2))
@@ -276,6 +330,16 @@ WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
     "queens": lambda bench: race(bench, program("queens"), count_of("queens(11, _)"), 1),
     "countdown": lambda bench: race(bench, program("countdown"), "countdown(10000000)", None),
     **{f"prolog-{name.replace('_', '-')}": ordinary_prolog(name) for name in ORDINARY_PROGRAMS},
+    "file-json": lambda bench: whole_file(bench, "json", "json", documents.json_text, 6),
+    "file-json-rfc": lambda bench: whole_file(bench, "json_rfc", "json", documents.json_text, 3),
+    "file-csv": lambda bench: whole_file(bench, "csv", "csv", documents.csv_text, 6),
+    "file-script": lambda bench: whole_file(bench, "script", "script", documents.script_text, 3),
+    "file-mistake": json_mistake,
+    "file-growth-value": lambda bench: long_json(bench, lambda file: read_file(bench, "json", file)),
+    "file-growth-count": lambda bench: long_json(
+        bench, lambda file: parse_file(bench, file_program("json"), file, "count")
+    ),
+    "file-growth-operators": many_operators,
     "growth-left-auto": lambda bench: long_sentence(bench, "list_left", "auto"),
     "growth-right-auto": lambda bench: long_sentence(bench, "list_right", "auto"),
     "growth-left-lalr": lambda bench: long_sentence(bench, "list_left", "lalr"),
