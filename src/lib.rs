@@ -62,7 +62,7 @@ pub use search::{Item, Observer, Stats};
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
 pub use session::{Clash, Expected, Rejection};
 pub use session::{Diagnostic, Error, Location, Severity};
-pub use session::{Expectation, ParseOptions, Parser, Sentences, read_suite};
+pub use session::{Expectation, ParseOptions, Parser, Sentences, TextFile, read_suite};
 pub use session::{Finding, GrammarSummary, Planned, Report};
 pub use transform::Transformation;
 #[doc(hidden)]

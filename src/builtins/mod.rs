@@ -22,6 +22,8 @@ mod types;
 
 use std::sync::LazyLock;
 
+pub use io::phrase::file_text;
+
 use crate::index::Id;
 use crate::program::{Builtin, BuiltinId, MetaArg, Program, Purity};
 use crate::runtime::{Exception, Runtime};

@@ -23,6 +23,9 @@ pub fn print_all(app: &mut App, goal: &str) -> Result<Status, Error> {
     if app.options.stats {
         app.report_stats(began.elapsed());
     }
+    if matches!(result, Ok(Status::Failure)) {
+        app.session.explain_file(goal).inspect(|note| app.console.report(note));
+    }
     result
 }
 

@@ -58,6 +58,7 @@ fn snippet(location: &Location) -> Snippet<'_, annotate_snippets::Annotation<'_>
     let (text, span) = (location.source(), location.span());
     let line_start = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
     let line_end = text[span.start..].find('\n').map_or(text.len(), |at| span.start + at);
+    let line_end = span.start + text[span.start..line_end].trim_end_matches('\r').len();
     let end = text.floor_char_boundary(span.end.min(line_end).min(span.start + CONTEXT_BYTES));
     let line_end = text.floor_char_boundary(line_end.min(end + CONTEXT_BYTES));
     // One character stands for each control, so that the column stays right.

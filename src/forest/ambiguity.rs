@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::Place;
 use super::operators::advice;
 use super::rules::Rules;
 use super::symbol::{Symbol, legible};
 use super::unfold::Unfolding;
+use super::{Place, Sentence};
 use crate::chart::{Label, NodeId};
 
 /// A phrase with a choice of rules or of splits, and with no such choice in a shorter phrase inside it.
@@ -42,7 +42,7 @@ const MOST_WORDS: usize = 7;
 /// From left to right.
 pub fn ambiguities(rules: Rules<'_>) -> impl Iterator<Item = Ambiguity> + use<'_> {
     let graph = rules.graph;
-    let whole = 0..rules.legend.sentence.map_or(0, |sentence| sentence.words().len());
+    let whole = 0..rules.legend.sentence.map_or(0, Sentence::length);
     let is_choice = |&node: &NodeId| {
         (node == graph.root() || matches!(graph.label(node), Label::Goal(_))) && rules.is_ambiguous(node)
     };
@@ -84,15 +84,16 @@ fn describe(rules: &Rules, node: NodeId, span: Range<usize>) -> Ambiguity {
 
 fn describe_body(rules: &Rules, body: &Unfolding) -> String {
     let legend = rules.legend;
-    let words = |span: Range<usize>| {
-        let all = legend.sentence.map_or(&[][..], |sentence| &sentence.words()[span]);
-        let text =
-            |words: &[_]| words.iter().map(|&word| legible(&legend.word(word))).collect::<Vec<_>>().join(" ");
-        if all.len() <= MOST_WORDS {
-            text(all)
-        } else {
-            format!("{} ... {}", text(&all[..3]), text(&all[all.len() - 3..]))
-        }
+    let text = |span: Range<usize>| {
+        let words = legend
+            .sentence
+            .into_iter()
+            .flat_map(|sentence| sentence.words(&legend.runtime.terms, span.clone()));
+        words.map(|word| legible(&legend.word(word))).collect::<Vec<_>>().join(" ")
+    };
+    let words = |span: Range<usize>| match span.len() <= MOST_WORDS {
+        true => text(span),
+        false => format!("{} ... {}", text(span.start..span.start + 3), text(span.end - 3..span.end)),
     };
     let part = |child| match rules.symbol(child) {
         Symbol::Nonterminal { goal, span } => {

@@ -35,7 +35,7 @@ pub fn write(rules: &Rules, out: &mut dyn fmt::Write) -> fmt::Result {
         uses: Map::default(),
         pending: VecDeque::new(),
     };
-    let whole = rules.legend.sentence.map(|sentence| 0..sentence.words().len());
+    let whole = rules.legend.sentence.map(|sentence| 0..sentence.length());
     let top = rules.top();
     writer.name((top, rules.symbol(top).span().or(whole)));
     while let Some(nonterminal) = writer.pending.pop_front() {

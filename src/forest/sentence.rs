@@ -2,37 +2,26 @@
 
 use std::ops::Range;
 
-use crate::term::{Atom, Term, Terms};
+use crate::term::{Spine, Term, Terms};
 
-/// Words as a frozen list.
+/// Words as a frozen list. It may be a whole file, so nothing else is kept for each word.
 pub struct Sentence {
-    words: Vec<Term>,
-    /// The input from each position on, ending with `[]`.
-    suffixes: Vec<Term>,
+    spine: Spine,
     /// Whether integers are the codes of characters.
     pub has_codes: bool,
     /// What stands for one unknown word, and for any number of them.
     pub unknown_word: Term,
     pub unknown_words: Term,
-    /// Whether it has the latter, and so no fixed length.
-    pub is_elastic: bool,
+    /// The positions of the latter.
+    gaps: Vec<usize>,
 }
 
 impl Sentence {
-    pub fn new(terms: &mut Terms, words: Vec<Term>, has_codes: bool) -> Sentence {
-        let mut suffixes = vec![Term::NIL; words.len() + 1];
-        for (position, &word) in words.iter().enumerate().rev() {
-            suffixes[position] = terms.compound(Atom::CONS, &[word, suffixes[position + 1]]);
-        }
+    pub fn new(terms: &mut Terms, list: Term, has_codes: bool) -> Sentence {
         let [unknown_word, unknown_words] = Sentence::holes(terms);
-        Sentence {
-            is_elastic: words.contains(&unknown_words),
-            words,
-            suffixes,
-            has_codes,
-            unknown_word,
-            unknown_words,
-        }
+        let gaps = items(terms, list).enumerate().filter(|&(_, word)| word == unknown_words);
+        let gaps = gaps.map(|(position, _)| position).collect();
+        Sentence { spine: Spine::of(terms, list), has_codes, unknown_word, unknown_words, gaps }
     }
 
     /// The atoms that the engine reads as one unknown word, and as any number.
@@ -40,22 +29,32 @@ impl Sentence {
         ["$word", "$words"].map(|name| terms.atom(name).into())
     }
 
-    pub fn words(&self) -> &[Term] {
-        &self.words
+    /// The number of its words.
+    pub fn length(&self) -> usize {
+        self.spine.length()
+    }
+
+    /// Whether it has a hole for any number of words, and so no fixed length.
+    pub fn is_elastic(&self) -> bool {
+        !self.gaps.is_empty()
+    }
+
+    pub fn words<'a>(&self, terms: &'a Terms, span: Range<usize>) -> impl Iterator<Item = Term> + use<'a> {
+        items(terms, self.suffix(span.start)).take(span.len())
     }
 
     pub fn list(&self) -> Term {
-        self.suffixes[0]
+        self.suffix(0)
+    }
+
+    /// The input from a position on.
+    pub fn suffix(&self, position: usize) -> Term {
+        self.spine.suffix(position)
     }
 
     /// How many words lie before `rest`, if it is a suffix of the input.
     pub fn position(&self, rest: Term) -> Option<usize> {
-        // Sizes fall along the list, by two at each word unless the word is a compound.
-        let guess = self.words.len().checked_sub(rest.size() as usize / 2);
-        guess.filter(|&position| self.suffixes[position] == rest).or_else(|| {
-            let position = self.suffixes.partition_point(|suffix| suffix.size() > rest.size());
-            (self.suffixes.get(position) == Some(&rest)).then_some(position)
-        })
+        self.spine.position(rest)
     }
 
     /// The words between a goal's last two arguments, if those are positions.
@@ -67,7 +66,11 @@ impl Sentence {
 
     /// The place of the word that was read from the front of `input`. Reading from `*` stays in place.
     pub fn span_of_word(&self, input: Term) -> Option<Range<usize>> {
-        let position = self.position(input)?;
-        Some(position..position + usize::from(*self.words.get(position)? != self.unknown_words))
+        let position = self.position(input).filter(|&position| position < self.length())?;
+        Some(position..position + usize::from(self.gaps.binary_search(&position).is_err()))
     }
+}
+
+fn items(terms: &Terms, list: Term) -> impl Iterator<Item = Term> {
+    std::iter::successors(terms.cons(list), |&(_, rest)| terms.cons(rest)).map(|(word, _)| word)
 }

@@ -109,10 +109,12 @@ impl Legend<'_> {
 
     /// The words that a [`Cursor`] found. Beside a `*`, a leaf does not tell which word it was read from, so none is known.
     pub fn words(&self, span: Range<usize>) -> impl Iterator<Item = Symbol> + use<'_> {
-        span.filter_map(|position| {
-            let sentence = self.sentence.filter(|sentence| !sentence.is_elastic)?;
-            let word = Some(sentence.words()[position]).filter(|&word| word != sentence.unknown_word);
-            Some(Symbol::Word { word: word.unwrap_or(Term::slot(0)), span: Some(position..position + 1) })
+        let sentence = self.sentence.filter(|sentence| !sentence.is_elastic());
+        sentence.into_iter().flat_map(move |sentence| {
+            sentence.words(&self.runtime.terms, span.clone()).zip(span.clone()).map(|(word, position)| {
+                let word = if word == sentence.unknown_word { Term::slot(0) } else { word };
+                Symbol::Word { word, span: Some(position..position + 1) }
+            })
         })
     }
 

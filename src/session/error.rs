@@ -4,8 +4,9 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::index::Id;
 use crate::runtime::StopReason;
-use crate::syntax::{Source, Span};
+use crate::syntax::{Source, SourceId, Span};
 
 /// Why a load or a query did not run to its end.
 #[derive(Clone, Debug)]
@@ -129,6 +130,11 @@ impl Location {
         let boundary = |offset: u32| source.text().floor_char_boundary(offset as usize) as u32;
         let (start, end) = (boundary(span.start), boundary(span.end.max(span.start)));
         Location { source: Arc::clone(source), start, end }
+    }
+
+    /// Some bytes of a text that is no source of the program.
+    pub(crate) fn in_text(name: &str, text: &str, bytes: Range<usize>) -> Location {
+        Location::new(&Arc::new(Source::new(name, text.to_owned())), Span::new(SourceId::new(0), bytes))
     }
 
     /// The path of the file, or the name that the text was loaded under.

@@ -21,12 +21,14 @@ pub use answer::Answer;
 pub use check::{Finding, GrammarSummary, Planned, Report};
 pub use error::{Diagnostic, Error, Location, Severity};
 pub use parse::{Clash, Expected, Rejection};
-pub use parse::{Expectation, ParseOptions, Parser, Sentences, read_suite};
+pub use parse::{Expectation, ParseOptions, Parser, Sentences, TextFile, read_suite};
 pub use query::Answers;
 pub use value::{Value, Values};
 
 #[cfg(feature = "cli")]
 pub(crate) use explain::size_text;
+#[cfg(feature = "cli")]
+pub(crate) use parse::places;
 
 use crate::automaton::{Search, Settings, Strategy};
 use crate::program::PredId;

@@ -125,6 +125,9 @@ fn process(
 }
 
 fn whereabouts(line: &Line) -> String {
+    if line.file.is_some() {
+        return format!("in {}", line.name);
+    }
     let end = line.text.floor_char_boundary(100);
     format!("in {}: {}{}", line.name, &line.text[..end], if end < line.text.len() { "..." } else { "" })
 }

@@ -1,7 +1,8 @@
-//! Where sentences come from: the arguments, or standard input as it arrives.
+//! Where sentences come from: the arguments, whole files, or standard input as it arrives.
 
 use std::collections::VecDeque;
 use std::io::{self, BufReader, Stdin};
+use std::path::PathBuf;
 
 use crate::cli::stdin::read_piece;
 use crate::forest::Count;
@@ -17,11 +18,13 @@ pub struct Line {
     pub expected: Option<Count>,
     /// Whether it may be a mere blank line, which counts only if the grammar has an empty sentence.
     pub may_be_blank: bool,
+    /// The file that is the sentence. Its text is read when its turn comes.
+    pub file: Option<PathBuf>,
 }
 
 impl Line {
     pub fn new(name: String, text: String) -> Line {
-        Line { name, text, expected: None, may_be_blank: false }
+        Line { name, text, expected: None, may_be_blank: false, file: None }
     }
 }
 
@@ -55,6 +58,12 @@ pub fn arguments(sentences: &[String]) -> impl Iterator<Item = Entry> {
             .enumerate()
             .map(move |(index, text)| Ok(Line::new(name(index), compose(text).into()))),
     )
+}
+
+pub fn files(paths: &[PathBuf]) -> impl Iterator<Item = Entry> {
+    listed(paths.iter().map(|path| {
+        Ok(Line { file: Some(path.clone()), ..Line::new(path.display().to_string(), String::new()) })
+    }))
 }
 
 pub fn standard_input() -> impl Iterator<Item = Entry> {

@@ -33,6 +33,10 @@ pub struct Arguments {
     #[arg(value_name = "SENTENCE", allow_negative_numbers = true)]
     sentences: Vec<String>,
 
+    /// Take the whole of a file for a sentence; may be repeated
+    #[arg(long = "file", value_name = "PATH", conflicts_with = "sentences")]
+    files: Vec<PathBuf>,
+
     /// What to show of each sentence
     #[arg(long, value_name = "WHAT", default_value = "trees")]
     show: Show,
@@ -68,12 +72,14 @@ impl Reading {
 }
 
 pub fn run(app: &mut App, arguments: &Arguments) -> Result<Status, Error> {
-    let Arguments { grammar, sentences, show, reading } = arguments;
+    let Arguments { grammar, sentences, files, show, reading } = arguments;
     app.load(grammar)?;
     let options = reading.options(app);
     let view = View::new(&app.options, *show, &options);
     let work = |parser: &mut Parser, console: &Console, line: &Line| view.show(parser, console, line);
-    let tally = if sentences.is_empty() {
+    let tally = if !files.is_empty() {
+        corpus::run(app, &options, reading.jobs().min(files.len()), input::files(files), work)?
+    } else if sentences.is_empty() {
         let jobs = if std::io::stdin().is_terminal() { 1 } else { reading.jobs() };
         corpus::run(app, &options, jobs, input::standard_input(), work)?
     } else {

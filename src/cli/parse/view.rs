@@ -15,7 +15,7 @@ use crate::cli::console::{Console, Style, clean};
 use crate::cli::options::Options;
 use crate::forest::{Ambiguity, Count, Forest, Ink, Tree};
 use crate::runtime::{Limits, StopReason};
-use crate::session::{Diagnostic, Error, ParseOptions, Parser, Severity};
+use crate::session::{Diagnostic, Error, Location, ParseOptions, Parser, Severity, places};
 
 /// How many ambiguous phrases of a sentence are described.
 const MOST_AMBIGUITIES: usize = 3;
@@ -56,19 +56,27 @@ impl View {
     }
 
     pub fn show(&self, parser: &mut Parser, console: &Console, line: &Line) -> Result<Status, Error> {
-        let sentence = &tidied(&line.text, self.chars);
+        let sentence = &match line.file.as_ref().map(|path| parser.read_file(path)) {
+            Some(Ok(file)) => {
+                file.note.inspect(|note| console.report(note));
+                file.text
+            }
+            Some(Err(error)) => return Ok(console.report_error(&error)),
+            None => tidied(&line.text, self.chars),
+        };
         if line.may_be_blank && sentence.is_empty() && self.rejects_empty(parser)? {
             return Ok(Status::Success);
         }
         let page = Page {
             view: self,
             console,
-            sentence,
+            sentence: if line.file.is_some() { &line.name } else { sentence },
+            file: line.file.as_ref().map(|_| (sentence.as_str(), parser.options().clone())),
             began: Instant::now(),
             limits: parser.session.engine.limits.clone(),
         };
         let ending = match self.show {
-            Show::Answers => page.answers(parser),
+            Show::Answers => page.answers(parser, sentence),
             Show::Count => parser.count(sentence).map(|count| page.count(&count)),
             _ => parser.parse(sentence).and_then(|forest| page.forest(&forest)),
         };
@@ -88,7 +96,7 @@ impl View {
             Ending::Parsed => Ok(Status::Success),
             Ending::Stopped(reason) => Err(parser.session.stopped(reason, None)),
             Ending::Rejected => {
-                if self.show != Show::Count {
+                if line.file.is_some() || self.show != Show::Count {
                     console.report(&parser.explain(&line.name, sentence)?);
                 }
                 Ok(Status::Failure)
@@ -114,14 +122,17 @@ pub fn tidied(text: &str, chars: bool) -> String {
 struct Page<'a> {
     view: &'a View,
     console: &'a Console,
+    /// What the output calls it: its words, or the path of a file.
     sentence: &'a str,
+    /// The text of a file, and how it was read.
+    file: Option<(&'a str, ParseOptions)>,
     began: Instant,
     limits: Limits,
 }
 
 impl Page<'_> {
-    fn answers(&self, parser: &mut Parser) -> Result<Ending, Error> {
-        let (mut answers, mut line) = (parser.answers(self.sentence)?, String::new());
+    fn answers(&self, parser: &mut Parser, sentence: &str) -> Result<Ending, Error> {
+        let (mut answers, mut line) = (parser.answers(sentence)?, String::new());
         for count in 0..self.view.limit.unwrap_or(usize::MAX) {
             match answers.next_solution()? {
                 Some(solution) => print_answer(self.console, &answers, &solution, &mut line)?,
@@ -215,13 +226,25 @@ impl Page<'_> {
 
     fn report_ambiguities(&self, forest: &Forest) {
         let mut ambiguities = forest.ambiguities();
-        let mut notes: Vec<Diagnostic> =
-            ambiguities.by_ref().take(MOST_AMBIGUITIES).map(|found| describe(&found)).collect();
+        let mut notes: Vec<Diagnostic> = ambiguities
+            .by_ref()
+            .take(MOST_AMBIGUITIES)
+            .map(|found| describe(&found).at(self.locate(&found)))
+            .collect();
         if let Some(last) = notes.last_mut().filter(|_| ambiguities.next().is_some()) {
             last.help =
                 Some("there are more ambiguous phrases after this one; `--show forest` has them all".into());
         }
         notes.iter().for_each(|note| self.console.report(note));
+    }
+
+    /// Nobody can count the words of a file.
+    fn locate(&self, ambiguity: &Ambiguity) -> Option<Location> {
+        let (text, options) = self.file.as_ref()?;
+        let mut places = places(text, options).skip(ambiguity.span.start).peekable();
+        let start = places.peek().map_or(text.len(), |first| first.start);
+        let end = places.take(ambiguity.span.len()).last().map_or(start, |last| last.end);
+        Some(Location::in_text(self.sentence, text, start..end))
     }
 
     /// A comment, so that a forest still loads.
@@ -251,7 +274,8 @@ impl Page<'_> {
 
     /// The count is a string, since readers of JSON round large numbers.
     fn summary(&self, count: &Count) -> serde_json::Value {
-        json!({ "sentence": self.sentence, "count": count.to_string() })
+        let key = if self.file.is_some() { "file" } else { "sentence" };
+        json!({ key: self.sentence, "count": count.to_string() })
     }
 }
 

@@ -61,8 +61,13 @@ pub fn ask(app: &mut App, goal: &str) -> Result<Status, Error> {
     if app.options.stats {
         app.report_stats(time);
     }
-    if app.is_interactive && count == 0 && is_complete.is_ok() {
-        app.session.explain_phrase(goal).inspect(|note| app.console.report(note));
+    if count == 0 && is_complete.is_ok() {
+        let note = if app.is_interactive {
+            app.session.explain_phrase(goal)
+        } else {
+            app.session.explain_file(goal)
+        };
+        note.inspect(|note| app.console.report(note));
     }
     is_complete.map(|_| Status::of(count > 0))
 }

@@ -77,6 +77,10 @@ impl Lexicon {
         self.has_codes
     }
 
+    pub fn set_has_codes(&mut self, has_codes: bool) {
+        self.has_codes = has_codes;
+    }
+
     /// Whether all the terminals look like the codes of printable characters, and there are some or a test for some.
     pub fn is_for_text(&self) -> bool {
         let mut items = self.constants.iter().filter(|&(_, &mention)| mention == Mention::Item).peekable();

@@ -1,5 +1,7 @@
 //! From a sentence to its forest.
 
+mod failure;
+mod files;
 mod generate;
 mod lexicon;
 mod rejection;
@@ -7,6 +9,7 @@ mod start;
 mod suite;
 mod words;
 
+pub use files::TextFile;
 pub use generate::Sentences;
 pub use rejection::{Clash, Expected, Rejection};
 pub use suite::{Expectation, read_suite};
@@ -20,6 +23,7 @@ use crate::search::Solution;
 use crate::term::{Atom, Term};
 use lexicon::Lexicon;
 pub(super) use start::Start;
+pub(crate) use words::places;
 
 /// How sentences are read, and what they are parsed as.
 #[derive(Clone, Debug, Default)]
@@ -63,9 +67,13 @@ impl Session {
     pub fn parser(&mut self, options: &ParseOptions) -> Result<Parser<'_>, Error> {
         self.prepare();
         let start = Start::find(self, options.start.as_deref())?;
+        Ok(self.parser_from(start, options))
+    }
+
+    fn parser_from(&mut self, start: Start, options: &ParseOptions) -> Parser<'_> {
         let (lexicon, usual) = (Lexicon::of(self.engine.runtime()), self.engine.settings());
         let atom_bytes = self.engine.runtime().terms.atom_bytes();
-        Ok(Parser { session: self, atom_bytes, options: options.clone(), start, lexicon, usual })
+        Parser { session: self, atom_bytes, options: options.clone(), start, lexicon, usual }
     }
 }
 
@@ -87,7 +95,7 @@ impl Parser<'_> {
     /// Finds all the derivations of a sentence. Gives the premises of each solution.
     fn derive(&mut self, sentence: &str, only_counts: bool) -> Result<(Sentence, Vec<Vec<NodeId>>), Error> {
         self.prepare(self.recording(only_counts));
-        let sentence = self.read(sentence).0;
+        let sentence = self.read(sentence);
         let question = self.question(sentence.list(), Term::NIL)?;
         let mut solutions = Vec::new();
         self.session.solve(&question, |solution| solutions.push(solution.premises))?;
@@ -108,7 +116,7 @@ impl Parser<'_> {
     /// The values that the sentence gives the arguments of the start symbol, as `phrase/2` finds them.
     pub fn answers(&mut self, sentence: &str) -> Result<Answers<'_>, Error> {
         self.prepare(Settings { holes: self.options.holes, ..self.usual });
-        let sentence = self.read(sentence).0;
+        let sentence = self.read(sentence);
         let question = self.question(sentence.list(), Term::NIL)?;
         Ok(self.session.ask(question))
     }
@@ -139,12 +147,18 @@ impl Parser<'_> {
 
     fn sentence(&mut self, words: Vec<Term>) -> Sentence {
         let has_codes = self.options.chars && self.lexicon.has_codes();
-        Sentence::new(&mut self.session.engine.runtime_mut().terms, words, has_codes)
+        let terms = &mut self.session.engine.runtime_mut().terms;
+        let list = terms.list(&words, Term::NIL);
+        Sentence::new(terms, list, has_codes)
     }
 }
 
 #[cfg(feature = "cli")]
 impl Parser<'_> {
+    pub(crate) fn options(&self) -> &ParseOptions {
+        &self.options
+    }
+
     /// Whether the new words of many sentences have piled up.
     pub(crate) fn is_cluttered(&self) -> bool {
         self.session.engine.runtime().terms.atom_bytes() > self.atom_bytes + (16 << 20)

@@ -51,7 +51,7 @@ impl Start {
         }
     }
 
-    fn new(body: String) -> Start {
+    pub fn new(body: String) -> Start {
         Start { body, revealing: None }
     }
 

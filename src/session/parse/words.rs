@@ -2,28 +2,30 @@
 
 use std::ops::Range;
 
-use super::Parser;
 use super::lexicon::Mention;
+use super::{ParseOptions, Parser};
 use crate::forest::Sentence;
 use crate::syntax::parse_number;
 use crate::term::Term;
 
 impl Parser<'_> {
-    /// A sentence, and the bytes of the text that each of its words came from.
-    pub(super) fn read(&mut self, text: &str) -> (Sentence, Vec<Range<usize>>) {
-        let [unknown_word, unknown_words] = Sentence::holes(&mut self.session.engine.runtime_mut().terms);
-        let (mut words, mut places) = (Vec::new(), Vec::new());
-        for place in split(text, self.options.chars) {
-            words.push(match &text[place.clone()] {
+    pub(super) fn read(&mut self, text: &str) -> Sentence {
+        let terms = &mut self.session.engine.runtime_mut().terms;
+        let ([unknown_word, unknown_words], has_codes) =
+            (Sentence::holes(terms), self.options.chars && self.lexicon.has_codes());
+        if has_codes && !self.options.holes {
+            let list = terms.list_of(text.chars().map(|letter| Term::count(letter as usize)));
+            return Sentence::new(terms, list, has_codes);
+        }
+        let list = places(text, &self.options).rfold(Term::NIL, |rest, place| {
+            let word = match &text[place] {
                 "?" if self.options.holes => unknown_word,
-                // Two in a row would find each parse once for each way to share the words between them.
-                "*" if self.options.holes && words.last() == Some(&unknown_words) => continue,
                 "*" if self.options.holes => unknown_words,
                 word => self.word(word),
-            });
-            places.push(place);
-        }
-        (self.sentence(words), places)
+            };
+            self.session.engine.runtime_mut().terms.list(&[word], rest)
+        });
+        Sentence::new(&mut self.session.engine.runtime_mut().terms, list, has_codes)
     }
 
     /// The number, atom or string that is spelt so, whichever the grammar is likeliest to mean.
@@ -57,10 +59,22 @@ fn is_decimal(text: &str) -> bool {
         && digits.chars().all(|c| c.is_ascii_digit() || ".eE+-".contains(c))
 }
 
-fn split(text: &str, by_characters: bool) -> Vec<Range<usize>> {
-    if by_characters {
-        return text.char_indices().map(|(at, letter)| at..at + letter.len_utf8()).collect();
-    }
+/// The bytes of a text that each of its words comes from.
+pub fn places<'a>(
+    text: &'a str,
+    options: &ParseOptions,
+) -> impl DoubleEndedIterator<Item = Range<usize>> + use<'a> {
+    let ParseOptions { chars, holes, .. } = *options;
+    let (by_characters, by_words) = if chars { (text, "") } else { ("", text) };
     let start_of = |word: &str| word.as_ptr().addr() - text.as_ptr().addr();
-    text.split_whitespace().map(|word| start_of(word)..start_of(word) + word.len()).collect()
+    let characters = by_characters.char_indices().map(|(at, letter)| at..at + letter.len_utf8());
+    let words = by_words.split_whitespace().map(move |word| start_of(word)..start_of(word) + word.len());
+    // Two `*` in a row would find each parse once for each way to share the words between them.
+    let follows_gap = move |before: &str| match chars {
+        true => before.ends_with('*'),
+        false => before.split_whitespace().next_back() == Some("*"),
+    };
+    characters
+        .chain(words)
+        .filter(move |place| !(holes && &text[place.clone()] == "*" && follows_gap(&text[..place.start])))
 }

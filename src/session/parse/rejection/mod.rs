@@ -8,21 +8,17 @@ mod clashes;
 mod expected;
 mod message;
 
-use std::ops::Range;
-use std::sync::Arc;
-
 pub use clashes::Clash;
 pub use expected::Expected;
 
-use super::{ParseOptions, Parser};
+use super::{Parser, places};
 use crate::automaton::{Probe, Settings};
-use crate::index::Id;
+use crate::forest::Sentence;
 use crate::machine::Report;
 use crate::program::ClauseId;
 use crate::runtime::StopReason;
 use crate::session::{Diagnostic, Error, Location, Session, Severity};
-use crate::syntax::{Source, SourceId, Span};
-use crate::term::{Atom, Shape, Term};
+use crate::term::Term;
 
 /// A run that only serves an explanation is given up after this many steps, and these for each word.
 const STEPS_ASIDE: u64 = 10_000_000;
@@ -106,21 +102,20 @@ impl Parser<'_> {
             ..Settings::default()
         });
         let may_rerun = !self.reaches_effect()? && !self.session.engine.runtime().terms.mutable;
-        let (sentence, places) = self.read(text);
-        let obstacle = match may_rerun.then(|| self.obstacle(sentence.list(), sentence.words())) {
+        let sentence = self.read(text);
+        let obstacle = match may_rerun.then(|| self.obstacle(&sentence)) {
             Some(Ok(None)) => return Ok(None),
             Some(Err(error @ Error::Stopped(StopReason::Interrupted, _))) => return Err(error),
             outcome => outcome.and_then(Result::ok).flatten(),
         };
         let position = obstacle.as_ref().map(|obstacle| obstacle.position);
         let place = match position {
-            Some(position) => places.get(position).cloned().unwrap_or(text.len()..text.len()),
+            Some(position) => places(text, &self.options).nth(position).unwrap_or(text.len()..text.len()),
             None => 0..text.len(),
         };
-        let source = Arc::new(Source::new(name, text.to_owned()));
-        let location = Location::new(&source, Span::new(SourceId::new(0), place));
+        let location = Location::in_text(name, text, place);
         let first = position.unwrap_or(0);
-        let unknown_words = self.strangers(&sentence.words()[first..], &places[first..], text);
+        let unknown_words = self.strangers(&sentence, first, text);
         let diagnostic = self.message(obstacle.as_ref(), &location, &unknown_words);
         let Obstacle { expected, clashes, .. } = obstacle.unwrap_or_default();
         Ok(Some(Rejection { position, location, expected, clashes, unknown_words, diagnostic }))
@@ -131,8 +126,8 @@ impl Parser<'_> {
         !self.options.chars && self.lexicon.is_for_text()
     }
 
-    /// The words that the program never mentions. A test may take any number or character, so those do not count.
-    fn strangers(&self, words: &[Term], places: &[Range<usize>], text: &str) -> Vec<String> {
+    /// The words from `first` on that the program never mentions. A test may take any number or character, so those do not count.
+    fn strangers(&self, sentence: &Sentence, first: usize, text: &str) -> Vec<String> {
         if self.wants_characters() || (self.options.chars && self.lexicon.has_codes()) {
             return Vec::new();
         }
@@ -141,12 +136,16 @@ impl Parser<'_> {
             let is_hole = self.options.holes && matches!(text, "?" | "*");
             word.as_atom().is_some() && !is_hole && seen.insert(word) && !self.is_mentioned(word, text)
         };
-        let words = words.iter().zip(places).map(|(&word, place)| (word, &text[place.clone()]));
+        let words = sentence.words(&self.session.engine.runtime().terms, first..sentence.length());
+        let words = words.zip(places(text, &self.options).skip(first).map(|place| &text[place]));
         words.filter(is_stranger).map(|(_, text)| text.into()).collect()
     }
 
-    /// `input` is the frozen list of `words`. Gives none if it has a parse.
-    fn obstacle(&mut self, input: Term, words: &[Term]) -> Result<Option<Obstacle>, Error> {
+    /// Gives none if the sentence has a parse.
+    fn obstacle(&mut self, sentence: &Sentence) -> Result<Option<Obstacle>, Error> {
+        let input = sentence.list();
+        let words =
+            &Vec::from_iter(sentence.words(&self.session.engine.runtime().terms, 0..sentence.length()));
         self.session.engine.probes().begin(input);
         match self.remainders(input, words.len()) {
             Ok(remainders) if remainders.contains(&Term::NIL) => return Ok(None),
@@ -155,10 +154,10 @@ impl Parser<'_> {
         }
         // Each word adds two to the size of a list.
         let furthest = words.len() - self.session.engine.probes().unread().size() as usize / 2;
-        let mut obstacle = self.obstacle_at(input, words, furthest)?;
+        let mut obstacle = self.obstacle_at(sentence, words, furthest)?;
         // A table that read a word for a negation does not report it when a rule reads it in earnest.
         while obstacle.is_passable && obstacle.position < furthest + LONGEST_ADVANCE {
-            let next = self.obstacle_at(input, words, obstacle.position + 1)?;
+            let next = self.obstacle_at(sentence, words, obstacle.position + 1)?;
             if !next.is_reached {
                 obstacle.stops = next.stops;
                 break;
@@ -167,7 +166,7 @@ impl Parser<'_> {
         }
         // A rule may read a word that its caller's test then refuses. Then nothing is asked for after it.
         for position in (0..furthest).rev().take(if obstacle.is_reached { 0 } else { LONGEST_RETREAT }) {
-            let mut earlier = self.obstacle_at(input, words, position)?;
+            let mut earlier = self.obstacle_at(sentence, words, position)?;
             if earlier.is_reached {
                 earlier.stops.append(&mut obstacle.stops);
                 return Ok(Some(earlier));
@@ -176,7 +175,12 @@ impl Parser<'_> {
         Ok(Some(obstacle))
     }
 
-    fn obstacle_at(&mut self, input: Term, words: &[Term], position: usize) -> Result<Obstacle, Error> {
+    fn obstacle_at(
+        &mut self,
+        sentence: &Sentence,
+        words: &[Term],
+        position: usize,
+    ) -> Result<Obstacle, Error> {
         let survey = self.survey(&words[..position])?;
         let mut stops = self.failed_tests(&survey.reports)?;
         let is_undefined = |stop: &Stop| matches!(stop, Stop::Undefined(_));
@@ -187,7 +191,7 @@ impl Parser<'_> {
         let (expected, is_wanted) = self.expected(&survey, words.get(position).copied())?;
         // Where a word is wanted, a test that fails is only one alternative of many.
         stops.retain(|stop| expected.is_empty() || is_undefined(stop));
-        let negation = self.broken_negation(&survey, self.suffix(input, position))?;
+        let negation = self.broken_negation(&survey, sentence.suffix(position))?;
         let is_passable = is_wanted && negation.is_none();
         stops.extend(negation);
         let clashes = self.clashes(&survey.reports, words, position)?;
@@ -218,11 +222,6 @@ impl Parser<'_> {
         Ok(remainders)
     }
 
-    fn suffix(&self, input: Term, position: usize) -> Term {
-        let terms = &self.session.engine.runtime().terms;
-        (0..position).fold(input, |list, _| terms.cons(list).map_or(list, |(_, rest)| rest))
-    }
-
     /// Runs a query that nobody asked for, under a limit that is the same in every run.
     pub(super) fn aside<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
         self.within(STEPS_ASIDE, work)
@@ -233,26 +232,5 @@ impl Parser<'_> {
         let result = work(self.session);
         self.session.engine.limits.steps = usual;
         result
-    }
-}
-
-impl Session {
-    /// For a goal `phrase(Nonterminal, Words)` that has failed, a note on how far it got.
-    pub(crate) fn explain_phrase(&mut self, goal: &str) -> Option<Diagnostic> {
-        let goal = self.read_question(goal).ok()?.read.term;
-        let terms = &self.engine.runtime().terms;
-        let [start, list] = terms.unpack(goal, Atom::PHRASE)?;
-        let spelling = |word| match terms.shape(word) {
-            Shape::Atom(name) => {
-                Some(terms.name(name).to_owned()).filter(|name| name.split_whitespace().eq([name]))
-            }
-            Shape::Int(value) => Some(value.to_string()),
-            _ => None,
-        };
-        let words: Vec<String> = terms.items(list).ok()?.into_iter().map(spelling).collect::<Option<_>>()?;
-        let options = ParseOptions { start: Some(self.writer().text(start)), ..ParseOptions::default() };
-        let mut parser = self.parser(&options).ok().filter(|parser| !parser.lexicon.is_for_text())?;
-        let diagnostic = parser.explain("words", &words.join(" ")).ok()?;
-        (!diagnostic.notes.is_empty()).then_some(Diagnostic { severity: Severity::Note, ..diagnostic })
     }
 }
