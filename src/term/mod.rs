@@ -16,6 +16,7 @@ mod copy;
 mod freeze;
 mod heap;
 mod occurs;
+mod parents;
 mod pattern;
 mod residue;
 mod snapshot;

@@ -3,10 +3,8 @@
 //! A list is built from its end, so each cell usually lies right after that of its tail. A *run* of such
 //! cells is known by its first, and a file of any length is a few runs.
 
+use super::parents::CELLS_PER_PLACE;
 use super::{Term, Terms};
-
-/// The functor, the head and the tail.
-const CELLS_PER_ITEM: usize = 3;
 
 pub struct Spine {
     /// Where each run begins, and the list from there on. The last is the end of the list alone.
@@ -49,7 +47,7 @@ impl Spine {
 
 /// The suffix that lies so many items into a run.
 fn further(first: Term, items: usize) -> Option<Term> {
-    let address = first.address().checked_sub(CELLS_PER_ITEM * items)?;
+    let address = first.address().checked_sub(CELLS_PER_PLACE * items)?;
     Some(Term::stored(first.tag(), address, first.size().checked_sub(2 * items as u32)?))
 }
 

@@ -8,14 +8,12 @@ use num_bigint::BigInt;
 
 use super::atom::Texts;
 use super::bigs::Bigs;
+use super::parents::{CELLS_PER_PLACE, FirstParents, NO_PARENT};
 use super::word::Kind;
 use super::{Atom, Functor, Tag, Term, Terms};
 use crate::hash::{Map, hash_all};
 use crate::index::Id;
 
-/// Smaller compounds share a place in `first_parents`, which only sends more of theirs to be hashed.
-const CELLS_PER_PART: usize = 3;
-const NO_PARENT: u32 = u32::MAX;
 /// What a free cell holds. It is no functor.
 const FREE: Term = Term::NIL;
 
@@ -30,7 +28,7 @@ pub(super) struct Store {
     free_cells: usize,
     /// A compound is found by way of its highest part, if it was the first to be built on that.
     /// Hashing a long list or a large tree missed the cache at every cell.
-    first_parents: Vec<u32>,
+    first_parents: FirstParents,
     /// The other compounds.
     compounds: HashTable<u32>,
     pub strings: Texts,
@@ -42,12 +40,12 @@ pub(super) struct Store {
 impl Store {
     /// The same terms, which can be read but not added to.
     pub fn without_index(self) -> Store {
-        Store { first_parents: Vec::new(), compounds: HashTable::new(), ..self }
+        Store { first_parents: FirstParents::default(), compounds: HashTable::new(), ..self }
     }
 
     pub fn bytes(&self) -> usize {
         size_of::<Term>() * (self.cells.len() - self.free_cells)
-            + size_of_val(&self.first_parents[..])
+            + self.first_parents.bytes()
             + self.compounds.allocation_size()
             + self.strings.bytes()
             + self.bigs.bytes()
@@ -62,16 +60,40 @@ impl Store {
             size = size.saturating_add(arg.size());
             tag = if arg.is_open() { Tag::Pattern } else { tag };
         }
-        let address = match highest(args).map(|part| (part, self.first_parents[part])) {
+        let address = match highest(args).map(|part| (part, self.first_parents.get(part))) {
             Some((part, NO_PARENT)) => {
                 let address = self.add(functor, args);
-                self.first_parents[part] = address;
+                self.first_parents.set(part, address);
                 address
             }
             Some((_, parent)) if self.is_at(parent, functor, args) => parent,
             _ => self.hashed(functor, args),
         };
         Term::stored(tag, address as usize, size)
+    }
+
+    fn codes(&mut self, text: &str, mut list: Term) -> Term {
+        let mut codes = text.chars().rev().map(|letter| Term::count(letter as usize));
+        let is_longest = text.len() > 2 * self.first_parents.run_length();
+        while let Some(code) = codes.next() {
+            list = self.compound(Functor::CONS, &[code, list]);
+            let (first, place) = (list.address(), list.address() / CELLS_PER_PLACE);
+            // Nothing has been built on this cell, so the rest need not be looked for.
+            if is_longest
+                && first + CELLS_PER_PLACE == self.cells.len()
+                && self.first_parents.get(place) == NO_PARENT
+            {
+                self.cells.reserve(CELLS_PER_PLACE * codes.size_hint().1.unwrap_or(0));
+                for code in codes {
+                    let cell = Term::stored(list.tag(), self.cells.len(), list.size() + 2);
+                    self.cells.extend([Functor::CONS.cell(), code, list]);
+                    list = cell;
+                }
+                self.first_parents.set_run(first, list.address());
+                break;
+            }
+        }
+        list
     }
 
     #[inline]
@@ -104,7 +126,7 @@ impl Store {
         let address = self.cells.len();
         self.cells.push(functor.cell());
         self.cells.extend(args.iter().copied());
-        self.first_parents.resize(address / CELLS_PER_PART + 1, NO_PARENT);
+        self.first_parents.extend_to(address);
         address as u32
     }
 
@@ -134,11 +156,11 @@ impl Store {
     /// Frees the young compounds that are not `in_use`, which counts from the first young cell.
     pub fn retain(&mut self, in_use: &FixedBitSet) {
         let Store { cells, pinned, holes, first_parents, compounds, .. } = self;
+        if first_parents.run_list().is_some_and(|list| list >= *pinned && !in_use.contains(list - *pinned)) {
+            first_parents.end_run();
+        }
         // A first parent cannot go by itself, since the others would then not be looked for.
-        first_parents
-            .iter_mut()
-            .filter(|parent| **parent >= *pinned as u32)
-            .for_each(|parent| *parent = NO_PARENT);
+        first_parents.forget_from(*pinned);
         compounds.retain(|address| *address < *pinned as u32);
         holes.clear();
         let mut end = *pinned;
@@ -146,9 +168,10 @@ impl Store {
             cells[end..address].fill(FREE);
             holes.extend((end < address).then_some(end as u32..address as u32));
             let args = args_at(cells, address);
-            match highest(args).filter(|&part| first_parents[part] == NO_PARENT) {
-                Some(part) => first_parents[part] = address as u32,
-                None => index(compounds, cells, address),
+            match highest(args).map(|part| (part, first_parents.get(part))) {
+                Some((part, NO_PARENT)) => first_parents.set(part, address as u32),
+                Some((_, parent)) if parent == address as u32 => {}
+                _ => index(compounds, cells, address),
             }
             end = address + 1 + args.len();
         }
@@ -167,7 +190,7 @@ impl Store {
         while address < cells.len() {
             let args = if cells[address] == FREE { &[] } else { args_at(cells, address) };
             if cells[address] != FREE
-                && highest(args).is_none_or(|part| first_parents[part] != address as u32)
+                && highest(args).is_none_or(|part| first_parents.get(part) != address as u32)
             {
                 index(compounds, cells, address);
             }
@@ -179,7 +202,7 @@ impl Store {
 /// The place in `first_parents` of the argument with the highest address.
 #[inline(always)]
 fn highest(args: &[Term]) -> Option<usize> {
-    args.iter().filter(|arg| arg.is_compound()).map(|arg| arg.address() / CELLS_PER_PART).max()
+    args.iter().filter(|arg| arg.is_compound()).map(|arg| arg.address() / CELLS_PER_PLACE).max()
 }
 
 #[inline(always)]
@@ -262,12 +285,12 @@ impl Terms {
         if args.is_empty() { name.into() } else { self.compound(name, args) }
     }
 
-    /// The memory that a frozen list takes for each item.
-    pub const BYTES_PER_ITEM: usize = CELLS_PER_PART * size_of::<Term>() + size_of::<u32>();
+    /// The memory that a long frozen list takes for each item.
+    pub const BYTES_PER_ITEM: usize = CELLS_PER_PLACE * size_of::<Term>();
 
-    /// A frozen list of items that need not all be in memory at once, such as the codes of a file.
-    pub fn list_of(&mut self, items: impl DoubleEndedIterator<Item = Term>) -> Term {
-        items.rfold(Term::NIL, |tail, item| self.store.compound(Functor::CONS, &[item, tail]))
+    /// The codes of a text as a frozen list.
+    pub fn codes(&mut self, text: &str, tail: Term) -> Term {
+        self.store.codes(text, tail)
     }
 
     /// A frozen list.

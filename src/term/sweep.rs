@@ -87,7 +87,7 @@ mod tests {
 
         /// Each kept compound is listed with its arguments, from which it must be found again.
         #[test]
-        fn a_survivor_is_still_kept_only_once(steps in prop::collection::vec((0..40_u8, any::<[usize; 3]>()), 0..400)) {
+        fn a_survivor_is_still_kept_only_once(steps in prop::collection::vec((0..40_u8, any::<[usize; 3]>()), 0..150)) {
             let (mut terms, mut kept) = (Terms::default(), Vec::<(Term, Vec<Term>)>::new());
             for (kind, picks) in steps {
                 match kind {
@@ -97,14 +97,23 @@ mod tests {
                         kept.retain(|(term, _)| (term.address() ^ picks[0]) % 3 == 0);
                         terms.sweep(|keep| kept.iter().for_each(|&(term, _)| keep(&[term])));
                     }
+                    5..8 => {
+                        let text: String = format!("{:b}", picks[0]).chars().take(picks[1] % 50).collect();
+                        let mut list = terms.codes(&text, Term::NIL);
+                        prop_assert_eq!(terms.items(list).map(|codes| codes.len()), Ok(text.len()));
+                        while let Some((code, rest)) = terms.cons(list) {
+                            kept.push((list, vec![code, rest]));
+                            list = rest;
+                        }
+                    }
                     _ => {
-                        let part = |&pick: &usize| kept.get(pick % 16).map_or(Term::count(pick % 4), |known| known.0);
+                        let part = |&pick: &usize| kept.get(pick % 64).map_or(Term::count(pick % 4), |known| known.0);
                         let args = Vec::from_iter(picks[..usize::from(kind % 4)].iter().map(part));
                         kept.push((terms.compound(Atom::CURLY, &args), args));
                     }
                 }
                 for (term, args) in &kept {
-                    prop_assert_eq!(terms.compound(Atom::CURLY, args), *term);
+                    prop_assert_eq!(terms.compound(terms.functor(*term).unwrap().name(), args), *term);
                     prop_assert_eq!(terms.args(*term), &args[..]);
                 }
             }

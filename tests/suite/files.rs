@@ -169,6 +169,7 @@ fn what_is_shown_of_files() {
             "lines --> [] | line, lines.\nline --> sum, \"\\r\\n\".\nsum --> sum, \"+\", sum | \"1\".\n",
         ),
         ("words.pl", "s --> [the], [dog], [barks]."),
+        ("sum.pl", "sum --> \"1\"."),
         ("one", "1\r\n"),
         ("two", "1\r\n1+1+1\r\n"),
         ("faulty", "1\r\n1++1\r\n"),
@@ -187,6 +188,7 @@ fn what_is_shown_of_files() {
         "lines.pl --file two --limit 1",
         "lines.pl --file one --show forest",
         "words.pl --file words",
+        "sum.pl --file one",
     ];
     insta::assert_snapshot!(runs.map(run).join("\n"));
 }

@@ -63,7 +63,7 @@ fn unify_codes(rt: &mut Runtime, text: &str, codes: Term) -> Success {
 /// The codes of a text, for a grammar to read.
 pub(in crate::builtins) fn input_codes(rt: &mut Runtime, text: &str) -> Result<Term, Exception> {
     rt.reserve(text.chars().count(), Terms::BYTES_PER_ITEM)?;
-    let list = rt.terms.list_of(text.chars().map(|letter| Term::count(letter as usize)));
+    let list = rt.terms.codes(text, Term::NIL);
     // This copies it only for a program that may change it with `setarg/3`.
     Ok(rt.terms.thaw(list))
 }

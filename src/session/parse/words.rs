@@ -14,7 +14,7 @@ impl Parser<'_> {
         let ([unknown_word, unknown_words], has_codes) =
             (Sentence::holes(terms), self.options.chars && self.lexicon.has_codes());
         if has_codes && !self.options.holes {
-            let list = terms.list_of(text.chars().map(|letter| Term::count(letter as usize)));
+            let list = terms.codes(text, Term::NIL);
             return Sentence::new(terms, list, has_codes);
         }
         let list = places(text, &self.options).rfold(Term::NIL, |rest, place| {

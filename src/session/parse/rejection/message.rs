@@ -40,6 +40,9 @@ impl Parser<'_> {
             diagnostic
                 .notes
                 .extend((!expected.is_empty()).then(|| format!("expected {}", choice_of(words, others))));
+            if expected.contains(&Expected::End) && matches!(&at.source()[at.span().start..], "\n" | "\r\n") {
+                diagnostic = diagnostic.help("the last line has an end, which the grammar must read too");
+            }
             diagnostic.notes.extend(clashes.iter().map(Clash::to_string));
             for stop in stops {
                 diagnostic = self.with_stop(diagnostic, stop);
