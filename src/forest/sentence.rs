@@ -43,6 +43,14 @@ impl Sentence {
         items(terms, self.suffix(span.start)).take(span.len())
     }
 
+    /// Some of its words as a frozen list that ends in `tail`.
+    pub fn copy(&self, terms: &mut Terms, span: Range<usize>, tail: Term) -> Term {
+        span.rfold(tail, |tail, position| match terms.cons(self.suffix(position)) {
+            Some((word, _)) => terms.list(&[word], tail),
+            None => tail,
+        })
+    }
+
     pub fn list(&self) -> Term {
         self.suffix(0)
     }

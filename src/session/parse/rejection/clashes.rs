@@ -2,7 +2,7 @@
 
 use super::{Parser, Stop};
 use crate::automaton::Probe;
-use crate::forest::Legend;
+use crate::forest::{Legend, Sentence};
 use crate::hash::{Map, Set};
 use crate::machine::Report;
 use crate::program::ClauseId;
@@ -42,7 +42,7 @@ impl Parser<'_> {
     pub(super) fn clashes(
         &mut self,
         reports: &[Report],
-        words: &[Term],
+        sentence: &Sentence,
         position: usize,
     ) -> Result<Vec<Clash>, Error> {
         let mut readings: Map<_, Vec<Reading>> = Map::default();
@@ -51,8 +51,9 @@ impl Parser<'_> {
             let Some(start) = position.checked_sub(report.distance) else { continue };
             let key = (self.session.engine.runtime().terms.functor(report.term.term), start);
             if !readings.contains_key(&key) && readings.len() < MOST_PHRASES {
-                let ahead = &words[start..words.len().min(position + LONGEST_PHRASE)];
-                readings.insert(key, self.readings(report, ahead)?);
+                let ahead = start..sentence.length().min(position + LONGEST_PHRASE);
+                let ahead = Vec::from_iter(sentence.words(&self.session.engine.runtime().terms, ahead));
+                readings.insert(key, self.readings(report, &ahead)?);
             }
             let terms = &mut self.session.engine.runtime_mut().terms;
             for &(found, length) in readings.get(&key).into_iter().flatten() {

@@ -144,20 +144,18 @@ impl Parser<'_> {
     /// Gives none if the sentence has a parse.
     fn obstacle(&mut self, sentence: &Sentence) -> Result<Option<Obstacle>, Error> {
         let input = sentence.list();
-        let words =
-            &Vec::from_iter(sentence.words(&self.session.engine.runtime().terms, 0..sentence.length()));
         self.session.engine.probes().begin(input);
-        match self.remainders(input, words.len()) {
+        match self.remainders(input, sentence.length()) {
             Ok(remainders) if remainders.contains(&Term::NIL) => return Ok(None),
             Err(Error::Fault(_)) if self.wants_characters() => {}
             outcome => drop(outcome?),
         }
         // Each word adds two to the size of a list.
-        let furthest = words.len() - self.session.engine.probes().unread().size() as usize / 2;
-        let mut obstacle = self.obstacle_at(sentence, words, furthest)?;
+        let furthest = sentence.length() - self.session.engine.probes().unread().size() as usize / 2;
+        let mut obstacle = self.obstacle_at(sentence, furthest)?;
         // A table that read a word for a negation does not report it when a rule reads it in earnest.
         while obstacle.is_passable && obstacle.position < furthest + LONGEST_ADVANCE {
-            let next = self.obstacle_at(sentence, words, obstacle.position + 1)?;
+            let next = self.obstacle_at(sentence, obstacle.position + 1)?;
             if !next.is_reached {
                 obstacle.stops = next.stops;
                 break;
@@ -166,7 +164,7 @@ impl Parser<'_> {
         }
         // A rule may read a word that its caller's test then refuses. Then nothing is asked for after it.
         for position in (0..furthest).rev().take(if obstacle.is_reached { 0 } else { LONGEST_RETREAT }) {
-            let mut earlier = self.obstacle_at(sentence, words, position)?;
+            let mut earlier = self.obstacle_at(sentence, position)?;
             if earlier.is_reached {
                 earlier.stops.append(&mut obstacle.stops);
                 return Ok(Some(earlier));
@@ -175,36 +173,32 @@ impl Parser<'_> {
         Ok(Some(obstacle))
     }
 
-    fn obstacle_at(
-        &mut self,
-        sentence: &Sentence,
-        words: &[Term],
-        position: usize,
-    ) -> Result<Obstacle, Error> {
-        let survey = self.survey(&words[..position])?;
+    fn obstacle_at(&mut self, sentence: &Sentence, position: usize) -> Result<Obstacle, Error> {
+        let survey = self.survey(sentence, position)?;
         let mut stops = self.failed_tests(&survey.reports)?;
         let is_undefined = |stop: &Stop| matches!(stop, Stop::Undefined(_));
         let asks = |report: &Report| report.probe != Probe::Test && report.distance == 0;
         if survey.ends.is_empty() && !survey.reports.iter().any(asks) && !stops.iter().any(is_undefined) {
             return Ok(Obstacle { position, stops, ..Obstacle::default() });
         }
-        let (expected, is_wanted) = self.expected(&survey, words.get(position).copied())?;
+        let found = self.session.engine.runtime().terms.cons(sentence.suffix(position)).map(|(word, _)| word);
+        let (expected, is_wanted) = self.expected(&survey, found)?;
         // Where a word is wanted, a test that fails is only one alternative of many.
         stops.retain(|stop| expected.is_empty() || is_undefined(stop));
         let negation = self.broken_negation(&survey, sentence.suffix(position))?;
         let is_passable = is_wanted && negation.is_none();
         stops.extend(negation);
-        let clashes = self.clashes(&survey.reports, words, position)?;
+        let clashes = self.clashes(&survey.reports, sentence, position)?;
         Ok(Obstacle { position, is_reached: true, is_passable, expected, clashes, stops })
     }
 
-    /// Parses some words with a frontier after them.
-    fn survey(&mut self, words: &[Term]) -> Result<Survey, Error> {
+    /// Parses the first words of a sentence with a frontier after them.
+    fn survey(&mut self, sentence: &Sentence, length: usize) -> Result<Survey, Error> {
         let engine = &mut self.session.engine;
         engine.probes().begin(Term::NIL);
         let frontier = engine.probes().new_frontier(false);
-        let input = engine.runtime_mut().terms.list(words, frontier);
-        let mut ends = self.remainders(input, words.len())?;
+        let input = sentence.copy(&mut engine.runtime_mut().terms, 0..length, frontier);
+        let mut ends = self.remainders(input, length)?;
         let probes = self.session.engine.probes();
         ends.retain(|&end| probes.negations(end).is_some());
         Ok(Survey { reports: probes.take_reports(), ends })
