@@ -61,6 +61,14 @@ fn a_query_shows_its_answers_and_that_they_are_all() {
 }
 
 #[test]
+fn a_text_with_no_parse_is_pointed_into() {
+    let mut sitting = Sitting::start();
+    sitting.enter("phrase((integer(X), \"\\n\", integer(Y)), \"12\\n3x\").\r").expect("false");
+    sitting.expect("text:2:2");
+    sitting.enter("phrase(integer(X), `12x`).\r").expect("text:1:3");
+}
+
+#[test]
 fn a_query_may_take_several_lines() {
     Sitting::start().enter("X is 6 *\r  (3 +\r4)\r.\r").expect("X = 42");
 }

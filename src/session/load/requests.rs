@@ -119,7 +119,7 @@ impl Session {
     }
 
     /// A frozen term with the count of its slots.
-    pub(super) fn with_slots(&self, term: Term) -> Frozen {
+    pub(in crate::session) fn with_slots(&self, term: Term) -> Frozen {
         let mut slots = 0;
         self.engine.runtime().terms.each_slot(term, |slot| slots = slots.max(slot + 1));
         Frozen { term, slots }

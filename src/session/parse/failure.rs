@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::{ParseOptions, Start};
 use crate::builtins::file_text;
-use crate::program::Characters;
+use crate::program::{Characters, characters_read, translate_body};
+use crate::runtime::Runtime;
 use crate::session::{Diagnostic, Session, Severity};
 use crate::term::{Atom, Shape, Term, Terms};
 
@@ -26,7 +27,7 @@ impl Session {
     /// The same, and also for `phrase/2` on words or on a text.
     pub(crate) fn explain_phrase(&mut self, goal: &str) -> Option<Diagnostic> {
         self.explain_failure(goal, |session, call| {
-            session.file_input(call).or_else(|| list_input(&session.engine.runtime().terms, call))
+            session.file_input(call).or_else(|| list_input(session, call))
         })
     }
 
@@ -103,8 +104,11 @@ fn conjuncts(terms: &Terms, goal: Term) -> Vec<Term> {
     goals
 }
 
-fn list_input(terms: &Terms, call: Term) -> Option<Input> {
-    let [_, list] = terms.unpack(call, Atom::PHRASE)?;
+fn list_input(session: &mut Session, call: Term) -> Option<Input> {
+    let [body, list] = session.engine.runtime().terms.unpack(call, Atom::PHRASE)?;
+    let body = session.with_slots(body);
+    let Runtime { terms, program, .. } = session.engine.runtime_mut();
+    let start = translate_body(terms, body, Term::NIL, Term::NIL).ok()?.term;
     let as_text = |text, characters| Input { name: "text".into(), text, characters: Some(characters) };
     if let Shape::String(text) = terms.shape(list) {
         return Some(as_text(text.into(), Characters::Codes));
@@ -113,7 +117,7 @@ fn list_input(terms: &Terms, call: Term) -> Option<Input> {
     let letter = |item: &Term| char::from_u32(item.as_small()?.try_into().ok()?);
     let is_legible = |letter: &char| !letter.is_control() || letter.is_ascii_whitespace();
     if let Some(text) = items.iter().map(|item| letter(item).filter(is_legible)).collect::<Option<String>>()
-        && !text.is_empty()
+        && characters_read(terms, program, start) == Some(Characters::Codes)
     {
         return Some(as_text(text, Characters::Codes));
     }
