@@ -18,13 +18,29 @@ from random import Random
 from statistics import geometric_mean
 
 from measure import GNU_TIME, Command, Failed, Run, TimedOut, in_turns
-from workloads import GNU, HERE, LARK, SWI, WORKLOADS, Absent, Bench, Contest, Growth, Mistake, Race, Speedup, Workload
+from workloads import (
+    CKY,
+    GNU,
+    HERE,
+    LARK,
+    SWI,
+    WORKLOADS,
+    Absent,
+    Bench,
+    Contest,
+    Growth,
+    Mistake,
+    Race,
+    Speedup,
+    Workload,
+)
 
 PROBES = {
     SWI: ["swipl", "--version"],
     GNU: ["sh", "-c", "command -v gplc >/dev/null && gplc --version 2>&1 | head -n 1"],
     "Marpa::R2": ["perl", "-MMarpa::R2", "-e", 'print "Marpa::R2 $Marpa::R2::VERSION"'],
     "NLTK": [sys.executable, "-c", "import nltk; print('NLTK', nltk.__version__)"],
+    CKY: ["rustc", "--version"],
     LARK: [sys.executable, "-c", "import lark; print('Lark', lark.__version__)"],
 }
 MEAN_SPEED = 2.5

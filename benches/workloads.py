@@ -19,6 +19,7 @@ from measure import Command, Failed
 HERE = Path(__file__).resolve().parent
 SWI = "SWI-Prolog"
 GNU = "GNU Prolog"
+CKY = "cky.rs"
 LARK = "Lark"
 
 
@@ -206,6 +207,33 @@ def alvey_features(bench: Bench) -> Race:
     return Race(bench.count(grammar, corpus), other_parsers(grammar, corpus), None, result=accepted)
 
 
+def logarithms(output: str) -> list[float]:
+    return [round(float(line.split()[0]), 4) for line in output.splitlines()]
+
+
+def best_parses(bench: Bench, sentences: list[str], peer: str, *arguments: str | Path) -> Race:
+    grammar, corpus = bench.grammar("gum.pcfg"), bench.write(".txt", lines(sentences))
+    ours = Command((bench.nabla, "parse", grammar, "--show", "best", "--jobs", "1"), corpus)
+    return Race(ours, {peer: Command((*arguments, grammar), corpus)}, None, tabled=False, result=logarithms)
+
+
+def treebank_sentences(bench: Bench) -> list[str]:
+    return bench.grammar("gum_sentences.txt").read_text(encoding="utf-8").splitlines()
+
+
+def treebank(bench: Bench) -> Race:
+    """The peer is a CKY parser that finds the weight of the best parse, and does nothing else."""
+    binary = bench.folder / "cky"
+    if shutil.which("rustc"):
+        subprocess.run(["rustc", "-O", "-o", binary, bench.grammar("../tools/cky.rs")], check=True)
+    return replace(best_parses(bench, treebank_sentences(bench), CKY, binary), speed=0.5, rival=CKY)
+
+
+def short_treebank(bench: Bench) -> Race:
+    short = [sentence for sentence in treebank_sentences(bench) if len(sentence.split()) <= 8]
+    return best_parses(bench, short, "NLTK", sys.executable, HERE / "peers/nltk_viterbi.py")
+
+
 def long_sentence(bench: Bench, name: str, strategy: str) -> Growth:
     def parse(words: int) -> Command:
         sentence = bench.write(f".{words}.txt", lines([" ".join(bench.random.choices("ab", k=words))]))
@@ -324,6 +352,8 @@ WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
     ),
     "atis": lambda bench: context_free(bench, "atis", 20),
     "commandtalk": lambda bench: context_free(bench, "commandtalk", 15),
+    "gum": treebank,
+    "gum-short": short_treebank,
     "alvey": alvey,
     "alvey-features": alvey_features,
     "reverse": lambda bench: race(bench, program("reverse"), "reversals(100000, R)", 1),

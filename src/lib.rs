@@ -49,6 +49,7 @@ mod program;
 mod relation;
 mod runtime;
 mod search;
+mod semiring;
 mod session;
 mod syntax;
 mod term;
@@ -57,6 +58,7 @@ mod tuning;
 
 pub use automaton::{Move, Search, Strategy};
 pub use forest::{Ambiguity, Count, Forest, Node, NodeKind, Place, Reading, Tree, Trees};
+pub use forest::{Ranking, Weighted};
 pub use runtime::StopReason;
 pub use search::{Item, Observer, Stats};
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
@@ -64,6 +66,7 @@ pub use session::{Clash, Expected, Rejection};
 pub use session::{Diagnostic, Error, Location, Severity};
 pub use session::{Expectation, ParseOptions, Parser, Sentences, TextFile, read_suite};
 pub use session::{Finding, GrammarSummary, Planned, Report};
+pub use session::{Samples, Training};
 pub use transform::Transformation;
 #[doc(hidden)]
 pub use tuning::Tuning;

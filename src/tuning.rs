@@ -76,6 +76,12 @@ tuning! {
         many_answers: u32 = 1 << 8,
         /// It is ambiguous if it has this many times more than it would have without its trees.
         many_trees: usize = 16,
+        /// In a longer sentence than this, a count that outgrows a word is read off the forest.
+        words_in_large_counts: usize = 1 << 10,
+        /// Nor is the outside pass of training folded in one longer than this, since it has a row for each word.
+        words_in_outside_pass: usize = 1 << 8,
+        /// The steps for each term of a cycle's equations that elimination takes before iteration has a turn.
+        elimination: usize = 1 << 8,
         /// Calls that have grown this often, or a loop with this many answers, may be endless.
         signs_of_growth: u32 = 16,
         /// The steps that a goal runs alone before a bounded search may run beside it.
@@ -118,6 +124,8 @@ tuning! {
         shared_prefixes,
         /// Paths through a rule that no longer differ go on as one.
         merging,
+        /// The values of a context-free parse are folded into its chart, many items at a time.
+        folding,
         /// Tables outlast their query.
         kept_tables,
     }

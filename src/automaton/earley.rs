@@ -29,7 +29,8 @@ impl Scheme for Earley {
 impl Scheme for Auto {
     fn table(&self, builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolicy> {
         // A forest needs a node for each phrase, and trees are rebuilt from the outermost call in.
-        let is_in_forest = builder.automaton.settings.record && builder.is_nonterminal(call.pred);
+        let settings = builder.automaton.settings;
+        let is_in_forest = settings.whole_proofs || (settings.record && builder.is_nonterminal(call.pred));
         let has_shared_trees =
             builder.reach(call.pred).needs_tables && !builder.tree_args(call.pred).is_empty();
         if is_in_forest || has_shared_trees || call.flavor.trees == Trees::Guided {

@@ -5,6 +5,7 @@
 
 mod alexander;
 mod bottom_up;
+pub mod dense;
 mod earley;
 pub mod lalr;
 mod moded;
@@ -21,6 +22,7 @@ mod trees;
 
 use smallvec::SmallVec;
 
+pub use outline::goal_term;
 pub use procedure::{
     Alternatives, Clauses, Definition, Idle, Pinned, ProcId, Restriction, Schedule, Sharing, TablePolicy,
     Trial,
@@ -116,6 +118,8 @@ pub struct Automaton {
     logical_scopes: Set<ProcId>,
     clause_numbers: Map<ClauseId, usize>,
     parsers: IdVec<lalr::ParserId, lalr::Parser>,
+    /// By start symbol.
+    dense: Map<PredId, Option<std::sync::Arc<dense::Dense>>>,
 }
 
 impl Automaton {
@@ -129,6 +133,7 @@ impl Automaton {
     pub fn forget(&mut self, preds: &[PredId]) {
         self.plan.forget(preds);
         self.admitted.clear();
+        self.dense.clear();
         self.clause_numbers.clear();
     }
 
@@ -208,7 +213,9 @@ impl Builder<'_> {
         let forward =
             |step| Rule { params: slots(arity), steps: vec![step], slots: arity as u32, clause: None };
         if predicate.builtin.is_some() {
-            return Ok(Definition::of_rule(forward(Step::Builtin(pred, slots(arity))), None));
+            let mut rule = forward(Step::Builtin(pred, slots(arity)));
+            rule.steps.extend(self.weighing(pred, &rule.params));
+            return Ok(Definition::of_rule(rule, None));
         }
         if !predicate.defined {
             // It may have been defined since, in a module that this one looks into.
@@ -429,6 +436,12 @@ impl Builder<'_> {
             Some(reach) => reach.purity == Purity::Logical && !reach.open,
             None => self.automaton.logical_scopes.contains(&procedure),
         }
+    }
+
+    /// The step that follows a call of `weight/1`, where derivations are kept.
+    fn weighing(&self, pred: PredId, args: &[Term]) -> Option<Step> {
+        let is_due = self.automaton.settings.keeps_labels() && self.program.is_weight(pred);
+        is_due.then(|| Step::Primitive(Primitive::Weigh, args.to_vec()))
     }
 
     /// A call to one of the prelude's own helpers.

@@ -141,6 +141,8 @@ pub enum Primitive {
     /// `(+Goal)`: makes the premises since the matching `Begin` into a derivation.
     Conclude(bool),
     Cite(ClauseId),
+    /// `(+Weight)`, which `weight/1` has checked.
+    Weigh,
     /// `(+Word, +Input)`
     Word,
     /// `(-Number, +Top, +Below)`, and the number of a push item if `joins` needs one.
@@ -222,7 +224,7 @@ impl Primitive {
     pub fn concerns_search(self) -> bool {
         use Primitive as P;
         matches!(self, P::AbolishTables | P::Undefined | P::Merge | P::Loops(_) | P::Kept | P::Columns(_))
-            || matches!(self, P::Begin(_) | P::Conclude(_) | P::Cite(_) | P::Word)
+            || matches!(self, P::Begin(_) | P::Conclude(_) | P::Cite(_) | P::Weigh | P::Word)
             || matches!(self, P::Item { .. } | P::CurrentItem | P::SetBelow | P::GetBelow)
     }
 

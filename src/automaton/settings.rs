@@ -47,6 +47,8 @@ pub struct Settings {
     pub is_exhausted: bool,
     /// The back pointers will only be counted, so they need not say what they prove or by which rule.
     pub only_counts: bool,
+    /// Every predicate has a table, and every goal of a clause is a premise, so that a proof can bind its goal.
+    pub whole_proofs: bool,
     /// Read `'$word'` in the input as one unknown word, and `'$words'` as any number of them.
     pub holes: bool,
     /// Report how far the input is read, and what the rules ask for where it is cut off.

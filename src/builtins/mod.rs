@@ -9,6 +9,7 @@ mod control;
 mod coroutines;
 mod database;
 mod declarations;
+mod features;
 mod goals;
 mod io;
 mod lists;
@@ -19,10 +20,12 @@ mod system;
 mod terms;
 mod text;
 mod types;
+mod weights;
 
 use std::sync::LazyLock;
 
 pub use io::phrase::file_text;
+pub use weights::weight_of;
 
 use crate::index::Id;
 use crate::program::{Builtin, BuiltinId, MetaArg, Program, Purity};
@@ -33,6 +36,7 @@ const FAMILIES: &[Family] = &[
     control::FAMILY,
     goals::FAMILY,
     coroutines::FAMILY,
+    features::FAMILY,
     types::FAMILY,
     terms::FAMILY,
     arithmetic::FAMILY,
@@ -51,6 +55,7 @@ const FAMILIES: &[Family] = &[
     declarations::FAMILY,
     state::FAMILY,
     system::FAMILY,
+    weights::FAMILY,
 ];
 
 /// Whether a built-in succeeded.

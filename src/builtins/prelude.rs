@@ -15,7 +15,7 @@ const CORE: &[File] = files! { "control" "solutions" "errors" "numbers" "dcg" "e
 /// Read when they are first needed.
 const SHELVED: &[File] = files! {
     "terms" "lists" "apply" "pairs" "assoc" "ordsets" "heaps" "text" "output" "input" "streams" "database" "state"
-    "random" "coroutines" "unsupported"
+    "random" "weights" "coroutines" "unsupported"
 };
 
 pub(super) fn files() -> impl Iterator<Item = File> {

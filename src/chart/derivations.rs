@@ -17,6 +17,8 @@ pub enum Label {
     Clause(ClauseId),
     /// A leaf: a terminal, read from the front of `input`.
     Word { word: Term, input: Term },
+    /// A leaf: a call of `weight/1`, with the bits of its logarithm. A clause has its own weight.
+    Weight(u64),
     /// Part of a clause body. Its premises belong, in its place, to the node above it.
     /// In a run that only counts, every node is such.
     Partial,
@@ -74,7 +76,10 @@ impl Derivations {
             is_useful[node] = true;
             pending.append(&mut premises[node]);
         }
-        let items = self.labels.ids().filter(|&node| !matches!(self.labels[node], Label::Clause(_)));
+        let items = self
+            .labels
+            .ids()
+            .filter(|&node| !matches!(self.labels[node], Label::Clause(_) | Label::Weight(_)));
         items.fold(
             (0, 0),
             |(useful, useless), node| {

@@ -8,6 +8,7 @@ mod answers;
 mod bitmap;
 mod by_call;
 mod derivations;
+mod folded;
 mod growth;
 mod kept;
 mod merged;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 
 pub use by_call::Key;
 pub use derivations::{Derivations, Label, NodeId};
+pub use folded::{Folded, Phrase, Waiter};
 pub use growth::Growth;
 pub use rows::Rows;
 pub use subgoals::{Fallback, Manner, Subgoals, SubgoalsId, has_only_input};

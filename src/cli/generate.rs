@@ -9,15 +9,23 @@ use super::app::{App, Status};
 use super::console::clean;
 use crate::session::{Diagnostic, Error, ParseOptions, Severity};
 
-/// List the sentences of a grammar, shortest first
+/// List the sentences of a grammar, shortest first, or draw some at random
 #[derive(Args)]
 pub struct Arguments {
-    /// A Prolog file with grammar rules, or one of NLTK's .cfg and .fcfg files
+    /// A Prolog file with grammar rules, or one of NLTK's .cfg, .pcfg and .fcfg files
     grammar: PathBuf,
 
     /// Take the terminals for characters, and put no spaces between them
     #[arg(long)]
     chars: bool,
+
+    /// Draw N sentences at random instead, each by the weight of its parses
+    #[arg(long, value_name = "N")]
+    random: Option<usize>,
+
+    /// The same seed draws the same sentences
+    #[arg(long, value_name = "S", default_value = "0", requires = "random")]
+    seed: u64,
 }
 
 pub fn run(app: &mut App, arguments: &Arguments) -> Result<Status, Error> {
@@ -26,6 +34,9 @@ pub fn run(app: &mut App, arguments: &Arguments) -> Result<Status, Error> {
     let (console, limit) = (&app.console, app.options.limit.unwrap_or(usize::MAX));
     let mut is_empty = limit > 0;
     let mut parser = app.session.parser(&options)?;
+    if let Some(count) = arguments.random {
+        return super::random::run(&mut parser, console, count.min(limit), arguments.seed);
+    }
     let mut sentences = parser.sentences();
     for _ in 0..limit {
         let sentence = sentences.next();

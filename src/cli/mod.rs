@@ -15,10 +15,12 @@ mod options;
 mod parse;
 mod profile;
 mod prompt;
+mod random;
 mod rows;
 mod stdin;
 mod table;
 mod trace;
+mod train;
 mod transform;
 mod why;
 
@@ -80,6 +82,7 @@ enum Command {
     Parse(parse::Arguments),
     Test(parse::suite::Arguments),
     Generate(generate::Arguments),
+    Train(train::Arguments),
     Check(check::Arguments),
     Compile(compile::Arguments),
     Transform(transform::Arguments),
@@ -94,6 +97,7 @@ fn dispatch(app: &mut App, command: Command) -> Result<Status, Error> {
         Command::Parse(arguments) => parse::run(app, &arguments),
         Command::Test(arguments) => parse::suite::run(app, &arguments),
         Command::Generate(arguments) => generate::run(app, &arguments),
+        Command::Train(arguments) => train::run(app, &arguments),
         Command::Check(arguments) => check::run(app, &arguments),
         Command::Compile(arguments) => compile::run(app, &arguments),
         Command::Transform(arguments) => transform::run(app, &arguments),

@@ -6,7 +6,9 @@ use std::str::FromStr;
 use num_bigint::BigUint;
 
 use super::graph::Graph;
+use super::values::{Values, fold};
 use crate::chart::{Derivations, NodeId};
+use crate::semiring::{Semiring, Tally};
 
 /// A number of trees.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +23,15 @@ impl Count {
     /// `solutions` holds the premises of each solution of the run that recorded `derivations`.
     pub(crate) fn of(derivations: &Derivations, solutions: Vec<Vec<NodeId>>) -> Count {
         count(&Graph::new(derivations, solutions))
+    }
+
+    /// Gives none if the tally has overflowed.
+    pub(crate) fn of_tally(tally: Tally) -> Option<Count> {
+        match tally {
+            Tally::INFINITE => Some(Count::Infinite),
+            Tally::TOO_MANY => None,
+            Tally(count) => Some(count.into()),
+        }
     }
 }
 
@@ -47,50 +58,49 @@ impl FromStr for Count {
     }
 }
 
+/// The semiring for counts that outgrow a word.
+impl Semiring for Count {
+    const ZERO: Count = Count::Finite(BigUint::ZERO);
+    const GROWS: bool = true;
+
+    fn of_weight(_: f64) -> Count {
+        1.into()
+    }
+
+    fn is_zero(&self) -> bool {
+        *self == Count::ZERO
+    }
+
+    fn add(&mut self, other: &Count) {
+        match (self, other) {
+            (Count::Finite(sum), Count::Finite(other)) => *sum += other,
+            (sum, _) => *sum = Count::Infinite,
+        }
+    }
+
+    fn times(&self, other: &Count) -> Count {
+        match (self, other) {
+            (Count::Finite(left), Count::Finite(right)) => Count::Finite(left * right),
+            _ if self.is_zero() || other.is_zero() => Count::ZERO,
+            _ => Count::Infinite,
+        }
+    }
+
+    fn star(&self) -> Count {
+        if self.is_zero() { Count::one() } else { Count::Infinite }
+    }
+
+    fn bytes(&self) -> usize {
+        if let Count::Finite(count) = self { (count.bits() / 8) as usize } else { 0 }
+    }
+}
+
 pub fn count(graph: &Graph) -> Count {
     // Every node has a finite derivation, so any cycle can be gone round any number of times.
-    if graph.is_cyclic() {
-        return Count::Infinite;
+    fn unless_cyclic<S: Semiring>(graph: &Graph) -> Option<S> {
+        let values = (!graph.is_cyclic()).then(|| fold(graph, |_| 0.0, |_| Err(())).ok())?;
+        values.map(|values: Values<S>| values[graph.root()].clone())
     }
-    Count::Finite(count_in_a_word(graph).map_or_else(|| count_without_bound(graph), BigUint::from))
-}
-
-/// The count, unless it overflows.
-fn count_in_a_word(graph: &Graph) -> Option<u64> {
-    let mut counts = graph.table(1u64);
-    for &node in graph.reached() {
-        counts[node] = graph.alternatives(node).try_fold(0u64, |sum, premises| {
-            sum.checked_add(premises.iter().try_fold(1u64, |product, &p| product.checked_mul(counts[p]))?)
-        })?;
-    }
-    Some(counts[graph.root()])
-}
-
-/// A count may have as many digits as the sentence has words, so each is dropped after its last use.
-fn count_without_bound(graph: &Graph) -> BigUint {
-    let mut uses = graph.table(0u32);
-    for &node in graph.reached() {
-        graph.alternatives(node).flatten().for_each(|&premise| uses[premise] += 1);
-    }
-    // `None` stands for 1, by which nothing need be multiplied.
-    let mut counts = graph.table(None::<BigUint>);
-    for &node in graph.reached() {
-        let mut sum = BigUint::ZERO;
-        for premises in graph.alternatives(node) {
-            let mut factors = premises.iter().filter_map(|&premise| counts[premise].as_ref());
-            match (factors.next(), factors.next()) {
-                (Some(first), Some(second)) => sum += factors.fold(first * second, |all, next| all * next),
-                (Some(only), None) => sum += only,
-                (None, _) => sum += 1u32,
-            }
-            for &premise in premises {
-                uses[premise] -= 1;
-                if uses[premise] == 0 {
-                    counts[premise] = None;
-                }
-            }
-        }
-        counts[node] = Some(sum).filter(|sum| sum.bits() != 1);
-    }
-    counts[graph.root()].take().unwrap_or_else(|| 1u32.into())
+    let in_a_word = Count::of_tally(unless_cyclic(graph).unwrap_or(Tally::INFINITE));
+    in_a_word.or_else(|| unless_cyclic(graph)).unwrap_or(Count::Infinite)
 }

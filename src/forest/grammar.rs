@@ -14,7 +14,7 @@ use crate::index::IdVec;
 use crate::syntax::write_atom;
 
 /// A node as a nonterminal, with the words that it must derive. A condition derives none, nor
-/// does anything beneath one; such a node is written only if it multiplies the count.
+/// does anything beneath one; such a node is written only if it multiplies the count or the weight.
 type Nonterminal = (NodeId, Option<Range<usize>>);
 
 pub fn write(rules: &Rules, out: &mut dyn fmt::Write) -> fmt::Result {
@@ -22,15 +22,16 @@ pub fn write(rules: &Rules, out: &mut dyn fmt::Write) -> fmt::Result {
     if graph.is_empty() {
         return Ok(());
     }
-    let mut has_one_tree = graph.table(true);
-    graph.reached().iter().for_each(|&node| has_one_tree[node] = false);
+    let mut is_trivial = graph.table(true);
+    graph.labels().ids().for_each(|node| is_trivial[node] = !rules.legend.has_weight(graph.label(node)));
+    graph.reached().iter().for_each(|&node| is_trivial[node] = false);
     for &node in graph.reached() {
-        has_one_tree[node] = graph.ways(node).len() == 1
-            && graph.alternatives(node).flatten().all(|&premise| has_one_tree[premise]);
+        is_trivial[node] = graph.ways(node).len() == 1
+            && graph.alternatives(node).flatten().all(|&premise| is_trivial[premise]);
     }
     let mut writer = GrammarWriter {
         rules,
-        has_one_tree,
+        is_trivial,
         names: Map::default(),
         uses: Map::default(),
         pending: VecDeque::new(),
@@ -46,7 +47,8 @@ pub fn write(rules: &Rules, out: &mut dyn fmt::Write) -> fmt::Result {
 
 struct GrammarWriter<'a> {
     rules: &'a Rules<'a>,
-    has_one_tree: IdVec<NodeId, bool>,
+    /// Whether a node has one tree, which has no weight.
+    is_trivial: IdVec<NodeId, bool>,
     names: Map<Nonterminal, String>,
     /// How many nonterminals have wanted each name.
     uses: Map<String, usize>,
@@ -88,11 +90,14 @@ impl GrammarWriter<'_> {
             );
             match self.terminal(&symbol) {
                 Some(terminal) => elements.extend(span.map(|_| terminal)),
-                None if span.is_none() && self.has_one_tree[child] => {}
+                None if span.is_none() && self.is_trivial[child] => {}
                 None => elements.push(self.name((child, span))),
             }
         }
         elements.extend(rules.legend.words(unread.rest()).filter_map(|word| self.terminal(&word)));
+        let log_weight = rules.log_weight(body);
+        elements
+            .extend((log_weight != 0.0).then(|| format!("{{weight({})}}", weight_text(log_weight.exp()))));
         if elements.is_empty() { "[]".into() } else { elements.join(", ") }
     }
 
@@ -134,6 +139,12 @@ impl GrammarWriter<'_> {
         self.pending.push_back(nonterminal);
         name
     }
+}
+
+/// A weight to twelve digits, with no exponent, as both Prolog and NLTK read it.
+pub fn weight_text(weight: f64) -> String {
+    let text = format!("{weight:.11e}").parse().unwrap_or(weight).to_string();
+    if text.contains('.') { text } else { text + ".0" }
 }
 
 /// Nothing for 0, and then `b`, `c` ... `z`, `ab`. A name ends in a digit, so these make it no other's.

@@ -1,5 +1,6 @@
 //! The part of a run's derivations that its solutions rest on, indexed by node.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::chart::{Derivations, Label, NodeId};
@@ -20,6 +21,21 @@ pub struct Graph<'a> {
     /// The nodes that the root reaches, leaves apart. Each follows its premises, unless on a cycle.
     reached: Vec<NodeId>,
     is_cyclic: bool,
+}
+
+/// The strongly connected components of a graph, each after all that it rests on.
+pub struct Components<'a> {
+    nodes: Cow<'a, [NodeId]>,
+    /// Where each ends. There are none if each node is a component by itself.
+    ends: Vec<u32>,
+}
+
+impl Components<'_> {
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[NodeId]> {
+        let count = if self.ends.is_empty() { self.nodes.len() } else { self.ends.len() };
+        let end = |number: usize| self.ends.get(number).map_or(number + 1, |&end| end as usize);
+        (0..count).map(move |number| &self.nodes[number.checked_sub(1).map_or(0, end)..end(number)])
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,6 +92,47 @@ impl<'a> Graph<'a> {
             }
         }
         (reached, is_cyclic)
+    }
+
+    /// By the path-based search of Gabow. The members of a component are in the order of their discovery.
+    pub fn components(&self) -> Components<'_> {
+        const DONE: u32 = u32::MAX;
+        let (mut nodes, mut ends) = (Vec::new(), Vec::new());
+        if !self.is_cyclic {
+            return Components { nodes: Cow::Borrowed(&self.reached), ends };
+        }
+        // The nodes that are in no component yet, the height of each among them, and where components may begin.
+        let (mut open, mut heights, mut starts) = (Vec::new(), self.table(None), Vec::new());
+        let mut pending = vec![(self.root(), false)];
+        while let Some((node, is_leaving)) = pending.pop() {
+            match heights[node] {
+                None => {
+                    starts.push(*heights[node].insert(open.len() as u32));
+                    open.push(node);
+                    pending.push((node, true));
+                    let premises = self.alternatives(node).flatten().copied();
+                    let unfinished =
+                        premises.filter(|&below| heights[below] != Some(DONE) && !self.is_leaf(below));
+                    pending.extend(unfinished.map(|below| (below, false)));
+                }
+                Some(height) if !is_leaving => while starts.pop_if(|start| *start > height).is_some() {},
+                Some(height) if starts.pop_if(|start| *start == height).is_some() => {
+                    open[height as usize..].sort_unstable();
+                    nodes.extend(
+                        open.drain(height as usize..).inspect(|&member| heights[member] = Some(DONE)),
+                    );
+                    ends.push(nodes.len() as u32);
+                }
+                Some(_) => {}
+            }
+        }
+        Components { nodes: nodes.into(), ends }
+    }
+
+    /// Whether the members of a component rest on themselves.
+    pub fn is_cycle(&self, members: &[NodeId]) -> bool {
+        let rests_on_itself = |node| self.alternatives(node).flatten().any(|&premise| premise == node);
+        self.is_cyclic && (members.len() > 1 || rests_on_itself(members[0]))
     }
 
     pub fn root(&self) -> NodeId {

@@ -6,38 +6,57 @@
 //! sentence is long.
 
 mod ambiguity;
+mod brackets;
 mod count;
+mod cycles;
 mod derived;
+mod expectation;
 mod grammar;
 mod graph;
+mod instance;
 mod layout;
+mod lottery;
 mod operators;
 mod order;
+mod outside;
 mod picture;
 mod proof;
+mod ranking;
+mod retraced;
 mod rules;
 mod sentence;
 mod svg;
 mod symbol;
 mod tree;
 mod unfold;
+mod values;
 
 use std::fmt;
+use std::marker::PhantomData;
 
 pub use ambiguity::{Ambiguity, Reading};
 pub use count::Count;
+pub use grammar::weight_text;
+pub use instance::{Lemma, instance, lemmas};
+pub use lottery::Lottery;
+pub use outside::folded_expectation;
 pub use picture::{Picture, Role};
 pub use proof::Proofs;
+pub use ranking::{Ranking, Weighted};
+pub use retraced::Retraced;
 pub use sentence::Sentence;
 pub use symbol::{Legend, Place};
 pub use tree::{Ink, Node, NodeKind, Tree};
 
 use crate::chart::{Derivations, Label, NodeId};
-use crate::runtime::Runtime;
+use crate::index::IdVec;
+use crate::program::ClauseId;
+use crate::runtime::{Runtime, StopReason};
 use graph::Graph;
 use order::{Order, Sizes, Variations};
+use ranking::{Ranks, Recorded};
 use rules::Rules;
-use unfold::Choice;
+use unfold::{Choice, Step, most_goals};
 
 /// All the parses of one sentence.
 pub struct Forest<'a> {
@@ -81,20 +100,46 @@ impl<'a> Forest<'a> {
         Trees { forest: self, order, choices: (!self.is_empty()).then(Vec::new) }
     }
 
+    /// The parses, the heaviest first.
+    pub fn best(&self) -> Ranking<'_> {
+        Ranking::new(Recorded(self, Ranks::new(&self.graph, self.runtime), PhantomData))
+    }
+
+    pub(crate) fn into_best(self) -> Ranking<'a> {
+        let ranks = Ranks::new(&self.graph, self.runtime);
+        Ranking::new(Recorded(self, ranks, PhantomData))
+    }
+
+    /// The logarithm of the greatest weight, and the goals of a proof that has it, if one does.
+    pub(crate) fn best_proof(&self) -> (f64, Vec<Lemma>) {
+        let mut ranking = self.best();
+        let proof = ranking.next_steps().map(|(steps, _)| lemmas(self.graph.labels(), &steps));
+        (ranking.log_weight(), proof.unwrap_or_default())
+    }
+
+    /// `weigh` gives the logarithm of a clause's weight.
+    pub(crate) fn expectation(
+        &self,
+        weigh: impl Fn(&Runtime, ClauseId) -> f64,
+    ) -> Result<expectation::Expectation, StopReason> {
+        expectation::expectation(&self.graph, self.runtime, |clause| weigh(self.runtime, clause))
+    }
+
+    /// The natural logarithm of the sum of the weights of all the parses: minus infinity if there are none,
+    /// and infinity if the sum diverges. Solving a very large cycle may reach the session's time limit.
+    pub fn total(&self) -> Result<f64, StopReason> {
+        Ok(values::totals(&self.graph, self.runtime, values::as_written(self.runtime))?[self.graph.root()].0)
+    }
+
     fn tree(&self, choices: &mut Vec<Choice>) -> Tree {
-        // Empty phrases can nest to make one tree exponentially larger than its forest.
-        let most_goals = (4 * self.graph.reached().len()).max(1 << 20);
-        let is_goal = |node| matches!(self.graph.label(node), Label::Goal(_));
-        let mut goals = 0;
+        let (mut goals, most_goals) = (0, most_goals(self.graph.labels()));
         let is_opened = |node| {
-            goals += usize::from(is_goal(node));
-            goals <= most_goals || !is_goal(node)
+            let is_goal = matches!(self.graph.label(node), Label::Goal(_));
+            goals += usize::from(is_goal);
+            goals <= most_goals || !is_goal
         };
         let steps = unfold::follow(&self.graph, self.graph.root(), choices, is_opened).steps;
-        let mut goal_places = (0..steps.len()).filter(|&place| is_goal(steps[place].node));
-        let first_elided = goal_places.nth(most_goals).unwrap_or(steps.len());
-        let is_elided = |place: usize| place >= first_elided && is_goal(steps[place].node);
-        Tree::new(self.legend(), self.graph.labels(), &steps, is_elided)
+        tree_of(self.legend(), self.graph.labels(), &steps)
     }
 
     /// The smallest phrases that have more than one reading, from left to right.
@@ -129,6 +174,15 @@ impl<'a> Forest<'a> {
     fn legend(&self) -> Legend<'_> {
         Legend { runtime: self.runtime, sentence: Some(&self.sentence) }
     }
+}
+
+/// The tree of steps in which only the first [`most_goals`] goals were unfolded.
+fn tree_of(legend: Legend, labels: &IdVec<NodeId, Label>, steps: &[Step]) -> Tree {
+    let is_goal = |place: usize| matches!(labels[steps[place].node], Label::Goal(_));
+    let first_elided = (0..steps.len()).filter(|&place| is_goal(place)).nth(most_goals(labels));
+    Tree::new(legend, labels, steps, |place| {
+        first_elided.is_some_and(|first| place >= first) && is_goal(place)
+    })
 }
 
 /// The parses in a [`Forest`]. There may be no end to them.

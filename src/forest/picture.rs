@@ -6,6 +6,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::ranking::Ranks;
 use super::rules::Rules;
 use super::symbol::{Cursor, Symbol, legible};
 use super::unfold::Unfolding;
@@ -31,6 +32,8 @@ pub struct Figure {
     pub label: String,
     pub span: Option<Range<usize>>,
     pub children: Vec<FigureId>,
+    /// Whether it is part of the best parse, in a forest that has weights.
+    pub is_best: bool,
 }
 
 impl Figure {
@@ -60,6 +63,8 @@ impl Picture {
             of_node: Map::default(),
             of_word: Map::default(),
             pending: Vec::new(),
+            ranks: rules.ranks(),
+            best_rules: Map::default(),
         };
         if !rules.graph.is_empty() {
             artist.node(rules.top());
@@ -70,7 +75,13 @@ impl Picture {
                 return None;
             }
         }
+        artist.mark_best();
         Some(Picture { figures: artist.figures })
+    }
+
+    /// Whether the best parse goes from a figure to this child of it.
+    pub fn is_best_edge(&self, from: FigureId, to: FigureId) -> bool {
+        self.figures[from].is_best && self.figures[to].is_best
     }
 
     pub fn write_dot(&self, out: &mut dyn fmt::Write) -> fmt::Result {
@@ -87,6 +98,7 @@ impl Picture {
                 Role::Word => ", shape=plaintext",
                 Role::Condition => ", style=dashed",
             };
+            let style = format!("{style}{}", if figure.is_best { ", penwidth=3" } else { "" });
             let caption = figure.caption().replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
             writeln!(
                 out,
@@ -94,8 +106,10 @@ impl Picture {
                 id.index(),
                 caption.replace(char::is_control, " ")
             )?;
-            for child in &figure.children {
-                writeln!(out, "  n{} -> n{};", id.index(), child.index())?;
+            for &child in &figure.children {
+                let style =
+                    if self.is_best_edge(id, child) { " [penwidth=3, color=\"#2e7d32\"]" } else { "" };
+                writeln!(out, "  n{} -> n{}{style};", id.index(), child.index())?;
             }
         }
         writeln!(out, "}}")
@@ -109,15 +123,34 @@ struct Artist<'a> {
     of_word: Map<(String, Option<Range<usize>>), FigureId>,
     /// The figures whose children are not drawn yet.
     pending: Vec<(NodeId, FigureId)>,
+    ranks: Option<Ranks>,
+    /// For each ambiguous figure, the place of its best rule among its children.
+    best_rules: Map<FigureId, usize>,
 }
 
 impl Artist<'_> {
+    fn mark_best(&mut self) {
+        let mut pending = Vec::from_iter(self.figures.ids().take(usize::from(self.ranks.is_some())));
+        while let Some(id) = pending.pop() {
+            let figure = &mut self.figures[id];
+            if !std::mem::replace(&mut figure.is_best, true) {
+                pending.extend(
+                    self.best_rules
+                        .get(&id)
+                        .map_or(&figure.children[..], |&best| &figure.children[best..=best]),
+                );
+            }
+        }
+    }
+
     fn add_bodies(&mut self, node: NodeId, figure: FigureId) {
         let span = self.figures[figure].span.clone();
         match &self.rules.bodies(node)[..] {
             [body] => self.figures[figure].children = self.children(body, span),
             bodies => {
                 self.figures[figure].role = Role::Ambiguous;
+                let best = self.ranks.as_mut().and_then(|ranks| self.rules.best_body(ranks, node, bodies));
+                self.best_rules.extend(best.map(|best| (figure, best)));
                 for body in bodies {
                     let line = self.rules.legend.place(body.clause).map(|place| place.line().to_string());
                     let rule = self.add(Role::Rule, line.unwrap_or_default(), span.clone());
@@ -166,6 +199,6 @@ impl Artist<'_> {
     }
 
     fn add(&mut self, role: Role, label: String, span: Option<Range<usize>>) -> FigureId {
-        self.figures.push(Figure { role, label, span, children: Vec::new() })
+        self.figures.push(Figure { role, label, span, children: Vec::new(), is_best: false })
     }
 }

@@ -4,8 +4,10 @@
 //! long the rules are. They are spliced in place, save those that stand for too many bodies.
 
 use super::graph::Graph;
+use super::ranking::Ranks;
 use super::symbol::{Legend, Symbol};
-use super::unfold::{Unfolding, follow, unfoldings};
+use super::unfold::{Choice, Unfolding, follow, unfold, unfoldings};
+use super::values::as_written;
 use crate::chart::{Label, NodeId};
 use crate::index::IdVec;
 use crate::program::ClauseId;
@@ -101,6 +103,32 @@ impl<'a> Rules<'a> {
         })
     }
 
+    /// The ranks of the ways, if some have weights and a tree is the best.
+    pub fn ranks(&self) -> Option<Ranks> {
+        let has_weights = self.graph.labels().iter().any(|&label| self.legend.has_weight(label));
+        let mut ranks = has_weights.then(|| Ranks::new(self.graph, self.legend.runtime))?;
+        let (best, _) = ranks.way(self.graph, Choice { node: self.graph.root(), rank: 0 })?;
+        best.is_finite().then_some(ranks)
+    }
+
+    /// Which of the [`Rules::bodies`] of a node its best tree takes.
+    pub fn best_body(&self, ranks: &mut Ranks, mut node: NodeId, bodies: &[Unfolding]) -> Option<usize> {
+        let mut first = |node| Some(self.graph.premises(ranks.way(self.graph, Choice { node, rank: 0 })?.1));
+        loop {
+            let is_spliced = |part| matches!(self.widths[part], Width::Spliced(_));
+            let best =
+                unfold(self.graph.labels(), first(node)?, |part| is_spliced(part).then(|| first(part))?);
+            if !self.legend.is_descent(best.clause) {
+                let is_best = |body: &Unfolding| {
+                    (body.clause, body.log_weight) == (best.clause, best.log_weight)
+                        && body.nodes().eq(best.nodes())
+                };
+                return bodies.iter().position(is_best);
+            }
+            node = best.nodes().next()?;
+        }
+    }
+
     /// The first body of a node, with no partial node left in it.
     pub fn first_body(&self, node: NodeId) -> Unfolding {
         follow(self.graph, node, &mut Vec::new(), |part| self.is_partial(part))
@@ -113,6 +141,11 @@ impl<'a> Rules<'a> {
             Some([only]) if !self.is_ambiguous(root) && !self.graph.is_leaf(only.node) => only.node,
             _ => root,
         }
+    }
+
+    /// The logarithm of the weight of a body itself, without those of its nodes.
+    pub fn log_weight(&self, body: &Unfolding) -> f64 {
+        body.log_weight + body.clause.map_or(0.0, as_written(self.legend.runtime))
     }
 
     pub fn symbol(&self, node: NodeId) -> Symbol {

@@ -11,6 +11,7 @@ pub const MOST_FIGURES: usize = 200;
 
 const INK: &str = "#37474f";
 const ALARM: &str = "#e65100";
+const BEST: &str = r##"class="best" stroke="#2e7d32" stroke-width="3.5""##;
 
 pub fn write(picture: &Picture, out: &mut dyn fmt::Write) -> fmt::Result {
     let (figures, frames) = (&picture.figures, frames(picture));
@@ -22,7 +23,9 @@ pub fn write(picture: &Picture, out: &mut dyn fmt::Write) -> fmt::Result {
     for id in figures.ids() {
         let colour = if matches!(figures[id].role, Role::Ambiguous | Role::Rule) { ALARM } else { INK };
         for &child in &figures[id].children {
-            writeln!(out, r#"<path stroke="{colour}" {}/>"#, edge(frames[id], frames[child], &frames))?;
+            let stroke =
+                if picture.is_best_edge(id, child) { BEST.into() } else { format!(r#"stroke="{colour}""#) };
+            writeln!(out, r#"<path {stroke} {}/>"#, edge(frames[id], frames[child], &frames))?;
         }
     }
     writeln!(out, "</g>")?;

@@ -82,7 +82,7 @@ impl Legend<'_> {
             (Label::Word { word, input }, sentence) => {
                 Symbol::Word { word, span: sentence.and_then(|sentence| sentence.span_of_word(input)) }
             }
-            (Label::Partial | Label::Clause(_), _) => Symbol::Part,
+            (Label::Partial | Label::Clause(_) | Label::Weight(_), _) => Symbol::Part,
         }
     }
 
@@ -99,6 +99,14 @@ impl Legend<'_> {
     pub fn is_library(&self, clause: Option<ClauseId>) -> bool {
         let program = &self.runtime.program;
         clause.is_none_or(|clause| program[program.clause(clause).pred].is_library())
+    }
+
+    /// Whether this is a leaf that weighs more or less than 1.
+    pub fn has_weight(&self, label: Label) -> bool {
+        match label {
+            Label::Clause(clause) => self.runtime.program.log_weight(&self.runtime.terms, clause) != 0.0,
+            label => matches!(label, Label::Weight(bits) if f64::from_bits(bits) != 0.0),
+        }
     }
 
     pub fn place(&self, clause: Option<ClauseId>) -> Option<Place> {

@@ -21,6 +21,8 @@ pub struct Unfolding {
     /// The clause that was among the premises themselves.
     pub clause: Option<ClauseId>,
     pub steps: Vec<Step>,
+    /// The logarithm of the product of the calls of `weight/1`.
+    pub log_weight: f64,
 }
 
 impl Unfolding {
@@ -49,6 +51,7 @@ pub fn unfold<'g>(
             Label::Clause(clause) => {
                 *owner.map_or(&mut tree.clause, |owner| &mut tree.steps[owner].clause) = Some(clause);
             }
+            Label::Weight(bits) => tree.log_weight += f64::from_bits(bits),
             Label::Word { .. } => tree.steps.push(step),
             Label::Goal(_) => {
                 pending.extend(choose(node).map(|premises| (premises, Some(tree.steps.len()))));
@@ -61,6 +64,11 @@ pub fn unfold<'g>(
         }
     }
     tree
+}
+
+/// How many goals of one tree are unfolded. Empty phrases can nest to make it exponentially larger than its forest.
+pub fn most_goals(labels: &IdVec<NodeId, Label>) -> usize {
+    (4 * labels.len()).max(1 << 20)
 }
 
 /// A node with several ways, and the rank of the one taken.

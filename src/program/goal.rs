@@ -1,8 +1,6 @@
 //! Clause bodies with their control constructs taken apart and their predicates looked up.
 
-use smallvec::SmallVec;
-
-use super::{ClauseId, MetaArg, PredId, Program, library, translate_body};
+use super::{ClauseId, MetaArg, PredId, Program, conjuncts, library, translate_body};
 use crate::term::{Atom, Frozen, Functor, Shape, Term, Terms};
 
 /// How deep control constructs may lie within each other. Chains of `,` and of `;` do not count.
@@ -93,12 +91,18 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    /// The body of a clause, and the number of its slots. Clauses are checked when they are added.
+    /// The body of a clause, without its weight, and the number of its slots. Clauses are checked when they are added.
     pub fn clause(terms: &'a mut Terms, program: &'a mut Program, clause: ClauseId) -> (Body, u32) {
         let clause = program.clause(clause);
         let module = program[clause.pred].module;
         let mut lowering = Lowering { terms, program, slots: clause.slots };
-        let body = lowering.body(clause.body, module).unwrap_or_else(|_| vec![Goal::Fail]);
+        let mut body = Vec::new();
+        for goal in conjuncts(lowering.terms, clause.body) {
+            let is_weight = lowering.program.written_weight(lowering.terms, module, goal).is_some();
+            if !is_weight && lowering.goal(goal, module, 1, &mut body).is_err() {
+                return (vec![Goal::Fail], lowering.slots);
+            }
+        }
         (body, lowering.slots)
     }
 
@@ -111,15 +115,8 @@ impl<'a> Lowering<'a> {
             return Err(BodyError::TooDeep);
         }
         let mut body = Vec::new();
-        let mut pending = SmallVec::<[Term; 2]>::new();
-        let mut next = Some(term);
-        while let Some(term) = next.take().or_else(|| pending.pop()) {
-            if let Some([first, rest]) = self.terms.unpack(term, Atom::COMMA) {
-                pending.push(rest);
-                next = Some(first);
-            } else {
-                self.goal(term, module, depth + 1, &mut body)?;
-            }
+        for goal in conjuncts(self.terms, term) {
+            self.goal(goal, module, depth + 1, &mut body)?;
         }
         Ok(body)
     }

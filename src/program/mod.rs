@@ -12,7 +12,9 @@ pub mod library;
 mod notation;
 mod plan;
 mod predicate;
+pub mod semantics;
 mod text;
+mod weight;
 
 pub use columns::Columns;
 pub use database::{Change, Clause, ClauseId, Generation, Program};
@@ -25,3 +27,4 @@ pub use plan::Recursion;
 pub use plan::{ComponentId, Erasure, Plan, Reach, Reason, Rebuilding, Tabled};
 pub use predicate::{Builtin, BuiltinId, MetaArg, PredId, Predicate, Purity, TableMode, Tabling};
 pub use text::{Characters, characters_read, with_line_ends_for};
+pub use weight::conjuncts;

@@ -1,6 +1,7 @@
 //! How nonterminals that were translated from another notation are shown in that notation again.
 
 use super::Level;
+use super::semantics::Speller;
 use crate::hash::Map;
 use crate::term::{Atom, Functor, Shape, Term, Terms};
 
@@ -95,7 +96,7 @@ impl Notation {
     fn text(&self, terms: &Terms, layout: &Layout, args: &[Term]) -> String {
         let shared = shared_slots(terms, args);
         let is_free = |value: Term| value.as_slot().is_some_and(|slot| !shared.contains_key(&slot));
-        let mut text = String::new();
+        let (mut text, mut speller) = (String::new(), Speller::new(terms));
         let mut pending = Vec::from_iter(structure(terms, layout, args, is_free).into_iter().rev());
         while let Some(piece) = pending.pop() {
             match piece {
@@ -109,6 +110,7 @@ impl Notation {
                         pending
                             .extend(structure(terms, layout, terms.args(value), is_free).into_iter().rev());
                     }
+                    _ if let Some(spelt) = speller.value(value) => text += &spelt,
                     Shape::Slot(slot) => {
                         text += &shared.get(&slot).map_or("?".into(), |number| format!("?x{number}"))
                     }

@@ -7,6 +7,9 @@ use std::collections::BTreeMap;
 use crate::hash::Set;
 use crate::term::{Atom, Keep, Mark, Term, Terms};
 
+#[derive(Default)]
+pub(super) struct Cleanups(Vec<(usize, Variable)>);
+
 #[derive(Clone, Default)]
 pub struct Globals {
     variables: BTreeMap<Atom, Variable>,
@@ -67,6 +70,11 @@ impl Globals {
     pub fn add_cleanup(&mut self, terms: &mut Terms, height: usize, cleanup: Term, copy: Term) {
         let binding = self.stamped(terms, cleanup);
         self.cleanups.push((height, Variable { lasting: Some(copy), bindings: vec![binding] }));
+    }
+
+    /// Their heights are those of one machine's choices, and mean nothing to another.
+    pub(super) fn replace_cleanups(&mut self, Cleanups(others): Cleanups) -> Cleanups {
+        Cleanups(std::mem::replace(&mut self.cleanups, others))
     }
 
     /// Backtracking has gone back into the goal that exited last.

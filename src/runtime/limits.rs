@@ -1,8 +1,8 @@
 //! The limits on a run, and the ways in which a built-in can end it.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use crate::term::Term;
 
@@ -16,6 +16,19 @@ pub struct Limits {
     pub steps: Option<u64>,
     /// Set from anywhere to stop the query.
     pub interrupt: Arc<AtomicBool>,
+}
+
+impl Limits {
+    /// Why work outside the engine must stop, if it must, when it `began` then and holds so many `bytes`.
+    pub fn passed(&self, began: Instant, bytes: usize) -> Option<StopReason> {
+        if self.interrupt.load(Ordering::Relaxed) {
+            Some(StopReason::Interrupted)
+        } else if self.time.is_some_and(|time| began.elapsed() >= time) {
+            Some(StopReason::Time)
+        } else {
+            self.memory.is_some_and(|limit| bytes > limit).then_some(StopReason::Memory)
+        }
+    }
 }
 
 /// Why a run was cut short.

@@ -49,6 +49,12 @@ pub struct Runtime {
     pub born: Instant,
 }
 
+/// What belongs to a running query, while another engine runs its own.
+pub struct Underway {
+    cleanups: globals::Cleanups,
+    streams: (StreamId, StreamId),
+}
+
 impl Runtime {
     /// A runtime with no predicate at all.
     pub fn empty() -> Runtime {
@@ -88,6 +94,17 @@ impl Runtime {
             limits: self.limits.clone(),
             ..*self
         }
+    }
+
+    pub fn set_aside(&mut self) -> Underway {
+        let streams = (self.streams.current_input, self.streams.current_output);
+        Underway { cleanups: self.globals.replace_cleanups(Default::default()), streams }
+    }
+
+    pub fn take_up(&mut self, underway: Underway) {
+        self.globals.replace_cleanups(underway.cleanups);
+        (self.streams.current_input, self.streams.current_output) = underway.streams;
+        self.terms.protect(self.terms.mark());
     }
 
     /// Frees the frozen terms that neither a clause nor a global variable holds.

@@ -39,6 +39,11 @@ impl Clock {
         self.spent += self.resumed.elapsed();
     }
 
+    /// Counts time that was spent elsewhere, while it stood still.
+    pub fn charge(&mut self, time: Duration) {
+        self.spent += time;
+    }
+
     pub fn time_left(&self, limit: Duration) -> Duration {
         limit.saturating_sub(self.spent)
     }
@@ -177,10 +182,6 @@ impl Engine {
 
     pub(super) fn memory(&self) -> usize {
         let tables = self.chart.bytes() + self.agenda.bytes() + self.beside.bytes() + self.failures.bytes();
-        self.machine.bytes()
-            + tables
-            + self.lookups.bytes()
-            + self.recorder.derivations().bytes()
-            + self.tracer.bytes()
+        self.machine.bytes() + tables + self.lookups.bytes() + self.recorder.bytes() + self.tracer.bytes()
     }
 }

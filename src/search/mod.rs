@@ -11,6 +11,7 @@
 //!   again within growing bounds, on a share of the effort. See `beside`.
 
 mod agenda;
+mod aside;
 mod batch;
 mod beside;
 mod clock;
@@ -19,6 +20,7 @@ mod completion;
 mod consume;
 mod failures;
 mod fallback;
+mod fold;
 mod ledger;
 mod negation;
 mod notes;
@@ -40,6 +42,8 @@ mod trace;
 mod trial;
 mod waiting;
 
+pub use aside::Edition;
+pub use fold::Foldable;
 pub use outcome::{Item, Observer, Outcome, Solution, Stats, TableUse};
 pub use profile::Cost;
 pub use query::Query;

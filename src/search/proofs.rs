@@ -2,6 +2,7 @@
 
 use super::Engine;
 use super::premises::Premise;
+use crate::builtins::weight_of;
 use crate::chart::{Derivations, Label, NodeId, Note, Order};
 use crate::hash::Map;
 use crate::machine::TableId;
@@ -15,12 +16,23 @@ pub struct Recorder {
     roots: Vec<NodeId>,
     clauses: Map<ClauseId, NodeId>,
     words: Map<[Term; 2], NodeId>,
+    weights: Map<u64, NodeId>,
     nodes: Vec<NodeId>,
+    /// The memory of the values that a run keeps in place of back pointers.
+    folded_bytes: usize,
 }
 
 impl Recorder {
     pub fn derivations(&self) -> &Derivations {
         &self.derivations
+    }
+
+    pub fn set_folded_bytes(&mut self, bytes: usize) {
+        self.folded_bytes = bytes;
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.derivations.bytes() + self.folded_bytes
     }
 
     pub fn add_roots(&mut self, roots: &[NodeId]) {
@@ -117,6 +129,14 @@ impl Engine {
         let Recorder { derivations, clauses, .. } = &mut self.recorder;
         let node = *clauses.entry(clause).or_insert_with(|| derivations.add_node(Label::Clause(clause)));
         self.premises().assume(Premise::Node(node));
+    }
+
+    pub(super) fn cite_weight(&mut self, weight: Term) {
+        if let Ok(weight) = weight_of(self.machine.runtime_mut(), weight) {
+            let (Recorder { derivations, weights, .. }, bits) = (&mut self.recorder, weight.ln().to_bits());
+            let node = *weights.entry(bits).or_insert_with(|| derivations.add_node(Label::Weight(bits)));
+            self.premises().assume(Premise::Node(node));
+        }
     }
 
     pub(super) fn cite_word(&mut self, word: Term, input: Term) {

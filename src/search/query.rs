@@ -4,7 +4,7 @@ use super::agenda::Retry;
 use super::{Engine, Observer, Outcome, Solution, Stats};
 use crate::automaton::{ProcId, Refusal, Settings, Transition};
 use crate::chart::{Chart, Derivations, Failure, Progress};
-use crate::machine::{Outdated, Pc, Probes, Registers};
+use crate::machine::{Ball, Outdated, Pc, Probes, Registers};
 use crate::program::{Purity, Reach};
 use crate::runtime::{Exception, Limits};
 use crate::term::{Atom, Carry, Frozen, Functor, Term};
@@ -27,6 +27,7 @@ enum Next {
     Refuse(Refusal),
     Continue(Pc),
     Throw(Term),
+    Rethrow(Ball),
     Nothing,
 }
 
@@ -158,6 +159,7 @@ impl Engine {
                 let ball = self.machine.terms_mut().thaw(ball);
                 self.machine.raise(Exception::Throw(ball), Pc::FAIL, None)
             }
+            Next::Rethrow(ball) => self.machine.throw(ball),
             Next::Nothing => return Err(Outcome::Exhausted),
         };
         let mut result = self.run(pc);
@@ -185,6 +187,11 @@ impl Engine {
             Ok(false) => query.next = Next::Continue(Pc::FAIL),
             Err(ball) => query.next = Next::Throw(ball),
         }
+    }
+
+    /// Answers a request with a ball that has been thrown before, and keeps the clause that threw it.
+    pub fn throw_into(&mut self, query: &mut Query, ball: Ball) {
+        query.next = Next::Rethrow(ball);
     }
 
     pub fn finish(&mut self, query: Query) {
@@ -286,7 +293,7 @@ impl Engine {
     }
 
     /// Makes ready for an outermost query.
-    fn prepare(&mut self) {
+    pub(super) fn prepare(&mut self) {
         self.catch_up();
         if self.machine.settings() != self.settings.effective() {
             self.machine.switch(self.settings.effective());

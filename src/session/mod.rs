@@ -7,6 +7,7 @@ mod error;
 mod explain;
 mod load;
 mod parse;
+mod proofs;
 mod query;
 pub(crate) mod suggest;
 mod transform;
@@ -22,6 +23,7 @@ pub use check::{Finding, GrammarSummary, Planned, Report};
 pub use error::{Diagnostic, Error, Location, Severity};
 pub use parse::{Clash, Expected, Rejection};
 pub use parse::{Expectation, ParseOptions, Parser, Sentences, TextFile, read_suite};
+pub use parse::{Samples, Training};
 pub use query::Answers;
 pub use value::{Value, Values};
 
@@ -59,6 +61,7 @@ pub struct Session {
     listener: Option<Listener>,
     /// What `trace/0` or `notrace/0` asked for, which takes effect with the next query.
     requested_trace: Option<bool>,
+    prover: Option<proofs::Prover>,
 }
 
 type Listener = Box<dyn FnMut(&Diagnostic) + Send>;
@@ -75,7 +78,7 @@ impl Session {
     }
 
     fn from_parts(runtime: Runtime, loader: Loader) -> Session {
-        Session { engine: Engine::new(runtime), loader, listener: None, requested_trace: None }
+        Session { engine: Engine::new(runtime), loader, listener: None, requested_trace: None, prover: None }
     }
 
     /// Chooses how the automaton is built.
@@ -194,6 +197,7 @@ impl Session {
         if let Some(trace) = self.requested_trace.take() {
             self.set_trace(trace);
         }
+        self.prover = None;
         self.engine.tidy();
     }
 

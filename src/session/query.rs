@@ -120,20 +120,21 @@ impl Session {
         query: &mut Query,
         origin: Option<&Location>,
     ) -> Result<Option<Solution>, Error> {
+        match self.next_outcome(query)? {
+            Ok(solution) => Ok(Some(solution)),
+            Err(Outcome::Exhausted | Outcome::Request { .. }) => Ok(None),
+            Err(Outcome::Uncaught { ball, clause }) => Err(self.uncaught(ball, clause, origin).into()),
+            Err(Outcome::Stopped { reason, growing }) => Err(self.stopped(reason, growing)),
+            Err(Outcome::Halted(status)) => Err(Error::Halted(status)),
+        }
+    }
+
+    /// As [`Session::advance`], but it leaves an outcome as it is. That is never a request.
+    pub(super) fn next_outcome(&mut self, query: &mut Query) -> Result<Result<Solution, Outcome>, Error> {
         loop {
-            let outcome = match self.engine.next(query) {
-                Ok(solution) => return Ok(Some(solution)),
-                Err(outcome) => outcome,
-            };
-            match outcome {
-                Outcome::Exhausted => return Ok(None),
-                Outcome::Request { goal, .. } => {
-                    let reply = self.serve(goal)?;
-                    self.engine.reply(query, reply.map(|()| true));
-                }
-                Outcome::Uncaught { ball, clause } => return Err(self.uncaught(ball, clause, origin).into()),
-                Outcome::Stopped { reason, growing } => return Err(self.stopped(reason, growing)),
-                Outcome::Halted(status) => return Err(Error::Halted(status)),
+            match self.engine.next(query) {
+                Err(Outcome::Request { goal, .. }) => self.answer_request(query, goal)?,
+                outcome => return Ok(outcome),
             }
         }
     }

@@ -1,11 +1,9 @@
 //! A file as another program with the same answers.
 
 use std::path::Path;
-use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use super::{Diagnostic, Error, Session};
-use crate::runtime::{Limits, StopReason};
 use crate::term::Functor;
 use crate::transform::{Refusal, Transformation, transform};
 
@@ -21,7 +19,7 @@ impl Session {
         let statements = self.transcribe(path.as_ref())?;
         let (limits, mut stop) = (self.engine.limits.clone(), None);
         let mut watch = |bytes| {
-            stop = limit_passed(&limits, began, bytes);
+            stop = limits.passed(began, bytes);
             stop.is_none()
         };
         let text = transform(&statements, to, &mut self.engine.runtime_mut().terms, &mut watch);
@@ -83,15 +81,5 @@ impl Session {
                 Diagnostic::error("a clause of the result is too large to write")
             }
         }
-    }
-}
-
-fn limit_passed(limits: &Limits, began: Instant, bytes: usize) -> Option<StopReason> {
-    if limits.interrupt.load(Ordering::Relaxed) {
-        Some(StopReason::Interrupted)
-    } else if limits.time.is_some_and(|time| began.elapsed() >= time) {
-        Some(StopReason::Time)
-    } else {
-        limits.memory.is_some_and(|limit| bytes > limit).then_some(StopReason::Memory)
     }
 }

@@ -52,6 +52,7 @@ known_atoms! {
     CALL "call"
     LAMBDA ">>"
     PHRASE "phrase"
+    WEIGHT "weight"
     EQUALS "="
     IS "is"
     LESS "<"

@@ -52,5 +52,7 @@ mod tree_adjoining;
 mod tree_arguments;
 mod trees;
 mod unification;
+mod weight_properties;
+mod weights;
 mod work;
 mod writer;

@@ -71,15 +71,126 @@ fn a_slash_matches_only_a_slash() {
     assert_eq!(language("g.fcfg", text), ["see it", "what see"]);
 }
 
+/// The category at the root of each parse.
+#[track_caller]
+fn roots(text: &str, sentence: &str) -> Vec<String> {
+    let mut session = Session::new();
+    session.load_text("g.fcfg", text).unwrap();
+    let mut parser = session.parser(&nabla::ParseOptions::default()).unwrap();
+    let roots =
+        Vec::from_iter(parser.parse(sentence).unwrap().trees().map(|tree| tree.nodes()[0].label.clone()));
+    assert_eq!(parser.count(sentence).unwrap(), (roots.len() as u64).into());
+    roots
+}
+
+#[test]
+fn expressions_are_reduced_without_capture_and_printed_as_nltk_prints_them() {
+    let cases = [
+        (r"\P.all x.(P(x) implies q(x))", r"\y.exists x.r(y,x)", "all x.(exists z1.r(x,z1) -> q(x))"),
+        (
+            r"\P.(P(aa) and P(bb) and not P(cc))",
+            r"\x.exists y.r(x,y)",
+            "(exists y.r(aa,y) & exists y.r(bb,y) & -exists y.r(cc,y))",
+        ),
+        (r"\T x.T(\y.see(x)(y))", r"\P.\e.P(e)", r"\x e.see(x,e)"),
+        (r"\x.(x != aa | pp & qq <-> rr)", "bb", "((-(bb = aa) | (pp & qq)) <-> rr)"),
+        (r"\P.(DRS([x],[owl(x)]) + P(x))", r"\y.([x],[hunt(y,x)])", "([x,z1],[owl(x), hunt(x,z1)])"),
+        (
+            r"\P.([],[(([x],[]) + P(x)) -> P(x)])",
+            r"\y.([],[owl(y)])",
+            "([],[(([x],[owl(x)]) -> ([],[owl(x)]))])",
+        ),
+        (r"\y.pair(y,@x)", "@x", "pair(@x,@x2)"),
+    ];
+    for (function, argument, expected) in cases {
+        for application in ["?f(?a)", "app(?f, ?a)"] {
+            let text = format!(
+                "S[M=<{application}>] -> F[M=?f] A[M=?a]\nF[M=<{function}>] -> 'f'\nA[M=<{argument}>] -> 'a'"
+            );
+            assert_eq!(roots(&text, "f a"), [format!("S[M=<{expected}>]")]);
+        }
+    }
+}
+
+#[test]
+fn expressions_are_compared_up_to_renaming_and_take_values_from_above() {
+    let text = "S[M=?m] -> N[M=?m] N[M=?m] | V[M=?m, OBJ=?o] N[M=?o]\nV[M=<?x(it)>, OBJ=?x] -> 'is'\n\
+                N[M=<\\x.owl(x)>] -> 'owl'\nN[M=<\\y.owl(y)>] -> 'hooter'\nN[M=<\\x.vole(x)>] -> 'vole'";
+    assert_eq!(["owl hooter", "owl vole"].map(|sentence| roots(text, sentence).len()), [1, 0]);
+    assert_eq!(roots(text, "is vole"), ["S[M=<vole(it)>]"]);
+}
+
+#[test]
+fn a_reduction_without_end_is_an_error() {
+    let mut session = grammar(
+        "g.fcfg",
+        "%start S\nS[M=<?f(?f)>] -> F[M=?f]\nF[M=<\\P.P(P)>] -> 'a'\nF[M=<\\P.P(P,P)>] -> 'b'",
+    );
+    let mut parser = session.parser(&nabla::ParseOptions::default()).unwrap();
+    assert!(["a", "b"].iter().all(|sentence| matches!(parser.count(sentence), Err(Error::Fault(_)))));
+}
+
+#[test]
+fn tuples_are_joined_and_sets_united() {
+    let text = "S[T=(?a + and + ?b), U={?c + ?d}] -> X[T=?a, U=?c] X[T=?b, U=?d] | 'same' X[U={b, a}]\n\
+                X[T=(1), U={a, b}] -> 'x'\nX[T=(<f(aa)>, 'c d'), U={b, c}] -> 'y'\nX[T=(/), U={/}] -> 'z'";
+    assert_eq!(roots(text, "x y"), ["S[T=(1, and, f(aa), c d), U={a, b, c}]"]);
+    assert_eq!(roots(text, "z z"), ["S[T=(and), U={/}]"]);
+    assert_eq!(["same x", "same y"].map(|sentence| roots(text, sentence).len()), [1, 0]);
+}
+
+#[test]
+fn derivations_that_nltk_merges_count_once() {
+    assert_eq!(roots("S -> A[F=?x]\nS -> A[F=1]\nA[F=1] -> 'a'", "a").len(), 1);
+    let text = "S -> NP[N=pl] | W[A=?a] | W[A=[N=sg]] | W[A=?b] | W\nNP[N=?n] -> X[N=?n]\nNP[N=pl] -> X[N=pl]\n\
+                X[N=pl] -> 'owls'\nX -> 'sheep'\nW[A=[N=sg]] -> 'v'\nW[A=[N=sg, P=3]] -> 'w'\nW -> 'x'";
+    assert_eq!(["owls", "sheep", "v", "w", "x"].map(|sentence| roots(text, sentence).len()), [1, 2, 2, 3, 4]);
+}
+
+#[test]
+fn true_is_one_and_strings_have_escapes() {
+    let pairs = [
+        ("+F", "F=1", 1),
+        ("F=0", "F=False", 1),
+        ("+F", "F=2", 0),
+        ("F=1", "F='1'", 0),
+        ("F=None", "F='None'", 0),
+        (r"F='it\'s'", r#"F="it's""#, 1),
+        (r"F='\x41\u00e9\101\\n'", r"F=r'AéA\n'", 1),
+    ];
+    for (wanted, given, count) in pairs {
+        assert_eq!(
+            roots(&format!("S -> A[{wanted}]\nA[{given}] -> 'a'"), "a").len(),
+            count,
+            "{wanted} and {given}"
+        );
+    }
+}
+
+#[test]
+fn a_variable_names_a_category_as_in_nltk() {
+    let text = "S -> NP VP | ?y 'k'\n?c -> L[CAT=?c]\n?y -> 'y'\n?x -> ?x 'and' ?x\nL[CAT=NP] -> 'n'\nL[CAT=VP] -> 'v'\nL -> 'l'";
+    assert_eq!(
+        ["n v", "v n", "l v", "y k", "n k", "n and n v"].map(|sentence| roots(text, sentence).len()),
+        [1, 0, 0, 1, 0, 0]
+    );
+}
+
 #[test]
 fn errors_name_what_is_not_supported() {
     let deep = format!("S[{}{}] -> 'a'", "A=[".repeat(10_000), "]".repeat(10_000));
     let cases = [
-        ("g.pcfg", "S -> A [0.5] | 'b' [0.5]\nA -> 'a' [1.0]"),
-        ("g.fcfg", "S[SEM=<\\x.dog(x)>] -> 'a'\nS[SEM=<b>] -> 'b'"),
         (
             "g.fcfg",
-            "S[A={a, b}] -> 'a'\nS[A=1, A=2] -> 'a'\nS[A=(1)[B->(1)]] -> 'a'\n?x -> 'a'\nS[A] -> 'a'\nS[A=b -> 'a'",
+            "S[A=<\\dog.f(dog)>] -> 'a'\nS[A=<f(x>] -> 'a'\nS[A=<f(x)] -> 'a'\nS[A=<a &>] -> 'a'\nS[A='\\x4'] -> 'a'",
+        ),
+        (
+            "g.fcfg",
+            "S[A={a b}] -> 'a'\nS[A=1, A=2] -> 'a'\nS[A=(1)[B->(1)]] -> 'a'\n[A=1] -> 'a'\nS[A] -> 'a'\nS[A=b -> 'a'",
+        ),
+        (
+            "g.fcfg",
+            &format!("S[A=<{}>] -> 'a'\nS[A=<{}a>] -> 'a'", "(".repeat(10_000), "a & ".repeat(10_000)),
         ),
         ("g.fcfg", &deep),
         ("g.cfg", "S -> NP[NUM=sg]"),

@@ -416,12 +416,16 @@ impl<'a, 'b> Translation<'a, 'b> {
             Goal::Cut => (Step::Cut, false),
             Goal::Fail | Goal::Choice(_) => (Step::Fail, false),
         };
-        if is_premise {
+        let is_call = matches!(goal, Goal::Call { .. } | Goal::Meta { .. } | Goal::Not(_));
+        if is_premise || (is_call && self.is_users && self.settings.whole_proofs) {
             let goal = goal_term(self.builder.terms, goal);
             let (begin, conclude) = (Primitive::Begin(false), Primitive::Conclude(false));
             steps.extend([Step::Primitive(begin, Vec::new()), step, Step::Primitive(conclude, vec![goal])]);
         } else {
             steps.push(step);
+        }
+        if let Goal::Call { pred, goal } = *goal {
+            steps.extend(self.builder.weighing(pred, self.builder.terms.args(goal)));
         }
     }
 

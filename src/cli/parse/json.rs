@@ -31,6 +31,15 @@ pub fn with_tree(object: &Value, key: &str, tree: &Tree) -> String {
     text + if is_list { "]}" } else { "}" }
 }
 
+/// JSON has no infinite numbers, so those are the strings `inf` and `-inf`.
+fn log(log: f64) -> Value {
+    if log.is_finite() { log.into() } else { log.to_string().into() }
+}
+
+pub fn weighed(sentence: &str, log_weight: f64) -> Value {
+    json!({ "sentence": sentence, "log": log(log_weight) })
+}
+
 /// An object without its closing brace.
 fn opened(object: &Value) -> String {
     let mut text = json_text(object);
@@ -67,7 +76,12 @@ pub fn nodes(picture: &Picture) -> Value {
         };
         let (from, to) = figure.span.as_ref().map(|span| (span.start, span.end)).unzip();
         let children: Vec<usize> = figure.children.iter().map(|child| child.index()).collect();
-        json!({ "kind": kind, "label": figure.label, "from": from, "to": to, "children": children })
+        let mut node =
+            json!({ "kind": kind, "label": figure.label, "from": from, "to": to, "children": children });
+        if figure.is_best {
+            node["best"] = true.into();
+        }
+        node
     });
     nodes.collect()
 }

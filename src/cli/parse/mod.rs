@@ -17,16 +17,16 @@ use super::console::Console;
 use crate::session::{Error, ParseOptions, Parser};
 use input::Line;
 pub use json::with_tree;
-pub use view::print_tree;
 use view::{Show, View};
+pub use view::{log_text, print_tree};
 
 /// How many trees the prompt shows, unless `--limit` says otherwise.
 const TREES_AT_THE_PROMPT: usize = 10;
 
-/// Parse sentences, and show their trees, their count or their forest
+/// Parse sentences, and show their trees, their count, the best of them or their forest
 #[derive(Args)]
 pub struct Arguments {
-    /// A Prolog file with grammar rules, or one of NLTK's .cfg and .fcfg files
+    /// A Prolog file with grammar rules, or one of NLTK's .cfg, .pcfg and .fcfg files
     grammar: PathBuf,
 
     /// Words between spaces, quoted as one argument [default: each line of standard input]

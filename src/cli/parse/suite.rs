@@ -16,7 +16,7 @@ use crate::syntax::read_file;
 /// Check that each sentence of a suite has as many parses as the suite says
 #[derive(Args)]
 pub struct Arguments {
-    /// A Prolog file with grammar rules, or one of NLTK's .cfg and .fcfg files
+    /// A Prolog file with grammar rules, or one of NLTK's .cfg, .pcfg and .fcfg files
     grammar: PathBuf,
 
     /// A file of 'COUNT : sentence' lines, as `parse --show count` prints them

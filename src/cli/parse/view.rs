@@ -1,7 +1,6 @@
 //! What is printed for one sentence.
 
 use std::fmt::{self, Write};
-use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use clap::ValueEnum;
@@ -13,7 +12,7 @@ use crate::cli::answers::{print_answer, print_false};
 use crate::cli::app::Status;
 use crate::cli::console::{Console, Style, clean};
 use crate::cli::options::Options;
-use crate::forest::{Ambiguity, Count, Forest, Ink, Tree};
+use crate::forest::{Ambiguity, Count, Forest, Ink, Ranking, Tree, Weighted};
 use crate::runtime::{Limits, StopReason};
 use crate::session::{Diagnostic, Error, Location, ParseOptions, Parser, Severity, places};
 
@@ -26,6 +25,10 @@ pub enum Show {
     Trees,
     /// `COUNT : sentence`, which is a line of a suite
     Count,
+    /// `LOG : TREE` for the heaviest parse, or for as many as --limit says
+    Best,
+    /// `LOG : sentence`, for the sum of the weights of all parses
+    Total,
     /// the values of the start symbol's arguments
     Answers,
     /// the shared forest, as a grammar
@@ -34,6 +37,13 @@ pub enum Show {
     Dot,
     /// the shared forest, as an image
     Svg,
+}
+
+impl Show {
+    /// Whether a sentence with no parse has a line of its own, and so needs no explaining.
+    fn is_value(self) -> bool {
+        matches!(self, Show::Count | Show::Best | Show::Total)
+    }
 }
 
 pub struct View {
@@ -78,6 +88,8 @@ impl View {
         let ending = match self.show {
             Show::Answers => page.answers(parser, sentence),
             Show::Count => parser.count(sentence).map(|count| page.count(&count)),
+            Show::Best => parser.best(sentence).map(|ranking| page.best(ranking)),
+            Show::Total => parser.total(sentence).map(|log| page.total(log)),
             _ => parser.parse(sentence).and_then(|forest| page.forest(&forest)),
         };
         if self.stats {
@@ -86,7 +98,7 @@ impl View {
         // A test for a character raises an error when it is given a word.
         let is_misread = |error: &Error| matches!(error, Error::Fault(_)) && parser.wants_characters();
         let ending = match ending {
-            Err(error) if self.show != Show::Count && is_misread(&error) => Ok(Ending::Rejected),
+            Err(error) if !self.show.is_value() && is_misread(&error) => Ok(Ending::Rejected),
             Err(Error::Fault(error)) if parser.wants_characters() => {
                 Err(error.help(Parser::CHARS_HINT).into())
             }
@@ -96,7 +108,7 @@ impl View {
             Ending::Parsed => Ok(Status::Success),
             Ending::Stopped(reason) => Err(parser.session.stopped(reason, None)),
             Ending::Rejected => {
-                if line.file.is_some() || self.show != Show::Count {
+                if line.file.is_some() || !self.show.is_value() {
                     console.report(&parser.explain(&line.name, sentence)?);
                 }
                 Ok(Status::Failure)
@@ -117,6 +129,11 @@ impl View {
 /// The words with one space between them.
 pub fn tidied(text: &str, chars: bool) -> String {
     if chars { text.into() } else { text.split_whitespace().collect::<Vec<_>>().join(" ") }
+}
+
+/// A logarithm to six places, or `inf` or `-inf`.
+pub fn log_text(log: f64) -> String {
+    format!("{log:.6}").replace("-0.000000", "0.000000")
 }
 
 struct Page<'a> {
@@ -155,12 +172,50 @@ impl Page<'_> {
         if *count == 0.into() { Ending::Rejected } else { Ending::Parsed }
     }
 
+    fn best(&self, mut ranking: Ranking) -> Ending {
+        if ranking.log_weight().is_infinite() {
+            return self.weight(ranking.log_weight(), "a cycle weighs more than 1, so no parse is the best");
+        }
+        for _ in 0..self.view.limit.unwrap_or(1) {
+            if let Some(reason) = self.limit_reached(ranking.memory()).filter(|_| ranking.memory() > 0) {
+                return Ending::Stopped(reason);
+            }
+            let Some(Weighted { log_weight, tree }) = ranking.next() else { break };
+            self.console.print(match self.console.is_json {
+                true => json::with_tree(&json::weighed(self.sentence, log_weight), "tree", &tree),
+                false => format!("{} : {}", log_text(log_weight), clean(&tree.brackets().to_string())),
+            });
+        }
+        Ending::Parsed
+    }
+
+    fn total(&self, log: f64) -> Ending {
+        self.weight(
+            log,
+            "the sum of the weights diverges: the parses are infinitely many, and weigh too much",
+        )
+    }
+
+    fn weight(&self, log: f64, why_infinite: &str) -> Ending {
+        if self.console.is_json {
+            self.console.print_json(&json::weighed(self.sentence, log));
+        } else {
+            self.console.print(format!("{} : {}", log_text(log), clean(self.sentence)));
+        }
+        if log == f64::INFINITY {
+            self.console.report(&Diagnostic::new(Severity::Note, why_infinite));
+        }
+        if log == f64::NEG_INFINITY { Ending::Rejected } else { Ending::Parsed }
+    }
+
     fn forest(&self, forest: &Forest) -> Result<Ending, Error> {
         let console = self.console;
         match self.view.show {
             _ if forest.is_empty() && console.is_json => console.print_json(&self.summary(&forest.count())),
             _ if forest.is_empty() => {}
-            Show::Trees | Show::Answers | Show::Count => return Ok(self.trees(forest)),
+            Show::Trees | Show::Answers | Show::Count | Show::Best | Show::Total => {
+                return Ok(self.trees(forest));
+            }
             Show::Forest if console.is_json => {
                 self.print_with_summary(forest, "nodes", json::nodes(&forest.picture()))
             }
@@ -215,13 +270,7 @@ impl Page<'_> {
 
     /// The engine has finished, but there may be no end to the trees.
     fn limit_reached(&self, memory: usize) -> Option<StopReason> {
-        let limits = &self.limits;
-        let reasons = [
-            (limits.interrupt.load(Ordering::Relaxed), StopReason::Interrupted),
-            (limits.time.is_some_and(|limit| self.began.elapsed() > limit), StopReason::Time),
-            (limits.memory.is_some_and(|limit| memory > limit), StopReason::Memory),
-        ];
-        reasons.into_iter().find_map(|(is_reached, reason)| is_reached.then_some(reason))
+        self.limits.passed(self.began, memory)
     }
 
     fn report_ambiguities(&self, forest: &Forest) {

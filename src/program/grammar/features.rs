@@ -96,6 +96,9 @@ impl Types<'_> {
                     self.hold(common, left, slots)?;
                     self.hold(common, right, slots)?;
                 }
+                // This test of an NLTK grammar binds nothing.
+                Goal::Call { pred, .. }
+                    if self.terms.name(self.program[pred].functor.name()) == "$is_new_edge" => {}
                 Goal::Call { pred, .. } if self.program[pred].is_library() => return None,
                 Goal::Call { pred, goal } => self.pass(goal, (pred, erasure.covers(goal)), slots)?,
                 _ => {}

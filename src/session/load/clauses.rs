@@ -100,7 +100,12 @@ impl Session {
         Ok(id)
     }
 
-    pub(super) fn store(&mut self, clause: Frozen, module: Atom, how: Addition) -> Result<ClauseId, Error> {
+    pub(in crate::session) fn store(
+        &mut self,
+        clause: Frozen,
+        module: Atom,
+        how: Addition,
+    ) -> Result<ClauseId, Error> {
         let mark = self.engine.runtime().terms.mark();
         self.engine.runtime_mut().add_clause(clause, module, how).map_err(|exception| {
             let span = if let Addition::Consulted { span, .. } = how { Some(span) } else { None };
@@ -259,7 +264,7 @@ impl Session {
                 self.close_single_sided(pred, span)?;
             }
         }
-        Ok(())
+        self.check_weights(source)
     }
 
     /// A call that no `=>` rule matches is an error, and not a failure.

@@ -14,6 +14,7 @@ mod report;
 mod requests;
 mod tables;
 mod transcript;
+mod weights;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -32,6 +32,9 @@ impl Session {
         for error in grammar.errors.iter().copied().chain(start.err()) {
             self.report(Diagnostic::error(error.kind.to_string()).at(self.locate(error.span)));
         }
+        for warning in &grammar.warnings {
+            self.report(Diagnostic::warning(warning.kind.to_string()).at(self.locate(warning.span)));
+        }
         let warns_of_gaps = std::mem::replace(&mut self.unit().warns_of_gaps, false);
         for count in 1.. {
             let Some((rule, span)) = translation.next(&mut self.engine.runtime_mut().terms) else { break };

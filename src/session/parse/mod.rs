@@ -5,20 +5,25 @@ mod files;
 mod generate;
 mod lexicon;
 mod rejection;
+mod sample;
 mod start;
 mod suite;
+mod training;
+mod weights;
 mod words;
 
 pub use files::TextFile;
 pub use generate::Sentences;
 pub use rejection::{Clash, Expected, Rejection};
+pub use sample::Samples;
 pub use suite::{Expectation, read_suite};
+pub use training::Training;
 
 use super::query::Question;
 use super::{Answers, Error, Session};
 use crate::automaton::Settings;
 use crate::chart::NodeId;
-use crate::forest::{Count, Forest, Sentence};
+use crate::forest::{Forest, Sentence};
 use crate::search::Solution;
 use crate::term::{Atom, Term};
 use lexicon::Lexicon;
@@ -83,13 +88,6 @@ impl Parser<'_> {
         let (sentence, solutions) = self.derive(sentence, false)?;
         let engine = &self.session.engine;
         Ok(Forest::new(engine.runtime(), engine.derivations(), solutions, sentence))
-    }
-
-    /// How many parses a sentence has. It takes less time and memory than [`Forest::count`] of
-    /// [`Parser::parse`], since it keeps the shape of the forest and nothing else.
-    pub fn count(&mut self, sentence: &str) -> Result<Count, Error> {
-        let (_, solutions) = self.derive(sentence, true)?;
-        Ok(Count::of(self.session.engine.derivations(), solutions))
     }
 
     /// Finds all the derivations of a sentence. Gives the premises of each solution.

@@ -33,33 +33,64 @@ pub enum FormKind {
     Nested,
 }
 
+#[derive(Default)]
 pub struct Layouts {
     pub forms: IdVec<FormId, Form>,
     /// By name, and by whether there is a slash: `S` never matches `S/NP`, so they are two nonterminals.
     categories: IdVec<Atom, [Option<FormId>; 2]>,
     nested: Map<StructureId, FormId>,
+    usages: Map<Atom, Usage>,
+}
+
+/// How the values of a feature are used, together with all those that they can meet.
+#[derive(Clone, Copy, Default)]
+pub struct Usage {
+    pub truth: Truth,
+    /// Whether a rule can ask if two expressions are the same.
+    pub is_compared: bool,
+}
+
+/// How true and false, and 1 and 0, are spelt.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Truth {
+    #[default]
+    AsWritten,
+    Signs,
+    Numbers,
+}
+
+/// What the survey has seen under a feature.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Sight {
+    Sign,
+    Bit,
+    OtherNumber,
+    Comparison,
 }
 
 /// Stand for the name and the slash of a structure, where those are treated as features.
-const NAME: Atom = Atom::NIL;
-const SLASH: Atom = Atom::SLASH;
+pub const NAME: Atom = Atom::NIL;
+pub const SLASH: Atom = Atom::SLASH;
 
 impl Layouts {
     /// `is_reserved` tells the predicates that a grammar must leave alone.
     pub fn of(grammar: &Grammar, terms: &mut Terms, is_reserved: impl Fn(Functor) -> bool) -> Layouts {
-        let mut layouts =
-            Layouts { forms: IdVec::default(), categories: IdVec::default(), nested: Map::default() };
+        let mut layouts = Layouts::default();
         let mut survey = Survey {
             grammar,
             variables: Map::default(),
             links: Vec::new(),
             homes: Map::default(),
             found: Vec::new(),
+            sights: Set::default(),
+            matched: None,
         };
         for production in &grammar.productions {
             survey.variables.clear();
+            survey.matched = None;
             let form = layouts.add_category(production.left, &mut survey);
             layouts.forms[form].kind = FormKind::Defined;
+            survey.matched = Some(Set::default());
             for &symbol in &grammar.symbols[production.right.clone()] {
                 if let Symbol::Category(category) = symbol {
                     layouts.add_category(category, &mut survey);
@@ -69,7 +100,9 @@ impl Layouts {
         if let Some(start) = grammar.start {
             layouts.add_category(start, &mut survey);
         }
-        layouts.add_nested(&survey, terms);
+        let groups = survey.groups();
+        layouts.add_nested(&survey, &groups, terms);
+        layouts.add_usages(&survey, &groups);
         layouts.settle(terms, is_reserved);
         layouts
     }
@@ -81,6 +114,25 @@ impl Layouts {
 
     pub fn nested(&self, structure: StructureId) -> FormId {
         self.nested[&structure]
+    }
+
+    pub fn usage(&self, feature: Atom) -> Usage {
+        self.usages.get(&feature).copied().unwrap_or_default()
+    }
+
+    fn add_usages(&mut self, survey: &Survey<'_>, groups: &UnionFind<usize>) {
+        let sights = Set::from_iter(
+            survey.sights.iter().map(|&(feature, sight)| (groups.find(feature.index()), sight)),
+        );
+        for feature in survey.features() {
+            let has = |sight| sights.contains(&(groups.find(feature.index()), sight));
+            let truth = match (has(Sight::Sign) && has(Sight::Bit), has(Sight::OtherNumber)) {
+                (false, _) => Truth::AsWritten,
+                (true, false) => Truth::Signs,
+                (true, true) => Truth::Numbers,
+            };
+            self.usages.insert(feature, Usage { truth, is_compared: has(Sight::Comparison) });
+        }
     }
 
     fn add_category(&mut self, category: Category, survey: &mut Survey<'_>) -> FormId {
@@ -96,19 +148,14 @@ impl Layouts {
         form
     }
 
-    fn add_nested(&mut self, survey: &Survey<'_>, terms: &mut Terms) {
-        let features = survey.links.iter().flat_map(|&(a, b)| [a, b]).chain(survey.homes.values().copied());
-        let mut groups = UnionFind::new(features.map(|feature| feature.index() + 1).max().unwrap_or(0));
-        for (a, b) in &survey.links {
-            groups.union(a.index(), b.index());
-        }
-        let mut group = |id: &StructureId| -> usize { groups.find_mut(survey.homes[id].index()) };
+    fn add_nested(&mut self, survey: &Survey<'_>, groups: &UnionFind<usize>, terms: &mut Terms) {
+        let group = |id: &StructureId| groups.find(survey.homes[id].index());
         let fixed_name = |id: StructureId| match survey.grammar.structures[id].name {
             Some(Value::Atomic(name)) => name.as_atom(),
             _ => None,
         };
         let open: Set<usize> =
-            survey.found.iter().filter(|&&id| fixed_name(id).is_none()).map(&mut group).collect();
+            survey.found.iter().filter(|&&id| fixed_name(id).is_none()).map(group).collect();
         let (mut by_name, mut by_group) = (Map::default(), Map::default());
         for &id in &survey.found {
             let mut add = |name, naming| self.forms.push(Form::new(name, naming, FormKind::Nested));
@@ -176,9 +223,31 @@ struct Survey<'a> {
     /// The feature whose value each nested structure is.
     homes: Map<StructureId, Atom>,
     found: Vec<StructureId>,
+    sights: Set<(Atom, Sight)>,
+    /// On the right side of a rule, the variables that it has had so far.
+    matched: Option<Set<Atom>>,
 }
 
 impl Survey<'_> {
+    /// Those of which anything is known, with repeats.
+    fn features(&self) -> impl Iterator<Item = Atom> {
+        let seen = self.sights.iter().map(|&(feature, _)| feature);
+        self.links.iter().flat_map(|&(a, b)| [a, b]).chain(self.homes.values().copied()).chain(seen)
+    }
+
+    fn groups(&self) -> UnionFind<usize> {
+        let mut groups =
+            UnionFind::new(self.features().map(|feature| feature.index() + 1).max().unwrap_or(0));
+        for (a, b) in &self.links {
+            groups.union(a.index(), b.index());
+        }
+        groups
+    }
+
+    fn link(&mut self, feature: Atom, variable: Atom) {
+        self.links.push((feature, *self.variables.entry(variable).or_insert(feature)));
+    }
+
     fn structure(&mut self, id: StructureId) {
         let Structure { name, features, slash } = &self.grammar.structures[id];
         let features = features.iter().map(|(feature, value)| (*feature, value));
@@ -194,12 +263,29 @@ impl Survey<'_> {
 
     fn value(&mut self, feature: Atom, value: &Value) {
         match *value {
-            Value::Atomic(_) => {}
+            Value::Atomic(term) => {
+                let sight = match (term.as_atom(), term.as_small()) {
+                    (Some(Atom::PLUS | Atom::MINUS), _) => Sight::Sign,
+                    (_, Some(0 | 1)) => Sight::Bit,
+                    (_, Some(_)) => Sight::OtherNumber,
+                    _ => return,
+                };
+                self.sights.insert((feature, sight));
+            }
             Value::Variable(name) => {
-                self.links.push((feature, *self.variables.entry(name).or_insert(feature)))
+                self.link(feature, name);
+                let is_again = self.matched.as_mut().is_some_and(|matched| !matched.insert(name));
+                self.sights.extend(is_again.then_some((feature, Sight::Comparison)));
+            }
+            Value::Expression { ref variables, .. } => {
+                variables.iter().for_each(|&name| self.link(feature, name));
+                self.sights.extend(self.matched.is_some().then_some((feature, Sight::Comparison)));
+                self.links.push((feature, feature));
             }
             Value::Same(id) => self.links.push((feature, self.homes[&id])),
-            Value::List(ref items) => items.iter().for_each(|item| self.value(feature, item)),
+            Value::List(ref items) | Value::Collection(_, ref items) => {
+                items.iter().for_each(|item| self.value(feature, item))
+            }
             Value::Structure(id) => {
                 self.homes.insert(id, feature);
                 self.found.push(id);

@@ -1,16 +1,23 @@
-//! NLTK's `.cfg` and `.fcfg` grammars, as grammar rules.
+//! NLTK's `.cfg`, `.pcfg` and `.fcfg` grammars, as grammar rules.
 //!
 //! A category becomes a nonterminal of the same name, with one argument for each feature that it has
 //! anywhere in the grammar. A feature that a rule leaves out is a fresh variable there, so unifying
 //! the terms is unifying the feature structures. `layouts` finds the arguments.
 
+mod instances;
 mod layouts;
+mod logic;
+mod merging;
+mod names;
 mod read;
 mod rules;
+mod strings;
+mod weights;
 
 use std::fmt;
 
 use crate::index::{IdVec, id_type};
+use crate::program::semantics::Collection;
 use crate::syntax::{Span, SyntaxErrorKind};
 use crate::term::{Atom, Term};
 
@@ -24,6 +31,8 @@ const MAX_NESTING: usize = 100;
 pub enum Dialect {
     /// A slash is part of a name.
     ContextFree,
+    /// The same, and each production has a probability.
+    Probabilistic,
     Features,
 }
 
@@ -31,7 +40,8 @@ impl Dialect {
     /// The dialect that a file's extension announces, if it is one of NLTK's.
     pub fn of_file(name: &str) -> Option<Dialect> {
         match name.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
-            "cfg" | "pcfg" => Some(Dialect::ContextFree),
+            "cfg" => Some(Dialect::ContextFree),
+            "pcfg" => Some(Dialect::Probabilistic),
             "fcfg" => Some(Dialect::Features),
             _ => None,
         }
@@ -49,12 +59,18 @@ pub struct Grammar {
     symbols: Vec<Symbol>,
     structures: IdVec<StructureId, Structure>,
     pub errors: Vec<Error>,
+    pub warnings: Vec<Error>,
 }
 
+#[derive(Clone)]
 struct Production {
     left: Category,
     right: std::ops::Range<usize>,
+    weight: Option<f64>,
+    /// The variable that was written for the name on the left, if the right side can bind it.
+    named_by: Option<Atom>,
     span: Span,
+    weight_span: Span,
 }
 
 #[derive(Clone, Copy)]
@@ -85,6 +101,12 @@ enum Value {
     /// `->(1)`: the very structure that was written earlier in the category.
     Same(StructureId),
     List(Vec<Value>),
+    Collection(Collection, Vec<Value>),
+    /// As `logic` reads it, with the variables of the production that are in it.
+    Expression {
+        term: Term,
+        variables: Vec<Atom>,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -93,14 +115,17 @@ pub struct Error {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ErrorKind {
     Expected(&'static str),
     Character(char),
     UnclosedQuote,
+    Escape,
+    UnclosedExpression,
     Weight,
-    Lambda,
-    Collection,
+    NoWeight,
+    Sum(f64),
+    VariableOnTheRight,
     FeaturesInContextFree,
     NamelessCategory,
     SpecialFeature,
@@ -119,16 +144,26 @@ impl fmt::Display for ErrorKind {
             ErrorKind::Character('→' | '⟶' | '⇒') => "this arrow is a single character; write ->",
             ErrorKind::Character(c) => return SyntaxErrorKind::Character(*c).fmt(f),
             ErrorKind::UnclosedQuote => "this quote is not closed on its line",
-            ErrorKind::Weight => "the weights of a probabilistic grammar (.pcfg) are not supported",
-            ErrorKind::Lambda => "lambda terms, and other logical expressions, are not supported as features",
-            ErrorKind::Collection => "tuples and sets are not supported as features",
+            ErrorKind::Escape => "this string has an escape that stands for no character",
+            ErrorKind::UnclosedExpression => "this expression has no > on its line",
+            ErrorKind::Weight => "a weight must be a number that is not negative, such as [0.25]",
+            ErrorKind::NoWeight => "this production has no weight, and so weighs 0",
+            ErrorKind::Sum(sum) => {
+                return write!(f, "the weights of this category sum to {}, and not to 1", *sum as f32);
+            }
+            ErrorKind::VariableOnTheRight => {
+                "as in NLTK, this matches no category but one that has the same variable for its name"
+            }
             ErrorKind::FeaturesInContextFree => "a .cfg grammar has no features; name the file .fcfg",
-            ErrorKind::NamelessCategory => "a category of a rule needs a fixed name",
+            ErrorKind::NamelessCategory => "a category of a rule needs a name",
             ErrorKind::SpecialFeature => "write NAME[...] for *type*, and /CATEGORY for *slash*",
             ErrorKind::RepeatedFeature => "this feature already has a value in this structure",
             ErrorKind::UnknownTag => "no finished structure in this category has this tag",
             ErrorKind::TooDeep => {
-                return write!(f, "feature structures can be nested at most {MAX_NESTING} deep");
+                return write!(
+                    f,
+                    "feature structures and expressions can be nested at most {MAX_NESTING} deep"
+                );
             }
             ErrorKind::UnknownDirective => "the only directive is %start; a comment begins with #",
             ErrorKind::NoRules => "the grammar has no rules",

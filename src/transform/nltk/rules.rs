@@ -1,12 +1,14 @@
 //! Builds a grammar rule for each production.
 
+use super::instances::{Instances, Side};
 use super::layouts::{Form, FormId, FormKind, Layouts};
-use super::{Category, Error, ErrorKind, Grammar, Production, Structure, StructureId, Symbol, Value};
-use crate::hash::{Map, Set};
+use super::merging::{Rivalry, spell};
+use super::{Category, Error, ErrorKind, Grammar, Production, Symbol};
+use crate::hash::Set;
 use crate::program::{Naming, Notation, Role};
 use crate::syntax::Span;
 use crate::term::{Atom, Frozen, Functor, Term, Terms};
-use crate::transform::sequence;
+use crate::transform::{grammar_rule, sequence};
 
 /// Gives the rules of a grammar one by one, so that a loader can watch its limits.
 pub struct Translation<'a> {
@@ -15,10 +17,7 @@ pub struct Translation<'a> {
     steps: std::vec::IntoIter<Step<'a>>,
     /// NLTK counts a repeated production once.
     given: Set<Term>,
-    slots: u32,
-    variables: Map<Atom, Term>,
-    built: Map<StructureId, Term>,
-    elements: Vec<Term>,
+    rivalry: Rivalry<'a>,
 }
 
 enum Step<'a> {
@@ -46,16 +45,12 @@ impl<'a> Translation<'a> {
             _ => None,
         }));
         steps.extend(grammar.start().filter(|start| start.structure.is_some()).map(Step::Start));
-        let (given, variables, built) = Default::default();
         Translation {
             grammar,
             layouts,
             steps: steps.into_iter(),
-            given,
-            slots: 0,
-            variables,
-            built,
-            elements: Vec::new(),
+            given: Set::default(),
+            rivalry: Rivalry::default(),
         }
     }
 
@@ -89,87 +84,132 @@ impl<'a> Translation<'a> {
     /// The next rule `Head --> Body`, and where it comes from.
     pub fn next(&mut self, terms: &mut Terms) -> Option<(Frozen, Span)> {
         loop {
-            self.slots = 0;
-            self.variables.clear();
-            self.built.clear();
-            let (parts, span) = match self.steps.next()? {
+            let step = self.steps.next()?;
+            let mut instances = Instances::new(self.grammar, &self.layouts, terms);
+            let (head, body, span) = match step {
                 Step::Production(production) => {
-                    ([self.category(terms, production.left), self.body(terms, production)], production.span)
+                    let spelling = spell(self.grammar, instances.terms, production, true);
+                    // A repeat that has a weight adds to the total.
+                    if !self.given.insert(spelling) && production.weight.is_none_or(|weight| weight == 0.0) {
+                        continue;
+                    }
+                    let rivals = self.rivalry.add(self.grammar, instances.terms, production, spelling);
+                    let (head, body) =
+                        Writer { grammar: self.grammar, instances: &mut instances }.rule(production, &rivals);
+                    (head, body, production.span)
                 }
-                Step::Failure(form, span) => (
-                    [self.instance(terms, form, None), terms.compound(Atom::CURLY, &[Atom::FAIL.into()])],
-                    span,
+                Step::Failure(form, span) => {
+                    let failure = instances.terms.compound(Atom::CURLY, &[Atom::FAIL.into()]);
+                    (instances.instance(form, None), vec![failure], span)
+                }
+                Step::Start(start) => (
+                    instances.terms.atom(START).into(),
+                    vec![instances.category(start, Side::Start)],
+                    start.span,
                 ),
-                Step::Start(start) => ([terms.atom(START).into(), self.category(terms, start)], start.span),
             };
-            let term = terms.compound(Atom::RULE, &parts);
-            if self.given.insert(term) {
-                return Some((Frozen { term, slots: self.slots }, span));
-            }
-        }
-    }
-
-    fn body(&mut self, terms: &mut Terms, production: &Production) -> Term {
-        let are_words = |a: &Symbol, b: &Symbol| matches!((a, b), (Symbol::Word(_), Symbol::Word(_)));
-        for run in self.grammar.symbols[production.right.clone()].chunk_by(are_words) {
-            let element = run.iter().rfold(Term::NIL, |rest, symbol| match *symbol {
-                Symbol::Word(word) => terms.compound(Atom::CONS, &[word.into(), rest]),
-                Symbol::Category(category) => self.category(terms, category),
-            });
-            self.elements.push(element);
-        }
-        let body = sequence(terms, &self.elements).unwrap_or(Term::NIL);
-        self.elements.clear();
-        body
-    }
-
-    fn category(&mut self, terms: &mut Terms, category: Category) -> Term {
-        self.instance(terms, self.layouts.category(category, self.grammar), category.structure)
-    }
-
-    fn instance(&mut self, terms: &mut Terms, form: FormId, structure: Option<StructureId>) -> Term {
-        let Form { name, ref layout, kind, .. } = self.layouts.forms[form];
-        let (mut args, has_slash) = (vec![Term::UNSET; layout.arity()], layout.has_slash);
-        let is_named_by_argument = layout.naming == Naming::FirstArgument;
-        if let Some(Structure { name, features, slash }) = structure.map(|id| &self.grammar.structures[id]) {
-            if let Some(name) = name.as_ref().filter(|_| is_named_by_argument) {
-                args[0] = self.value(terms, name);
-            }
-            for (feature, value) in features {
-                args[self.layouts.forms[form].places[feature]] = self.value(terms, value);
-            }
-            if let Some(last) = args.last_mut().filter(|_| has_slash) {
-                *last = slash.as_ref().map_or(Atom::MINUS.into(), |slash| self.value(terms, slash));
-            }
-        }
-        for arg in args.iter_mut().filter(|arg| **arg == Term::UNSET) {
-            *arg = fresh(&mut self.slots);
-        }
-        // The structure `sg[]` is not the symbol `sg`, so it stays a compound.
-        if kind == FormKind::Nested { terms.compound(name, &args) } else { terms.callable(name, &args) }
-    }
-
-    fn value(&mut self, terms: &mut Terms, value: &Value) -> Term {
-        match *value {
-            Value::Atomic(term) => term,
-            Value::Variable(name) => *self.variables.entry(name).or_insert_with(|| fresh(&mut self.slots)),
-            Value::Same(id) => self.built[&id],
-            Value::List(ref items) => {
-                let items = Vec::from_iter(items.iter().map(|item| self.value(terms, item)));
-                terms.list(&items, Term::NIL)
-            }
-            Value::Structure(id) => {
-                let term = self.instance(terms, self.layouts.nested(id), Some(id));
-                self.built.insert(id, term);
-                term
-            }
+            return Some((Frozen { slots: instances.slots, term: grammar_rule(terms, head, &body) }, span));
         }
     }
 }
 
-fn fresh(slots: &mut u32) -> Term {
-    *slots += 1;
-    Term::slot(*slots - 1)
+struct Writer<'a, 'b> {
+    grammar: &'a Grammar,
+    instances: &'a mut Instances<'b>,
+}
+
+impl Writer<'_, '_> {
+    /// The head and the body.
+    fn rule(&mut self, production: &Production, rivals: &[&Production]) -> (Term, Vec<Term>) {
+        let head = self.instances.category(production.left, Side::Left);
+        let (mut children, mut goals) = (self.children(production), Vec::new());
+        let last_goals = std::mem::take(&mut self.instances.goals);
+        let naming = production.named_by.map(|variable| self.naming(variable, production.left.name));
+        if !rivals.is_empty() {
+            let theirs = Vec::from_iter(rivals.iter().map(|rival| self.children(rival)));
+            for (place, child) in children.iter_mut().enumerate() {
+                *child =
+                    self.unconstrained(*child, theirs.iter().map(|children| children[place]), &mut goals);
+            }
+            let edges = Vec::from_iter(rivals.iter().chain([&production]).map(|rival| self.edge(rival)));
+            let args = [&children, &edges].map(|items| self.instances.terms.list(items, Term::NIL));
+            goals.insert(0, self.term("$is_new_edge", &args));
+        }
+        goals.extend(naming.into_iter().chain(last_goals));
+        let terms = &mut *self.instances.terms;
+        let weight = production.weight.map(|weight| terms.float(weight));
+        goals.extend(weight.map(|weight| terms.compound(Atom::WEIGHT, &[weight])));
+
+        let (mut body, mut children) = (Vec::new(), children.into_iter());
+        let are_words = |a: &Symbol, b: &Symbol| matches!((a, b), (Symbol::Word(_), Symbol::Word(_)));
+        for run in self.grammar.symbols[production.right.clone()].chunk_by(are_words) {
+            body.push(run.iter().rfold(Term::NIL, |rest, symbol| match *symbol {
+                Symbol::Word(word) => terms.compound(Atom::CONS, &[word.into(), rest]),
+                Symbol::Category(_) => children.next().expect("each category has its term"),
+            }));
+        }
+        body.extend(sequence(terms, &goals).map(|goals| terms.compound(Atom::CURLY, &[goals])));
+        (head, body)
+    }
+
+    fn children(&mut self, production: &Production) -> Vec<Term> {
+        let child = |symbol: &Symbol| match *symbol {
+            Symbol::Category(category) => Some(self.instances.category(category, Side::Right)),
+            Symbol::Word(_) => None,
+        };
+        self.grammar.symbols[production.right.clone()].iter().filter_map(child).collect()
+    }
+
+    /// The test that the children have made a variable this name, or have left it free if the name is its own.
+    fn naming(&mut self, variable: Atom, name: Atom) -> Term {
+        let value = self.instances.variable(variable);
+        match self.instances.terms.name(name).starts_with('?') {
+            true => self.term("var", &[value]),
+            false => self.term("==", &[value, name.into()]),
+        }
+    }
+
+    /// A child with new variables for its features, but for the values that it has in all its `rivals` too.
+    /// `goals` gains the unifications with what it had.
+    fn unconstrained(
+        &mut self,
+        child: Term,
+        rivals: impl Iterator<Item = Term> + Clone,
+        goals: &mut Vec<Term>,
+    ) -> Term {
+        let mut args = self.instances.terms.args(child).to_vec();
+        for (place, arg) in args.iter_mut().enumerate() {
+            if !arg.is_open() && rivals.clone().all(|rival| self.instances.terms.args(rival)[place] == *arg) {
+                continue;
+            }
+            let found = self.instances.fresh();
+            goals.push(self.instances.terms.compound(Atom::EQUALS, &[found, std::mem::replace(arg, found)]));
+        }
+        let name = self.instances.terms.functor(child).map_or(Atom::NIL, Functor::name);
+        self.instances.terms.callable(name, &args)
+    }
+
+    /// What `'$is_new_edge'/2` needs of a production, with variables of its own: the children to unify, the goals
+    /// to run, the variables to name if they are still free, and the edge. That has the children once more, since
+    /// it must not gain the features that the production leaves out.
+    fn edge(&mut self, production: &Production) -> Term {
+        self.instances.variables.clear();
+        let children = self.children(production);
+        let written =
+            [vec![self.instances.category(production.left, Side::Left)], self.children(production)].concat();
+        let (goals, terms) = (std::mem::take(&mut self.instances.goals), &mut *self.instances.terms);
+        let names = Vec::from_iter(self.instances.variables.iter().map(|&(name, variable)| {
+            let name = terms.compound(Atom::QUERY, &[name]);
+            terms.compound(Atom::EQUALS, &[name, variable])
+        }));
+        let parts = [children, goals, names, written].map(|items| terms.list(&items, Term::NIL));
+        self.term("edge", &parts)
+    }
+
+    fn term(&mut self, name: &str, args: &[Term]) -> Term {
+        let name = self.instances.terms.atom(name);
+        self.instances.terms.compound(name, args)
+    }
 }
 
 impl Grammar {

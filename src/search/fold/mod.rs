@@ -1,0 +1,94 @@
+//! A parse whose values are folded into the chart, for when no forest is asked for.
+//!
+//! A value can be used only once it is final, so the agenda has a fixed order: the places from left to right,
+//! and at each the shortest phrases first. Every table that ends before a place is then complete, and an
+//! answer passes all its consumers through their transition at once. `gum.pcfg` earned this.
+
+mod rows;
+mod sweep;
+
+use std::sync::Arc;
+
+use super::{Engine, Outcome};
+use crate::automaton::dense::{Dense, RuleId, Symbol, SymbolId};
+use crate::chart::Folded;
+use crate::index::IdVec;
+use crate::program::{Next, WordId};
+use crate::runtime::StopReason;
+use crate::semiring::Semiring;
+use crate::term::{Atom, Frozen, Term};
+use sweep::Sweep;
+
+/// A goal that can be solved in this way: one nonterminal of a context-free grammar, and a whole sentence.
+pub struct Foldable {
+    pub dense: Arc<Dense>,
+    pub start: SymbolId,
+    goal: Frozen,
+    words: Vec<Term>,
+}
+
+impl Foldable {
+    pub fn length(&self) -> usize {
+        self.words.len()
+    }
+
+    /// The value of the whole sentence in its chart.
+    pub fn value<S: Semiring>(&self, chart: &Folded<S>) -> S {
+        let value = (chart.end() == self.length()).then(|| chart.phrase(self.start, 0, chart.end()));
+        value.flatten().cloned().unwrap_or(S::ZERO)
+    }
+}
+
+impl Engine {
+    /// No query may be running.
+    pub fn foldable(&mut self, goal: Frozen) -> Option<Foldable> {
+        self.prepare();
+        let (terms, program) = (&self.runtime().terms, &self.runtime().program);
+        let &[input, Term::NIL] = terms.args(goal.term) else { return None };
+        let pred = program.find(Atom::USER, terms.functor(goal.term)?)?;
+        // A profile is of the machine's steps.
+        let dense =
+            self.machine.builder().dense(pred).filter(|_| self.profile.is_none() && !input.is_open())?;
+        let words = self.runtime().terms.items(input).ok()?;
+        Some(Foldable { start: dense.id(Symbol::Category(pred))?, dense, goal, words })
+    }
+
+    /// Fills the chart of a sentence, as far as any rule gets.
+    pub fn fold<S: Semiring>(
+        &mut self,
+        sentence: &Foldable,
+        log_weights: &IdVec<RuleId, f64>,
+    ) -> Result<Folded<S>, StopReason> {
+        let query = self.start(sentence.goal, Atom::USER);
+        let mut sweep = Sweep::new(&sentence.dense, log_weights, sentence.length());
+        let result = self.sweep(sentence, &mut sweep);
+        self.finish(query);
+        result.map(|()| sweep.into_chart())
+    }
+
+    fn sweep<S: Semiring>(
+        &mut self,
+        sentence: &Foldable,
+        sweep: &mut Sweep<'_, S>,
+    ) -> Result<(), StopReason> {
+        for place in 0..=sentence.length() {
+            let builder = self.machine.builder();
+            let grammar = &builder.automaton.grammar;
+            let next = sentence.words.get(place).map(|&word| {
+                let key = builder.terms.key(word).map_or(WordId::OTHER, |key| grammar.word(Next::Word(key)));
+                (key, sentence.dense.id(Symbol::Word(word)))
+            });
+            let steps = sweep.advance(grammar, next.unwrap_or((WordId::END, None)), sentence.start);
+            self.machine.meter_mut().spend(steps);
+            sweep.report(&mut self.stats);
+            self.recorder.set_folded_bytes(sweep.bytes());
+            if let Err(Outcome::Stopped { reason, .. }) = self.check_limits() {
+                return Err(reason);
+            }
+            if sweep.is_stuck() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
