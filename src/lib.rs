@@ -56,13 +56,13 @@ mod term;
 mod transform;
 mod tuning;
 
-pub use automaton::{Move, Search, Strategy};
+pub use automaton::{Inference, ItemNotation, Move, Search, Strategy};
 pub use forest::{Ambiguity, Count, Forest, Node, NodeKind, Place, Reading, Tree, Trees};
 pub use forest::{Ranking, Weighted};
 pub use runtime::StopReason;
-pub use search::{Item, Observer, Stats};
+pub use search::{DottedRule, Item, Observer, Stats};
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
-pub use session::{Clash, Expected, Rejection};
+pub use session::{Attempt, Chart, ChartItem, Clash, Expected, ListedRule, Rejection, WhyNot};
 pub use session::{Diagnostic, Error, Location, Severity};
 pub use session::{Expectation, ParseOptions, Parser, Sentences, TextFile, read_suite};
 pub use session::{Finding, GrammarSummary, Planned, Report};

@@ -26,10 +26,13 @@ impl Scheme for Alexander {
         Some(TablePolicy { schedule: Schedule::Rounds, item, ..policy })
     }
 
-    fn enter(&self, translation: &mut Translation<'_, '_>, _steps: &mut Vec<Step>) {
+    fn enter(&self, translation: &mut Translation<'_, '_>, steps: &mut Vec<Step>) {
         let is_phrase = !translation.places.is_empty();
         if translation.is_traced() {
             translation.below = atom(translation.builder.terms, "parsing", translation.head, is_phrase);
+        }
+        if translation.shows_rules() {
+            translation.report_position(Move::Push, Joins::Nothing, None, steps);
         }
     }
 
@@ -39,7 +42,7 @@ impl Scheme for Alexander {
             let mut below = translation.below;
             if !translation.is_query {
                 let table = table_atom(translation, goal);
-                report_step(translation, [table, below], steps);
+                report_step(translation, [table, below], false, steps);
                 below = table;
             }
             let is_phrase = translation.builder.is_nonterminal(pred);
@@ -49,15 +52,23 @@ impl Scheme for Alexander {
         }
         steps.push(Step::Call(callee, args));
         translation.step_past_call();
+        if translation.shows_rules() {
+            let push = translation.waiting.take();
+            translation.report_position(Move::Pop, Joins::Caller, push, steps);
+        }
     }
 
-    fn advance(&self, _translation: &mut Translation<'_, '_>, _steps: &mut Vec<Step>) {}
+    fn advance(&self, translation: &mut Translation<'_, '_>, steps: &mut Vec<Step>) {
+        if translation.shows_rules() {
+            translation.report_position(Move::Horizontal, Joins::Nothing, None, steps);
+        }
+    }
 
     fn leave(&self, translation: &mut Translation<'_, '_>, steps: &mut Vec<Step>) {
         if translation.is_traced() {
             let is_phrase = !translation.places.is_empty();
             let parsed = atom(translation.builder.terms, "parsed", translation.head, is_phrase);
-            report_step(translation, [parsed, translation.below], steps);
+            report_step(translation, [parsed, translation.below], true, steps);
         }
     }
 
@@ -83,11 +94,17 @@ impl Scheme for Alexander {
 }
 
 /// The first atom of a rule follows from its call alone, and each later one from a `table` and an answer.
-fn report_step(translation: &mut Translation<'_, '_>, atoms: [Term; 2], steps: &mut Vec<Step>) {
-    match translation.waiting.take() {
-        Some(push) => translation.report(Move::Pop, atoms, Joins::Caller, Some(push), steps),
-        None => translation.report(Move::Push, atoms, Joins::Nothing, None, steps),
+/// Where the positions have items of their own, it follows from the last of those.
+fn report_step(translation: &mut Translation<'_, '_>, atoms: [Term; 2], is_end: bool, steps: &mut Vec<Step>) {
+    let (by, joins, push) = match translation.waiting.take() {
+        _ if translation.shows_rules() => (Move::Horizontal, Joins::Nothing, None),
+        Some(push) => (Move::Pop, Joins::Caller, Some(push)),
+        None => (Move::Push, Joins::Nothing, None),
     };
+    translation.report(by, atoms, joins, push, steps);
+    if !translation.shows_rules() {
+        translation.describe_pause(by, is_end, steps);
+    }
 }
 
 /// `parsing(Category, From, To)` for a nonterminal, and `parsing(Goal)` for any other predicate.

@@ -6,6 +6,7 @@
 mod alexander;
 mod bottom_up;
 pub mod dense;
+mod dots;
 mod earley;
 pub mod lalr;
 mod moded;
@@ -19,18 +20,23 @@ mod top_down;
 mod transition;
 mod translate;
 mod trees;
+mod written;
+
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-pub use outline::goal_term;
+pub use dots::{Dot, DotId, Inference};
+pub use outline::{body_term, goal_term};
 pub use procedure::{
     Alternatives, Clauses, Definition, Idle, Pinned, ProcId, Restriction, Schedule, Sharing, TablePolicy,
     Trial,
 };
 pub use refusal::Refusal;
 pub use rule::{Alternative, Joins, Primitive, Probe, Rule, ScopeKind, Step};
-pub use settings::{Search, Settings, Strategy};
+pub use settings::{ItemNotation, Search, Settings, Strategy};
 pub use transition::{Move, Transition, spell};
+pub use written::{Instance, Written};
 
 use crate::hash::{Map, Set};
 use crate::index::IdVec;
@@ -117,9 +123,11 @@ pub struct Automaton {
     admitted: Set<(PredId, &'static str)>,
     logical_scopes: Set<ProcId>,
     clause_numbers: Map<ClauseId, usize>,
+    written: Map<ClauseId, Arc<Written>>,
+    pub dots: IdVec<DotId, Arc<Dot>>,
     parsers: IdVec<lalr::ParserId, lalr::Parser>,
     /// By start symbol.
-    dense: Map<PredId, Option<std::sync::Arc<dense::Dense>>>,
+    dense: Map<PredId, Option<Arc<dense::Dense>>>,
 }
 
 impl Automaton {
@@ -495,7 +503,7 @@ impl Builder<'_> {
         }
     }
 
-    fn user_clauses(&mut self) -> Vec<ClauseId> {
+    pub fn user_clauses(&mut self) -> Vec<ClauseId> {
         self.program.predicates().for_each(|pred| self.program.spell_out(self.terms, pred));
         let preds = self.program.predicates().filter(|&pred| !self.program[pred].is_library());
         let mut clauses: Vec<ClauseId> = preds.flat_map(|pred| self.program.clauses(pred)).collect();
@@ -504,7 +512,7 @@ impl Builder<'_> {
     }
 
     /// The `K` of `nabla.K.I`. The query is clause 0.
-    fn clause_number(&mut self, clause: ClauseId) -> usize {
+    pub fn clause_number(&mut self, clause: ClauseId) -> usize {
         if self.automaton.clause_numbers.is_empty() {
             self.automaton.clause_numbers = self.user_clauses().into_iter().zip(1..).collect();
         }

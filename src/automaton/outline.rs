@@ -73,6 +73,12 @@ impl Lifetimes {
         self.variables.iter().copied().filter(is_needed).collect()
     }
 
+    /// The variables that may have a value after `done` goals, and that goal `since` or a later one has.
+    pub fn used_between(&self, since: usize, done: usize) -> Vec<Term> {
+        let is_used = |var: &Term| self.spans[var].0 <= done && since <= self.spans[var].1;
+        self.variables.iter().copied().filter(is_used).collect()
+    }
+
     /// Whether the variable occurs anywhere but in the goals after the first `from`, up to goal `to`.
     pub fn outlives(&self, var: Term, from: usize, to: usize) -> bool {
         self.spans.get(&var).is_some_and(|&(first, last)| first <= from || to < last)

@@ -4,7 +4,7 @@
 //! the pop that answers it, and every other step is horizontal. All terms are frozen.
 
 use super::lalr::ParserId;
-use super::{Move, ProcId};
+use super::{DotId, Move, ProcId};
 use crate::program::grammar::CategoryId;
 use crate::program::{ClauseId, PredId, Recursion};
 use crate::term::{Term, Terms};
@@ -151,6 +151,8 @@ pub enum Primitive {
         joins: Joins,
         pred: Option<PredId>,
     },
+    /// `(+Values, +Start, +End)`: the rule and the dot of the item just reported. Only a grammar rule has places.
+    Dot(DotId),
     /// `(-Number)`
     CurrentItem,
     /// `(+Atom)`: the atom that the next rules find below them.
@@ -225,7 +227,7 @@ impl Primitive {
         use Primitive as P;
         matches!(self, P::AbolishTables | P::Undefined | P::Merge | P::Loops(_) | P::Kept | P::Columns(_))
             || matches!(self, P::Begin(_) | P::Conclude(_) | P::Cite(_) | P::Weigh | P::Word)
-            || matches!(self, P::Item { .. } | P::CurrentItem | P::SetBelow | P::GetBelow)
+            || matches!(self, P::Item { .. } | P::Dot(_) | P::CurrentItem | P::SetBelow | P::GetBelow)
     }
 
     pub fn has_result(self) -> bool {

@@ -35,12 +35,26 @@ pub enum Search {
     Fair,
 }
 
+/// Which points of a rule a trace has items for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ItemNotation {
+    /// Those between the transitions of the automaton, as in Lang's paper.
+    #[default]
+    Atoms,
+    /// Also those between the words of a list and at the start of each alternative, as in a textbook's chart.
+    Rules,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
     pub strategy: Strategy,
     pub search: Search,
     /// Report items to the observer.
     pub trace: bool,
+    pub notation: ItemNotation,
+    /// Whether the trace shows the codes in the input as characters.
+    pub traces_text: bool,
     /// Keep back pointers, for a forest or a proof.
     pub record: bool,
     /// Every solution will be taken before any is used, so no table need pause.
@@ -66,7 +80,15 @@ impl Settings {
     pub fn effective(self) -> Settings {
         let audit = self.audit && self.strategy == Strategy::Lalr;
         let search = if self.search == Search::Fair { Search::Tabled } else { self.search };
-        Settings { audit, search, record: self.record || audit, ..self }
+        let notation = if self.trace { self.notation } else { ItemNotation::default() };
+        Settings {
+            audit,
+            search,
+            notation,
+            traces_text: self.trace && self.traces_text,
+            record: self.record || audit,
+            ..self
+        }
     }
 
     /// Whether derivations are kept with their goals, clauses and words.

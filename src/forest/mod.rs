@@ -45,6 +45,7 @@ pub use proof::Proofs;
 pub use ranking::{Ranking, Weighted};
 pub use retraced::Retraced;
 pub use sentence::Sentence;
+pub use svg::escaped;
 pub use symbol::{Legend, Place};
 pub use tree::{Ink, Node, NodeKind, Tree};
 

@@ -81,7 +81,7 @@ fn write_figure(
     writeln!(out, r#"<text x="{x:.0}" y="{:.0}">{}</text>"#, y + 4.0, escaped(caption))
 }
 
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
     // XML has no way to write these.
     text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")

@@ -67,14 +67,19 @@ impl Notation {
 
     /// A frozen goal as its grammar would spell it, like `NP[NUM=sg, +WH]/PP`. Free features are left out.
     pub fn label(&self, terms: &Terms, goal: Term) -> Option<String> {
+        self.label_among(terms, goal, &[])
+    }
+
+    /// Likewise for one of the `categories` of a rule, which keeps the variables that it shares with the others.
+    pub fn label_among(&self, terms: &Terms, goal: Term, categories: &[Term]) -> Option<String> {
         let Role::Category(layout) = self.roles.get(&terms.functor(goal)?)? else { return None };
-        Some(self.text(terms, layout, &terms.args(goal)[..layout.arity()]))
+        Some(self.text(terms, layout, &terms.args(goal)[..layout.arity()], categories))
     }
 
     /// Likewise for a feature structure that is a value.
     pub fn value(&self, terms: &Terms, value: Term) -> Option<String> {
         let layout = self.structures.get(&terms.functor(value)?).filter(|_| value.is_compound())?;
-        Some(self.text(terms, layout, terms.args(value)))
+        Some(self.text(terms, layout, terms.args(value), &[]))
     }
 
     /// The name of the feature, such as `AGR NUM`, that some arguments lead to from a goal.
@@ -93,8 +98,8 @@ impl Notation {
         (!names.is_empty()).then(|| names.join(" "))
     }
 
-    fn text(&self, terms: &Terms, layout: &Layout, args: &[Term]) -> String {
-        let shared = shared_slots(terms, args);
+    fn text(&self, terms: &Terms, layout: &Layout, args: &[Term], around: &[Term]) -> String {
+        let shared = shared_slots(terms, if around.is_empty() { args } else { around });
         let is_free = |value: Term| value.as_slot().is_some_and(|slot| !shared.contains_key(&slot));
         let (mut text, mut speller) = (String::new(), Speller::new(terms));
         let mut pending = Vec::from_iter(structure(terms, layout, args, is_free).into_iter().rev());

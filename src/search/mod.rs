@@ -18,6 +18,7 @@ mod clock;
 mod columns;
 mod completion;
 mod consume;
+mod dotted;
 mod failures;
 mod fallback;
 mod fold;
@@ -43,6 +44,7 @@ mod trial;
 mod waiting;
 
 pub use aside::Edition;
+pub use dotted::DottedRule;
 pub use fold::Foldable;
 pub use outcome::{Item, Observer, Outcome, Solution, Stats, TableUse};
 pub use profile::Cost;

@@ -63,6 +63,8 @@ pub struct Item {
     pub predicate: String,
     /// The round that found it, in a search that goes by rounds.
     pub repetition: Option<usize>,
+    /// The same item as a rule with a dot, unless it belongs to no goal that the user wrote.
+    pub dotted: Option<super::DottedRule>,
 }
 
 /// Hears of a run as it goes.

@@ -43,6 +43,7 @@ impl Engine {
             Primitive::Item { by, joins, pred } => {
                 result = Term::count(self.report_item(by, joins, pred, [first, second], third))
             }
+            Primitive::Dot(dot) => self.report_dot(dot, [first, second, third]),
             Primitive::CurrentItem => result = Term::count(self.premises().current_item().unwrap_or(0)),
             Primitive::SetBelow => self.premises().assume(Premise::Below(first)),
             Primitive::GetBelow => result = self.premises().below(),

@@ -2,7 +2,7 @@
 
 use super::agenda::Retry;
 use super::{Engine, Observer, Outcome, Solution, Stats};
-use crate::automaton::{ProcId, Refusal, Settings, Transition};
+use crate::automaton::{Builder, ProcId, Refusal, Settings, Transition};
 use crate::chart::{Chart, Derivations, Failure, Progress};
 use crate::machine::{Ball, Outdated, Pc, Probes, Registers};
 use crate::program::{Purity, Reach};
@@ -70,6 +70,12 @@ impl Engine {
     /// What the rules have told of their input.
     pub fn probes(&mut self) -> &mut Probes {
         self.machine.probes()
+    }
+
+    /// The automaton and its program, up to date. No query may be running.
+    pub fn builder(&mut self) -> Builder<'_> {
+        self.prepare();
+        self.machine.builder()
     }
 
     /// The arguments of a predicate that only carry a tree upwards.

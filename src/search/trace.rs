@@ -3,8 +3,9 @@
 //! An item is held back for a moment, since only the table that it then goes to can tell whether
 //! it is new.
 
+use super::dotted::Lineage;
 use super::{Engine, Item};
-use crate::automaton::{Joins, Move, spell};
+use crate::automaton::{DotId, Instance, Joins, Move, spell};
 use crate::chart::Order;
 use crate::machine::TableId;
 use crate::program::PredId;
@@ -18,6 +19,9 @@ pub struct Tracer {
     pending: Option<Item>,
     /// The first parent of each item so far.
     parents: Vec<usize>,
+    lineage: Lineage,
+    /// The frozen list of the names of the query's variables.
+    names: Option<Term>,
     repetition: usize,
     /// The item to which an answer was returned last.
     consumer: usize,
@@ -40,7 +44,7 @@ impl Tracer {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.parents[..])
+        size_of_val(&self.parents[..]) + self.lineage.bytes()
     }
 }
 
@@ -65,6 +69,7 @@ impl Engine {
         let from: Vec<usize> =
             self.premises().current_item().into_iter().chain(partner).filter(|&parent| parent > 0).collect();
         self.tracer.parents.push(from.first().copied().unwrap_or(0));
+        self.tracer.lineage.add(by, &from);
         let (number, [top, below]) = (self.tracer.parents.len(), self.spell(atoms));
         self.machine.meter_mut().spend(((top.len() + below.len()) / BYTES_PER_STEP) as u64);
         let predicate = pred.map(|pred| self.runtime().program[pred].functor);
@@ -73,10 +78,33 @@ impl Engine {
             |functor| format!("{}/{}", self.runtime().terms.name(functor.name()), functor.arity()),
         );
         let repetition = self.machine.settings().goes_by_rounds().then_some(self.tracer.repetition);
-        self.tracer.pending =
-            Some(Item { number, top, below, by, from, subsumed_by: None, predicate, repetition });
+        self.tracer.pending = Some(Item {
+            number,
+            top,
+            below,
+            by,
+            from,
+            subsumed_by: None,
+            predicate,
+            repetition,
+            dotted: None,
+        });
         self.premises().set_current_item(number);
         number
+    }
+
+    /// Gives the item that was just reported its rule and its dot.
+    pub(super) fn report_dot(&mut self, dot: DotId, live: [Term; 3]) {
+        let Some(item) = &mut self.tracer.pending else { return };
+        let dot = self.machine.builder().automaton.dots[dot].clone();
+        let (names, is_text) = (self.tracer.names.unwrap_or(Term::NIL), self.machine.settings().traces_text);
+        let instance = Instance { values: &[], names, is_text };
+        item.dotted = self.tracer.lineage.describe(self.machine.runtime_mut(), &dot, live, instance);
+    }
+
+    /// Names the variables of the query that has just been started, with a frozen list of atoms.
+    pub fn name_variables(&mut self, names: Term) {
+        self.tracer.names.get_or_insert(names);
     }
 
     /// Says that the computation's latest item is needless, because of an earlier one.
@@ -126,12 +154,16 @@ impl Engine {
         self.tracer.pending = Some(Item { top, below, ..specific.clone() });
         self.flush_item();
         self.tracer.parents.push(self.tracer.parents[number - 1]);
+        self.tracer.lineage.add(specific.by, &specific.from);
         self.tracer.pending = Some(Item { number: number + 1, subsumed_by: Some(number), ..specific });
         number
     }
 
     pub(super) fn flush_item(&mut self) {
-        if let Some(item) = self.tracer.pending.take() {
+        if let Some(mut item) = self.tracer.pending.take() {
+            if let Some(dotted) = &mut item.dotted {
+                dotted.repeats = item.subsumed_by.and_then(|other| self.tracer.lineage.shown_for(other));
+            }
             self.tracer.kept += u64::from(item.subsumed_by.is_none());
             self.observer.iter_mut().for_each(|observer| observer.item(&item));
         }

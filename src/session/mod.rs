@@ -5,6 +5,7 @@ mod categories;
 mod check;
 mod error;
 mod explain;
+mod listing;
 mod load;
 mod parse;
 mod proofs;
@@ -12,6 +13,7 @@ mod query;
 pub(crate) mod suggest;
 mod transform;
 mod value;
+mod why_not;
 
 use std::io::{BufRead, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -21,18 +23,20 @@ use std::time::Duration;
 pub use answer::Answer;
 pub use check::{Finding, GrammarSummary, Planned, Report};
 pub use error::{Diagnostic, Error, Location, Severity};
-pub use parse::{Clash, Expected, Rejection};
+pub use listing::ListedRule;
+pub use parse::{Chart, ChartItem, Clash, Expected, Rejection};
 pub use parse::{Expectation, ParseOptions, Parser, Sentences, TextFile, read_suite};
 pub use parse::{Samples, Training};
 pub use query::Answers;
 pub use value::{Value, Values};
+pub use why_not::{Attempt, WhyNot};
 
 #[cfg(feature = "cli")]
 pub(crate) use explain::size_text;
 #[cfg(feature = "cli")]
 pub(crate) use parse::places;
 
-use crate::automaton::{Search, Settings, Strategy};
+use crate::automaton::{ItemNotation, Search, Settings, Strategy};
 use crate::program::PredId;
 use crate::runtime::{Limits, Runtime};
 use crate::search::{Engine, Observer, Stats};
@@ -99,6 +103,12 @@ impl Session {
     /// Chooses whether the observer hears of each item.
     pub fn set_trace(&mut self, trace: bool) {
         self.configure(|settings| settings.trace = trace);
+    }
+
+    /// Chooses which points of a rule have an item. A reader of [`Item::dotted`](crate::Item::dotted) wants
+    /// [`ItemNotation::Rules`].
+    pub fn set_notation(&mut self, notation: ItemNotation) {
+        self.configure(|settings| settings.notation = notation);
     }
 
     /// Chooses whether each query keeps the proofs of its answers, as `--why` does. For nabla's own tests.

@@ -98,9 +98,12 @@ impl Session {
             .collect();
         let settings = self.engine.settings();
         // Someone who has chosen a method, or is watching it, wants to see the whole search.
-        let is_plain = Settings { search: settings.effective().search, ..settings } == Settings::default();
+        let is_plain =
+            Settings { search: settings.effective().search, notation: Default::default(), ..settings }
+                == Settings::default();
         let slots = Vec::from_iter(shown.iter().map(|variable| Term::slot(variable.slot as u32)));
         let query = self.engine.start_showing(question.goal(), Atom::USER, &slots, is_plain);
+        self.engine.name_variables(question.names);
         let is_yes_or_no = is_plain && shown.is_empty() && !self.engine.has_effects(&query);
         Answers {
             session: self,

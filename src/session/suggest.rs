@@ -28,7 +28,6 @@ impl Session {
     }
 
     /// The predicates meant by `name`, `name/2` or `name//0`.
-    #[cfg(feature = "cli")]
     pub(crate) fn predicates_named(&self, text: &str) -> Result<Vec<PredId>, super::Diagnostic> {
         let (program, terms) = (&self.engine.runtime().program, &self.engine.runtime().terms);
         let with_arity = |(slash, extra): (&str, usize)| {

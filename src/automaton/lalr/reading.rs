@@ -3,6 +3,7 @@
 use super::{Builder, ParserId};
 use crate::automaton::outline::{each_term, goal_term};
 use crate::automaton::refusal::{self, Obstacle};
+use crate::automaton::written::category;
 use crate::index::Id;
 use crate::program::grammar::{CategoryId, ProductionId};
 use crate::program::{Branch, ClauseId, Goal, Lowering, Purity};
@@ -180,13 +181,6 @@ impl Reader<'_, '_> {
     fn refuse(&mut self, goal: &Goal, why: &'static str) {
         self.obstacle = self.obstacle.or(Some((goal_term(self.builder.terms, goal), why)));
     }
-}
-
-/// A nonterminal's goal without its two places.
-fn category(terms: &mut Terms, goal: Term) -> Term {
-    let (name, args) = (terms.functor(goal).map_or(Atom::NIL, |functor| functor.name()), terms.args(goal));
-    let features = args[..args.len().saturating_sub(2)].to_vec();
-    terms.callable(name, &features)
 }
 
 pub fn disjunction_name(terms: &mut Terms, category: CategoryId) -> Atom {

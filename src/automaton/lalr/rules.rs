@@ -9,8 +9,8 @@ use super::table::Table;
 use super::{NAME, ParserId, Part};
 use crate::automaton::outline::{body_term, each_term};
 use crate::automaton::{
-    Alternative, Builder, Definition, Flavor, Joins, Listing, Move, Outline, Primitive, Rule, Schedule,
-    Search, Signature, Step, TablePolicy, Translation, earley, slots,
+    Alternative, Builder, Definition, Dot, Flavor, Inference, Joins, Listing, Move, Outline, Primitive, Rule,
+    Schedule, Search, Signature, Step, TablePolicy, Translation, earley, slots,
 };
 use crate::index::Id;
 use crate::program::grammar::{CategoryId, ProductionId, Symbol};
@@ -115,6 +115,10 @@ impl<'a, 'b> Draft<'a, 'b> {
         }
         let shown = self.builder.terms.list(&[word], Term::NIL);
         self.report(Move::Push, shown);
+        if self.builder.automaton.settings.trace {
+            let dot = Dot { rule: None, at: 0, step: Inference::Shift, slots: vec![word] };
+            self.steps.push(self.builder.dot(dot, Some([self.place, next])));
+        }
         let ascent = self.ascend(Part::AfterWord, to, next, word);
         self.steps.extend(ascent);
         vec![self.builder.terms.compound(Atom::MINUS, &[to, expected])]
@@ -144,6 +148,9 @@ impl<'a, 'b> Draft<'a, 'b> {
         if self.builder.automaton.settings.trace {
             let position = position(self.builder, reading, dot);
             self.report(by, position);
+            if dot == 0 {
+                self.describe_reduction(production, reading, end);
+            }
         }
         if dot > 0 {
             let pop = Term::count(self.builder.part(self.parser, Part::Pop(production, dot)).index());
@@ -165,6 +172,31 @@ impl<'a, 'b> Draft<'a, 'b> {
         let category = self.builder.parser(self.parser).table.backbone().productions[production].category;
         let goto = self.builder.part(self.parser, Part::Goto(category));
         self.steps.push(Step::Call(goto, self.with_context(&[reading.head, end])));
+    }
+
+    /// A disjunction is a production of its own, which is shown if it is one of its rule's alternatives.
+    fn describe_reduction(&mut self, production: ProductionId, reading: &Reading, end: Term) {
+        let (written, number) =
+            (self.builder.written(reading.clause), self.builder.clause_number(reading.clause));
+        let backbone = self.builder.parser(self.parser).table.backbone();
+        let Some(whole) = backbone.production(reading.clause) else { return };
+        let category = backbone.productions[production].category;
+        let is_earlier =
+            |&other: &ProductionId| other < production && backbone.productions[other].category == category;
+        let at = match &written.alternatives[..] {
+            [] if production == whole => written.end(),
+            branches @ [_, ..] if backbone.symbols(whole) == [Symbol::Category(category)] => {
+                branches[backbone.productions_of_rule(reading.clause).filter(is_earlier).count()].end
+            }
+            _ => return,
+        };
+        let mut slots = known(self.builder, reading, 0);
+        slots.extend(
+            reading.symbols.first().into_iter().flat_map(|&first| self.builder.terms.variables(first)),
+        );
+        slots.retain(|slot| slot.as_slot().is_some_and(|slot| slot < written.slots));
+        let dot = Dot { rule: Some((written, number)), at, step: Inference::Reduce, slots };
+        self.steps.push(self.builder.dot(dot, Some([self.place, end])));
     }
 
     /// Pushes a category that has been found up to `end`, unless that item is already there.

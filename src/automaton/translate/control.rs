@@ -11,18 +11,20 @@ impl Translation<'_, '_> {
         self.done += 1;
         let (fork, before, waiting) = (self.position, self.branching, self.waiting);
         let (mut alternatives, mut ends) = (Vec::new(), Vec::new());
-        let mut branching = before;
+        let (number, mut branching) = (self.done, before);
         for branch in branches {
             (self.position, self.branching, self.waiting) = (fork, before, waiting);
             let condition = branch.condition.as_ref().map(|condition| self.condition(condition, branch.soft));
             let mut steps = Vec::new();
+            self.check_first_word(&branch.body, &mut steps);
+            self.report_alternative(number, alternatives.len(), &mut steps);
             self.sequence(&branch.body, Some(rest), rest.committed, &mut steps);
             ends.extend(self.outline.is_some().then(|| self.position_atom()));
             alternatives.push(Alternative { condition, soft: branch.soft, steps });
             branching = branching.max(self.branching + usize::from(branch.condition.is_none()));
         }
         (self.branching, self.waiting) = (branching, None);
-        self.step_on();
+        self.step_past(number);
         ends.into_iter().for_each(|end| self.add_arc(end, Term::TRUE, None));
         steps.push(Step::Choice(alternatives));
         self.builder.scheme().advance(self, steps);

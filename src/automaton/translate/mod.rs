@@ -1,6 +1,7 @@
 //! From the goals of a clause to the steps of a rule. The strategy fills in what is its own.
 
 mod control;
+mod dots;
 mod guided;
 mod positions;
 mod probes;
@@ -8,11 +9,12 @@ mod scopes;
 mod words;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::outline::{Lifetimes, Outline, goal_term};
 use super::{
     Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, ScopeKind, Search, Settings, Step, Strategy,
-    Trees, slots,
+    Trees, Written, slots,
 };
 use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Recursion, Site, Tabling};
 use crate::term::{Functor, Term};
@@ -35,6 +37,9 @@ pub struct Translation<'a, 'b> {
     positions: usize,
     /// How many goals have been translated, counted as [`Goal::walk`] meets them.
     pub done: usize,
+    /// The number of the one that ended last, and the clause as a trace shows it.
+    passed: usize,
+    written: Option<Arc<Written>>,
     pub lifetimes: Lifetimes,
     /// For a query, the same if only its shown variables outlive it.
     shown: Option<Lifetimes>,
@@ -149,6 +154,8 @@ impl<'a, 'b> Translation<'a, 'b> {
             position: 0,
             positions: 0,
             done: 0,
+            passed: 0,
+            written: None,
             waiting: None,
             places: Vec::new(),
             open_words: Vec::new(),
@@ -198,6 +205,10 @@ impl<'a, 'b> Translation<'a, 'b> {
 
     pub fn rule(mut self, body: &[Goal]) -> (Rule, Option<Outline>) {
         let mut steps = Vec::new();
+        self.written = self.is_traced().then(|| match self.clause {
+            Some(clause) => self.builder.written(clause),
+            None => Arc::new(Written::of_query(self.builder.terms, self.builder.program, body, self.slots)),
+        });
         if self.is_query {
             self.query(body, &mut steps);
         } else if let Some(clause) = self.clause.filter(|_| self.is_users) {
@@ -334,8 +345,9 @@ impl<'a, 'b> Translation<'a, 'b> {
             Goal::Choice(branches) => return self.choice(branches, rest, steps),
             _ => {
                 self.done += 1;
+                let number = self.done;
                 self.test(goal, steps);
-                self.step_on();
+                self.step_past(number);
                 self.builder.scheme().advance(self, steps);
             }
         }
@@ -464,7 +476,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         let mut words = Vec::new();
         let after = self.builder.terms.each_item(list, |word| words.push(word));
         self.places.push(after);
-        if words.is_empty() || !(self.settings.holes || self.settings.keeps_labels()) {
+        if words.is_empty() || !(self.settings.holes || self.settings.keeps_labels() || self.shows_rules()) {
             return steps.push(Step::Unify(place, list));
         }
         for (index, &word) in words.iter().enumerate() {
@@ -476,6 +488,9 @@ impl<'a, 'b> Translation<'a, 'b> {
             });
             if self.settings.keeps_labels() {
                 steps.push(Step::Primitive(Primitive::Word, vec![word, place]));
+            }
+            if next != after {
+                self.report_words(index + 1, next, steps);
             }
             place = next;
         }

@@ -10,10 +10,12 @@ impl Translation<'_, '_> {
     /// Moves to the position after a call.
     pub fn step_past_call(&mut self) {
         self.done += 1;
-        self.step_on();
+        self.step_past(self.done);
     }
 
-    pub(super) fn step_on(&mut self) {
+    /// Moves to the position after the goal with this number.
+    pub(super) fn step_past(&mut self, goal: usize) {
+        self.passed = goal;
         self.positions += 1;
         self.position = self.positions;
     }
@@ -69,6 +71,7 @@ impl Translation<'_, '_> {
         if self.is_traced() {
             let atoms = [self.position_atom(), self.below];
             self.report(by, atoms, joins, push, steps);
+            self.describe_position(by, steps);
         }
     }
 }

@@ -25,12 +25,13 @@ impl Translation<'_, '_> {
         match (goal, self.place_in(goal)) {
             (Goal::Not(goals), Some(place)) if self.settings.probes || self.settings.holes => {
                 self.done += 1;
+                let number = self.done;
                 let after = match self.settings.probes {
                     true => self.probed_negation(goals, place, steps),
                     false => self.negation_over_holes(goals, place, steps),
                 };
                 narrowed = Some([place, after]);
-                self.step_on();
+                self.step_past(number);
                 self.builder.scheme().advance(self, steps);
             }
             _ if self.settings.probes => self.probed_goal(goal, rest, steps),

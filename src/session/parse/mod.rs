@@ -1,5 +1,6 @@
 //! From a sentence to its forest.
 
+mod chart;
 mod failure;
 mod files;
 mod generate;
@@ -12,6 +13,7 @@ mod training;
 mod weights;
 mod words;
 
+pub use chart::{Chart, ChartItem};
 pub use files::TextFile;
 pub use generate::Sentences;
 pub use rejection::{Clash, Expected, Rejection};
@@ -136,7 +138,8 @@ impl Parser<'_> {
 
     fn prepare(&mut self, settings: Settings) {
         self.session.prepare();
-        self.session.configure(|current| *current = settings);
+        let traces_text = self.options.chars && self.lexicon.has_codes();
+        self.session.configure(|current| *current = Settings { traces_text, ..settings });
     }
 
     fn question(&mut self, before: Term, after: Term) -> Result<Question, Error> {
@@ -186,6 +189,7 @@ impl Session {
     /// Runs a query to its end.
     fn solve(&mut self, question: &Question, mut take: impl FnMut(Solution)) -> Result<(), Error> {
         let mut query = self.engine.start(question.goal(), Atom::USER);
+        self.engine.name_variables(question.names);
         let mut solutions = std::iter::from_fn(|| self.advance(&mut query, None).transpose());
         let result = solutions.try_for_each(|solution| solution.map(&mut take));
         self.engine.finish(query);
