@@ -10,8 +10,8 @@ use super::{
     Builder, Flavor, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing, Signature,
     Step, Strategy, TablePolicy, Translation, Trees, Trial,
 };
-use crate::program::{PredId, Purity, Rebuilding, Tabled, Tabling};
-use crate::term::Term;
+use crate::program::{Grammar, PredId, Purity, Rebuilding, Tabled, Tabling, WordId};
+use crate::term::{Atom, Functor, Term};
 
 /// With more features than this nearly every call is a new one, and passing them down makes a rejection by
 /// Alvey's grammar cost hundreds of parses.
@@ -55,19 +55,58 @@ pub fn planned(builder: &mut Builder<'_>, call: &Signature) -> Option<TablePolic
     Some(TablePolicy { unless_bound, ..policy(builder, call) })
 }
 
+/// Under `auto` each call says whether it is tabled, and the look-ahead guards the start and the end of a grammar rule.
 pub fn list(listing: &mut Listing<'_, '_>, outline: &Outline) {
     listing.common(outline);
-    if outline.pred.is_some() {
+    if let Some((pred, clause)) = outline.pred.zip(outline.clause) {
         let (called, returned) =
             (listing.term("call", &[outline.head]), listing.term("return", &[outline.head]));
-        listing.push(called, outline.first);
-        listing.pop(outline.last, called, returned);
+        let args = listing.builder.terms.args(outline.head);
+        let [before, after] = args.last_chunk().copied().unwrap_or([Term::NIL; 2]);
+        let begins =
+            look_ahead(listing.builder, pred, before, |grammar, word| grammar.admits(clause, 0, word, true));
+        let follows = look_ahead(listing.builder, pred, after, |grammar, word| grammar.follows(pred, word));
+        listing.add(Move::Push, &[called], &[outline.first, called], begins);
+        listing.add(Move::Pop, &[outline.last, called], &[returned], follows);
     }
     for arc in outline.calls() {
         let (called, returned) = (listing.term("call", &[arc.goal]), listing.term("return", &[arc.goal]));
         listing.push(arc.from, called);
+        let planned = arc.callee.filter(|_| listing.builder.automaton.settings.strategy == Strategy::Auto);
+        let call = planned.map(|pred| listing.builder.signature(pred, Flavor::default()));
+        let is_tabled = call.map(|call| listing.builder.table(&call).is_some());
+        listing.plan_last(is_tabled);
         listing.pop(returned, arc.from, arc.to);
     }
+}
+
+/// `next_in(Place, Words)`, for the words that pass a test, or `true` if all do.
+fn look_ahead(
+    builder: &mut Builder<'_>,
+    pred: PredId,
+    place: Term,
+    admits: impl Fn(&Grammar, WordId) -> bool,
+) -> Term {
+    if !builder.looks_ahead(pred) {
+        return Term::TRUE;
+    }
+    let Builder { automaton, terms, program } = builder;
+    let keys = automaton.grammar.backbone(terms, program).words.clone();
+    let admitted = Vec::from_iter(keys.ids().filter(|&word| admits(&automaton.grammar, word)));
+    if admitted.len() == keys.len() {
+        return Term::TRUE;
+    }
+    let word = |word| match (word, Functor::of_key(keys[word])) {
+        (WordId::END, _) => terms.atom("end_of_input").into(),
+        (WordId::OTHER, _) => terms.atom("any_other_word").into(),
+        (_, Some(functor)) => {
+            terms.compound(Atom::SLASH, &[functor.name().into(), Term::count(functor.arity())])
+        }
+        _ => keys[word],
+    };
+    let words = Vec::from_iter(admitted.into_iter().map(word));
+    let words = terms.list(&words, Term::NIL);
+    builder.term("next_in", &[place, words])
 }
 
 /// The table of a predicate, keyed by its call.

@@ -32,12 +32,16 @@ pub struct Transition {
     pub to: Vec<String>,
     /// A goal that must hold.
     pub guard: Option<String>,
+    /// For the push of a call under a strategy that has a plan, whether the call is tabled.
+    pub is_tabled: Option<bool>,
 }
 
 impl fmt::Display for Transition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} -> {}", self.from.join(" "), self.to.join(" "))?;
-        self.guard.iter().try_for_each(|guard| write!(f, " {{{guard}}}"))
+        self.guard.iter().try_for_each(|guard| write!(f, " {{{guard}}}"))?;
+        let plan = self.is_tabled.map(|is_tabled| if is_tabled { "tabled" } else { "backtracks" });
+        plan.iter().try_for_each(|plan| write!(f, "  % {plan}"))
     }
 }
 
@@ -108,7 +112,12 @@ impl<'a, 'b> Listing<'a, 'b> {
         let text = |atom: &Term| spell(self.builder.terms, self.ops, *atom, &self.names);
         let (from, to) = (from.iter().map(text).collect(), to.iter().map(text).collect());
         let guard = (guard != Term::TRUE).then(|| text(&guard));
-        self.transitions.push(Transition { kind, from, to, guard });
+        self.transitions.push(Transition { kind, from, to, guard, is_tabled: None });
+    }
+
+    /// Says what the plan does with the call that the last transition pushes.
+    pub fn plan_last(&mut self, is_tabled: Option<bool>) {
+        self.transitions.last_mut().into_iter().for_each(|last| last.is_tabled = is_tabled);
     }
 
     /// The transitions that every strategy has for a clause: those of its tests, and for the

@@ -51,18 +51,13 @@ pub fn print_answer(
     solution: &Solution,
     line: &mut String,
 ) -> Result<(), Error> {
+    if console.is_json {
+        console.print_json(&answer_json(answers, solution)?);
+        return Ok(());
+    }
     line.clear();
     answers.write_line(solution, line)?;
-    if console.is_json {
-        let bindings = answers.binding_texts(solution)?.into_iter().map(|(name, value)| (name, value.into()));
-        let bindings = serde_json::Map::from_iter(bindings);
-        let mut object = json!({ "answer": line, "bindings": bindings, "undefined": solution.undefined });
-        object["values"] = json_values(answers, solution)?;
-        if let goals @ [_, ..] = &answers.goal_texts(solution)?[..] {
-            object["waiting"] = json!(goals);
-        }
-        console.print_json(&object);
-    } else if console.out.is_coloured {
+    if console.out.is_coloured {
         let paint =
             |(name, value): (String, _)| format!("{} = {value}", console.out.paint(&name, Style::Variable));
         let mut parts: Vec<_> = answers.binding_texts(solution)?.into_iter().map(paint).collect();
@@ -73,6 +68,19 @@ pub fn print_answer(
         console.print(line);
     }
     Ok(())
+}
+
+pub fn answer_json(answers: &Answers, solution: &Solution) -> Result<serde_json::Value, Error> {
+    let mut line = String::new();
+    answers.write_line(solution, &mut line)?;
+    let bindings = answers.binding_texts(solution)?.into_iter().map(|(name, value)| (name, value.into()));
+    let bindings = serde_json::Map::from_iter(bindings);
+    let mut object = json!({ "answer": line, "bindings": bindings, "undefined": solution.undefined });
+    object["values"] = json_values(answers, solution)?;
+    if let goals @ [_, ..] = &answers.goal_texts(solution)?[..] {
+        object["waiting"] = json!(goals);
+    }
+    Ok(object)
 }
 
 pub fn print_true(console: &Console) {

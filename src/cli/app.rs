@@ -1,5 +1,6 @@
 //! What every command works with: a session, the options and the console.
 
+use std::io::IsTerminal;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use super::console::{Console, Style, json_text};
 use super::options::Options;
 
 use super::trace::Tracer;
+use crate::automaton::{ItemNotation, Strategy};
 use crate::runtime::StopReason;
 use crate::search::Stats;
 use crate::search::TableUse;
@@ -41,18 +43,27 @@ pub struct App {
     /// Whether someone sits at the prompt.
     pub is_interactive: bool,
     pub last_query: Option<LastQuery>,
+    /// The key that ended a pause, if it may begin the next entry.
+    pub typed_ahead: Option<char>,
     has_load_errors: Arc<AtomicBool>,
 }
 
 /// What the prompt remembers of a query.
 pub struct LastQuery {
-    pub goal: String,
+    pub subject: Subject,
     pub has_effects: bool,
     /// How many answers were shown, if the search was not complete.
     pub cut_short_at: Option<usize>,
     pub stats: Stats,
     pub uses: Vec<TableUse>,
     pub time: Duration,
+}
+
+/// What a query asks about.
+#[derive(Clone)]
+pub enum Subject {
+    Goal(String),
+    Sentence(String),
 }
 
 impl App {
@@ -75,7 +86,34 @@ impl App {
             flag.fetch_or(diagnostic.severity == Severity::Error, Ordering::Relaxed);
             listener.report(diagnostic);
         });
-        App { session, options, console, tracer, is_interactive: false, last_query: None, has_load_errors }
+        let mut app = App {
+            session,
+            options,
+            console,
+            tracer,
+            is_interactive: false,
+            last_query: None,
+            typed_ahead: None,
+            has_load_errors,
+        };
+        app.apply_notation();
+        app
+    }
+
+    /// A person reads rules, and a program or a reader of Lang's paper reads atoms.
+    pub fn notation(&self) -> ItemNotation {
+        let is_read = std::io::stderr().is_terminal() && !self.console.is_json;
+        let wants_rules = is_read && self.options.strategy != Strategy::TopDown;
+        self.options.notation.unwrap_or(if wants_rules { ItemNotation::Rules } else { ItemNotation::Atoms })
+    }
+
+    /// Called when the options that it depends on have changed.
+    pub fn apply_notation(&mut self) {
+        let (notation, mut trace) = (self.notation(), self.tracer.state());
+        if std::mem::replace(&mut trace.notation, notation) != notation {
+            trace.kept = None;
+        }
+        self.session.set_notation(notation);
     }
 
     /// Loads a file. Mistakes in it are reported and remembered for the exit status.

@@ -6,11 +6,13 @@ use std::time::{Duration, Instant};
 use clap::ValueEnum;
 use serde_json::json;
 
-use super::app::{App, Status, time_text};
+use super::app::{App, Status, Subject, time_text};
 use super::console::Style;
 use super::options::name_of;
+use super::parse::parser_for;
 use super::table::{Align, columns};
 use crate::automaton::Strategy;
+use crate::forest::Count;
 use crate::hash::hash_one;
 use crate::runtime::StopReason;
 use crate::search::Stats;
@@ -35,7 +37,8 @@ pub struct Arguments {
 
 struct Trial {
     strategy: Strategy,
-    answers: usize,
+    /// Of a sentence, its parses.
+    answers: Count,
     /// The same for the same lines in any order.
     digest: u64,
     stats: Stats,
@@ -46,12 +49,14 @@ struct Trial {
 
 pub fn run(app: &mut App, arguments: &Arguments) -> Result<Status, Error> {
     app.load_all(&arguments.files)?;
-    compare(app, &arguments.query)
+    compare(app, &Subject::Goal(arguments.query.clone()))
 }
 
-pub fn compare(app: &mut App, goal: &str) -> Result<Status, Error> {
+pub fn compare(app: &mut App, subject: &Subject) -> Result<Status, Error> {
     app.session.prepare();
-    app.session.read_question(goal)?;
+    if let Subject::Goal(goal) = subject {
+        app.session.read_question(goal)?;
+    }
     let program = app.session.share();
     let mut trials = Vec::new();
     for &strategy in Strategy::value_variants() {
@@ -61,7 +66,10 @@ pub fn compare(app: &mut App, goal: &str) -> Result<Status, Error> {
         session.set_time_limit(app.options.timeout.or(Some(DEFAULT_TIMEOUT)));
         session.set_trace(false);
         session.set_strategy(strategy);
-        let trial = Trial::run(&mut session, goal, app.options.limit.unwrap_or(usize::MAX));
+        let trial = match subject {
+            Subject::Goal(goal) => Trial::run(&mut session, goal, app.options.limit.unwrap_or(usize::MAX)),
+            Subject::Sentence(text) => Trial::parse(&mut session, app.options.start.clone(), text),
+        };
         if let Err(error @ Error::Stopped(StopReason::Interrupted, _)) = trial.ending {
             return Err(error);
         }
@@ -74,7 +82,7 @@ pub fn compare(app: &mut App, goal: &str) -> Result<Status, Error> {
         print_table(app, &trials);
     }
     match trials.iter().find(|trial| trial.ending.is_ok()) {
-        Some(trial) => Ok(Status::of(trial.answers > 0)),
+        Some(trial) => Ok(Status::of(trial.answers > 0.into())),
         None => trials.swap_remove(0).ending.map(Status::of),
     }
 }
@@ -93,7 +101,29 @@ impl Trial {
             Ok(false)
         });
         let strategy = session.engine.settings().strategy;
-        Trial { strategy, answers, digest, stats: session.stats(), time: began.elapsed(), ending }
+        Trial {
+            strategy,
+            answers: (answers as u64).into(),
+            digest,
+            stats: session.stats(),
+            time: began.elapsed(),
+            ending,
+        }
+    }
+
+    fn parse(session: &mut Session, start: Option<String>, text: &str) -> Trial {
+        let (began, strategy) = (Instant::now(), session.engine.settings().strategy);
+        let count = parser_for(session, start, text).and_then(|mut parser| parser.count(text));
+        let answers = count.clone().unwrap_or(0.into());
+        let digest = hash_one(answers.to_string());
+        Trial {
+            strategy,
+            answers,
+            digest,
+            stats: session.stats(),
+            time: began.elapsed(),
+            ending: count.map(|_| true),
+        }
     }
 
     fn outcome(&self) -> String {
@@ -108,9 +138,10 @@ impl Trial {
     }
 
     fn to_json(&self) -> serde_json::Value {
+        let answers = self.answers.to_string();
         json!({
             "strategy": name_of(&self.strategy),
-            "answers": self.answers,
+            "answers": answers.parse::<u64>().map_or(json!(answers), |count| json!(count)),
             "items": self.stats.items,
             "unifications": self.stats.unifications,
             "seconds": self.time.as_secs_f64(),

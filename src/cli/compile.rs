@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::app::{App, Status};
 use super::console::{Style, clean};
-use super::trace::move_name;
+use super::items::move_name;
 use crate::automaton::Move;
 use crate::session::Error;
 
@@ -40,7 +40,7 @@ pub fn print_transitions(app: &mut App, goal: Option<&str>) -> Result<Status, Er
         {
             if console.is_json {
                 console.print_json(
-                    &json!({ "kind": move_name(kind), "from": transition.from, "to": transition.to, "guard": transition.guard }),
+                    &json!({ "kind": move_name(kind), "from": transition.from, "to": transition.to, "guard": transition.guard, "tabled": transition.is_tabled }),
                 );
                 continue;
             }

@@ -40,6 +40,8 @@ struct Buffer {
     is_terminal: [bool; 2],
     is_mid_line: [bool; 2],
     shows_progress: bool,
+    /// For each stream, the start of a line of the program's that is to become JSON.
+    unquoted: [Vec<u8>; 2],
     /// What takes the bytes in place of the real streams.
     diversion: Option<Diversion>,
 }
@@ -60,6 +62,7 @@ impl Console {
             is_terminal,
             is_mid_line: [false; 2],
             shows_progress: false,
+            unquoted: Default::default(),
             diversion: None,
         };
         Console { out, err, is_json, buffer: Arc::new(Mutex::new(buffer)) }
@@ -73,6 +76,7 @@ impl Console {
             is_terminal: [false; 2],
             is_mid_line: [false; 2],
             shows_progress: false,
+            unquoted: Default::default(),
             diversion: Some(Box::new(diversion)),
         };
         Console { buffer: Arc::new(Mutex::new(buffer)), ..*self }
@@ -115,7 +119,25 @@ impl Console {
     }
 
     pub fn flush(&self) {
-        self.lock().flush();
+        let mut buffer = self.lock();
+        [Stream::Out, Stream::Err].into_iter().for_each(|stream| buffer.quote(stream));
+        buffer.flush();
+    }
+
+    /// Shows a question until a key is pressed. Gives none if the terminal is gone.
+    pub fn ask_key(&self, question: &str) -> Option<console::Key> {
+        self.end_line();
+        self.flush();
+        let terminal = console::Term::stderr();
+        let _ = terminal.write_str(&self.err.paint(question, Style::Faint));
+        let key = terminal.read_key_raw();
+        let _ = terminal.clear_line();
+        key.ok()
+    }
+
+    /// One of the streams, for what the program writes. Among lines of JSON, each line of that is one too.
+    pub fn program_output(&self, stream: Stream) -> Box<dyn Write + Send> {
+        if self.is_json { Box::new(Quoted(self.clone(), stream)) } else { Box::new(self.raw(stream)) }
     }
 
     /// One of the streams, for output that is passed on as it is.
@@ -129,7 +151,16 @@ impl Console {
 }
 
 impl Buffer {
+    fn quote(&mut self, stream: Stream) {
+        if !self.unquoted[stream as usize].is_empty() {
+            let text =
+                String::from_utf8_lossy(&std::mem::take(&mut self.unquoted[stream as usize])).into_owned();
+            self.line(stream, &json_text(&serde_json::json!({ "output": text })));
+        }
+    }
+
     fn line(&mut self, stream: Stream, text: &str) {
+        self.quote(stream);
         if self.is_terminal == [true; 2] {
             self.end_line(Stream::Out);
         }
@@ -192,6 +223,26 @@ struct Raw(Console, Stream);
 impl Write for Raw {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.lock().write(self.1, bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush();
+        Ok(())
+    }
+}
+
+struct Quoted(Console, Stream);
+
+impl Write for Quoted {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut buffer = self.0.lock();
+        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
+            buffer.unquoted[self.1 as usize].extend_from_slice(piece);
+            if piece.ends_with(b"\n") || buffer.unquoted[self.1 as usize].len() >= BUFFER_BYTES {
+                buffer.quote(self.1);
+            }
+        }
         Ok(bytes.len())
     }
 

@@ -10,6 +10,7 @@ mod compile;
 mod console;
 mod diagnostics;
 mod generate;
+mod items;
 mod manual;
 mod options;
 mod parse;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use clap::builder::PossibleValue;
 use clap::{Args, ColorChoice, ValueEnum};
 
-use crate::automaton::{Search, Strategy};
+use crate::automaton::{ItemNotation, Search, Strategy};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Options for every command")]
@@ -21,6 +21,10 @@ pub struct Options {
     /// Show each item on standard error, as it is made
     #[arg(long, global = true)]
     pub trace: bool,
+
+    /// How items are shown [default: rules on a terminal, but for top-down; otherwise atoms]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub notation: Option<ItemNotation>,
 
     /// Show the counters on standard error
     #[arg(long, global = true)]
@@ -100,6 +104,21 @@ impl ValueEnum for Search {
             Search::BreadthFirst => ("breadth-first", "all computations side by side"),
         };
         Some(PossibleValue::new(name).help(help))
+    }
+}
+
+impl ValueEnum for ItemNotation {
+    fn value_variants<'a>() -> &'a [ItemNotation] {
+        &[ItemNotation::Rules, ItemNotation::Atoms]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            ItemNotation::Rules => PossibleValue::new("rules").help("your own rules, with a dot and a span"),
+            ItemNotation::Atoms => {
+                PossibleValue::new("atoms").help("the top two atoms of the stack, as in Lang's paper")
+            }
+        })
     }
 }
 

@@ -3,12 +3,13 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use serde_json::json;
+use console::Key;
 
-use super::console::{Console, Palette, Stream, Style, json_text};
-use crate::automaton::Move;
+use super::console::{Console, Stream, Style, json_text};
+use super::items;
+use crate::automaton::ItemNotation;
 use crate::search::{Item, Observer, Stats};
-use crate::session::{Diagnostic, Session, Severity, size_text};
+use crate::session::{Canceller, Diagnostic, Session, Severity, size_text};
 
 /// How long a search is silent before it shows its progress, and how often it does from then on.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -27,7 +28,8 @@ pub struct Tracer {
 pub struct Trace {
     /// The predicates whose items are shown, as `name/arity`. With none, all are.
     pub followed: Vec<String>,
-    pub is_silent: bool,
+    pub notation: ItemNotation,
+    pub pace: Pace,
     /// The items of the last query, if they are wanted.
     pub kept: Option<Vec<Item>>,
     repetition: Option<usize>,
@@ -35,6 +37,16 @@ pub struct Trace {
     clock: Option<(Instant, Instant)>,
     /// When a load was last heard of, and when to show its progress next.
     load: Option<(Instant, Instant)>,
+}
+
+/// How items are shown.
+#[derive(Default)]
+pub enum Pace {
+    #[default]
+    Flowing,
+    /// Each waits for a key, which may stop the run.
+    Stepping(Canceller),
+    Silent,
 }
 
 impl Tracer {
@@ -45,8 +57,8 @@ impl Tracer {
     /// Sends a session's items, notes and output to the console.
     pub fn connect(&self, session: &mut Session) {
         session.observe(self.clone());
-        session.set_output(self.console.raw(Stream::Out));
-        session.set_error_output(self.console.raw(Stream::Err));
+        session.set_output(self.console.program_output(Stream::Out));
+        session.set_error_output(self.console.program_output(Stream::Err));
     }
 
     pub fn state(&self) -> MutexGuard<'_, Trace> {
@@ -71,18 +83,35 @@ impl Observer for Tracer {
         if let Some(kept) = state.kept.as_mut().filter(|kept| kept.len() < MAX_KEPT) {
             kept.push(item.clone());
         }
-        if state.is_silent || !(state.followed.is_empty() || state.followed.contains(&item.predicate)) {
+        let is_followed = state.followed.is_empty() || state.followed.contains(&item.predicate);
+        if matches!(state.pace, Pace::Silent) || !is_followed {
             return;
         }
         if self.console.is_json {
-            return self.console.log(json_text(&item_json(item)));
+            return items::to_json(item, state.notation)
+                .iter()
+                .for_each(|item| self.console.log(json_text(item)));
         }
+        let Some(line) = items::line(item, state.notation, self.console.err) else { return };
         let previous = std::mem::replace(&mut state.repetition, item.repetition);
-        if let Some(repetition) = item.repetition.filter(|&round| previous != Some(round) || item.number == 1)
-        {
+        let is_first = item.number == 1
+            || (state.notation == ItemNotation::Rules
+                && item.dotted.as_ref().is_some_and(|dotted| dotted.number == 1));
+        if let Some(repetition) = item.repetition.filter(|&round| previous != Some(round) || is_first) {
             self.console.log(self.console.err.paint(&format!("repetition {repetition}"), Style::Heading));
         }
-        self.console.log(item_line(item, self.console.err));
+        self.console.log(line);
+        if let Pace::Stepping(canceller) = &state.pace {
+            match self.console.ask_key("[Enter or space = next item, c = go on to the end, q = stop] ") {
+                Some(Key::Char('c' | 'a')) => state.pace = Pace::Flowing,
+                None | Some(Key::Char('q' | '\u{4}') | Key::Escape | Key::CtrlC) => {
+                    canceller.cancel();
+                    state.pace = Pace::Silent;
+                }
+                Some(_) => {}
+            }
+            state.clock = None;
+        }
     }
 
     fn note(&mut self, message: &str) {
@@ -116,49 +145,4 @@ impl Observer for Tracer {
             self.console.show_progress(&(line + " (Ctrl-C stops)"));
         }
     }
-}
-
-pub fn move_name(kind: Move) -> &'static str {
-    match kind {
-        Move::Init => "init",
-        Move::Push => "push",
-        Move::Horizontal => "horizontal",
-        Move::Pop => "pop",
-    }
-}
-
-/// An item's number, its two atoms, and how it came about.
-pub fn item_line(item: &Item, palette: Palette) -> String {
-    let atoms = format!("<{}, {}>", item.top, item.below);
-    let mut origin = String::from(move_name(item.by));
-    if !item.from.is_empty() {
-        origin += &format!(" from {}", Vec::from_iter(item.from.iter().map(usize::to_string)).join(", "));
-    }
-    let (style, fate) = match item.subsumed_by {
-        Some(other) => (Style::Faint, format!("; subsumed by {other}")),
-        None => (Style::Plain, String::new()),
-    };
-    let number = palette.paint(&format!("{:>4}", item.number), Style::Literal);
-    let atoms = palette.paint(&format!("{atoms:<48}"), style);
-    format!(
-        "{number}  {atoms}  {}{}",
-        palette.paint(&origin, Style::Faint),
-        palette.paint(&fate, Style::Keyword)
-    )
-}
-
-pub fn item_json(item: &Item) -> serde_json::Value {
-    let mut object = json!({
-        "item": item.number,
-        "top": item.top,
-        "below": item.below,
-        "by": move_name(item.by),
-        "from": item.from,
-        "subsumed_by": item.subsumed_by,
-        "predicate": item.predicate,
-    });
-    if let Some(repetition) = item.repetition {
-        object["repetition"] = repetition.into();
-    }
-    object
 }

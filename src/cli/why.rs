@@ -1,11 +1,9 @@
-//! `--why` and `:why`: each answer with a proof.
+//! `--why` and `:why`: each answer with a proof, or else where the goal fails.
 
-use serde_json::json;
-
-use super::answers::{print_answer, print_false};
-use super::app::{App, Status};
+use super::answers::{answer_json, print_answer, print_false};
+use super::app::{App, Status, Subject};
 use super::console::Console;
-use super::parse::{print_tree, with_tree};
+use super::parse::{self, print_tree, with_tree};
 use crate::automaton::Settings;
 use crate::forest::Proofs;
 use crate::session::{Answers, Error};
@@ -17,8 +15,12 @@ pub fn run(app: &mut App, goal: &str) -> Result<Status, Error> {
     prove(app, goal, app.options.limit.unwrap_or(usize::MAX)).map(|count| Status::of(count != Some(0)))
 }
 
-pub fn at_the_prompt(app: &mut App, goal: &str) -> Result<Status, Error> {
-    let (goal, limit) = (app.goal_or_last(goal)?, app.options.limit.unwrap_or(PROOFS_AT_THE_PROMPT));
+pub fn at_the_prompt(app: &mut App, argument: &str) -> Result<Status, Error> {
+    let goal = match app.subject(argument)? {
+        Subject::Goal(goal) => goal,
+        Subject::Sentence(text) => return parse::proofs_at_the_prompt(app, &text),
+    };
+    let limit = app.options.limit.unwrap_or(PROOFS_AT_THE_PROMPT);
     let count = prove(app, &goal, limit)?;
     if count.is_none() {
         app.say(&format!("Stopped at {limit} answers, and there may be more."));
@@ -36,6 +38,10 @@ fn prove(app: &mut App, goal: &str, limit: usize) -> Result<Option<usize>, Error
     if app.options.stats {
         app.report_stats(began.elapsed());
     }
+    if matches!(result, Ok(Some(0))) {
+        app.session.why_not(goal)?.inspect(|why_not| app.console.report(&why_not.to_diagnostic()));
+        app.session.explain_phrase(goal).inspect(|note| app.console.report(note));
+    }
     result
 }
 
@@ -51,13 +57,7 @@ fn print_proofs(console: &Console, mut answers: Answers, limit: usize) -> Result
         let engine = &answers.session.engine;
         let proof = proofs.tree(engine.runtime(), engine.derivations(), &solution.premises);
         if console.is_json {
-            line.clear();
-            answers.write_line(&solution, &mut line)?;
-            console.print(with_tree(
-                &json!({ "answer": line, "undefined": solution.undefined }),
-                "proof",
-                &proof,
-            ));
+            console.print(with_tree(&answer_json(&answers, &solution)?, "proof", &proof));
         } else {
             if count > 0 {
                 console.print("");

@@ -46,7 +46,7 @@ pub use ranking::{Ranking, Weighted};
 pub use retraced::Retraced;
 pub use sentence::Sentence;
 pub use svg::escaped;
-pub use symbol::{Legend, Place};
+pub use symbol::{Legend, Place, legible};
 pub use tree::{Ink, Node, NodeKind, Tree};
 
 use crate::chart::{Derivations, Label, NodeId};

@@ -16,6 +16,8 @@ const DEEPEST_INDENT: usize = 60;
 #[derive(Clone, Debug)]
 pub struct Tree {
     nodes: Vec<Node>,
+    /// Whether a category is drawn with the line of its rule, as a goal is.
+    cites_rules: bool,
 }
 
 /// A node of a [`Tree`].
@@ -81,7 +83,11 @@ impl Tree {
             builder.open(labels[steps[place].node], &steps[place], is_elided(place));
         }
         builder.close(0);
-        Tree { nodes: builder.nodes }
+        Tree { nodes: builder.nodes, cites_rules: false }
+    }
+
+    pub(crate) fn citing_rules(self, cites_rules: bool) -> Tree {
+        Tree { cites_rules, ..self }
     }
 
     /// The nodes in preorder: each is followed by all that are below it.
@@ -106,7 +112,7 @@ impl Tree {
             next += 1;
             let words = self.only_words(node.depth, next);
             next += words.len();
-            Some(line + &caption(node, words, &paint))
+            Some(line + &caption(node, words, self.cites_rules, &paint))
         })
     }
 
@@ -138,7 +144,7 @@ fn branches(rails: &[bool], has_sibling: bool) -> String {
     text + if has_sibling { "├─ " } else { "└─ " }
 }
 
-fn caption(node: &Node, words: &[Node], paint: impl Fn(Ink, &str) -> String) -> String {
+fn caption(node: &Node, words: &[Node], cites_rules: bool, paint: impl Fn(Ink, &str) -> String) -> String {
     let terminals = |words: &[Node]| {
         let words: Vec<String> = words.iter().map(|word| legible(&word.label)).collect();
         paint(Ink::Word, &format!("[{}]", words.join(", ")))
@@ -153,7 +159,9 @@ fn caption(node: &Node, words: &[Node], paint: impl Fn(Ink, &str) -> String) -> 
     }
     let remark = match (node.kind, &node.rule) {
         (NodeKind::Goal, _) if node.is_elided => "as above".into(),
-        (NodeKind::Goal, Some(rule)) => format!("{}:{}", rule.file(), rule.line()),
+        (kind, Some(rule)) if kind == NodeKind::Goal || cites_rules => {
+            format!("{}:{}", rule.file(), rule.line())
+        }
         _ if node.is_elided => "too large to show".into(),
         _ => return text,
     };

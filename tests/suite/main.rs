@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 mod builtins;
 mod cases;
+mod charts;
 mod check;
 #[cfg(feature = "cli")]
 mod command_line;

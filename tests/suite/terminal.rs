@@ -78,9 +78,9 @@ fn a_grammar_loads_and_the_trace_toggles() {
     let mut sitting = Sitting::start();
     sitting.enter(":load grammar.dcg\r").expect("Loaded grammar.dcg.");
     sitting.enter(":trace\r").expect("The trace is on.");
-    assert!(sitting.enter("phrase(sentence, [yes, and, yes]).\r").expect("true\r\n").contains("push"));
+    assert!(sitting.enter("phrase(sentence, [yes, and, yes]).\r").expect("true\r\n").contains("predict"));
     sitting.enter(":trace\r").expect("The trace is off.");
-    assert!(!sitting.enter("phrase(sentence, [yes]).\r").expect("true\r\n").contains("push"));
+    assert!(!sitting.enter("phrase(sentence, [yes]).\r").expect("true\r\n").contains("predict"));
 }
 
 #[test]
@@ -96,6 +96,26 @@ fn answers_come_ten_at_a_time() {
 }
 
 #[test]
+fn a_pause_keeps_the_first_letter_of_the_next_query() {
+    let mut sitting = Sitting::start();
+    sitting.enter("between(1, inf, X).\r").answer_pause("m").enter("ember(Y, [kept]).\r").expect("Y = kept");
+    sitting.enter(":add quick(fox)\r").enter("between(1, inf, X).\r").answer_pause("q");
+    sitting.enter("uick(Z).\r").expect("Z = fox");
+}
+
+#[test]
+fn a_run_can_be_stepped_through() {
+    let mut sitting = Sitting::start();
+    sitting.enter(":load grammar.dcg\r").enter(":step yes and yes\r");
+    for key in [" ", "\r", "q"] {
+        assert_eq!(sitting.expect("next item").matches("[0,0]").count(), 1);
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        sitting.press(key);
+    }
+    assert!(!sitting.expect("\x1b[?2004h").contains("scan"));
+}
+
+#[test]
 fn side_effects_wait_for_the_user() {
     let mut sitting = Sitting::start();
     sitting.enter("member(X, [1, 2, 3]), assertz(seen(X)).\r").answer_pause(" ").answer_pause("q");
@@ -108,6 +128,8 @@ fn tab_completes_commands_files_and_predicates() {
     sitting.enter(":loa\t gram\t\r").expect("Loaded grammar.dcg.");
     sitting.enter("phrase(sente\t, [X]).\r").expect("X = yes");
     sitting.enter("consult('gram\t').\r").expect("true\r\n");
+    sitting.scratch.write("my facts.pl", "fact(1).\n");
+    sitting.enter("consult('my\t').\r").enter("fact(X).\r").expect("X = 1");
 }
 
 #[test]

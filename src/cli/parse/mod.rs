@@ -1,5 +1,6 @@
-//! `nabla parse`, and the prompt's `:parse` and `:forest`.
+//! `nabla parse`, and the prompt's `:parse`, `:forest` and `:chart`.
 
+mod chart;
 mod corpus;
 mod input;
 mod json;
@@ -9,12 +10,13 @@ mod view;
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::Args;
 
-use super::app::{App, Status};
+use super::app::{App, LastQuery, Status, Subject};
 use super::console::Console;
-use crate::session::{Error, ParseOptions, Parser};
+use crate::session::{Diagnostic, Error, ParseOptions, Parser, Session};
 use input::Line;
 pub use json::with_tree;
 use view::{Show, View};
@@ -74,34 +76,76 @@ impl Reading {
 pub fn run(app: &mut App, arguments: &Arguments) -> Result<Status, Error> {
     let Arguments { grammar, sentences, files, show, reading } = arguments;
     app.load(grammar)?;
+    // Only the first sentence gets an image.
+    let jobs = if show.is_image() && !app.console.is_json { 1 } else { reading.jobs() };
     let options = reading.options(app);
     let view = View::new(&app.options, *show, &options);
     let work = |parser: &mut Parser, console: &Console, line: &Line| view.show(parser, console, line);
     let tally = if !files.is_empty() {
-        corpus::run(app, &options, reading.jobs().min(files.len()), input::files(files), work)?
+        corpus::run(app, &options, jobs.min(files.len()), input::files(files), work)?
     } else if sentences.is_empty() {
-        let jobs = if std::io::stdin().is_terminal() { 1 } else { reading.jobs() };
+        let jobs = if std::io::stdin().is_terminal() { 1 } else { jobs };
         corpus::run(app, &options, jobs, input::standard_input(), work)?
     } else {
-        corpus::run(app, &options, reading.jobs().min(sentences.len()), input::arguments(sentences), work)?
+        corpus::run(app, &options, jobs.min(sentences.len()), input::arguments(sentences), work)?
     };
     Ok(tally.worst())
 }
 
 pub fn trees_at_the_prompt(app: &mut App, sentence: &str) -> Result<Status, Error> {
-    at_the_prompt(app, Show::Trees, sentence)
+    at_the_prompt(app, Show::Trees, false, sentence)
+}
+
+/// The trees, with the line of each rule.
+pub fn proofs_at_the_prompt(app: &mut App, sentence: &str) -> Result<Status, Error> {
+    at_the_prompt(app, Show::Trees, true, sentence)
 }
 
 pub fn forest_at_the_prompt(app: &mut App, sentence: &str) -> Result<Status, Error> {
-    at_the_prompt(app, Show::Forest, sentence)
+    at_the_prompt(app, Show::Forest, false, sentence)
+}
+
+pub fn chart_at_the_prompt(app: &mut App, sentence: &str) -> Result<Status, Error> {
+    match app.last_query.as_ref().map(|last| last.subject.clone()) {
+        _ if !sentence.is_empty() => at_the_prompt(app, Show::Chart, false, sentence),
+        Some(Subject::Sentence(last)) => at_the_prompt(app, Show::Chart, false, &last),
+        Some(Subject::Goal(goal)) if let Some((start, text)) = app.session.phrase_of(&goal) => {
+            let (usual, last) = (app.options.start.replace(start), app.last_query.take());
+            let result = at_the_prompt(app, Show::Chart, false, &text);
+            (app.options.start, app.last_query, app.tracer.state().kept) = (usual, last, None);
+            result
+        }
+        _ => Err(Diagnostic::error("the last query was not about a sentence")
+            .help("give this command one, or see the items of any query with :items")
+            .into()),
+    }
 }
 
 /// The prompt has no options, so the grammar says whether it reads characters, and whether `?` and `*` are its own.
-fn at_the_prompt(app: &mut App, show: Show, text: &str) -> Result<Status, Error> {
-    let options = ParseOptions { start: app.options.start.clone(), ..ParseOptions::default() };
-    let mut parser = app.session.parser(&options)?;
-    let options = parser.guess_options(text).clone();
-    let mut view = View::new(&app.options, show, &options);
+pub fn parser_for<'a>(
+    session: &'a mut Session,
+    start: Option<String>,
+    text: &str,
+) -> Result<Parser<'a>, Error> {
+    let mut parser = session.parser(&ParseOptions { start, ..ParseOptions::default() })?;
+    parser.guess_options(text);
+    Ok(parser)
+}
+
+/// The sentence becomes the last query. Its counters are taken before a rejection is explained, which takes other runs.
+fn at_the_prompt(app: &mut App, show: Show, cites_rules: bool, text: &str) -> Result<Status, Error> {
+    app.tracer.state().kept = app.session.engine.settings().trace.then(Vec::new);
+    let mut parser = parser_for(&mut app.session, app.options.start.clone(), text)?;
+    let mut view = View::new(&app.options, show, parser.options());
+    (view.cites_rules, view.explains) = (cites_rules, false);
     view.limit.get_or_insert(TREES_AT_THE_PROMPT);
-    view.show(&mut parser, &app.console, &Line::new("sentence".into(), text.into()))
+    let (has_effects, began) = (parser.has_effects()?, Instant::now());
+    let status = view.show(&mut parser, &app.console, &Line::new("sentence".into(), text.into()));
+    let (stats, uses, time) = (parser.session.stats(), parser.session.engine.table_uses(), began.elapsed());
+    let subject = Subject::Sentence(text.into());
+    app.last_query = Some(LastQuery { subject, has_effects, cut_short_at: None, stats, uses, time });
+    if matches!(status, Ok(Status::Failure)) {
+        app.console.report(&parser.explain("sentence", text)?);
+    }
+    status
 }

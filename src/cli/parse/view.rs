@@ -1,20 +1,21 @@
 //! What is printed for one sentence.
 
 use std::fmt::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use clap::ValueEnum;
 use serde_json::json;
 
 use super::input::Line;
-use super::json;
+use super::{chart, json};
 use crate::cli::answers::{print_answer, print_false};
 use crate::cli::app::Status;
 use crate::cli::console::{Console, Style, clean};
 use crate::cli::options::Options;
 use crate::forest::{Ambiguity, Count, Forest, Ink, Ranking, Tree, Weighted};
 use crate::runtime::{Limits, StopReason};
-use crate::session::{Diagnostic, Error, Location, ParseOptions, Parser, Severity, places};
+use crate::session::{Chart, Diagnostic, Error, Location, ParseOptions, Parser, Severity, places};
 
 /// How many ambiguous phrases of a sentence are described.
 const MOST_AMBIGUITIES: usize = 3;
@@ -37,6 +38,16 @@ pub enum Show {
     Dot,
     /// the shared forest, as an image
     Svg,
+    /// the items of the parse, by the position at which each ends
+    Chart,
+    /// those items as arcs over the sentence, as an image
+    ChartSvg,
+}
+
+impl Show {
+    pub fn is_image(self) -> bool {
+        matches!(self, Show::Svg | Show::ChartSvg)
+    }
 }
 
 impl Show {
@@ -49,8 +60,12 @@ impl Show {
 pub struct View {
     show: Show,
     pub limit: Option<usize>,
+    pub cites_rules: bool,
+    /// Whether it says why a sentence has no parse.
+    pub explains: bool,
     chars: bool,
     stats: bool,
+    has_drawn: AtomicBool,
 }
 
 /// How the showing of a sentence ended.
@@ -62,7 +77,15 @@ enum Ending {
 
 impl View {
     pub fn new(options: &Options, show: Show, parsing: &ParseOptions) -> View {
-        View { show, limit: options.limit, chars: parsing.chars, stats: options.stats }
+        View {
+            show,
+            limit: options.limit,
+            chars: parsing.chars,
+            stats: options.stats,
+            cites_rules: false,
+            explains: true,
+            has_drawn: AtomicBool::new(false),
+        }
     }
 
     pub fn show(&self, parser: &mut Parser, console: &Console, line: &Line) -> Result<Status, Error> {
@@ -77,6 +100,11 @@ impl View {
         if line.may_be_blank && sentence.is_empty() && self.rejects_empty(parser)? {
             return Ok(Status::Success);
         }
+        if self.show.is_image() && !console.is_json && self.has_drawn.load(Ordering::Relaxed) {
+            let error =
+                Diagnostic::error("an SVG file holds the image of one sentence, and that has been written");
+            return Err(error.help("give each sentence a run of its own, or use `--format json`").into());
+        }
         let page = Page {
             view: self,
             console,
@@ -90,6 +118,7 @@ impl View {
             Show::Count => parser.count(sentence).map(|count| page.count(&count)),
             Show::Best => parser.best(sentence).map(|ranking| page.best(ranking)),
             Show::Total => parser.total(sentence).map(|log| page.total(log)),
+            Show::Chart | Show::ChartSvg => parser.chart(sentence).and_then(|chart| page.chart(&chart)),
             _ => parser.parse(sentence).and_then(|forest| page.forest(&forest)),
         };
         if self.stats {
@@ -107,6 +136,7 @@ impl View {
         match ending? {
             Ending::Parsed => Ok(Status::Success),
             Ending::Stopped(reason) => Err(parser.session.stopped(reason, None)),
+            Ending::Rejected if !self.explains => Ok(Status::Failure),
             Ending::Rejected => {
                 if line.file.is_some() || !self.show.is_value() {
                     console.report(&parser.explain(&line.name, sentence)?);
@@ -208,22 +238,44 @@ impl Page<'_> {
         if log == f64::NEG_INFINITY { Ending::Rejected } else { Ending::Parsed }
     }
 
+    fn chart(&self, chart: &Chart) -> Result<Ending, Error> {
+        let too_large = || {
+            Diagnostic::error(format!("the chart has more than {} items, too many for SVG", Chart::SVG_LIMIT))
+                .help("`--show chart` lists them")
+        };
+        match self.view.show {
+            Show::ChartSvg => self.print_drawing(&chart.count, "svg", chart.to_svg().ok_or_else(too_large)?),
+            _ if self.console.is_json => self.print_with_summary(&chart.count, "chart", chart::sets(chart)),
+            _ => {
+                self.print_heading(&chart.count);
+                chart::print_sets(self.console, chart);
+            }
+        }
+        Ok(if chart.count == 0.into() { Ending::Rejected } else { Ending::Parsed })
+    }
+
     fn forest(&self, forest: &Forest) -> Result<Ending, Error> {
         let console = self.console;
         match self.view.show {
             _ if forest.is_empty() && console.is_json => console.print_json(&self.summary(&forest.count())),
             _ if forest.is_empty() => {}
-            Show::Trees | Show::Answers | Show::Count | Show::Best | Show::Total => {
+            Show::Trees
+            | Show::Answers
+            | Show::Count
+            | Show::Best
+            | Show::Total
+            | Show::Chart
+            | Show::ChartSvg => {
                 return Ok(self.trees(forest));
             }
             Show::Forest if console.is_json => {
-                self.print_with_summary(forest, "nodes", json::nodes(&forest.picture()))
+                self.print_with_summary(&forest.count(), "nodes", json::nodes(&forest.picture()))
             }
             Show::Forest => {
                 self.print_heading(&forest.count());
                 print_lines(console, forest.to_grammar());
             }
-            Show::Dot => self.print_drawing(forest, "dot", forest.to_dot()),
+            Show::Dot => self.print_drawing(&forest.count(), "dot", forest.to_dot()),
             Show::Svg => {
                 let too_large = || {
                     Diagnostic::error(format!(
@@ -232,7 +284,7 @@ impl Page<'_> {
                     ))
                     .help("`--show dot` writes any forest, and Graphviz's `dot -Tsvg` draws that")
                 };
-                self.print_drawing(forest, "svg", forest.to_svg().ok_or_else(too_large)?);
+                self.print_drawing(&forest.count(), "svg", forest.to_svg().ok_or_else(too_large)?);
             }
         }
         Ok(if forest.is_empty() { Ending::Rejected } else { Ending::Parsed })
@@ -256,7 +308,7 @@ impl Page<'_> {
                     if number > 0 {
                         console.print("");
                     }
-                    print_tree(console, &tree);
+                    print_tree(console, &tree.citing_rules(self.view.cites_rules));
                 }
             }
             if let Some(reason) =
@@ -307,16 +359,17 @@ impl Page<'_> {
         self.console.print(self.console.out.paint(heading.trim_end(), Style::Heading));
     }
 
-    fn print_drawing(&self, forest: &Forest, key: &str, drawing: impl fmt::Display) {
+    fn print_drawing(&self, count: &Count, key: &str, drawing: impl fmt::Display) {
         if self.console.is_json {
-            self.print_with_summary(forest, key, drawing.to_string().into());
+            self.print_with_summary(count, key, drawing.to_string().into());
         } else {
+            self.view.has_drawn.store(true, Ordering::Relaxed);
             print_lines(self.console, drawing);
         }
     }
 
-    fn print_with_summary(&self, forest: &Forest, key: &str, value: serde_json::Value) {
-        let mut object = self.summary(&forest.count());
+    fn print_with_summary(&self, count: &Count, key: &str, value: serde_json::Value) {
+        let mut object = self.summary(count);
         object[key] = value;
         self.console.print_json(&object);
     }

@@ -3,15 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use serde_json::json;
 
 use super::command::{Argument, Command, Handler, bare};
 use super::{help, items, pager};
-use crate::automaton::{Search, Settings, Strategy};
-use crate::cli::app::{App, Status};
+use crate::automaton::{ItemNotation, Search, Strategy};
+use crate::cli::app::{App, Status, Subject};
+use crate::cli::console::{Style, clean};
 use crate::cli::options::name_of;
 use crate::cli::{check, compare, compile, parse, profile, why};
 use crate::session::suggest::nearest;
-use crate::session::{Diagnostic, Error, Session};
+use crate::session::{Diagnostic, Error, ListedRule, ParseOptions, Session};
 use crate::syntax::clause_end;
 
 const fn command(
@@ -31,13 +33,17 @@ pub const COMMANDS: &[Command] = {
         command("load", "FILE...", "load files; loading one again replaces its clauses", Files, load),
         command("reload", "", "load every file again", Text, reload),
         command("add", "CLAUSE", "add a fact or a rule", Goal, add),
-        command("listing", "[PREDICATE]", "show the clauses of a predicate, or of all", Goal, listing),
+        command("listing", "[PREDICATE]", "the numbered rules of a predicate, or of all", Goal, listing),
         command("parse", "SENTENCE", "the parse trees of some words", Text, parse::trees_at_the_prompt),
         command("forest", "SENTENCE", "their shared forest, as a grammar", Text, parse::forest_at_the_prompt),
-        command("why", "[GOAL]", "a proof of each answer of a goal, or of the last", Goal, why::at_the_prompt),
+        command("chart", "[SENTENCE]", "their items by position, or those of the last", Text, parse::chart_at_the_prompt),
+        command("start", "[NONTERMINAL]", "the start symbol of those three", Goal, start),
+        command("why", "[GOAL]", "prove a goal or the last query, or say where it fails", Goal, why::at_the_prompt),
         command("check", "", "what is wrong or risky, and what is tabled", Text, |app, _| check::print_report(app)),
         command("trace", "[on|off|PREDICATE...]", "show items as they are made", WordOrPredicate(switches), trace),
-        command("items", "[call|position]", "the last query's chart, in groups", Word(groupings), items::show),
+        command("step", "[GOAL|SENTENCE]", "go through a run, or the last, item by item", Goal, items::step),
+        command("notation", "[rules|atoms]", "how items are shown", Word(names::<ItemNotation>), notation),
+        command("items", "[call|position]", "the last query's items, in groups", Word(groupings), items::show),
         command("stats", "[on|off]", "the last query's counters, or those of each", Word(switches), stats),
         command("profile", "[GOAL]", "where a goal, or the last, spends steps and memory", Goal, profile),
         command("automaton", "[GOAL]", "the transitions of the automaton", Goal, automaton),
@@ -52,8 +58,9 @@ pub const COMMANDS: &[Command] = {
 /// The command with this name, or the only one whose name begins so.
 pub fn find(name: &str) -> Result<&'static Command, Diagnostic> {
     let name = if matches!(name, "" | "?") { "help" } else { name };
-    // `:p` is the prompt's shortest way to parse, though `:profile` begins so too.
-    let name = if name == "p" { "parse" } else { name };
+    // These have their meaning though another command begins so too.
+    let short = [("p", "parse"), ("ch", "check"), ("sta", "stats")];
+    let name = short.into_iter().find(|&(short, _)| short == name).map_or(name, |(_, name)| name);
     let begun: Vec<_> = COMMANDS.iter().filter(|command| command.name.starts_with(name)).collect();
     let error = Diagnostic::error(format!("there is no command :{name}"));
     match begun[..] {
@@ -142,8 +149,38 @@ pub fn add(app: &mut App, clause: &str) -> Result<Status, Error> {
 }
 
 fn listing(app: &mut App, argument: &str) -> Result<Status, Error> {
-    let goal = if argument.is_empty() { "listing".into() } else { format!("listing(({}))", bare(argument)) };
-    app.session.with_settings(Settings::default(), |session| session.holds(&goal)).map(Status::of)
+    let rules = app.session.listing(Some(bare(argument)).filter(|name| !name.is_empty()))?;
+    let console = &app.console;
+    for ListedRule { number, predicate, text, location } in &rules {
+        if console.is_json {
+            let (file, line) = location.as_ref().map(|at| (at.file(), at.line())).unzip();
+            let rule = json!({ "rule_number": number, "predicate": predicate, "rule": text, "file": file, "line": line });
+            console.print_json(&rule);
+        } else {
+            let number = console.out.paint(&format!("{number:>4}"), Style::Literal);
+            console.print(format!("{number}  {}", clean(&Vec::from_iter(text.lines()).join("\n      "))));
+        }
+    }
+    Ok(Status::Success)
+}
+
+fn start(app: &mut App, argument: &str) -> Result<Status, Error> {
+    let start =
+        Some(bare(argument).to_owned()).filter(|start| !start.is_empty()).or(app.options.start.clone());
+    let name =
+        app.session.parser(&ParseOptions { start: start.clone(), ..ParseOptions::default() })?.start_symbol();
+    app.options.start = start;
+    app.say(&format!("The start symbol is {name}."));
+    Ok(Status::Success)
+}
+
+fn notation(app: &mut App, name: &str) -> Result<Status, Error> {
+    let choice = choose(app, "notation", bare(name), app.notation())?;
+    if !bare(name).is_empty() {
+        app.options.notation = Some(choice);
+        app.apply_notation();
+    }
+    Ok(Status::Success)
 }
 
 fn trace(app: &mut App, argument: &str) -> Result<Status, Error> {
@@ -187,9 +224,12 @@ fn stats(app: &mut App, argument: &str) -> Result<Status, Error> {
 }
 
 fn profile(app: &mut App, goal: &str) -> Result<Status, Error> {
-    let goal = app.goal_or_last(goal)?;
+    let subject = app.subject(goal)?;
     app.session.engine.start_profile();
-    let result = pager::ask(app, &goal);
+    let result = match subject {
+        Subject::Goal(goal) => pager::ask(app, &goal),
+        Subject::Sentence(text) => parse::trees_at_the_prompt(app, &text),
+    };
     profile::report(app);
     result
 }
@@ -199,13 +239,14 @@ fn automaton(app: &mut App, goal: &str) -> Result<Status, Error> {
 }
 
 fn compare(app: &mut App, goal: &str) -> Result<Status, Error> {
-    let goal = app.goal_or_last(goal)?;
-    compare::compare(app, &goal)
+    let subject = app.subject(goal)?;
+    compare::compare(app, &subject)
 }
 
 fn strategy(app: &mut App, name: &str) -> Result<Status, Error> {
     app.options.strategy = choose(app, "strategy", bare(name), app.options.strategy)?;
     app.session.set_strategy(app.options.strategy);
+    app.apply_notation();
     Ok(Status::Success)
 }
 
@@ -235,12 +276,22 @@ fn choose<T: ValueEnum>(app: &App, setting: &str, name: &str, current: T) -> Res
 }
 
 impl App {
-    /// The argument of a command that is about the last query unless it is given a goal.
-    pub fn goal_or_last(&self, goal: &str) -> Result<String, Diagnostic> {
+    /// What a command is about: the last query, unless it is given a goal, or words that are no goal.
+    pub fn subject(&mut self, argument: &str) -> Result<Subject, Diagnostic> {
+        let is_word =
+            |word: &str| word.chars().all(|letter| letter.is_alphanumeric() || "'-".contains(letter));
         match &self.last_query {
-            _ if !goal.is_empty() => Ok(goal.into()),
-            Some(last) => Ok(last.goal.clone()),
-            None => Err(Diagnostic::error("no query has been asked yet").help("give this command a goal")),
+            Some(last) if argument.is_empty() => Ok(last.subject.clone()),
+            None if argument.is_empty() => {
+                Err(Diagnostic::error("no query has been asked yet").help("give this command a goal"))
+            }
+            _ if self.session.start_symbol().is_some()
+                && argument.split_whitespace().next().is_some_and(is_word)
+                && self.session.read_question(argument).is_err() =>
+            {
+                Ok(Subject::Sentence(argument.into()))
+            }
+            _ => Ok(Subject::Goal(argument.into())),
         }
     }
 }

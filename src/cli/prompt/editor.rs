@@ -18,7 +18,7 @@ use super::entry::{self, Operators};
 use crate::cli::console::{Palette, Style};
 use crate::program::PredId;
 use crate::session::{Diagnostic, Session};
-use crate::syntax::{Token, TokenKind, needs_quotes, tokens};
+use crate::syntax::{SyntaxErrorKind, Token, TokenKind, needs_quotes, tokens};
 
 const HISTORY_ENTRIES: usize = 2000;
 
@@ -47,12 +47,22 @@ impl Editor {
     }
 
     /// The next text that the user enters, or `None` when the input ends.
-    pub fn read(&mut self, session: &Session) -> Result<Option<String>, Diagnostic> {
+    /// It begins with the key that ended a pause, unless that had a meaning of its own and the text is whole without it.
+    pub fn read(&mut self, session: &Session, typed: Option<char>) -> Result<Option<String>, Diagnostic> {
         if let Some(helper) = self.editor.helper_mut() {
             helper.learn(session);
         }
-        match self.editor.readline("?- ") {
-            Ok(text) => {
+        let is_command = typed.is_some_and(|key| matches!(key, 'a' | 'q'));
+        let start = String::from_iter(typed.filter(|_| !is_command));
+        match self.editor.readline_with_initial("?- ", (&start, "")) {
+            Ok(mut text) => {
+                if let Some((key, helper)) = typed.filter(|_| is_command).zip(self.editor.helper())
+                    && !text.is_empty()
+                    && !helper.begins_with_predicate(&text)
+                    && helper.begins_with_predicate(&format!("{key}{text}"))
+                {
+                    text.insert(0, key);
+                }
                 if self.editor.add_history_entry(text.trim()).unwrap_or(false) {
                     let _ = self.history.as_ref().map(|path| self.editor.append_history(path));
                 }
@@ -101,6 +111,10 @@ impl Helper {
         self.predicates.sort();
         self.predicates.dedup();
         self.operators = Operators::of(session);
+    }
+
+    fn begins_with_predicate(&self, text: &str) -> bool {
+        tokens(text).next().is_some_and(|first| self.predicates.iter().any(|name| name == first.text))
     }
 
     fn paint_terms(&self, text: &str, cursor: Option<usize>) -> String {
@@ -206,10 +220,14 @@ impl Completer for Helper {
     }
 }
 
-/// Where the name of a file begins, if the text stops within `[file` or `consult('file`.
+/// Where the name of a file begins, with its quote, if the text stops within `[file` or within quotes.
 fn file_being_named(text: &str) -> Option<usize> {
+    let is_open = |token: &Token| matches!(token.kind, TokenKind::Invalid(SyntaxErrorKind::UnclosedQuote(_)));
+    if let Some(quoted) = tokens(text).find(is_open) {
+        return Some(quoted.start);
+    }
     let openings = ["[", "consult(", "ensure_loaded(", "use_module("];
     let names = openings.iter().find_map(|opening| text.trim_start().strip_prefix(opening))?;
-    let name = names.rsplit(',').next()?.trim_start().trim_start_matches('\'');
+    let name = names.rsplit(',').next()?.trim_start();
     (!name.contains([']', ')', '\''])).then_some(text.len() - name.len())
 }

@@ -35,7 +35,11 @@ To overrule it, declare  :- table name/2.  or  :- untable name/2.",
     ),
     (
         "item",
-        "An item <top, below> is the top two atoms of a stack that the automaton can reach. The atom
+        "An item is a rule with a dot after what has been found of it:  np --> det • n  [2,3]  has found a det
+from position 2 to position 3, and waits for an n. Predict begins a rule that an item waits for, scan
+moves a dot past a word, and complete moves one past a phrase that another item has finished.
+
+Under :notation atoms it is <top, below>, the top two atoms of a stack of the automaton. The atom
 nabla.K.I(...) is the position after goal I of clause K, with its variables. A push starts a call,
 a horizontal step replaces the top atom, and a pop returns an answer. An item that is an instance
 of an earlier one is subsumed, and goes no further.",
@@ -59,6 +63,7 @@ pub fn show(app: &mut App, subject: &str, commands: &[Command]) -> Result<Status
         list_commands(app, std::slice::from_ref(command));
         match name {
             "strategy" => list_values(app, &app.options.strategy),
+            "notation" => list_values(app, &app.notation()),
             "search" => list_values(app, &app.options.search),
             _ => {}
         }

@@ -33,7 +33,9 @@ fn converse(app: &mut App) -> Result<Status, Error> {
     let ending = loop {
         app.console.end_line();
         app.console.flush();
-        let Some(text) = editor.read(&app.session)? else { break Ok(Status::Success) };
+        let Some(text) = editor.read(&app.session, app.typed_ahead.take())? else {
+            break Ok(Status::Success);
+        };
         if let Err(halt) = execute_all(app, &compose(&text), Status::Success) {
             break Err(halt);
         }

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use console::{Key, Term};
 
 use crate::cli::answers::{print_answer, print_false};
-use crate::cli::app::{App, LastQuery, Status};
-use crate::cli::console::{Console, Style};
+use crate::cli::app::{App, LastQuery, Status, Subject};
+use crate::cli::console::Console;
 use crate::cli::trace::Tracer;
 use crate::session::{Answers, Error};
 
@@ -20,6 +20,8 @@ struct Pager<'a> {
     count: usize,
     /// Spent waiting for a key.
     idle: Duration,
+    /// The last key at a pause, if it was a character.
+    key: Option<char>,
 }
 
 pub fn ask(app: &mut App, goal: &str) -> Result<Status, Error> {
@@ -34,14 +36,16 @@ pub fn ask(app: &mut App, goal: &str) -> Result<Status, Error> {
         pauses: app.is_interactive && Term::stderr().is_term(),
         count: 0,
         idle: Duration::ZERO,
+        key: None,
     };
     let is_complete = pager.show(&mut answers);
     let (count, time, has_variables) = (pager.count, began.elapsed() - pager.idle, answers.has_variables());
     drop(answers);
+    app.typed_ahead = pager.key.filter(|key| !key.is_control() && !matches!(key, ' ' | ';' | '*' | '.'));
     app.tracer.stop_clock();
     let (stats, cut_short_at) = (app.session.stats(), (!matches!(is_complete, Ok(true))).then_some(count));
     app.last_query = Some(LastQuery {
-        goal: goal.into(),
+        subject: Subject::Goal(goal.into()),
         has_effects,
         cut_short_at,
         stats,
@@ -103,17 +107,12 @@ impl Pager<'_> {
 
     fn wants_more(&mut self) -> bool {
         self.tracer.stop_clock();
-        self.console.end_line();
-        self.console.flush();
-        let (terminal, began) = (Term::stderr(), Instant::now());
-        let _ = terminal.write_str(
-            &self.console.err.paint("more? [space or ; = more, a = all, Enter = stop] ", Style::Faint),
-        );
-        let key = terminal.read_key_raw();
-        let _ = terminal.clear_line();
+        let began = Instant::now();
+        let key = self.console.ask_key("more? [space or ; = more, a = all, Enter = stop] ");
         self.idle += began.elapsed();
         self.tracer.start_clock();
-        self.pauses = !matches!(key, Ok(Key::Char('a' | '*')));
-        matches!(key, Ok(Key::Char(' ' | ';' | 'n' | 'm' | 'y' | 'a' | '*') | Key::Tab))
+        self.key = if let Some(Key::Char(key)) = key { Some(key) } else { None };
+        self.pauses = !matches!(self.key, Some('a' | '*'));
+        matches!(key, Some(Key::Char(' ' | ';' | 'a' | '*') | Key::Tab))
     }
 }

@@ -165,6 +165,14 @@ impl Parser<'_> {
         self.session.engine.runtime().terms.atom_bytes() > self.atom_bytes + (16 << 20)
     }
 
+    pub(crate) fn start_symbol(&self) -> String {
+        self.options
+            .start
+            .clone()
+            .or(self.session.start_symbol().map(|pred| self.session.indicator(pred)))
+            .unwrap_or_default()
+    }
+
     /// Chooses how to read a sentence that came with no options: by characters if the grammar
     /// is for text, and otherwise with holes if it has a `?` or `*` that the grammar lacks.
     pub(crate) fn guess_options(&mut self, text: &str) -> &ParseOptions {

@@ -55,7 +55,7 @@ impl Parser<'_> {
             Arc::new(Mutex::new(Heard { items: Vec::new(), observer: self.session.engine.observe(None) }));
         self.session.observe(Collector { heard: Arc::clone(&heard), passes_items: usual.trace });
         self.usual = Settings { trace: true, notation: ItemNotation::Rules, ..usual };
-        let count = self.count(sentence);
+        let count = self.parse(sentence).map(|forest| forest.count());
         self.usual = usual;
         let Heard { items, observer } =
             std::mem::take(&mut *heard.lock().unwrap_or_else(PoisonError::into_inner));
@@ -68,7 +68,9 @@ impl Parser<'_> {
         }
         let sentence = self.read(sentence);
         let legend = Legend { runtime: self.session.engine.runtime(), sentence: Some(&sentence) };
-        let words = Vec::from_iter(sentence.words().iter().map(|&word| legend.word(word)));
+        let words = Vec::from_iter(
+            sentence.words(&legend.runtime.terms, 0..sentence.length()).map(|word| legend.word(word)),
+        );
         Ok(Chart { items: set_out(items, words.len()), words, count })
     }
 }
