@@ -11,6 +11,7 @@ mod count;
 mod cycles;
 mod derived;
 mod expectation;
+mod features;
 mod grammar;
 mod graph;
 mod instance;

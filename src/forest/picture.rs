@@ -116,6 +116,23 @@ impl Picture {
     }
 }
 
+/// The line of each reading's rule. Readings from one line are told apart by letters, as `3a` and `3b`.
+fn reading_labels(lines: &[Option<usize>]) -> Vec<String> {
+    let (mut totals, mut counts) = (Map::<_, usize>::default(), Map::<_, usize>::default());
+    lines.iter().for_each(|&line| *totals.entry(line).or_default() += 1);
+    let label = |line: Option<usize>| {
+        let (count, number) =
+            (counts.entry(line).or_default(), line.map(|line: usize| line.to_string()).unwrap_or_default());
+        *count += 1;
+        match u8::try_from(*count) {
+            _ if totals[&line] == 1 => number,
+            Ok(count @ ..=26) => format!("{number}{}", char::from(b'a' + count - 1)),
+            _ => format!("{number}.{count}"),
+        }
+    };
+    lines.iter().copied().map(label).collect()
+}
+
 struct Artist<'a> {
     rules: &'a Rules<'a>,
     figures: IdVec<FigureId, Figure>,
@@ -151,9 +168,11 @@ impl Artist<'_> {
                 self.figures[figure].role = Role::Ambiguous;
                 let best = self.ranks.as_mut().and_then(|ranks| self.rules.best_body(ranks, node, bodies));
                 self.best_rules.extend(best.map(|best| (figure, best)));
-                for body in bodies {
-                    let line = self.rules.legend.place(body.clause).map(|place| place.line().to_string());
-                    let rule = self.add(Role::Rule, line.unwrap_or_default(), span.clone());
+                let line = |body: &Unfolding| self.rules.legend.place(body.clause).map(|place| place.line());
+                for (body, label) in
+                    bodies.iter().zip(reading_labels(&Vec::from_iter(bodies.iter().map(line))))
+                {
+                    let rule = self.add(Role::Rule, label, span.clone());
                     self.figures[rule].children = self.children(body, span.clone());
                     self.figures[figure].children.push(rule);
                 }

@@ -1,5 +1,6 @@
 //! The input of a parse, whose suffixes are its positions.
 
+use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 
 use crate::term::{Spine, Term, Terms};
@@ -12,6 +13,8 @@ pub struct Sentence {
     /// What stands for one unknown word, and for any number of them.
     pub unknown_word: Term,
     pub unknown_words: Term,
+    /// A copy of the terms, made when a tree first needs some that its forest does not have.
+    pub(super) workspace: OnceCell<RefCell<Terms>>,
     /// The positions of the latter.
     gaps: Vec<usize>,
 }
@@ -21,7 +24,14 @@ impl Sentence {
         let [unknown_word, unknown_words] = Sentence::holes(terms);
         let gaps = items(terms, list).enumerate().filter(|&(_, word)| word == unknown_words);
         let gaps = gaps.map(|(position, _)| position).collect();
-        Sentence { spine: Spine::of(terms, list), has_codes, unknown_word, unknown_words, gaps }
+        Sentence {
+            workspace: OnceCell::new(),
+            spine: Spine::of(terms, list),
+            has_codes,
+            unknown_word,
+            unknown_words,
+            gaps,
+        }
     }
 
     /// The atoms that the engine reads as one unknown word, and as any number.

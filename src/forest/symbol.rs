@@ -8,7 +8,7 @@ use crate::chart::Label;
 use crate::program::ClauseId;
 use crate::runtime::Runtime;
 use crate::syntax::{Source, Writer, slot_names};
-use crate::term::{Shape, Term};
+use crate::term::{Shape, Term, Terms};
 
 /// A longer term is cut short in a label: a goal may hold the whole input, and so may each below it.
 const LONGEST_LABEL: usize = 400;
@@ -174,15 +174,23 @@ impl Legend<'_> {
 
     /// A goal without its two positions.
     pub fn category(&self, goal: Term) -> String {
-        if let Some(label) = self.runtime.program.notation.label(&self.runtime.terms, goal) {
+        self.category_in(&self.runtime.terms, goal)
+    }
+
+    /// Likewise for a goal in a copy of the terms.
+    pub(super) fn category_in(&self, terms: &Terms, goal: Term) -> String {
+        let program = &self.runtime.program;
+        if let Some(label) = program.notation.label(terms, goal) {
             return label;
         }
-        let (name, arguments) = (self.name(goal), self.arguments(goal));
+        let name = terms.functor(goal).map_or("", |functor| terms.name(program.written_name(functor)));
+        let [arguments @ .., _, _] = terms.args(goal) else { return name.into() };
         if arguments.is_empty() {
             return name.into();
         }
-        let names = slot_names(&self.runtime.terms, goal);
-        let writer = self.writer().names(&names).priority(999).limit(LONGEST_LABEL);
+        let names = slot_names(terms, goal);
+        let writer =
+            Writer::new(terms, &self.runtime.syntax.ops).names(&names).priority(999).limit(LONGEST_LABEL);
         let arguments: Vec<String> = arguments.iter().map(|&argument| writer.text(argument)).collect();
         format!("{name}({})", arguments.join(","))
     }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::derived::derived;
+use super::features::inherited;
 use super::symbol::{Cursor, Legend, Place, Symbol, legible};
 use super::unfold::Step;
 use crate::chart::{Label, NodeId};
@@ -78,9 +79,15 @@ impl Tree {
         is_elided: impl Fn(usize) -> bool,
     ) -> Tree {
         let mut builder = Builder { legend, nodes: Vec::new(), ancestors: Vec::new() };
+        let mut inherited = inherited(legend, labels, steps);
         for (place, depth) in derived(legend, labels, steps) {
             builder.close(depth as usize);
-            builder.open(labels[steps[place].node], &steps[place], is_elided(place));
+            builder.open(
+                labels[steps[place].node],
+                &steps[place],
+                is_elided(place),
+                inherited.remove(&place),
+            );
         }
         builder.close(0);
         Tree { nodes: builder.nodes, cites_rules: false }
@@ -183,7 +190,8 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn open(&mut self, label: Label, step: &Step, is_elided: bool) {
+    /// `category` is what it is called, if that is more than its label says.
+    fn open(&mut self, label: Label, step: &Step, is_elided: bool, category: Option<String>) {
         let is_library = self.legend.is_library(step.clause);
         let parent = self.ancestors.last();
         let mut ancestor = Ancestor {
@@ -201,7 +209,8 @@ impl Builder<'_> {
                 Cursor::new(symbol.span().filter(|_| matches!(symbol, Symbol::Nonterminal { .. })));
             if let Some(node) = self.node(symbol, depth).filter(|_| !is_inner) {
                 ancestor.depth = (node.kind != NodeKind::Condition).then_some(depth + 1);
-                self.nodes.push(Node { rule: self.legend.place(step.clause), is_elided, ..node });
+                let label = category.filter(|_| node.kind == NodeKind::Category).unwrap_or(node.label);
+                self.nodes.push(Node { label, rule: self.legend.place(step.clause), is_elided, ..node });
             }
         }
         self.ancestors.push(ancestor);

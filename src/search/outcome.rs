@@ -65,6 +65,8 @@ pub struct Item {
     pub repetition: Option<usize>,
     /// The same item as a rule with a dot, unless it belongs to no goal that the user wrote.
     pub dotted: Option<super::DottedRule>,
+    /// Whether the item that subsumes it has only made the same call, and not found the same.
+    pub(crate) is_known_call: bool,
 }
 
 /// Hears of a run as it goes.

@@ -309,7 +309,7 @@ impl Engine {
             || self.agenda.top().is_none().then(|| self.chart.take_up(call.subgoals, call.key.args))?;
         let Some(table) = found.or_else(outermost) else { return self.first_call(call) };
         self.count_hit(table, call.effort);
-        self.report_subsumed(|engine| engine.chart[table].item());
+        self.report_known_call(table);
         if self.chart[table].is_determinate() && !call.is_negated && !self.must_follow_changes(table) {
             return if self.chart[table].visible() == 0 { Pc::FAIL } else { self.deliver(table, 0) };
         }
@@ -354,7 +354,7 @@ impl Engine {
             }
             Source::Table(general) => {
                 self.stats.subsumed += 1;
-                self.report_subsumed(|engine| engine.chart[general].item());
+                self.report_known_call(general);
                 self.follow(table, general);
                 Pc::FAIL
             }

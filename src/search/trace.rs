@@ -88,6 +88,7 @@ impl Engine {
             predicate,
             repetition,
             dotted: None,
+            is_known_call: false,
         });
         self.premises().set_current_item(number);
         number
@@ -115,8 +116,17 @@ impl Engine {
             if let Some(item) =
                 self.tracer.pending.as_mut().filter(|item| Some(item.number) == current && by != 0)
             {
-                item.subsumed_by = Some(by).filter(|&by| by != item.number);
+                (item.subsumed_by, item.is_known_call) = (Some(by).filter(|&by| by != item.number), false);
             }
+        }
+    }
+
+    /// Says that the call which the computation's latest item makes has a table already.
+    #[inline(always)]
+    pub(super) fn report_known_call(&mut self, table: TableId) {
+        if self.tracer.pending.is_some() {
+            self.report_subsumed(|engine| engine.chart[table].item());
+            self.tracer.pending.iter_mut().for_each(|item| item.is_known_call = item.subsumed_by.is_some());
         }
     }
 
@@ -162,7 +172,10 @@ impl Engine {
     pub(super) fn flush_item(&mut self) {
         if let Some(mut item) = self.tracer.pending.take() {
             if let Some(dotted) = &mut item.dotted {
-                dotted.repeats = item.subsumed_by.and_then(|other| self.tracer.lineage.shown_for(other));
+                dotted.repeats = item
+                    .subsumed_by
+                    .filter(|_| !item.is_known_call)
+                    .and_then(|other| self.tracer.lineage.shown_for(other));
             }
             self.tracer.kept += u64::from(item.subsumed_by.is_none());
             self.observer.iter_mut().for_each(|observer| observer.item(&item));

@@ -3,7 +3,6 @@
 use super::{Diagnostic, Location, Session};
 use crate::automaton::{Builder, Instance};
 use crate::program::ClauseId;
-use crate::term::Term;
 
 /// A clause or a grammar rule of the program.
 #[derive(Clone, Debug)]
@@ -87,8 +86,7 @@ impl Session {
         let written = self.engine.builder().written(clause);
         let is_nltk = self.dialect_of(clause).is_some();
         let runtime = self.engine.runtime_mut();
-        let (values, names) =
-            (Vec::from_iter((0..written.slots).map(Term::slot)), runtime.program.variable_names(clause));
+        let (values, names) = (Instance::free(written.slots), runtime.program.variable_names(clause));
         let instance = Instance { values: &values, names, is_text: false };
         let text = written.source(&mut runtime.terms, &runtime.program, &runtime.syntax.ops, &instance);
         if is_nltk { text } else { text + "." }

@@ -205,6 +205,31 @@ fn a_goal_that_fails_says_where_each_clause_stopped() {
     assert!(session.why_not("fly(bat)").unwrap().is_none() && session.why_not("loud").unwrap().is_none());
 }
 
+#[test]
+fn a_tree_has_the_features_that_came_from_above_and_from_beside() {
+    let grammar = "top --> sub(N), pred(N), ( end(a), [x] | end(b), [y] ).\npred(N) --> verb(N, _).\nsub(sg) --> [ravi].\n\
+                   verb(_, past) --> [left].\nend(_) --> [].";
+    let mut session = session(grammar);
+    let tree = session
+        .parser(&ParseOptions::default())
+        .unwrap()
+        .parse("ravi left y")
+        .unwrap()
+        .trees()
+        .next()
+        .unwrap();
+    let categories =
+        tree.nodes().iter().filter(|node| node.kind == nabla::NodeKind::Category).map(|node| &node.label[..]);
+    assert_eq!(Vec::from_iter(categories), ["top", "sub(sg)", "pred(sg)", "verb(sg,past)", "end(b)"]);
+}
+
+#[test]
+fn readings_by_one_rule_are_told_apart() {
+    let mut session = session("e --> e, e | [n].");
+    let picture = session.parser(&ParseOptions::default()).unwrap().parse("n n n").unwrap().to_svg().unwrap();
+    assert!(picture.contains(">1a<") && picture.contains(">1b<"), "{picture}");
+}
+
 #[cfg(feature = "cli")]
 mod command {
     use serde_json::{Value, json};

@@ -56,6 +56,63 @@ fn look_aheads_are_finer_than_follow_sets_and_coarser_than_lr1() {
     );
 }
 
+#[test]
+fn only_what_can_begin_with_itself_is_called_left_recursive() {
+    let program = "s --> np, a(x), b, e.\nnp --> np, pp | [n].\npp --> [p], np.\na(x) --> a(y), [k].\na(y) --> [k].\n\
+                   b --> opt(yes), b | [k].\nopt(yes) --> [o].\nopt(no) --> [].\ne --> opt(_), e, [k] | [k].";
+    let hidden = "e//0 is left recursive, hidden behind opt//1, which can be empty";
+    assert_eq!(findings(program, "left-recursion"), ["np//0 is left recursive", hidden]);
+    let plan = session(program).check(None).unwrap().plan.into_iter();
+    let called = plan.filter(|planned| planned.reason == "left recursive").map(|planned| planned.predicate);
+    assert_eq!(Vec::from_iter(called), ["np//0"]);
+}
+
+#[test]
+fn a_conflict_quotes_its_rules_as_they_were_written() {
+    let report =
+        session("e(X) --> e(X), \"+\", { ok(X) }, ([10] | []), e(_) | \"1\".\nok(_).").check(None).unwrap();
+    let conflicts = report.findings.into_iter().filter(|finding| finding.kind == "conflict");
+    insta::assert_snapshot!(String::from_iter(conflicts.map(|finding| format!("{}\n", finding.diagnostic))));
+}
+
+#[test]
+fn slips_in_feature_grammars_are_warnings() {
+    let grammar = "\
+% start S
+# A ?comment with NMU=sign
+S -> NP[NUM=?n] VP[NUM=?n]
+NP[NUM=?n] -> Det[NUM=?n] N[NMU=?n] | N[NUM=?n, +Wh]
+VP[NUM=?n] -> IV[NUM=?m] | TV[NUM=?n] Np
+Det[-WH, PER=1] -> 'the' | '?x'
+Det[NUM='sg', +WH, PER=3] -> 'which'
+N[NUM=sg] -> 'dog'
+N[NUM=pl] -> dogs
+IV[NUM=sing] -> 'barks'
+TV[NUM=sg] -> 'sees'
+";
+    let mut loaded = nabla::Session::new();
+    loaded.load_file(crate::common::Scratch::with(&[("g.fcfg", grammar)]).path("g.fcfg")).unwrap();
+    let report = loaded.check(None).unwrap();
+    let warning = |found: &nabla::Diagnostic| {
+        format!(
+            "{}: {} ({})\n",
+            found.location.as_ref().unwrap().line(),
+            found.message,
+            found.help.as_ref().unwrap()
+        )
+    };
+    let warnings = report
+        .findings
+        .iter()
+        .map(|finding| &finding.diagnostic)
+        .filter(|found| found.severity == nabla::Severity::Warning);
+    insta::assert_snapshot!(String::from_iter(warnings.map(warning)));
+    assert!(report.passes());
+
+    let rules = "s --> n(N, _), v(N).\nn(sg, cat) --> [cat].\nn(sg, car) --> [cars].\nn(pl, cat) --> [cats].\nv(sing) --> [naps].";
+    assert_eq!(findings(rules, "value"), ["the value `sing` is used only once"]);
+}
+
 #[cfg(feature = "cli")]
 mod command {
     use crate::common::Scratch;

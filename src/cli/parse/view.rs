@@ -48,9 +48,7 @@ impl Show {
     pub fn is_image(self) -> bool {
         matches!(self, Show::Svg | Show::ChartSvg)
     }
-}
 
-impl Show {
     /// Whether a sentence with no parse has a line of its own, and so needs no explaining.
     fn is_value(self) -> bool {
         matches!(self, Show::Count | Show::Best | Show::Total)

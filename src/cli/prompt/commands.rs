@@ -280,18 +280,21 @@ impl App {
     pub fn subject(&mut self, argument: &str) -> Result<Subject, Diagnostic> {
         let is_word =
             |word: &str| word.chars().all(|letter| letter.is_alphanumeric() || "'-".contains(letter));
-        match &self.last_query {
-            Some(last) if argument.is_empty() => Ok(last.subject.clone()),
-            None if argument.is_empty() => {
-                Err(Diagnostic::error("no query has been asked yet").help("give this command a goal"))
-            }
-            _ if self.session.start_symbol().is_some()
-                && argument.split_whitespace().next().is_some_and(is_word)
-                && self.session.read_question(argument).is_err() =>
-            {
-                Ok(Subject::Sentence(argument.into()))
-            }
-            _ => Ok(Subject::Goal(argument.into())),
+        if argument.is_empty() {
+            let none = || Diagnostic::error("no query has been asked yet").help("give this command a goal");
+            return self.last_query.as_ref().map(|last| last.subject.clone()).ok_or_else(none);
         }
+        let is_sentence = self.session.start_symbol().is_some()
+            && argument.split_whitespace().next().is_some_and(is_word)
+            && !self.is_goal(argument);
+        Ok(if is_sentence { Subject::Sentence(argument.into()) } else { Subject::Goal(argument.into()) })
+    }
+
+    /// A lone name is one only if there is such a predicate.
+    fn is_goal(&mut self, text: &str) -> bool {
+        self.session.read_question(text).is_ok_and(|question| {
+            question.read.term.as_atom().is_none()
+                || self.session.predicates_named(&format!("{}/0", bare(text))).is_ok()
+        })
     }
 }

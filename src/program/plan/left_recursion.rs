@@ -166,7 +166,7 @@ fn left_recursive(
 }
 
 /// Whether a clause begins by calling its own predicate, with no argument smaller than the head's.
-pub(super) fn restarts(terms: &Terms, program: &Program, clause: ClauseId) -> bool {
+pub fn restarts(terms: &Terms, program: &Program, clause: ClauseId) -> bool {
     let (head, goal) = (program.clause(clause).head, first_goal(terms, program.clause(clause).body));
     terms.functor(goal) == terms.functor(head)
         && terms.args(head).iter().zip(terms.args(goal)).all(|(ours, theirs)| ours.size() <= theirs.size())

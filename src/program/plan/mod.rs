@@ -28,6 +28,7 @@ mod verdict;
 use thin_vec::ThinVec;
 
 pub(super) use calls::reads_the_world;
+pub use left_recursion::restarts;
 pub use modes::Rebuilding;
 pub use recursion::Recursion;
 pub use trees::Erasure;

@@ -2,10 +2,12 @@
 
 use super::Checker;
 use crate::automaton::lalr::table::{Action, Conflict, Table};
-use crate::hash::Set;
+use crate::automaton::{Instance, Written};
+use crate::hash::{Map, Set};
+use crate::program::ClauseId;
 use crate::program::grammar::{Backbone, CategoryId, ProductionId, Symbol, WordId};
+use crate::runtime::Runtime;
 use crate::session::{Diagnostic, Severity};
-use crate::term::Functor;
 
 /// How many dotted productions, over all states, a table is worth.
 const EFFORT: usize = 2_000_000;
@@ -27,71 +29,74 @@ impl Checker<'_> {
             return Err("there are too many states to build them all".into());
         }
         let conflicts = table.conflicts();
+        let mut readers = Map::default();
+        for production in backbone.productions.ids().rev() {
+            let word = |symbol: &Symbol| if let Symbol::Word(word) = *symbol { Some(word) } else { None };
+            let words = backbone.symbols(production).iter().filter_map(word);
+            readers.extend(words.map(|word| (word, backbone.productions[production].clause)));
+        }
         for conflict in &conflicts {
-            self.add("conflict", self.describe(table.backbone(), conflict));
+            let diagnostic = self.describe(table.backbone(), &readers, conflict);
+            self.add("conflict", diagnostic);
         }
         Ok((table.state_count(), conflicts.len()))
     }
 
-    fn describe(&self, backbone: &Backbone, conflict: &Conflict) -> Diagnostic {
-        let mut words: Vec<_> =
-            conflict.words.iter().take(WORDS_SHOWN).map(|&word| self.next_word(backbone, word)).collect();
+    /// `readers` has a rule for each word.
+    fn describe(
+        &mut self,
+        backbone: &Backbone,
+        readers: &Map<WordId, ClauseId>,
+        conflict: &Conflict,
+    ) -> Diagnostic {
+        let shown = conflict.words.iter().take(WORDS_SHOWN);
+        let mut words = Vec::from_iter(shown.map(|word| self.next_word(backbone, *word, readers.get(word))));
         words.extend(
             (conflict.words.len() > WORDS_SHOWN)
                 .then(|| format!("{} more", conflict.words.len() - WORDS_SHOWN)),
         );
-        let reduce = |production| {
-            format!("reduce {}", self.dotted(backbone, production, backbone.symbols(production).len()))
-        };
         let (kind, rival) = match conflict.rival {
-            Action::Shift((production, dot)) => {
-                ("shift", format!("shift  {}", self.dotted(backbone, production, dot)))
-            }
-            Action::Reduce(production) => ("reduce", reduce(production)),
+            Action::Shift((production, dot)) => ("shift", self.dotted(backbone, production, dot)),
+            Action::Reduce(production) => ("reduce", self.dotted(backbone, production, usize::MAX)),
         };
+        let reduction = self.dotted(backbone, conflict.reduction, usize::MAX);
         Diagnostic::new(Severity::Note, format!("{kind}/reduce conflict before {}", words.join(", ")))
             .at(self.at_clause(backbone.productions[conflict.reduction].clause))
-            .note(rival)
-            .note(reduce(conflict.reduction))
+            .note(format!("{kind:<6} {rival}"))
+            .note(format!("reduce {reduction}"))
     }
 
-    fn dotted(&self, backbone: &Backbone, production: ProductionId, dot: usize) -> String {
-        let symbol = |&symbol: &Symbol| match symbol {
-            Symbol::Word(word) => format!("[{}]", self.word(backbone, word)),
-            Symbol::Category(category) => self.category(backbone, category),
-            _ => "[_]".into(),
+    /// The rule of a production, with a dot after so many of its symbols, or after all.
+    fn dotted(&mut self, backbone: &Backbone, production: ProductionId, dot: usize) -> String {
+        let clause = backbone.productions[production].clause;
+        let number = backbone.productions_of_rule(clause).filter(|&other| other < production).count();
+        self.quote(clause, |written, Runtime { terms, program, syntax, .. }, instance| {
+            let dots = written.productions.get(number).map_or(&[][..], Vec::as_slice);
+            let at = dots.get(dot).or(dots.last()).copied().unwrap_or(written.end());
+            let [before, after] = written.text(terms, program, &syntax.ops, instance, at);
+            format!("{before} • {after}").trim_end().into()
+        })
+    }
+
+    fn next_word(&mut self, backbone: &Backbone, word: WordId, reader: Option<&ClauseId>) -> String {
+        let Some(&reader) = reader else {
+            return if word == WordId::END { "the end" } else { "any other word" }.into();
         };
-        let mut symbols: Vec<_> = backbone.symbols(production).iter().map(symbol).collect();
-        symbols.insert(dot, "•".into());
-        format!(
-            "{} --> {}",
-            self.category(backbone, backbone.productions[production].category),
-            symbols.join(" ")
-        )
+        self.quote(reader, |written, Runtime { terms, program, syntax, .. }, instance| {
+            let piece = written.piece_of(terms, backbone.words[word]).unwrap_or_default();
+            written.part(terms, program, &syntax.ops, instance, piece)
+        })
     }
 
-    fn category(&self, backbone: &Backbone, category: CategoryId) -> String {
-        let category = &backbone.categories[category];
-        let name = self.runtime().program[category.pred].functor.name();
-        if category.is_disjunction { "(… ; …)".into() } else { self.session.writer().text(name.into()) }
-    }
-
-    fn next_word(&self, backbone: &Backbone, word: WordId) -> String {
-        match word {
-            WordId::END => "the end".into(),
-            WordId::OTHER => "any other word".into(),
-            _ => format!("[{}]", self.word(backbone, word)),
-        }
-    }
-
-    fn word(&self, backbone: &Backbone, word: WordId) -> String {
-        let key = backbone.words[word];
-        let letter = key.as_small().and_then(|code| u8::try_from(code).ok()).filter(u8::is_ascii_graphic);
-        match (Functor::of_key(key), letter) {
-            (Some(functor), _) => format!("{}(…)", self.session.writer().text(functor.name().into())),
-            (_, Some(letter)) => format!("0'{}", char::from(letter)),
-            _ => self.session.writer().text(key),
-        }
+    fn quote(
+        &mut self,
+        clause: ClauseId,
+        text: impl FnOnce(&Written, &mut Runtime, &Instance) -> String,
+    ) -> String {
+        let (written, runtime) =
+            (self.session.engine.builder().written(clause), self.session.engine.runtime_mut());
+        let (values, names) = (Instance::free(written.slots), runtime.program.variable_names(clause));
+        text(&written, runtime, &Instance { values: &values, names, is_text: false })
     }
 }
 

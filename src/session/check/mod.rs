@@ -3,10 +3,12 @@
 mod conflicts;
 mod grammar;
 mod recursion;
+mod slips;
 mod undefined;
 
 use super::{Diagnostic, Error, Location, Session, Severity};
-use crate::program::{ClauseId, Plan, PredId, Reason, Tabled};
+use crate::hash::Set;
+use crate::program::{ClauseId, Plan, PredId, Reason, Tabled, restarts};
 use crate::runtime::Runtime;
 
 /// The result of [`Session::check`].
@@ -25,7 +27,8 @@ pub struct Report {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Finding {
-    /// `undefined`, `unproductive`, `unreachable`, `cycle`, `negation`, `left-recursion` or `conflict`.
+    /// `undefined`, `unproductive`, `no-production`, `feature`, `value`, `lone-variable`, `unreachable`, `cycle`,
+    /// `negation`, `left-recursion` or `conflict`.
     pub kind: &'static str,
     /// It is an error only if the program certainly has a fault.
     pub diagnostic: Diagnostic,
@@ -84,15 +87,21 @@ impl Session {
     /// ```
     pub fn check(&mut self, start: Option<&str>) -> Result<Report, Error> {
         self.prepare();
-        let mut checker = Checker { session: self, plan: Plan::default(), findings: Vec::new() };
+        let mut checker = Checker {
+            session: self,
+            plan: Plan::default(),
+            findings: Vec::new(),
+            left_recursive: Set::default(),
+        };
         let preds = checker.own_predicates();
         let program = &checker.runtime().program;
         let written = Vec::from_iter(preds.iter().copied().filter(|&pred| !program.is_level(pred)));
-        let plan = written.into_iter().map(|pred| checker.planned(pred)).collect();
         let calls = checker.calls(&preds);
         checker.find_undefined(&calls);
         checker.find_loops_through_negation(&preds);
+        checker.find_slips(&preds);
         let grammar = checker.check_grammar(start, &calls)?;
+        let plan = written.into_iter().map(|pred| checker.planned(pred)).collect();
         let mut findings = checker.findings;
         findings.sort_by_key(|finding| std::cmp::Reverse(finding.diagnostic.severity));
         Ok(Report { findings, plan, grammar })
@@ -103,6 +112,8 @@ struct Checker<'a> {
     session: &'a mut Session,
     plan: Plan,
     findings: Vec<Finding>,
+    /// The nonterminals that can begin with themselves.
+    left_recursive: Set<PredId>,
 }
 
 /// A clause, and a predicate that it calls.
@@ -154,6 +165,14 @@ impl Checker<'_> {
         let reason = match effect {
             Some(effect) => format!("{}: {}", verdict.reason, program.indicator(terms, effect)),
             None if program[pred].dynamic && verdict.reason == Reason::Facts => "dynamic facts".into(),
+            // The plan gives one reason for all the predicates of a recursion.
+            None if verdict.reason == Reason::LeftRecursive => {
+                let is_itself = match program.input_arg(pred) {
+                    Some(_) => self.left_recursive.contains(&pred),
+                    None => program.rules(pred).into_iter().any(|clause| restarts(terms, program, clause)),
+                };
+                if is_itself { Reason::LeftRecursive } else { Reason::MayLoop }.to_string()
+            }
             None => verdict.reason.to_string(),
         };
         Planned {
@@ -181,7 +200,7 @@ impl Checker<'_> {
 
     /// One finding for each component.
     fn find_loops_through_negation(&mut self, preds: &[PredId]) {
-        let mut reported = crate::hash::Set::default();
+        let mut reported = Set::default();
         for &pred in preds {
             let Runtime { terms, program, .. } = self.session.engine.runtime_mut();
             let verdict = self.plan.of(terms, program, pred);

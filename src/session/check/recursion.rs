@@ -5,9 +5,11 @@ use std::collections::VecDeque;
 use super::Checker;
 use crate::hash::{Map, Set};
 use crate::index::{Id, IdVec};
-use crate::program::digraph;
 use crate::program::grammar::{Backbone, CategoryId, ProductionId, Symbol};
+use crate::program::{ClauseId, Goal, Lowering, digraph};
+use crate::runtime::Runtime;
 use crate::session::{Diagnostic, Location, Severity};
+use crate::term::Term;
 
 /// A category in a production, with nothing before it that must read a word.
 #[derive(Clone, Copy)]
@@ -15,6 +17,8 @@ struct Corner {
     from: CategoryId,
     to: CategoryId,
     production: ProductionId,
+    /// The place of the category among the symbols.
+    position: usize,
     /// The first of the categories before it, which can all be empty.
     hidden_by: Option<CategoryId>,
     /// Whether all that comes after it can be empty too.
@@ -38,7 +42,12 @@ impl Checker<'_> {
     }
 
     pub(super) fn find_left_recursion(&mut self, backbone: &Backbone) {
-        for (cycle, size) in loops(backbone, &corners(backbone)) {
+        let corners = self.feasible(backbone, within_loops(backbone, corners(backbone)));
+        let looping = within_loops(backbone, corners.clone())
+            .into_iter()
+            .map(|corner| &backbone.categories[corner.from]);
+        self.left_recursive.extend(looping.map(|category| category.pred));
+        for (cycle, size) in loops(backbone, &corners) {
             let name = self.name(backbone.categories[cycle[0].from].pred);
             let message = match cycle[0].hidden_by.map(|hider| &backbone.categories[hider]) {
                 None => format!("{name} is left recursive"),
@@ -59,6 +68,64 @@ impl Checker<'_> {
                 diagnostic = diagnostic.note(format!("{size} nonterminals can begin with each other"));
             }
             self.add("left-recursion", diagnostic);
+        }
+    }
+
+    /// The corners that the arguments allow: what stands before one can be empty with its arguments, and its
+    /// call matches a rule that has such a corner in turn.
+    fn feasible(&mut self, backbone: &Backbone, mut corners: Vec<Corner>) -> Vec<Corner> {
+        let nullable = backbone.derivable(|symbol| symbol == Symbol::Barrier);
+        let is_empty = |symbol: &Symbol| {
+            matches!(*symbol, Symbol::Category(category) if nullable[category]) || *symbol == Symbol::Barrier
+        };
+        let Runtime { terms, program, .. } = self.session.engine.runtime_mut();
+        let mut calls: Map<ClauseId, Vec<Term>> = Map::default();
+        for clause in corners.iter().map(|corner| backbone.productions[corner.production].clause) {
+            calls.entry(clause).or_insert_with(|| {
+                let mut found = Vec::new();
+                Goal::walk(&Lowering::clause(terms, program, clause).0, &mut |goal| {
+                    if let Goal::Call { goal, .. } = *goal {
+                        found.push(goal);
+                    }
+                });
+                found
+            });
+        }
+        let mut matches_any =
+            |production: ProductionId, position: usize, others: &Map<CategoryId, Vec<ProductionId>>| {
+                let Symbol::Category(callee) = backbone.symbols(production)[position] else { return true };
+                let others = others.get(&callee).map_or(&[][..], Vec::as_slice);
+                if backbone.categories[callee].is_disjunction {
+                    return !others.is_empty();
+                }
+                let call = calls[&backbone.productions[production].clause]
+                    [backbone.call_numbers(production)[position] as usize];
+                others.iter().any(|&other| {
+                    terms.tentatively(|terms| {
+                        let [call, head] = [call, program.clause(backbone.productions[other].clause).head]
+                            .map(|term| terms.thaw(term));
+                        terms.unify(call, head)
+                    })
+                })
+            };
+        let by_category = |productions: &mut dyn Iterator<Item = ProductionId>| {
+            let mut groups = Map::<_, Vec<_>>::default();
+            productions.for_each(|id| groups.entry(backbone.productions[id].category).or_default().push(id));
+            groups
+        };
+        let empty = by_category(
+            &mut backbone.productions.ids().filter(|&id| backbone.symbols(id).iter().all(is_empty)),
+        );
+        corners.retain(|corner| {
+            (0..corner.position).all(|before| matches_any(corner.production, before, &empty))
+        });
+        loop {
+            let (count, going_on) =
+                (corners.len(), by_category(&mut corners.iter().map(|corner| corner.production)));
+            corners.retain(|corner| matches_any(corner.production, corner.position, &going_on));
+            if corners.len() == count {
+                return corners;
+            }
         }
     }
 
@@ -92,6 +159,7 @@ fn corners(backbone: &Backbone) -> Vec<Corner> {
                     from,
                     to,
                     production,
+                    position,
                     hidden_by,
                     is_alone: last_solid <= Some(position),
                 });
@@ -105,11 +173,22 @@ fn corners(backbone: &Backbone) -> Vec<Corner> {
     corners
 }
 
+fn components(backbone: &Backbone, corners: &[Corner]) -> Vec<usize> {
+    let edges: Vec<_> = corners.iter().map(|corner| (corner.from.index(), corner.to.index())).collect();
+    digraph::component_numbers(backbone.categories.len(), &edges)
+}
+
+/// The corners that lead back to where they start.
+fn within_loops(backbone: &Backbone, mut corners: Vec<Corner>) -> Vec<Corner> {
+    let component = components(backbone, &corners);
+    corners.retain(|corner| component[corner.from.index()] == component[corner.to.index()]);
+    corners
+}
+
 /// For each set of categories that lead to each other, a short loop and the number of its nonterminals.
 /// The loop begins with a hidden corner if there is any, as those are the ones that people miss.
 fn loops(backbone: &Backbone, corners: &[Corner]) -> Vec<(Vec<Corner>, usize)> {
-    let edges: Vec<_> = corners.iter().map(|corner| (corner.from.index(), corner.to.index())).collect();
-    let component = digraph::component_numbers(backbone.categories.len(), &edges);
+    let component = components(backbone, corners);
     let mut sizes = vec![0; backbone.categories.len()];
     for category in backbone.categories.ids().filter(|&id| !backbone.categories[id].is_disjunction) {
         sizes[component[category.index()]] += 1;

@@ -137,7 +137,7 @@ fn set_out(items: Vec<Item>, length: usize) -> Vec<ChartItem> {
 /// only sets it going. One that repeats an item is another way to it.
 fn used(items: &[Item]) -> Vec<bool> {
     let mut repeats: Map<usize, Vec<usize>> = Map::default();
-    for item in items {
+    for item in items.iter().filter(|item| !item.is_known_call) {
         item.subsumed_by.into_iter().for_each(|first| repeats.entry(first).or_default().push(item.number));
     }
     let is_answer = |item: &&Item| item.predicate == "query" && item.top.starts_with("answer(");
