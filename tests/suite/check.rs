@@ -58,7 +58,7 @@ fn look_aheads_are_finer_than_follow_sets_and_coarser_than_lr1() {
 
 #[test]
 fn only_what_can_begin_with_itself_is_called_left_recursive() {
-    let program = "s --> np, a(x), b, e.\nnp --> np, pp | [n].\npp --> [p], np.\na(x) --> a(y), [k].\na(y) --> [k].\n\
+    let program = "s --> np, a(x), b, e.\nnp --> np, pp.\nnp --> [n].\npp --> [p], np.\na(x) --> a(y), [k].\na(y) --> [k].\n\
                    b --> opt(yes), b | [k].\nopt(yes) --> [o].\nopt(no) --> [].\ne --> opt(_), e, [k] | [k].";
     let hidden = "e//0 is left recursive, hidden behind opt//1, which can be empty";
     assert_eq!(findings(program, "left-recursion"), ["np//0 is left recursive", hidden]);
@@ -80,7 +80,7 @@ fn slips_in_feature_grammars_are_warnings() {
     let grammar = "\
 % start S
 # A ?comment with NMU=sign
-S -> NP[NUM=?n] VP[NUM=?n]
+S -> NP[NUM=?n] VP[NUM=?n, SEM=<?a(?a)>]
 NP[NUM=?n] -> Det[NUM=?n] N[NMU=?n] | N[NUM=?n, +Wh]
 VP[NUM=?n] -> IV[NUM=?m] | TV[NUM=?n] Np
 Det[-WH, PER=1] -> 'the' | '?x'

@@ -213,7 +213,7 @@ mod command {
         let unmarked = phrases
             .filter(|node| node["best"] != true)
             .map(|node| format!("{} {}", node["kind"], node["label"]));
-        assert_eq!(Vec::from_iter(unmarked), [r#""rule" "3""#, r#""category" "NP""#]);
+        assert_eq!(Vec::from_iter(unmarked), [r#""rule" "3a""#, r#""category" "NP""#]);
         assert!(
             show(grammar, &["svg"]).contains("class=\"best\"")
                 && show(grammar, &["dot"]).contains("penwidth=3")

@@ -34,9 +34,8 @@ impl Session {
     /// The start symbol and the sentence of a goal that is `phrase/2` on words or on a text.
     pub(crate) fn phrase_of(&mut self, goal: &str) -> Option<(String, String)> {
         let goal = self.read_question(goal).ok()?.read.term;
-        let terms = &self.engine.runtime().terms;
-        let text = list_input(terms, goal)?.text;
-        Some((self.writer().text(terms.args(goal)[0]), text))
+        let start = self.writer().text(*self.engine.runtime().terms.args(goal).first()?);
+        Some((start, list_input(self, goal)?.text))
     }
 
     fn explain_failure(

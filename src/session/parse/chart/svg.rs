@@ -39,16 +39,20 @@ pub fn write(chart: &Chart, out: &mut dyn fmt::Write) -> fmt::Result {
         out,
         r#"<g font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="12" text-anchor="middle">"#
     )?;
-    for (arcs, side) in [(complete, -1.0), (waiting, 1.0)] {
-        for (item, row) in arcs {
-            write_arc(
-                item,
-                [xs[item.start()], xs[item.end()]],
-                middle,
-                side * (RADIUS + row as f64 * ROW),
-                out,
-            )?;
-        }
+    let sides = [(complete, -1.0), (waiting, 1.0)];
+    let rise = |(arcs, side): (Vec<_>, f64)| {
+        arcs.into_iter().map(move |(item, row)| (item, side * (RADIUS + row as f64 * ROW)))
+    };
+    let arcs = Vec::from_iter(sides.into_iter().flat_map(rise));
+    for &(item, rise) in &arcs {
+        write_arc(item, [xs[item.start()], xs[item.end()]], middle, rise, out)?;
+    }
+    // The labels lie over all the arcs, with a white rim.
+    for (item, rise) in arcs {
+        let (x, y) = ((xs[item.start()] + xs[item.end()]) / 2.0, middle + rise - 5.0);
+        let paint =
+            format!(r#"fill="{}" stroke="white" stroke-width="4" paint-order="stroke""#, colour(item));
+        writeln!(out, r#"<text x="{x:.0}" y="{y:.0}" {paint}>{}</text>"#, escaped(&item.dotted.text()))?;
     }
     for (position, &x) in xs.iter().enumerate() {
         writeln!(out, r#"<circle cx="{x:.0}" cy="{middle:.0}" r="{RADIUS}" fill="white" stroke="{INK}"/>"#)?;
@@ -87,10 +91,7 @@ fn write_arc(
         "M{from:.0},{middle:.0} V{bend:.0} Q{from:.0},{y:.0} {left:.0},{y:.0} H{right:.0} Q{to:.0},{y:.0} {to:.0},{bend:.0} V{middle:.0}"
     );
     let dashes = if item.is_used { "" } else { r#" stroke-dasharray="4 3""# };
-    writeln!(out, r#"<path d="{path}" fill="none" stroke="{colour}"{dashes}/>"#)?;
-    let (x, text) = ((from + to) / 2.0, escaped(&item.dotted.text()));
-    let halo = r#"stroke="white" stroke-width="4" paint-order="stroke""#;
-    writeln!(out, r#"<text x="{x:.0}" y="{:.0}" fill="{colour}" {halo}>{text}</text>"#, y - 5.0)
+    writeln!(out, r#"<path d="{path}" fill="none" stroke="{colour}"{dashes}/>"#)
 }
 
 fn colour(item: &ChartItem) -> &'static str {
