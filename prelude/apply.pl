@@ -3,9 +3,10 @@
 :- meta_predicate
     maplist(1, ?), maplist(2, ?, ?), maplist(3, ?, ?, ?), maplist(4, ?, ?, ?, ?), convlist(2, +, -),
     foldl(3, +, +, -), foldl(4, +, +, +, -), foldl(5, +, +, +, +, -), scanl(3, +, +, -), scanl(4, +, +, +, -),
-    include(1, +, -), exclude(1, +, -), partition(1, +, -, -), partition(2, +, -, -, -), apply(:, +),
+        foldl(6, +, +, +, +, +, -),
+include(1, +, -), exclude(1, +, -), partition(1, +, -, -), partition(2, +, -, -, -), apply(:, +),
     >>(?, 0), >>(?, 0, ?), >>(?, 0, ?, ?), >>(?, 0, ?, ?, ?), >>(?, 0, ?, ?, ?, ?), >>(?, 0, ?, ?, ?, ?, ?),
-    >>(?, 0, ?, ?, ?, ?, ?, ?).
+    >>(?, 0, ?, ?, ?, ?, ?, ?), /(?, 0), /(?, 1, ?), /(?, 2, ?, ?), /(?, 3, ?, ?, ?).
 
 %! maplist(:Goal, ?As)
 %  Goal holds of each item.
@@ -66,6 +67,15 @@ foldl(Goal, As, Bs, Cs, Start, End) :- '$foldl'(As, Bs, Cs, Goal, Start, End).
 '$foldl'([A|As], [B|Bs], [C|Cs], Goal, Start, End) :-
     call(Goal, A, B, C, Start, Next),
     '$foldl'(As, Bs, Cs, Goal, Next, End).
+
+%! foldl(:Goal, ?As, ?Bs, ?Cs, ?Ds, ?Start, ?End)
+%  As foldl/4, over four lists.
+foldl(Goal, As, Bs, Cs, Ds, Start, End) :- '$foldl'(As, Bs, Cs, Ds, Goal, Start, End).
+
+'$foldl'([], [], [], [], _, End, End).
+'$foldl'([A|As], [B|Bs], [C|Cs], [D|Ds], Goal, Start, End) :-
+    call(Goal, A, B, C, D, Start, Next),
+    '$foldl'(As, Bs, Cs, Ds, Goal, Next, End).
 
 %! scanl(:Goal, ?As, ?Start, ?Values)
 %  Values has Start and each value that foldl/4 passes through.
@@ -146,3 +156,19 @@ apply(Goal, Arguments) :- '$extend'(Goal, Arguments, Call), call(Call).
 %! >>(+Parameters, :Body, ?A, ?B, ?C, ?D, ?E, ?F)
 %  Calls a lambda on six arguments.
 >>(Parameters, Body, A, B, C, D, E, F) :- '$lambda'(Parameters, Body, [A, B, C, D, E, F], Goal), call(Goal).
+
+%! /(+Free, :Goal)
+%  `{Free}/Goal` is the lambda `{Free}/[]>>Goal`.
+/(Free, Goal) :- '$lambda'(Free/[], Goal, [], Call), call(Call).
+
+%! /(+Free, :Goal, ?A)
+%  Calls `{Free}/Goal` on one argument.
+/(Free, Goal, A) :- '$lambda'(Free/[], Goal, [A], Call), call(Call).
+
+%! /(+Free, :Goal, ?A, ?B)
+%  Calls `{Free}/Goal` on two arguments.
+/(Free, Goal, A, B) :- '$lambda'(Free/[], Goal, [A, B], Call), call(Call).
+
+%! /(+Free, :Goal, ?A, ?B, ?C)
+%  Calls `{Free}/Goal` on three arguments.
+/(Free, Goal, A, B, C) :- '$lambda'(Free/[], Goal, [A, B, C], Call), call(Call).

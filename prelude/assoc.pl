@@ -10,10 +10,19 @@
 empty_assoc(t).
 
 %! is_assoc(@Term)
-%  Term has the form of an assoc.
-is_assoc(Term) :- nonvar(Term), ( Term == t -> true ; Term = t(_, _, _, _, _) ).
+%  Term is a balanced tree whose keys are ground and in order.
+is_assoc(Term) :- '$assoc_height'(Term, _), assoc_to_keys(Term, Keys), ground(Keys), is_ordset(Keys).
 
-'$must_be_assoc'(Term) :- ( is_assoc(Term) -> true ; '$wrong_type'(btree, Term) ).
+'$assoc_height'(Term, Height) :-
+    nonvar(Term),
+    (   Term == t -> Height = 0
+    ;   Term = t(_, _, Balance, Left, Right),
+        '$assoc_height'(Left, LeftHeight), '$assoc_height'(Right, RightHeight),
+        Lean is RightHeight - LeftHeight, memberchk(Lean/Due, [-1/(<), 0/(-), 1/(>)]), Balance == Due,
+        Height is max(LeftHeight, RightHeight) + 1
+    ).
+
+'$must_be_assoc'(Term) :- ( nonvar(Term), ( Term == t ; Term = t(_, _, _, _, _) ) -> true ; '$wrong_type'(btree, Term) ).
 
 %! get_assoc(+Key, +Assoc, ?Old, -Changed, ?New)
 %  Assoc has Old under Key, and Changed has New in its place.

@@ -4,7 +4,7 @@
 % line; their clauses here serve the calls that cannot be, and make the predicates known.
 
 :- meta_predicate
-    not(0), tnot(0), once(0), ignore(0), forall(0, 0), catch(0, ?, 0),
+    not(0), tnot(0), not_exists(0), $(0), once(0), ignore(0), forall(0, 0), catch(0, ?, 0),
     findall(?, 0, -), findall(?, 0, -, ?), '$findall_set'(?, 0, -), '$count'(0, -), limit(+, 0),
     phrase(//, ?), phrase(//, ?, ?), clause(:, ?), retract(:), retractall(:).
 
@@ -15,6 +15,27 @@ not(Goal) :- call(\+ Goal).
 %! tnot(:Goal)
 %  Negation under the well-founded semantics: undefined if Goal depends on its own failure.
 tnot(Goal) :- call(\+ Goal).
+
+%! not_exists(:Goal)
+%  The same as tnot/1.
+not_exists(Goal) :- call(\+ Goal).
+
+%! $
+%  Cuts, and calls the goals after it by $/1.
+($).
+
+%! $(:Goal)
+%  Calls Goal, and raises an error if that has no solution or turns out to have a second.
+$(Goal) :-
+    '$open_bag'(Bag, false),
+    '$choices'(Before),
+    (   call(Goal), '$choices'(After), '$tally'(Count, Bag),
+        (   Count > 1 -> throw(error(determinism_error(Goal, det, nondet, goal), _))
+        ;   After =:= Before + 1 -> !, '$total'(_, Bag)
+        ;   true
+        )
+    ;   '$total'(0, Bag), throw(error(determinism_error(Goal, det, fail, goal), _))
+    ).
 
 %! undefined
 %  Neither true nor false in the well-founded model.
@@ -61,7 +82,7 @@ findall(Template, Goal, List, Tail) :- '$collect'(true, Template, Goal, List, Ta
 %! limit(+Count, :Goal)
 %  The first Count solutions of Goal.
 limit(Count, Goal) :-
-    (   Count == infinite -> call(Goal)
+    (   ( Count == infinite ; Count == inf ) -> call(Goal)
     ;   Count > 0,
         '$open_bag'(Bag, false),
         (   '$may_be_endless'(Goal) -> term_variables(Goal, Variables), '$scope'(Variables, Goal)
@@ -110,6 +131,25 @@ retractall(Head) :-
 % memberchk/2, where a unification wakes goals.
 '$memberchk'(Item, [First|Rest]) :- ( Item = First -> true ; '$memberchk'(Item, Rest) ).
 
+% What the built-ins that write have called in their place. Retry is the same call, with the text that it lacked.
+'$capture'(Goal, Text, Retry) :- with_output_to(string(Text), Goal), call(system:Retry).
+
+'$portray'(Term, Shown, Retry) :- '$portrayed'(Term, Shown), call(system:Retry).
+
+'$portrayed'(Term, Shown) :-
+    (   nonvar(Term), findall(Text, with_output_to(string(Text), user:portray(Term)), [Text]) -> Shown = '$portrayed'(Text)
+    ;   nonvar(Term), Term = [_|_] -> '$portrayed_items'(Term, Shown)
+    ;   compound(Term), Term \= '$VAR'(_)
+    ->  compound_name_arguments(Term, Name, Parts), '$portrayed_items'(Parts, Items), compound_name_arguments(Shown, Name, Items)
+    ;   Shown = Term
+    ).
+
+'$portrayed_items'(List, Shown) :-
+    (   nonvar(List), List = [Item|Items] -> Shown = [First|Rest], '$portrayed'(Item, First), '$portrayed_items'(Items, Rest)
+    ;   List == [] -> Shown = []
+    ;   '$portrayed'(List, Shown)
+    ).
+
 % Runs a goal that has interrupted a rule before its first cut.
 '$before_neck'(Goal, Barrier) :- call(Goal), '$resume'(Barrier, []).
 
@@ -122,7 +162,32 @@ abolish_all_tables :- '$abolish_tables'.
 '$join'(max, Old, New, Best) :- ( New @> Old -> Best = New ; Best = Old ).
 '$join'(first, Old, _, Old).
 '$join'(last, _, New, New).
+'$join'(sum, Old, New, Sum) :- Sum is Old + New.
+'$join'(po(Stays), Old, New, Best) :- ( call(Stays, Old, New) -> Best = Old ; Best = New ).
 '$join'(lattice(Join), Old, New, Best) :- ( call(Join, Old, New, Best) -> true ).
+
+% Under `as answer_abstract(Size)`, an argument keeps its outermost compound and Size more, breadth first.
+'$abstract_answer'(Size, Found, Answer) :-
+    (   Size == [] -> Answer = Found
+    ;   '$abstract_arguments'(Found, Size, Answer), ( Answer == Found -> true ; '$undefined' )
+    ).
+
+'$abstract_arguments'([], _, []).
+'$abstract_arguments'([Term|Terms], Size, [Top|Tops]) :-
+    '$abstract'([Term-Top|Queue], Queue, Size),
+    '$abstract_arguments'(Terms, Size, Tops).
+
+'$abstract'(Queue, Tail, Room) :-
+    (   Queue == Tail -> true
+    ;   Queue = [Term-Top|Rest],
+        (   \+ compound(Term) -> Top = Term, '$abstract'(Rest, Tail, Room)
+        ;   Room < 0 -> '$abstract'(Rest, Tail, Room)
+        ;   compound_name_arguments(Term, Name, Parts), pairs_keys_values(Pairs, Parts, Tops),
+            compound_name_arguments(Top, Name, Tops),
+            append(Pairs, NewTail, Tail), Less is Room - 1,
+            '$abstract'(Rest, NewTail, Less)
+        )
+    ).
 
 % Reading a sentence with holes: '$word' is one unknown word, and '$words' any number of them.
 '$scan'([Next|Input], Word, Rest) :-

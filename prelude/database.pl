@@ -69,10 +69,13 @@ recorded(Key, Term) :- recorded(Key, Term, _).
 recorded(Key, Term, '$record'(Number)) :- '$key_index'(Key, Index), '$record'(Index, Number, Term).
 
 %! erase(+Reference)
-%  Removes a record.
+%  Removes a record or a clause.
 erase(Reference) :-
-    must_be(ground, Reference),
-    (   Reference = '$record'(Number), retract(system:'$record'(_, Number, _))
-    ->  true
-    ;   existence_error(db_reference, Reference)
+    (   nonvar(Reference), Reference = '$record'(Number)
+    ->  ( retract(system:'$record'(_, Number, _)) -> true ; existence_error(db_reference, Reference) )
+    ;   '$referent'(Reference, Number, _, _, _), '$erase_clause'(Number)
     ).
+
+%! source_file(?File)
+%  File has given clauses to the program. Its name is as it was found, and may be relative.
+source_file(File) :- '$source_files'(Files), member(File, Files).

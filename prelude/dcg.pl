@@ -21,6 +21,10 @@ phrase_from_file(Body, File, Options) :- '$file_input'(Body, File, Options, Code
 %  Body derives the codes that are left in Stream.
 phrase_from_stream(Body, Stream) :- '$stream_input'(Body, Stream, Codes), phrase(Body, Codes).
 
+% A list of terminals whose tail is open.
+'$terminals'([]) --> [].
+'$terminals'([Word|Words]) --> [Word], '$terminals'(Words).
+
 %! eos//
 %  The end of the input.
 eos([], []).

@@ -11,7 +11,11 @@ must_be(Type, Term) :- ( is_of_type(Type, Term) -> true ; '$not_of_type'(Type, T
 '$not_of_type'(var, Term) :- !, uninstantiation_error(Term).
 '$not_of_type'(ground, Term) :- !, instantiation_error(Term).
 '$not_of_type'(list, Term) :- !, '$length'(Term, _, _), instantiation_error(Term).
-'$not_of_type'(list(Type), Term) :- !, must_be(list, Term), forall(member(Item, Term), must_be(Type, Item)).
+'$not_of_type'(list(Type), Term) :- !,
+    (   is_list(Term) -> forall(member(Item, Term), must_be(Type, Item))
+    ;   is_of_type(list_or_partial_list, Term) -> instantiation_error(Term)
+    ;   type_error(list(Type), Term)
+    ).
 '$not_of_type'(Type, Term) :- '$wrong_type'(Type, Term).
 
 '$wrong_type'(Type, Term) :- ( var(Term) -> instantiation_error(Term) ; type_error(Type, Term) ).
@@ -48,6 +52,8 @@ is_of_type(Type, Term) :-
 '$type_test'(code, X, Holds) :- '$type_test'(between(0, 0x10ffff), X, Holds).
 '$type_test'(pair, X, Holds) :- ( nonvar(X), X = _-_ -> Holds = true ; true ).
 '$type_test'(list, X, Holds) :- ( is_list(X) -> Holds = true ; true ).
+'$type_test'(list_or_partial_list, X, Holds) :- ( catch('$length'(X, _, _), error(_, _), fail) -> Holds = true ; true ).
+'$type_test'(rational, X, Holds) :- '$type_test'(integer, X, Holds).
 '$type_test'(chars, X, Holds) :- '$type_test'(list(char), X, Holds).
 '$type_test'(codes, X, Holds) :- '$type_test'(list(code), X, Holds).
 '$type_test'(list(Type), X, Holds) :-
@@ -72,6 +78,10 @@ domain_error(Domain, Term) :- throw(error(domain_error(Domain, Term), _)).
 %! existence_error(+Kind, @Term)
 %  Raises the error for a Term that names nothing of its Kind.
 existence_error(Kind, Term) :- throw(error(existence_error(Kind, Term), _)).
+
+%! existence_error(+Kind, @Term, @Set)
+%  Raises the error for a Term that names nothing of its Kind in Set.
+existence_error(Kind, Term, Set) :- throw(error(existence_error(Kind, Term, Set), _)).
 
 %! permission_error(+Action, +Kind, @Term)
 %  Raises the error for an Action that is not allowed on Term.
@@ -162,6 +172,19 @@ print_message(Kind, Message) :-
 '$message_prefix'(informational, '% ').
 '$message_prefix'(help, '').
 
-%! debug(+Topic, +Format, +Arguments)
-%  Does nothing, since no topic is ever being debugged.
-debug(_, _, _).
+%! debug(+Topic)
+%  Has debug/3 print the messages whose topic unifies with Topic.
+debug(Topic) :- '$debug_topics'(Topics), nb_setval('$debugging', [Topic|Topics]).
+
+%! nodebug(+Topic)
+%  Undoes debug/1.
+nodebug(Topic) :- '$debug_topics'(Topics), delete(Topics, Topic, Others), nb_setval('$debugging', Others).
+
+%! debugging(?Topic)
+%  Topic is being debugged.
+debugging(Topic) :- '$debug_topics'(Topics), ( var(Topic) -> member(Topic, Topics) ; memberchk(Topic, Topics) ).
+
+'$debug_topics'(Topics) :- ( nb_current('$debugging', Found) -> Topics = Found ; Topics = [] ).
+
+'$debug'(Topic, Format, Arguments) :-
+    (   \+ debugging(Topic) -> true ; print_message(informational, format(Format, Arguments)) ).

@@ -38,7 +38,7 @@ at_end_of_stream :- current_input(Stream), at_end_of_stream(Stream).
 
 %! at_end_of_stream(+Stream)
 %  Nothing is left of Stream.
-at_end_of_stream(Stream) :- peek_code(Stream, -1).
+at_end_of_stream(Stream) :- peek_string(Stream, 1, "").
 
 %! read(+Stream, -Term)
 %  Reads a term that ends in a full stop, or `end_of_file`.
@@ -83,6 +83,16 @@ read_line_to_codes(Stream, Line) :- '$read_line'(Stream, codes, Line).
 %! read_stream_to_codes(+Stream, -Codes)
 %  Reads all that is left of Stream.
 read_stream_to_codes(Stream, Codes) :- read_string(Stream, _, String), string_codes(String, Codes).
+
+%! read_stream_to_codes(+Stream, -Codes, ?Tail)
+%  As read_stream_to_codes/2, with a list that ends in Tail.
+read_stream_to_codes(Stream, Codes, Tail) :- read_string(Stream, _, String), format(codes(Codes, Tail), '~s', [String]).
+
+%! read_line_to_codes(+Stream, -Line, ?Tail)
+%  Reads the codes of a line with its end, before Tail. At the end of Stream, Tail is `[]`.
+read_line_to_codes(Stream, Line, Tail) :-
+    read_string(Stream, "\n", "", End, String),
+    (   End < 0 -> Tail = [], string_codes(String, Line) ; format(codes(Line, Tail), '~s~n', [String]) ).
 
 %! read_file_to_string(+File, -String, +Options)
 %  Reads a whole file, with the options of open/4.

@@ -30,9 +30,10 @@ ord_add_element(Set, Item, Larger) :- ord_union(Set, [Item], Larger).
 %  Rest has the items of Set but Item.
 ord_del_element(Set, Item, Rest) :- ord_subtract(Set, [Item], Rest).
 
-%! ord_selectchk(+Item, +Set, -Rest)
-%  Item is in Set, and Rest has the other items.
-ord_selectchk(Item, Set, Rest) :- ord_memberchk(Item, Set), ord_del_element(Set, Item, Rest).
+%! ord_selectchk(?Item, ?Set, ?Rest)
+%  Item unifies with an item of Set, and Rest has the other items.
+ord_selectchk(Item, [First|Others], Rest) :-
+    (   First @< Item -> Rest = [First|Later], ord_selectchk(Item, Others, Later) ; Item = First, Rest = Others ).
 
 %! ord_union(+A, +B, -Union)
 %  Union has the items of either set.
@@ -49,6 +50,10 @@ ord_union(A, B, Union, New) :- ord_union(A, B, Union), ord_subtract(B, A, New).
 %! ord_intersection(+A, +B, -Common)
 %  Common has the items of both sets.
 ord_intersection(A, B, Common) :- '$merge_sets'(A, B, keep(false, true, false), Common).
+
+%! ord_intersection(+A, +B, -Common, -Others)
+%  Common has the items of both sets, and Others those that only B has.
+ord_intersection(A, B, Common, Others) :- ord_intersection(A, B, Common), ord_subtract(B, A, Others).
 
 %! ord_intersection(+Sets, -Common)
 %  Common has the items that all of Sets have.

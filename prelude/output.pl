@@ -61,7 +61,7 @@ sformat(String, Format, Arguments) :- format(string(String), Format, Arguments).
 writef(Format) :- writef(Format, []).
 
 %! writef(+Format, +Arguments)
-%  Writes Format, where `%w` writes an argument, `%d` and `%p` quote it, `%s` is a text, `%n` a code, `%r` repeats,
+%  Writes Format, where `%w` writes an argument, `%d`, `%p` and `%t` quote it, `%s` is a text, `%n` a code, `%r` repeats,
 %  and `%8l`, `%8r` and `%8c` align in a column.
 writef(Format, Arguments) :- string_codes(Format, Codes), '$writef'(Codes, Arguments).
 
@@ -75,7 +75,7 @@ writef(Format, Arguments) :- string_codes(Format, Codes), '$writef'(Codes, Argum
 
 '$writef_directive'([Term|Unused], Unused) --> "w", { write(Term) }.
 '$writef_directive'([Term|Unused], Unused) --> "d", { display(Term) }.
-'$writef_directive'([Term|Unused], Unused) --> "p", { print(Term) }.
+'$writef_directive'([Term|Unused], Unused) --> ( "p" ; "t" ), { print(Term) }.
 '$writef_directive'([Text|Unused], Unused) --> "s", { format('~s', [Text]) }.
 '$writef_directive'([Code|Unused], Unused) --> "n", { put_code(Code) }.
 '$writef_directive'([Term, Count|Unused], Unused) --> "r", { forall(between(1, Count, _), write(Term)) }.

@@ -1,4 +1,4 @@
-% Pairs and options
+% Pairs
 
 :- meta_predicate map_list_to_pairs(2, +, -).
 
@@ -38,17 +38,3 @@ group_pairs_by_key([Key-Value|Pairs], [Key-[Value|Values]|Groups]) :-
     ->  Values = [Value|More], '$same_key'(Others, Key, More, Rest)
     ;   Values = [], Rest = Pairs
     ).
-
-%! option(?Option, +Options)
-%  Option, as in `depth(D)`, is the first with its name in Options. `depth = D` is accepted there too.
-option(Option, Options) :- '$option'(Option, Options, Value), arg(1, Option, Value).
-
-%! option(?Option, +Options, +Default)
-%  As option/2, with the value Default for an option that is missing.
-option(Option, Options, Default) :-
-    (   '$option'(Option, Options, Value) -> arg(1, Option, Value) ; arg(1, Option, Default) ).
-
-'$option'(Option, Options, Value) :-
-    functor(Option, Name, 1),
-    Wanted =.. [Name, Value],
-    (   memberchk(Wanted, Options) -> true ; memberchk(Name = Value, Options) ).

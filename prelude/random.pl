@@ -57,3 +57,27 @@ random_permutation(List, Permuted) :-
 %! maybe(+Probability)
 %  Succeeds with Probability.
 maybe(Probability) :- random_float < Probability.
+
+%! maybe
+%  Succeeds half of the time.
+maybe :- maybe(0.5).
+
+%! maybe(+Chances, +Total)
+%  Succeeds so many times out of Total.
+maybe(Chances, Total) :- random(Total) < Chances.
+
+%! randseq(+Count, +High, -Integers)
+%  Integers has Count different ones from 1 to High, in some order.
+randseq(Count, High, Integers) :- randset(Count, High, Set), random_permutation(Set, Integers).
+
+%! randset(+Count, +High, -Set)
+%  Set is an ordered set of Count integers from 1 to High.
+randset(Count, High, Set) :- must_be(nonneg, Count), Count =< High, '$draw'(Count, High, t, Drawn), assoc_to_keys(Drawn, Set).
+
+% Floyd's method, which draws just Count times.
+'$draw'(0, _, Drawn, Drawn) :- !.
+'$draw'(Count, High, Drawn0, Drawn) :-
+    Fewer is Count - 1, Top is High - Fewer,
+    random_between(1, Top, Integer),
+    (   get_assoc(Integer, Drawn0, _) -> put_assoc(Top, Drawn0, true, Drawn1) ; put_assoc(Integer, Drawn0, true, Drawn1) ),
+    '$draw'(Fewer, High, Drawn1, Drawn).

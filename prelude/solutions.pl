@@ -3,7 +3,8 @@
 :- meta_predicate
     ^(?, 0), bagof(?, ^, -), setof(?, ^, -), aggregate_all(?, 0, -), aggregate_all(?, ?, 0, -),
     aggregate(?, ^, -), aggregate(?, ?, ^, -), foreach(0, 0), group_by(?, ?, 0, -), order_by(+, 0),
-    distinct(0), distinct(?, 0), call_nth(0, ?), offset(+, 0).
+    distinct(0), distinct(?, 0), call_nth(0, ?), offset(+, 0), reduced(0), reduced(?, 0, +),
+    findnsols(+, ?, 0, -), findnsols(+, ?, 0, -, ?).
 
 %! ^(?Variables, :Goal)
 %  Calls Goal. Within bagof/3 and its kin, Variables do not tell one group from another.
@@ -104,8 +105,8 @@ aggregate(Spec, Discriminator, Goal, Result) :-
 '$aggregate'(sum(_), Values, Sum) :- !, sum_list(Values, Sum).
 '$aggregate'(max(_), Values, Max) :- !, max_list(Values, Found), Max is Found.
 '$aggregate'(min(_), Values, Min) :- !, min_list(Values, Found), Min is Found.
-'$aggregate'(max(_, _), Values, Max) :- !, Values = [First|Rest], '$best'(Rest, First, Max).
-'$aggregate'(min(_, _), Values, Min) :- !, Values = [First|Rest], '$best'(Rest, First, Min).
+'$aggregate'(max(_, _), Values, Max) :- !, Values = [max(X, W)|Rest], Y is X, '$best'(Rest, max(Y, W), Max).
+'$aggregate'(min(_, _), Values, Min) :- !, Values = [min(X, W)|Rest], Y is X, '$best'(Rest, min(Y, W), Min).
 '$aggregate'(bag(_), Values, Bag) :- !, Bag = Values.
 '$aggregate'(set(_), Values, Set) :- !, sort(Values, Set).
 '$aggregate'(Spec, Rows, Result) :-
@@ -123,16 +124,71 @@ aggregate(Spec, Discriminator, Goal, Result) :-
 '$first_column'([[Value|Rest]|Rows], [Value|Values], [Rest|Rests]) :- '$first_column'(Rows, Values, Rests).
 
 '$best'([], Best, Best).
-'$best'([Next|Rest], Best0, Best) :- ( '$beats'(Next, Best0) -> '$best'(Rest, Next, Best) ; '$best'(Rest, Best0, Best) ).
+'$best'([Next|Rest], Best0, Best) :- ( '$beats'(Next, Best0, Best1) -> true ; Best1 = Best0 ), '$best'(Rest, Best1, Best).
 
-'$beats'(max(A, _), max(B, _)) :- A > B.
-'$beats'(min(A, _), min(B, _)) :- A < B.
+'$beats'(max(X, Witness), max(Old, _), max(New, Witness)) :- New is X, New > Old.
+'$beats'(min(X, Witness), min(Old, _), min(New, Witness)) :- New is X, New < Old.
+
+%! free_variables(@Goal, @Template, +Known, -Variables)
+%  Variables has those Known, and then those by which bagof/3 would group the solutions of Goal. Those under a
+%  negation do not count.
+free_variables(Goal, Template, Known, Variables) :-
+    '$unbound_in'(Goal, Template, Found, []),
+    term_variables(Known-Found, Variables).
+
+'$unbound_in'(Goal, Template) -->
+    (   { var(Goal) } -> ( { free_of_var(Goal, Template) } -> [Goal] ; [] )
+    ;   { '$binder'(Goal, Bound, Inner) } -> '$unbound_in'(Inner, Bound-Template)
+    ;   { Goal = [First|Rest] } -> '$unbound_in'(First, Template), '$unbound_in'(Rest, Template)
+    ;   { compound(Goal) } -> { compound_name_arguments(Goal, _, Parts) }, '$unbound_in'(Parts, Template)
+    ;   []
+    ).
+
+'$binder'(\+ _, [], true).
+'$binder'(not(_), [], true).
+'$binder'(Bound^Goal, Bound, Goal).
+'$binder'(bagof(Bound, Goal, Bag), Bound, Goal-Bag).
+'$binder'(setof(Bound, Goal, Set), Bound, Goal-Set).
+
+%! findnsols(+Count, ?Template, :Goal, -List)
+%  As findall/3, but List has the next Count solutions each time.
+findnsols(Count, Template, Goal, List) :- findnsols(Count, Template, Goal, List, []).
+
+%! findnsols(+Count, ?Template, :Goal, -List, ?Tail)
+%  As findnsols/4, with Tail as the end of List.
+findnsols(Count, Template, Goal, List, Tail) :-
+    must_be(nonneg, Count),
+    copy_term(Template-Goal, Item-Own),
+    '$open_bag'(Tally, false),
+    '$open_bag'(Bag, false),
+    (   Count > 0, call(Own), '$put'(Bag, Item), '$tally'(Seen, Tally), Seen mod Count =:= 0,
+        '$take'(Bag, Chunk, End), '$open_bag'(Bag, false)
+    ;   '$take'(Bag, Chunk, End), '$total'(Seen, Tally), ( Seen =:= 0 -> true ; Chunk \== End )
+    ),
+    End = Tail, List = Chunk.
 
 %! foreach(:Generator, :Goal)
 %  The conjunction of Goal for each solution of Generator. Unlike forall/2, it keeps what Goal binds.
 foreach(Generator, Goal) :-
-    '$instances'(Generator, Goal, Goals),
+    strip_module(Goal, Module, Plain),
+    (   compound(Plain)
+    ->  compound_name_arguments(Plain, Name, Arguments), term_variables(Generator, Own),
+        '$spare'(Arguments, Own, Shown, Holes, Spared), compound_name_arguments(Pattern, Name, Shown)
+    ;   Pattern = Plain
+    ),
+    '$instances'(Generator, Module:Pattern, Goals),
+    Holes = Spared,
     '$call_all'(Goals).
+
+% An argument that is the same for each solution is not copied, since it may be large or mutable. A hole stands for it.
+'$spare'([], _, [], [], []).
+'$spare'([Argument|Arguments], Own, [Shown|Others], Holes, Spared) :-
+    term_variables(Argument, Variables),
+    (   member(Variable, Variables), member(Other, Own), Variable == Other
+    ->  Shown = Argument, Holes = MoreHoles, Spared = MoreSpared
+    ;   Holes = [Shown|MoreHoles], Spared = [Argument|MoreSpared]
+    ),
+    '$spare'(Arguments, Own, Others, MoreHoles, MoreSpared).
 
 % A copy of Term for each solution, sharing with Term the variables that Generator does not have.
 '$instances'(Generator, Term, Instances) :-
@@ -154,6 +210,7 @@ group_by(Key, Template, Goal, Bag) :- findall(Key-Template, Goal, Pairs), '$grou
 %  The solutions of Goal, ordered by a list of `asc(Term)` and `desc(Term)`.
 order_by(Specs, Goal) :-
     must_be(list, Specs),
+    (   Specs == [] -> domain_error(non_empty_list, Specs) ; true ),
     term_variables(Goal, Variables),
     '$sort_keys'(Specs, Keys, Orders),
     Row =.. [row, Variables|Keys],
@@ -163,6 +220,7 @@ order_by(Specs, Goal) :-
 
 '$sort_keys'([], [], []).
 '$sort_keys'([Spec|Specs], [Key|Keys], [Order|Orders]) :-
+    must_be(nonvar, Spec),
     (   Spec = asc(Key) -> Order = (@=<) ; Spec = desc(Key) -> Order = (@>=) ; domain_error(order_specifier, Spec) ),
     '$sort_keys'(Specs, Keys, Orders).
 
@@ -181,18 +239,27 @@ distinct(Goal) :- distinct(Goal, Goal).
 %  The first solution of Goal for each value of Witness.
 distinct(Witness, Goal) :- '$new_memo'(Seen), call(Goal), '$is_new'(Seen, Witness).
 
+%! reduced(:Goal)
+%  The same as distinct/1.
+reduced(Goal) :- distinct(Goal, Goal).
+
+%! reduced(?Witness, :Goal, +Options)
+%  The same as distinct/2: no limit on memory lets a repeat through.
+reduced(Witness, Goal, Options) :- must_be(list, Options), distinct(Witness, Goal).
+
 %! call_nth(:Goal, ?N)
 %  The Nth solution of Goal, counting from 1.
 call_nth(Goal, N) :-
     (   var(N)
     ->  '$new_memo'(Counter), call(Goal), '$increment'(Counter, N)
-    ;   must_be(nonneg, N), N > 0, call_nth(Goal, Count), Count =:= N
+    ;   must_be(integer, N), ( N < 0 -> domain_error(not_less_than_one, N) ; N > 0 ), call_nth(Goal, Count), Count =:= N
     ->  true
     ).
 
 %! offset(+Count, :Goal)
 %  The solutions of Goal after the first Count.
-offset(Count, Goal) :- must_be(nonneg, Count), call_nth(Goal, N), N > Count.
+offset(Count, Goal) :-
+    (   Count < 0 -> domain_error(not_less_than_zero, Count) ; call_nth(Goal, N), N > Count ).
 
 %! repeat
 %  Succeeds again and again.

@@ -30,6 +30,11 @@ current_prolog_flag(Flag, Value) :-
     '$flags'(Pairs),
     (   var(Flag) -> member(Flag-Value, Pairs) ; must_be(atom, Flag), memberchk(Flag-Value, Pairs) ).
 
+%! create_prolog_flag(+Flag, +Value, +Options)
+%  As set_prolog_flag/2. With the option `keep(true)`, a flag that has a value keeps it.
+create_prolog_flag(Flag, Value, Options) :-
+    (   option(keep(true), Options), current_prolog_flag(Flag, _) -> true ; set_prolog_flag(Flag, Value) ).
+
 %! current_op(?Priority, ?Type, ?Name)
 %  Name is an operator of this Priority and Type.
 current_op(Priority, Type, Name) :- '$operators'(Priority, Type, Name, Operators), member(op(Priority, Type, Name), Operators).

@@ -1,6 +1,6 @@
 % Terms
 
-:- meta_predicate mapargs(2, ?, ?).
+:- meta_predicate mapargs(2, ?, ?), expand_goal(:, -).
 
 %! arg(?N, +Compound, ?Argument)
 %  Argument is the Nth argument of Compound, counting from 1.
@@ -47,6 +47,12 @@ mapargs(Goal, Term, Mapped) :-
     compound_name_arguments(Term, Name, Arguments),
     maplist(Goal, Arguments, Results),
     compound_name_arguments(Mapped, Name, Results).
+
+%! expand_goal(:Goal, -Expanded)
+%  Expanded is what the program's `goal_expansion/2` makes of Goal and of its parts.
+expand_goal(Qualified, Expanded) :-
+    strip_module(Qualified, Module, Goal),
+    (   current_predicate(Module:goal_expansion/2) -> '$expand_goal'(Module, [], Goal, Expanded) ; Expanded = Goal ).
 
 %! expand_term(+Term, -Expanded)
 %  Expanded is what the program's term_expansion/2 makes of Term, if anything, with grammar rules translated.

@@ -14,6 +14,7 @@ mod outline;
 mod prefixes;
 mod procedure;
 mod refusal;
+mod restrained;
 mod rule;
 mod settings;
 mod top_down;
@@ -238,7 +239,9 @@ impl Builder<'_> {
         let mut table = None;
         if !is_library {
             self.admit(pred)?;
-            if let Some(wrapper) = moded::wrapper(self, &call).or_else(|| self.scheme().wrapper(self, &call))
+            if let Some(wrapper) = moded::wrapper(self, &call)
+                .or_else(|| restrained::wrapper(self, &call))
+                .or_else(|| self.scheme().wrapper(self, &call))
             {
                 return Ok(wrapper);
             }
@@ -385,7 +388,10 @@ impl Builder<'_> {
     }
 
     fn table(&mut self, call: &Signature) -> Option<TablePolicy> {
-        if call.flavor.is_on_trial || moded::is_moded(self, call.pred) {
+        if call.flavor.is_on_trial
+            || moded::is_moded(self, call.pred)
+            || restrained::is_restrained(self, call.pred)
+        {
             return None;
         }
         self.scheme().table(self, call).and_then(|table| self.searched(table))

@@ -41,7 +41,7 @@ pub fn wrapper(builder: &mut Builder<'_>, call: &Signature) -> Option<Definition
     let olds: Vec<Term> = modes.iter().map(|&(column, _)| old(column)).collect();
     let kept = Step::Primitive(Primitive::Kept, vec![builder.terms.list(&olds, Term::NIL)]);
     let joins = modes.iter().map(|&(column, mode)| {
-        let mode = mode_term(builder, call.pred, mode);
+        let mode = mode_term(builder, mode);
         builder.library_call("$join", vec![mode, old(column), new(column), params[column]])
     });
     let update = Step::Choice(vec![
@@ -63,16 +63,17 @@ pub fn wrapper(builder: &mut Builder<'_>, call: &Signature) -> Option<Definition
     Some(Definition::of_rule(rule([vec![Step::Call(best, with_new)], takes_new].concat()), None))
 }
 
-fn mode_term(builder: &mut Builder<'_>, pred: PredId, mode: TableMode) -> Term {
+fn mode_term(builder: &mut Builder<'_>, mode: TableMode) -> Term {
     let name = match mode {
         TableMode::Min => "min",
         TableMode::Max => "max",
         TableMode::First | TableMode::Index => "first",
         TableMode::Last => "last",
-        TableMode::Lattice(join) => {
-            let join =
-                builder.terms.compound(Atom::COLON, &[builder.program[pred].module.into(), join.into()]);
-            return builder.term("lattice", &[join]);
+        TableMode::Sum => "sum",
+        TableMode::Lattice(join) | TableMode::PartialOrder(join) => {
+            let join = builder.terms.compound(Atom::COLON, &[join.module.into(), join.name.into()]);
+            return builder
+                .term(if matches!(mode, TableMode::Lattice(_)) { "lattice" } else { "po" }, &[join]);
         }
     };
     builder.terms.atom(name).into()

@@ -132,6 +132,10 @@ pub enum Primitive {
     Follow(PredId),
     /// `(?Values)`: a list of what a mode-directed table holds for the answer in hand. Fails if nothing.
     Kept,
+    /// `(+Most)`: fails if the answer in hand is new, and its table has that many. `[]` is no limit.
+    HasRoom,
+    /// Drops what is left of the search for the table, if no other table needs that.
+    IsFull,
     /// `(-Actions, +State, +Input)`
     Actions(ParserId),
     /// `(-To, +From)`
@@ -227,6 +231,7 @@ impl Primitive {
         use Primitive as P;
         matches!(self, P::AbolishTables | P::Undefined | P::Merge | P::Loops(_) | P::Kept | P::Columns(_))
             || matches!(self, P::Begin(_) | P::Conclude(_) | P::Cite(_) | P::Weigh | P::Word)
+            || matches!(self, P::HasRoom | P::IsFull)
             || matches!(self, P::Item { .. } | P::Dot(_) | P::CurrentItem | P::SetBelow | P::GetBelow)
     }
 

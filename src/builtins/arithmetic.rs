@@ -47,7 +47,7 @@ fn plus(rt: &mut Runtime, [a, b, sum]: [Term; 3]) -> Success {
         (true, _) => (a, Atom::MINUS, [sum, b]),
         (_, true) => (b, Atom::MINUS, [sum, a]),
     };
-    for operand in operands {
+    for operand in operands.into_iter().chain((!wanted.is_var()).then_some(wanted)) {
         if !super::types::is_integer(rt, operand) {
             return Err(rt.type_error("integer", operand));
         }

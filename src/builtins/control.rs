@@ -73,7 +73,9 @@ fn clause_parts(rt: &mut Runtime, [clause, head, body]: [Term; 3]) -> Success {
     let (module, own_head) = rt.unqualify(own_head, module)?;
     let Some(functor) = rt.terms.functor(own_head) else { return Err(rt.type_error("callable", own_head)) };
     if let Some(pred) = rt.program.find(module, functor).filter(|&pred| !rt.program[pred].dynamic) {
-        return Err(rt.static_error(pred));
+        // A program may assert under a name that the library has too, and so may look for what it has not asserted yet.
+        let gives_way = rt.program[pred].is_library() && !rt.is_protected(functor);
+        return if gives_way { Ok(false) } else { Err(rt.static_error(pred)) };
     }
     let qualified = rt.terms.new_compound(Atom::COLON, &[module.into(), own_head]);
     Ok(rt.terms.unify(head, qualified) && rt.terms.unify(body, own_body))

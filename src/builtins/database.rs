@@ -1,5 +1,7 @@
 //! Changing the program, and asking about it.
 
+use std::collections::BTreeSet;
+
 use super::declarations::{Subject, declare_each, indicated};
 use super::io::Sink;
 use super::io::writing::portray;
@@ -17,10 +19,20 @@ family! { "The database":
     /// Adds Clause before the others of its predicate.
     Effect "asserta(:Clause)" => |rt, [clause]| assert(rt, clause, Addition::First);
     /// Removes the predicate `Name/Arity` altogether.
-    Effect "abolish(:Predicate)" => |rt, [subject]| declare_each(rt, subject, abolish);
+    Effect "abolish(:Predicate)" => |rt, [subject]| {
+        let (module, term) = rt.unqualify(subject, Atom::USER)?;
+        abolish(rt, Subject { module, term, options: Term::NIL }).map(|()| true)
+    };
     /// Writes the clauses of each `Name`, `Name/Arity` or `Name//Arity`.
     Effect "listing(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, listing);
     Reflective "$predicates(+Indicator, -Pattern, -Found)" => predicates;
+    /// Lists the files that have given clauses to the program.
+    Reflective "$source_files(-Files)" => |rt, [list]| {
+        let spans = own_predicates(rt).flat_map(|pred| rt.program.clauses(pred).next()).flat_map(|first| rt.program.clause(first).span);
+        let sources = BTreeSet::from_iter(spans.map(|span| span.source));
+        let files = Vec::from_iter(sources.into_iter().map(|source| Term::from(rt.terms.atom(&rt.program.sources[source].name))));
+        rt.unify_list(list, &files)
+    };
     Reflective "$properties(+Head, -Properties)" => properties;
 }
 
@@ -69,6 +81,7 @@ fn listing(rt: &mut Runtime, subject: Subject) -> Result<(), Exception> {
 }
 
 fn list_predicate(rt: &mut Runtime, pred: PredId) -> Result<(), Exception> {
+    library::fetch(&mut rt.terms, &mut rt.program, pred);
     let (sink, indicator) = (Sink::current(rt), rt.qualified_indicator(pred));
     let name = Writer::new(&rt.terms, &rt.syntax.ops).text(indicator);
     let predicate = &rt.program[pred];
@@ -115,6 +128,14 @@ fn predicates(rt: &mut Runtime, [indicator, pattern, found]: [Term; 3]) -> Succe
         _ => return Err(rt.type_error("predicate_indicator", inner)),
     };
     let name = unqualified(rt, name);
+    let is_fit =
+        |term: Term, fits: fn(Term) -> bool| rt.terms.deref(term).is_var() || fits(rt.terms.deref(term));
+    if !is_fit(name, |name| name.as_atom().is_some()) || !is_fit(arity, |arity| arity.as_small().is_some()) {
+        return Err(rt.type_error("predicate_indicator", inner));
+    }
+    if !is_fit(arity, |arity| arity.as_small() >= Some(0)) {
+        rt.expect_count(arity)?;
+    }
     let (wanted_module, wanted_name) = (rt.terms.deref(module).as_atom(), name.as_atom());
     let matching: Vec<PredId> = own_predicates(rt)
         .filter(|&pred| wanted_name.is_none_or(|name| rt.program[pred].functor.name() == name))

@@ -1,7 +1,7 @@
 //! Declarations. They are goals like any other, which a file runs as directives.
 
 use super::{Success, family};
-use crate::program::{MetaArg, PredId, TableMode, Tabling};
+use crate::program::{MetaArg, PredId};
 use crate::runtime::{Exception, Runtime};
 use crate::syntax::{OpError, OpKind};
 use crate::term::{Atom, Cyclic, Functor, Shape, Term};
@@ -9,6 +9,11 @@ use crate::term::{Atom, Cyclic, Functor, Shape, Term};
 family! { "Declarations":
     /// The clauses of each `Name/Arity` or `Name//Arity` may be changed by asserting and retracting.
     Effect "dynamic(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, dynamic);
+    /// As dynamic/1. Options such as `incremental(true)` change nothing, since every table follows the clauses.
+    Effect "dynamic(:Predicates, +Options)" => |rt, [subjects, options]| {
+        rt.expect_options(options)?;
+        declare_each(rt, subjects, dynamic)
+    };
     /// The same as dynamic/1, since there is one thread.
     Effect "thread_local(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, dynamic);
     /// The clauses of each predicate may lie apart in their file.
@@ -17,11 +22,6 @@ family! { "Declarations":
     Effect "multifile(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, define);
     /// Tells which arguments of each head are goals (`0` to `9`, `^`, `//`) or name a module (`:`).
     Effect "meta_predicate(:Heads)" => |rt, [subjects]| declare_each(rt, subjects, meta_predicate);
-    /// Tables each `Name/Arity`, `Name//Arity` or head with modes. `as subsumptive`, `as incremental`
-    /// and `as dynamic` may follow.
-    Effect "table(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, table);
-    /// Runs each predicate by backtracking, whatever the plan would choose.
-    Effect "untable(:Predicates)" => |rt, [subjects]| declare_each(rt, subjects, untable);
     /// Makes an operator of a name or of each of a list. Priority 0 removes it.
     Effect "op(+Priority, +Type, +Names)" => op;
     Effect "$operators(?Priority, ?Type, ?Name, -Operators)" => operators;
@@ -33,7 +33,7 @@ pub(super) struct Subject {
     pub module: Atom,
     pub term: Term,
     /// What follows `as`, or `[]`.
-    options: Term,
+    pub options: Term,
 }
 
 type Declaration = fn(&mut Runtime, Subject) -> Result<(), Exception>;
@@ -49,7 +49,7 @@ pub(super) fn declare_each(rt: &mut Runtime, list: Term, declare: Declaration) -
 }
 
 /// Takes apart lists, sequences joined by commas, `Module:` and `as`.
-fn subjects(rt: &mut Runtime, term: Term) -> Result<Vec<Subject>, Exception> {
+pub(super) fn subjects(rt: &mut Runtime, term: Term) -> Result<Vec<Subject>, Exception> {
     let with_options = rt.terms.atom("as");
     let (mut found, mut pending) =
         (Vec::new(), vec![Subject { module: Atom::USER, term, options: Term::NIL }]);
@@ -88,7 +88,7 @@ pub(super) fn indicated(rt: &mut Runtime, subject: Subject) -> Result<(Atom, Fun
     Ok((module, Functor::new(name, arity)))
 }
 
-fn own(rt: &mut Runtime, subject: Subject) -> Result<PredId, Exception> {
+pub(super) fn own(rt: &mut Runtime, subject: Subject) -> Result<PredId, Exception> {
     let (module, functor) = indicated(rt, subject)?;
     rt.own_predicate(module, functor)
 }
@@ -121,63 +121,6 @@ fn meta_predicate(rt: &mut Runtime, Subject { module, term: head, .. }: Subject)
     Ok(())
 }
 
-fn table(rt: &mut Runtime, subject: Subject) -> Result<(), Exception> {
-    let (mut subsumptive, mut is_dynamic) = (false, false);
-    for Subject { term: option, .. } in subjects(rt, subject.options)? {
-        match rt.name_of(option) {
-            Some("subsumptive") => subsumptive = true,
-            Some("dynamic") => is_dynamic = true,
-            // Every table follows the changes beneath it, and there is one thread.
-            Some("variant" | "incremental" | "opaque" | "shared" | "private") => {}
-            _ => return Err(rt.domain_error("table_option", option)),
-        }
-    }
-    let (pred, modes) = tabled(rt, subject)?;
-    let predicate = rt.program.declare(pred);
-    predicate.tabling = Tabling::Declared { subsumptive, modes: modes.into() };
-    predicate.defined = true;
-    predicate.dynamic |= is_dynamic;
-    Ok(())
-}
-
-fn untable(rt: &mut Runtime, subject: Subject) -> Result<(), Exception> {
-    let (pred, _) = tabled(rt, subject)?;
-    rt.program.declare(pred).tabling = Tabling::Never;
-    Ok(())
-}
-
-/// The predicate of an indicator or of a head with modes, and the modes unless all are `index`.
-fn tabled(rt: &mut Runtime, subject: Subject) -> Result<(PredId, Vec<TableMode>), Exception> {
-    if let Shape::Compound(Atom::SLASH | Atom::DOUBLE_SLASH, [_, _]) = rt.terms.shape(subject.term) {
-        return Ok((own(rt, subject)?, Vec::new()));
-    }
-    let functor = rt.expect_callable(subject.term)?;
-    let args = rt.terms.args(subject.term).to_vec();
-    let mut modes = args.into_iter().map(|mode| table_mode(rt, mode)).collect::<Result<Vec<_>, _>>()?;
-    if modes.iter().all(|&mode| mode == TableMode::Index) {
-        modes.clear();
-    }
-    Ok((rt.own_predicate(subject.module, functor)?, modes))
-}
-
-fn table_mode(rt: &mut Runtime, mode: Term) -> Result<TableMode, Exception> {
-    let lattice = rt.terms.atom("lattice");
-    if let Some([join]) = rt.terms.unpack(mode, lattice) {
-        let name = rt.terms.unpack(join, Atom::SLASH).map_or(join, |[name, _]| name);
-        let (_, name) = rt.unqualify(name, Atom::USER)?;
-        return Ok(TableMode::Lattice(rt.expect_callable(name)?.name()));
-    }
-    match rt.name_of(mode) {
-        _ if rt.terms.deref(mode).is_var() => Ok(TableMode::Index),
-        Some("index" | "+") => Ok(TableMode::Index),
-        Some("min") => Ok(TableMode::Min),
-        Some("max") => Ok(TableMode::Max),
-        Some("first" | "-") => Ok(TableMode::First),
-        Some("last") => Ok(TableMode::Last),
-        _ => Err(rt.domain_error("tabled_mode", mode)),
-    }
-}
-
 fn op_kind(rt: &mut Runtime, kind: Term) -> Result<OpKind, Exception> {
     let name = rt.expect_atom(kind)?;
     OpKind::from_name(rt.terms.name(name)).ok_or_else(|| rt.domain_error("operator_specifier", kind))
@@ -200,8 +143,8 @@ fn op(rt: &mut Runtime, [priority, kind, names]: [Term; 3]) -> Success {
 
 /// Lists `op(Priority, Type, Name)` for the operators with a name, or for all.
 fn operators(rt: &mut Runtime, [priority, kind, name, list]: [Term; 4]) -> Success {
-    if !priority.is_var() {
-        rt.expect_integer(priority)?;
+    if !priority.is_var() && !(0..=1200).contains(&rt.expect_integer(priority)?) {
+        return Err(rt.domain_error("operator_priority", priority));
     }
     if !kind.is_var() {
         op_kind(rt, kind)?;

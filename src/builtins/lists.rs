@@ -11,8 +11,8 @@ family! { "Lists":
     Test "sort(+List, -Sorted)" => |rt, [list, sorted]| sort_whole(rt, list, sorted, Repeats::Drop);
     /// Sorted has the items of List in the standard order, repeats included.
     Test "msort(+List, -Sorted)" => |rt, [list, sorted]| sort_whole(rt, list, sorted, Repeats::Keep);
-    /// Sorts on the argument with the number Key, or on the whole item for 0. Order is `@<` or `@>`,
-    /// or `@=<` or `@>=` to keep items with equal keys.
+    /// Sorts on the argument with the number Key, on the whole item for 0, or on the part that a list of such
+    /// numbers leads to. Order is `@<` or `@>`, or `@=<` or `@>=` to keep items with equal keys.
     Test "sort(+Key, +Order, +List, -Sorted)" => sort_on_key;
     /// Sorts Key-Value pairs on their keys, and keeps the order of those with equal keys.
     Test "keysort(+Pairs, -Sorted)" => keysort;
@@ -77,7 +77,13 @@ fn sort_keyed(
 }
 
 fn sort_on_key(rt: &mut Runtime, [key, order, list, sorted]: [Term; 4]) -> Success {
-    let (number, name) = (rt.expect_count(key)?, rt.expect_atom(order)?);
+    let steps = if rt.terms.cons(key).is_some() { rt.expect_list(key)? } else { vec![key] };
+    let mut path = Vec::new();
+    for step in steps.into_iter().filter(|_| key != Term::count(0)) {
+        let index = usize::try_from(rt.expect_integer(step)?.saturating_sub(1));
+        path.push((step, index.map_err(|_| rt.domain_error("not_less_than_one", step))?));
+    }
+    let name = rt.expect_atom(order)?;
     let (repeats, descending) = match rt.terms.name(name) {
         "@<" | "<" => (Repeats::Drop, false),
         "@=<" | "=<" => (Repeats::Keep, false),
@@ -85,13 +91,14 @@ fn sort_on_key(rt: &mut Runtime, [key, order, list, sorted]: [Term; 4]) -> Succe
         "@>=" | ">=" => (Repeats::Keep, true),
         _ => return Err(rt.domain_error("order", order)),
     };
-    let key_of = |rt: &mut Runtime, item| match rt.terms.shape(item) {
-        _ if number == 0 => Ok(item),
-        Shape::Compound(_, args) => args
-            .get(number - 1)
-            .copied()
-            .ok_or_else(|| rt.error("existence_error", &["argument"], &[key, item])),
-        _ => Err(rt.type_error("compound", item)),
+    let key_of = |rt: &mut Runtime, item| {
+        path.iter().try_fold(item, |part, &(step, index)| match rt.terms.shape(part) {
+            Shape::Compound(_, args) => args
+                .get(index)
+                .copied()
+                .ok_or_else(|| rt.error("existence_error", &["argument"], &[step, part])),
+            _ => Err(rt.type_error("compound", part)),
+        })
     };
     sort_keyed(rt, [list, sorted], key_of, repeats, descending)
 }

@@ -15,8 +15,10 @@ mod io;
 mod lists;
 mod prelude;
 pub mod reference;
+mod references;
 mod state;
 mod system;
+mod tables;
 mod terms;
 mod text;
 mod types;
@@ -49,10 +51,13 @@ const FAMILIES: &[Family] = &[
     io::format::FAMILY,
     io::reading::FAMILY,
     io::files::FAMILY,
+    io::settings::FAMILY,
     io::phrase::FAMILY,
     io::csv::FAMILY,
     database::FAMILY,
+    references::FAMILY,
     declarations::FAMILY,
+    tables::FAMILY,
     state::FAMILY,
     system::FAMILY,
     weights::FAMILY,

@@ -15,7 +15,8 @@ const CORE: &[File] = files! { "control" "solutions" "errors" "numbers" "dcg" "e
 /// Read when they are first needed.
 const SHELVED: &[File] = files! {
     "terms" "lists" "apply" "pairs" "assoc" "ordsets" "heaps" "text" "output" "input" "streams" "database" "state"
-    "random" "weights" "coroutines" "unsupported"
+    "random" "coroutines" "reif" "dcgs" "options" "subterms" "references" "mutable" "rbtrees" "ugraphs" "old" "plunit"
+    "weights" "unsupported"
 };
 
 pub(super) fn files() -> impl Iterator<Item = File> {

@@ -131,7 +131,9 @@ This page is made from the comments in `src/builtins/` and `prelude/` by `RECORD
         let defined = rt.program.predicates().map(|pred| &rt.program[pred]).filter(|predicate| {
             predicate.builtin.is_some() || predicate.dynamic || predicate.clause_count() > 0
         });
-        let public = defined.map(|predicate| spell(&predicate.functor)).filter(|name| !name.starts_with('$'));
+        let public = defined
+            .map(|predicate| spell(&predicate.functor))
+            .filter(|name| !name.starts_with('$') || name.starts_with("$/"));
         let [mut public, mut documented] = [Vec::from_iter(public), documented.iter().map(spell).collect()];
         public.sort();
         documented.sort();
@@ -165,8 +167,8 @@ This page is made from the comments in `src/builtins/` and `prelude/` by `RECORD
                     .unwrap();
                 Goal::walk(&body, &mut |goal| match *goal {
                     Goal::Call { pred, .. } if program[pred].is_library() && !known.contains(&pred) => {
-                        let is_primitive =
-                            Primitive::named(terms.name(program[pred].functor.name())).is_some();
+                        let name = terms.name(program[pred].functor.name());
+                        let is_primitive = name == "$computed" || Primitive::named(name).is_some();
                         missing.extend((!is_primitive).then(|| program.indicator(&terms, pred)));
                     }
                     _ => {}

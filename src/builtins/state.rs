@@ -1,7 +1,7 @@
 //! What a program keeps outside its clauses: global variables and flags.
 
 use super::{Success, family};
-use crate::runtime::Runtime;
+use crate::runtime::{Exception, Runtime};
 use crate::syntax::DoubleQuotes;
 use crate::term::{Atom, Carry, Term};
 
@@ -26,6 +26,15 @@ family! { "Global variables and flags":
     };
     /// Sets a flag. `double_quotes` and `unknown` take effect, and any other keeps its value.
     Effect "set_prolog_flag(+Flag, +Value)" => set_prolog_flag;
+    /// Prints a message, as format/2 would, on standard error, if Topic is being debugged.
+    Logical "debug(+Topic, +Format, +Arguments)" => |rt, args| {
+        // The plan must not see a side effect in a program that debugs nothing.
+        let topics = rt.terms.atom("$debugging");
+        match rt.globals.get(&mut rt.terms, topics) {
+            Some(list) if list != Term::NIL => Err(Exception::Instead(rt.library_goal("$debug", &args))),
+            _ => Ok(true),
+        }
+    };
     Effect "$global_names(-Names)" => |rt, [list]| {
         let names: Vec<Term> = rt.globals.names(&rt.terms).into_iter().map(Term::from).collect();
         rt.unify_list(list, &names)
@@ -104,6 +113,8 @@ fn flags(rt: &mut Runtime, [list]: [Term; 1]) -> Success {
     let changing = [("double_quotes", rt.atom(rt.syntax.double_quotes.name())), ("unknown", unknown)];
     let built_in = fixed_flags(rt).into_iter().chain(changing);
     let mut flags: Vec<(Atom, Term)> = built_in.map(|(name, value)| (rt.terms.atom(name), value)).collect();
+    let debug = rt.terms.atom("debug");
+    rt.globals.flags.entry(debug).or_insert(Atom::FALSE.into());
     flags.extend(&Vec::from_iter(rt.globals.flags.iter().map(|(&name, &value)| (name, value))));
     let pair = |(name, value): (Atom, Term)| {
         let value = rt.terms.thaw(value);

@@ -2,6 +2,7 @@
 
 use super::{Success, family};
 use crate::runtime::{Exception, Runtime};
+use crate::syntax::Writer;
 use crate::term::{Atom, Functor, Shape, Term};
 
 family! { "Terms":
@@ -29,6 +30,8 @@ family! { "Terms":
     Effect "setarg(+N, +Compound, ?Value)" => |rt, args| set_arg(rt, args, false);
     /// Makes a copy of Value, which must be ground, the Nth argument of Compound for good.
     Effect "nb_setarg(+N, +Compound, +Value)" => nb_setarg;
+    /// Hash is a number below 2 ** 24 that depends only on Term. It stays free unless Term is ground.
+    Test "term_hash(@Term, -Hash)" => term_hash;
     Test "$arg(+N, +Compound, ?Argument)" => arg;
 }
 
@@ -94,13 +97,17 @@ fn univ(rt: &mut Runtime, [term, list]: [Term; 2]) -> Success {
         for index in (0..arity).rev() {
             items = rt.terms.new_compound(Atom::CONS, &[rt.terms.args(term)[index], items]);
         }
-        return Ok(match rt.terms.cons(list) {
+        let is_unified = match rt.terms.cons(list) {
             Some((first, rest)) => rt.terms.unify(first, name) && rt.terms.unify(rest, items),
             None => {
                 let made = rt.terms.new_compound(Atom::CONS, &[name, items]);
                 rt.terms.unify(list, made)
             }
-        });
+        };
+        return match (!is_unified).then(|| rt.terms.items(list)) {
+            Some(Err(end)) if !end.is_var() => Err(rt.type_error("list", end)),
+            _ => Ok(is_unified),
+        };
     }
     let made = match *rt.expect_list(list)? {
         [] => return Err(rt.domain_error("non_empty_list", list)),
@@ -195,4 +202,16 @@ fn nb_setarg(rt: &mut Runtime, [number, compound, value]: [Term; 3]) -> Success 
         return Err(rt.instantiation_error());
     }
     set_arg(rt, [number, compound, frozen.term], true)
+}
+
+/// FNV-1a of the text, which is the same in every run and on every machine.
+fn term_hash(rt: &mut Runtime, [term, hash]: [Term; 2]) -> Success {
+    let frozen = rt.freeze(term)?;
+    if frozen.slots > 0 {
+        return Ok(true);
+    }
+    let text = Writer::new(&rt.terms, &rt.syntax.ops).ignore_ops(true).limit(1 << 16).text(frozen.term);
+    let value =
+        text.bytes().fold(0x811c_9dc5_u32, |value, byte| (value ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+    rt.unify(hash, Term::count(((value >> 24 ^ value) & 0xff_ffff) as usize))
 }

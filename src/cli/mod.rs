@@ -23,6 +23,7 @@ mod table;
 mod trace;
 mod train;
 mod transform;
+mod unit_tests;
 mod why;
 
 use std::path::{Path, PathBuf};

@@ -6,7 +6,7 @@ use super::stack::Alt;
 use super::{Machine, Stop};
 use crate::automaton::Primitive;
 use crate::index::Id;
-use crate::program::{ClauseId, PredId};
+use crate::program::{ClauseId, PredId, library};
 use crate::runtime::Exception;
 use crate::term::{Atom, Term};
 
@@ -23,6 +23,7 @@ impl<R: Copy> Machine<R> {
             return Err(self.runtime.type_error("callable", head));
         };
         let Some(pred) = self.runtime.program.find(module, functor) else { return Ok(Pc::FAIL) };
+        library::fetch(&mut self.runtime.terms, &mut self.runtime.program, pred);
         let predicate = &self.runtime.program[pred];
         let is_open = predicate.dynamic && !predicate.is_library();
         if !is_open && (predicate.builtin.is_some() || self.runtime.is_protected(functor)) {

@@ -128,6 +128,7 @@ impl Program {
                 defined: false,
                 dynamic: false,
                 tabling: Tabling::Planned,
+                restraints: Default::default(),
                 meta_args: Default::default(),
                 clauses: VecDeque::new(),
                 erased: 0,

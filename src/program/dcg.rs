@@ -17,7 +17,7 @@ pub fn translate_rule(terms: &mut Terms, head: Term, body: Term, slots: u32) -> 
         Some([head, pushback]) => {
             let rest = translator.position();
             translator.sequence(body, before, rest, &mut goals, 0)?;
-            goals.push(translator.terminals(pushback, after, rest)?);
+            goals.push(translator.nested(pushback, after, rest, 0)?);
             head
         }
         None => {
@@ -159,7 +159,14 @@ impl Translator<'_> {
     fn terminals(&mut self, literal: Term, before: Term, after: Term) -> Result<Term, BodyError> {
         let words = match self.terms.shape(literal) {
             Shape::String(text) => text.chars().map(|letter| Term::count(letter as usize)).collect(),
-            _ => self.terms.items(literal).map_err(|_| BodyError::NotAList(literal))?,
+            _ => match self.terms.items(literal) {
+                Ok(words) => words,
+                Err(tail) if tail.as_slot().is_some() => {
+                    let name = self.terms.atom("$terminals");
+                    return Ok(self.terms.compound(name, &[literal, before, after]));
+                }
+                Err(_) => return Err(BodyError::NotAList(literal)),
+            },
         };
         let input = self.terms.list(&words, after);
         Ok(self.terms.compound(Atom::EQUALS, &[before, input]))

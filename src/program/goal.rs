@@ -71,7 +71,7 @@ pub fn cuts(terms: &Terms, goal: Term) -> bool {
     let mut pending = vec![goal];
     while let Some(goal) = pending.pop() {
         match terms.shape(goal) {
-            Shape::Atom(Atom::CUT) => return true,
+            Shape::Atom(Atom::CUT | Atom::DOLLAR) => return true,
             Shape::Compound(Atom::COMMA | Atom::SEMICOLON | Atom::BAR, parts @ [_, _]) => {
                 pending.extend(parts)
             }
@@ -96,13 +96,9 @@ impl<'a> Lowering<'a> {
         let clause = program.clause(clause);
         let module = program[clause.pred].module;
         let mut lowering = Lowering { terms, program, slots: clause.slots };
-        let mut body = Vec::new();
-        for goal in conjuncts(lowering.terms, clause.body) {
-            let is_weight = lowering.program.written_weight(lowering.terms, module, goal).is_some();
-            if !is_weight && lowering.goal(goal, module, 1, &mut body).is_err() {
-                return (vec![Goal::Fail], lowering.slots);
-            }
-        }
+        let mut goals = conjuncts(lowering.terms, clause.body);
+        goals.retain(|goal| lowering.program.written_weight(lowering.terms, module, *goal).is_none());
+        let body = lowering.conjunction(&goals, module, 0).unwrap_or_else(|_| vec![Goal::Fail]);
         (body, lowering.slots)
     }
 
@@ -114,11 +110,28 @@ impl<'a> Lowering<'a> {
         if depth > MAX_NESTING {
             return Err(BodyError::TooDeep);
         }
-        let mut body = Vec::new();
-        for goal in conjuncts(self.terms, term) {
+        self.conjunction(&conjuncts(self.terms, term), module, depth)
+    }
+
+    fn conjunction(&mut self, goals: &[Term], module: Atom, depth: usize) -> Result<Body, BodyError> {
+        let (mut body, mut goals) = (Vec::new(), goals.iter().copied());
+        while let Some(goal) = goals.next() {
+            if goal == Atom::DOLLAR.into() && self.is_library(module, Functor::new(Atom::DOLLAR, 0)) {
+                // It cuts, and declares the rest of the conjunction deterministic.
+                body.push(Goal::Cut);
+                let rest = goals.rev().reduce(|later, goal| self.terms.compound(Atom::COMMA, &[goal, later]));
+                if let Some(rest) = rest.map(|rest| self.terms.compound(Atom::DOLLAR, &[rest])) {
+                    self.goal(rest, module, depth + 1, &mut body)?;
+                }
+                break;
+            }
             self.goal(goal, module, depth + 1, &mut body)?;
         }
         Ok(body)
+    }
+
+    fn is_library(&self, module: Atom, functor: Functor) -> bool {
+        self.program.find(module, functor).is_some_and(|pred| self.program[pred].is_library())
     }
 
     fn goal(&mut self, term: Term, module: Atom, depth: usize, body: &mut Body) -> Result<(), BodyError> {
@@ -191,11 +204,44 @@ impl<'a> Lowering<'a> {
                 counterexample.push(Goal::Not(self.nested(action, module, depth).ok()?));
                 Goal::Not(counterexample)
             }
+            ("if_", &[condition, then, otherwise]) => {
+                return self.reified([condition, then, otherwise], module, depth);
+            }
             ("phrase", &[grammar, input]) => return self.phrase(grammar, [input, Term::NIL], module, depth),
             ("phrase", &[grammar, input, rest]) => return self.phrase(grammar, [input, rest], module, depth),
             _ => return None,
         };
         Some(vec![goal])
+    }
+
+    /// `if_/3`, so that the plan sees a recursion through its branches as it sees any other.
+    fn reified(
+        &mut self,
+        [condition, then, otherwise]: [Term; 3],
+        module: Atom,
+        depth: usize,
+    ) -> Option<Body> {
+        if cuts(self.terms, then) || cuts(self.terms, otherwise) {
+            return None;
+        }
+        let truth = Term::slot(self.slots);
+        self.slots += 1;
+        let call = match self.terms.functor(condition).filter(|functor| functor.name() != Atom::COLON) {
+            Some(functor) => {
+                self.terms.compound(functor.name(), &[self.terms.args(condition), &[truth]].concat())
+            }
+            None => self.terms.compound(Atom::CALL, &[condition, truth]),
+        };
+        let [identical, check] = ["==", "$must_be_false"].map(|name| self.terms.atom(name));
+        let (holds, fails) =
+            (self.terms.compound(identical, &[truth, Term::TRUE]), self.terms.compound(check, &[truth]));
+        let branches = [
+            self.terms.compound(Atom::ARROW, &[holds, then]),
+            self.terms.compound(Atom::COMMA, &[fails, otherwise]),
+        ];
+        let choice = self.terms.compound(Atom::SEMICOLON, &branches);
+        let whole = self.terms.compound(Atom::COMMA, &[call, choice]);
+        self.nested(whole, module, depth).ok()
     }
 
     fn phrase(&mut self, grammar: Term, mut ends: [Term; 2], module: Atom, depth: usize) -> Option<Body> {

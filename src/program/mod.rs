@@ -25,6 +25,8 @@ pub use levels::Level;
 pub use notation::{Layout, Naming, Notation, Role};
 pub use plan::{ComponentId, Erasure, Plan, Reach, Reason, Rebuilding, Tabled};
 pub use plan::{Recursion, restarts};
-pub use predicate::{Builtin, BuiltinId, MetaArg, PredId, Predicate, Purity, TableMode, Tabling};
+pub use predicate::{
+    Builtin, BuiltinId, Join, MetaArg, PredId, Predicate, Purity, Restraints, TableMode, Tabling,
+};
 pub use text::{Characters, characters_read, with_line_ends_for};
 pub use weight::conjuncts;

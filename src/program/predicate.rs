@@ -21,6 +21,7 @@ pub struct Predicate {
     pub defined: bool,
     pub dynamic: bool,
     pub tabling: Tabling,
+    pub restraints: Restraints,
     /// One for each argument if `meta_predicate/1` declared it, and otherwise empty.
     pub meta_args: ThinVec<MetaArg>,
     /// May still list erased clauses, though never more of them than of the others.
@@ -38,6 +39,17 @@ impl Predicate {
     /// Whether its table keeps only some values of an argument.
     pub fn is_moded(&self) -> bool {
         matches!(&self.tabling, Tabling::Declared { modes, .. } if modes.iter().any(|&mode| mode != TableMode::Index))
+    }
+
+    /// Whether its table adds values up, so that each derivation counts.
+    pub fn has_sum(&self) -> bool {
+        matches!(&self.tabling, Tabling::Declared { modes, .. } if modes.contains(&TableMode::Sum))
+    }
+
+    /// A table with modes has one answer for each key already, and takes no restraint.
+    pub fn is_restrained(&self) -> bool {
+        matches!(&self.tabling, Tabling::Declared { modes, .. } if modes.is_empty())
+            && self.restraints != Restraints::default()
     }
 
     pub fn clause_count(&self) -> usize {
@@ -85,8 +97,25 @@ pub enum TableMode {
     Max,
     First,
     Last,
-    /// The join of all of them, by the predicate of arity 3 with this name.
-    Lattice(Atom),
+    /// The join of all of them, by this predicate of arity 3.
+    Lattice(Join),
+    /// The one so far if this predicate of arity 2 holds of it and a new one, and else the new one.
+    PartialOrder(Join),
+    Sum,
+}
+
+/// The predicate by which a mode combines two values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Join {
+    pub module: Atom,
+    pub name: Atom,
+}
+
+/// How far a declared table may grow.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Restraints {
+    pub max_answers: Option<u32>,
+    pub answer_size: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

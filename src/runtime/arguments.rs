@@ -63,6 +63,15 @@ impl Runtime {
         Ok(options)
     }
 
+    /// The same, where any other item lies outside `domain`.
+    pub fn expect_known_options(&mut self, list: Term, domain: &str) -> Result<Vec<(Atom, Term)>, Exception> {
+        let (options, items) = (self.expect_options(list)?, self.expect_list(list)?);
+        let is_stray = |&item: &Term| {
+            self.terms.args(item).len() != 1 && self.terms.unpack::<2>(item, Atom::EQUALS).is_none()
+        };
+        items.into_iter().find(is_stray).map_or(Ok(options), |stray| Err(self.domain_error(domain, stray)))
+    }
+
     /// The text of an atom.
     pub fn name_of(&self, term: Term) -> Option<&str> {
         self.terms.deref(term).as_atom().map(|atom| self.terms.name(atom))

@@ -1,5 +1,7 @@
 //! Adding a clause to the program, with the checks that loading and asserting share.
 
+use smallvec::SmallVec;
+
 use super::Runtime;
 use crate::hash::Set;
 use crate::program::{BodyError, Clause, ClauseId, Lowering, PredId};
@@ -80,6 +82,7 @@ impl Runtime {
             // A lexicon's rules are one unification each.
             if self.terms.unpack::<2>(body, Atom::EQUALS).is_none() {
                 self.check_body(body, slots, body_module)?;
+                body = wrap_variable_goals(&mut self.terms, body);
             }
             if body_module != module {
                 body = self.terms.compound(Atom::COLON, &[body_module.into(), body]);
@@ -179,4 +182,28 @@ impl Runtime {
         let goals = [matches[0], matches[1], guard, Atom::CUT.into()];
         [head, goals.iter().rfold(body, |rest, &goal| self.terms.compound(Atom::COMMA, &[goal, rest]))]
     }
+}
+
+/// A body with `call(G)` wherever the variable `G` stands as a goal.
+fn wrap_variable_goals(terms: &mut Terms, body: Term) -> Term {
+    let goals_of = |terms: &Terms, goal: Term| match terms.shape(goal) {
+        Shape::Compound(
+            name @ (Atom::COMMA | Atom::SEMICOLON | Atom::ARROW | Atom::SOFT_ARROW),
+            &[left, right],
+        ) => Some((name, [Some(left), Some(right)])),
+        Shape::Compound(Atom::NOT, &[inner]) => Some((Atom::NOT, [Some(inner), None])),
+        _ => None,
+    };
+    let mut pending = SmallVec::<[Term; 8]>::from_slice(&[body]);
+    while let Some(goal) = pending.pop() {
+        if goal.as_slot().is_some() {
+            return terms.rebuild(body, |terms, goal| match goals_of(terms, goal) {
+                Some((name, goals)) => Part::Compound(name, goals.into_iter().flatten().collect()),
+                None if goal.as_slot().is_some() => Part::Whole(terms.compound(Atom::CALL, &[goal])),
+                None => Part::Whole(goal),
+            });
+        }
+        pending.extend(goals_of(terms, goal).into_iter().flat_map(|(_, goals)| goals).flatten());
+    }
+    body
 }

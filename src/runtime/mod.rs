@@ -3,20 +3,23 @@
 mod arguments;
 pub mod arithmetic;
 mod clauses;
+mod encoding;
 mod errors;
 mod globals;
 mod limits;
 mod random;
+mod references;
 mod streams;
 
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 pub use clauses::Addition;
+pub use encoding::Encoding;
 pub use globals::Globals;
 pub use limits::{Exception, Limits, StopReason};
 pub use random::Random;
-pub use streams::{Input, Output, Stream, StreamId, Streams};
+pub use streams::{AtEnd, Input, Output, Position, Stream, StreamId, Streams};
 
 use crate::hash::Set;
 use crate::program::Program;
@@ -42,6 +45,7 @@ pub struct Runtime {
     pub impure_values: u64,
     pub globals: Globals,
     pub random: Random,
+    pub references: references::References,
     calculator: arithmetic::Calculator,
     protected: Set<Functor>,
     limits: Limits,
@@ -68,6 +72,7 @@ impl Runtime {
             impure_values: 0,
             globals: Globals::default(),
             random: Random::default(),
+            references: Default::default(),
             calculator: arithmetic::Calculator::new(&mut terms),
             protected: clauses::protected_functors(&mut terms),
             limits: Limits::default(),
@@ -89,6 +94,7 @@ impl Runtime {
             syntax: self.syntax.clone(),
             globals: self.globals.clone(),
             random: self.random.clone(),
+            references: self.references.clone(),
             calculator: self.calculator.clone(),
             protected: self.protected.clone(),
             limits: self.limits.clone(),
@@ -109,6 +115,7 @@ impl Runtime {
 
     /// Frees the frozen terms that neither a clause nor a global variable holds.
     pub fn collect(&mut self) {
+        self.references.renumber(&self.program);
         self.terms.collect(|keep| {
             self.program.collect(keep);
             self.globals.collect(keep);

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
 
+use super::Encoding;
 use crate::index::{IdVec, id_type};
 use crate::term::{Atom, Terms};
 
@@ -57,7 +58,7 @@ impl Streams {
     /// Connects standard input. It is read a byte at a time and no further than the line that is
     /// needed, so `source` should have a buffer of its own.
     pub fn set_input(&mut self, source: Box<dyn Read + Send>) {
-        let input = Input { source: Some(source), ..Input::of_text(String::new()) };
+        let input = Input { source: Some(source), at_end: AtEnd::Reset, ..Input::of_text(String::new()) };
         self.table[StreamId::INPUT] = Some(Box::new(Stream::Input(input)));
     }
 
@@ -119,22 +120,121 @@ impl Streams {
     }
 }
 
+/// How much has been read or written.
+#[derive(Clone, Copy, Default)]
+pub struct Position {
+    pub chars: usize,
+    pub lines: usize,
+    pub column: usize,
+    pub bytes: usize,
+}
+
+impl Position {
+    fn pass(&mut self, text: &str, encoding: Encoding) {
+        for letter in text.chars() {
+            self.column = column_after(self.column, letter);
+            (self.chars, self.bytes) = (self.chars + 1, self.bytes + encoding.width(letter));
+            self.lines += usize::from(letter == '\n');
+        }
+    }
+}
+
+#[inline]
+fn column_after(column: usize, letter: char) -> usize {
+    match letter {
+        '\n' | '\r' => 0,
+        '\t' => (column | 7) + 1,
+        _ => column + 1,
+    }
+}
+
+/// What comes of reading on after the end of a stream has been read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum AtEnd {
+    Code,
+    Error,
+    Reset,
+}
+
+impl AtEnd {
+    pub fn from_name(name: &str) -> Option<AtEnd> {
+        [AtEnd::Code, AtEnd::Error, AtEnd::Reset].into_iter().find(|action| action.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        ["eof_code", "error", "reset"][self as usize]
+    }
+}
+
 /// A stream to read from. A file is read whole when it is opened; standard input comes by lines.
 pub struct Input {
     /// For a binary stream, each character stands for the byte with its code.
     text: String,
     position: usize,
+    /// An earlier position, and the counts as far as that. They are brought up to date on demand.
+    counted: (usize, Position),
+    encoding: Encoding,
     source: Option<Box<dyn Read + Send>>,
     pub binary: bool,
+    pub at_end: AtEnd,
+    pub is_past_end: bool,
 }
 
 impl Input {
     pub fn of_text(text: String) -> Input {
-        Input { text, position: 0, source: None, binary: false }
+        Input::decoded(Encoding::Utf8, text)
     }
 
-    pub fn of_bytes(bytes: &[u8]) -> Input {
-        Input { binary: true, ..Input::of_text(bytes.iter().map(|&byte| char::from(byte)).collect()) }
+    pub fn decoded(encoding: Encoding, text: String) -> Input {
+        Input {
+            text,
+            position: 0,
+            counted: Default::default(),
+            encoding,
+            source: None,
+            binary: false,
+            at_end: AtEnd::Code,
+            is_past_end: false,
+        }
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    /// Reads the bytes that are still pending in another way.
+    pub fn recode(&mut self, encoding: Encoding) {
+        if encoding != self.encoding {
+            self.place();
+            let pending = self.text.split_off(self.position);
+            self.text += &encoding.decode(self.encoding.encode(&pending).unwrap_or_else(|| pending.into()));
+            self.encoding = encoding;
+        }
+    }
+
+    pub fn place(&mut self) -> Position {
+        let (counted, place) = &mut self.counted;
+        place.pass(&self.text[std::mem::replace(counted, self.position)..self.position], self.encoding);
+        *place
+    }
+
+    /// Goes to the first character from so many bytes on, or to the end, and tells where that is.
+    pub fn seek(&mut self, bytes: usize) -> usize {
+        if bytes < self.place().bytes {
+            (self.position, self.counted) = Default::default();
+        }
+        while self.place().bytes < bytes
+            && let Some(letter) = self.pending().chars().next()
+        {
+            self.advance(letter.len_utf8());
+        }
+        self.is_past_end = false;
+        self.place().bytes
+    }
+
+    fn forget_what_was_read(&mut self) {
+        self.counted = (0, self.place());
+        self.text.drain(..std::mem::take(&mut self.position));
     }
 
     /// What has arrived and has not been read yet.
@@ -148,7 +248,7 @@ impl Input {
 
     /// Reads all that is pending, and keeps no copy of it.
     pub fn take_pending(&mut self) -> String {
-        self.text.drain(..std::mem::take(&mut self.position));
+        self.forget_what_was_read();
         std::mem::take(&mut self.text)
     }
 
@@ -165,9 +265,10 @@ impl Input {
                 Err(error) => return Err(error),
             }
         }
-        self.text.drain(..std::mem::take(&mut self.position));
-        self.text.push_str(&String::from_utf8_lossy(&line));
-        Ok(!line.is_empty())
+        self.forget_what_was_read();
+        let has_any = !line.is_empty();
+        self.text.push_str(&self.encoding.decode(line));
+        Ok(has_any)
     }
 }
 
@@ -176,8 +277,10 @@ pub struct Output {
     /// With none, the text is kept in `captured`.
     sink: Option<Box<dyn Write + Send>>,
     pub captured: String,
-    pub column: usize,
+    pub place: Position,
+    pub encoding: Encoding,
     pub binary: bool,
+    pub appends: bool,
 }
 
 impl Output {
@@ -185,24 +288,38 @@ impl Output {
         Output { sink: Some(sink), ..Output::capturing() }
     }
 
-    pub fn to_file(file: std::fs::File, binary: bool) -> Output {
-        Output { binary, ..Output::to(Box::new(BufWriter::new(file))) }
+    pub fn to_file(file: std::fs::File, appends: bool) -> Output {
+        Output { appends, ..Output::to(Box::new(BufWriter::new(file))) }
     }
 
     pub fn capturing() -> Output {
-        Output { sink: None, captured: String::new(), column: 0, binary: false }
+        Output {
+            sink: None,
+            captured: String::new(),
+            place: Position::default(),
+            encoding: Encoding::Utf8,
+            binary: false,
+            appends: false,
+        }
     }
 
     pub fn write(&mut self, text: &str) -> io::Result<()> {
-        self.column = Output::column_after(self.column, text);
+        self.place.pass(text, self.encoding);
         match &mut self.sink {
-            Some(sink) => sink.write_all(text.as_bytes())?,
+            Some(sink) if self.encoding == Encoding::Utf8 => sink.write_all(text.as_bytes())?,
+            Some(sink) => {
+                let lacking = || {
+                    io::Error::other(format!("a character is not in the encoding {}", self.encoding.name()))
+                };
+                sink.write_all(&self.encoding.encode(text).ok_or_else(lacking)?)?;
+            }
             None => self.captured.push_str(text),
         }
         Ok(())
     }
 
     pub fn write_byte(&mut self, byte: u8) -> io::Result<()> {
+        self.place.pass(char::from(byte).encode_utf8(&mut [0; 4]), Encoding::Octet);
         match &mut self.sink {
             Some(sink) => sink.write_all(&[byte])?,
             None => self.captured.push(byte.into()),
@@ -216,10 +333,6 @@ impl Output {
 
     /// The column that writing `text` leads to from `column`.
     pub fn column_after(column: usize, text: &str) -> usize {
-        text.chars().fold(column, |column, letter| match letter {
-            '\n' | '\r' => 0,
-            '\t' => (column | 7) + 1,
-            _ => column + 1,
-        })
+        text.chars().fold(column, column_after)
     }
 }

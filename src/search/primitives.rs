@@ -1,7 +1,7 @@
 //! The primitives that concern tables, proofs or the trace.
 
 use super::Engine;
-use super::agenda::{Course, Delay, Retry};
+use super::agenda::{Component, Course, Delay, Retry};
 use super::premises::Premise;
 use crate::automaton::Primitive;
 use crate::chart::{Manner, Order};
@@ -23,7 +23,17 @@ impl Engine {
             Primitive::Columns(block) => return self.call_columns(block),
             Primitive::Loops(recursion) => return self.foresee(recursion, pc),
             Primitive::Kept if !self.recall_best(first) => return Pc::FAIL,
-            Primitive::Kept => {}
+            Primitive::HasRoom if !self.has_room(first) => return Pc::FAIL,
+            Primitive::Kept | Primitive::HasRoom => {}
+            Primitive::IsFull => {
+                let is_alone =
+                    |top: &&Component| !top.has_loop() && self.agenda.tables_from(top.depth()).len() == 1;
+                self.agenda
+                    .top()
+                    .filter(is_alone)
+                    .into_iter()
+                    .for_each(|top| self.machine.cut(top.barrier() + 1));
+            }
             Primitive::AbolishTables => {
                 self.chart.outdate_all();
                 self.reclaim_outdated();
@@ -109,6 +119,18 @@ impl Engine {
             self.record_merged(place, is_new, goal);
         }
         is_new
+    }
+
+    /// Whether the table being filled has the answer in hand, or has fewer than the `most`.
+    fn has_room(&mut self, most: Term) -> bool {
+        let answer = self.machine.answer_after(self.machine.current_frame()).map(<[Term]>::to_vec);
+        let (Some(table), Some(mut answer), Some(most)) = (self.machine.owner(), answer, most.as_small())
+        else {
+            return true;
+        };
+        i64::from(self.chart[table].answers().len()) < most
+            || (self.machine.terms_mut().freeze_all(&mut answer, &mut self.vars).is_ok()
+                && self.chart[table].answers_mut().find(&answer).is_some())
     }
 
     /// Unifies `values` with the list of what the table being filled has for the answer in hand.

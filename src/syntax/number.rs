@@ -76,7 +76,10 @@ fn character_code(input: &str) -> IResult<&str, Outcome<'_>, ()> {
         value(Ok('\''), tag("''")),
         anychar.map(Ok),
     ));
-    preceded(tag("0'"), meaning).map(|meaning| Ok(Number::Small(meaning? as i64))).parse(input)
+    // Before a continued line, the quote begins an atom that follows the number 0.
+    preceded((tag("0'"), not(tag("\\\n"))), meaning)
+        .map(|meaning| Ok(Number::Small(meaning? as i64)))
+        .parse(input)
 }
 
 fn prefixed(input: &str) -> IResult<&str, Outcome<'_>, ()> {

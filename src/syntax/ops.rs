@@ -54,6 +54,12 @@ impl Op {
     pub const ARGUMENT_PRIORITY: u16 = 999;
     pub(super) const COMMA: Op = Op { priority: 1000, kind: Xfy };
 
+    /// A program that makes the dot a right-associative operator means the list cell of older Prologs.
+    #[inline]
+    pub(super) fn is_list_dot(self, name: Atom) -> bool {
+        name == Atom::DOT && self.kind == Xfy
+    }
+
     /// The highest priority that the left operand may have.
     pub fn left(self) -> u16 {
         self.priority - u16::from(!matches!(self.kind, Yfx | Yf))

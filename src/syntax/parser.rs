@@ -186,6 +186,7 @@ impl<'a> Parser<'a, '_> {
             self.bare_name(next, &ahead).filter(|&name| self.syntax.ops.get(name, Fixity::Prefix).is_none());
         match name.and_then(|name| self.syntax.ops.get(name, Fixity::Infix)) {
             None => begins_term(next),
+            Some(infix) if name == Some(Atom::SEMICOLON) && priority <= infix.left() => false,
             // It is alone in `- = a` and `table/1`, but applied in `dynamic mod/2` and `\+ =`.
             Some(infix) => {
                 let second = ahead.significant();
@@ -200,6 +201,15 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
+    /// Whether an infix operator comes next whose left operand cannot be a term of `op`.
+    fn binds_tighter_ahead(&self, op: Op) -> bool {
+        let mut ahead = self.lexer;
+        let next = ahead.significant();
+        self.bare_name(next, &ahead)
+            .and_then(|name| self.syntax.ops.get(name, Fixity::Infix))
+            .is_some_and(|infix| infix.left() < op.priority)
+    }
+
     /// The atom that a lexeme names, unless it is a functor or a new name.
     fn bare_name(&self, lexeme: Lexeme<'_>, lexer: &Lexer<'_>) -> Option<Atom> {
         let Lexeme::Name(text) = lexeme else { return None };
@@ -208,7 +218,9 @@ impl<'a> Parser<'a, '_> {
 
     fn named_operator(&mut self, left: Operand, name: Atom) -> Parsed<Option<Operand>> {
         match (self.syntax.ops.get(name, Fixity::Infix), self.syntax.ops.get(name, Fixity::Postfix)) {
-            (Some(op), postfix) if postfix.is_none() || self.operand_follows(0) => {
+            (Some(op), postfix)
+                if postfix.is_none() || self.operand_follows(0) || self.binds_tighter_ahead(op) =>
+            {
                 self.infix(left, name, op)?;
                 Ok(None)
             }
@@ -252,7 +264,8 @@ impl<'a> Parser<'a, '_> {
             self.stacks.operators.pop();
             let term = if op.kind.fixity() == Fixity::Infix {
                 let left = self.stacks.operands.pop().expect("an infix operator has its left operand");
-                self.terms.compound(name, &[left, right.term])
+
+                self.terms.compound(if op.is_list_dot(name) { Atom::CONS } else { name }, &[left, right.term])
             } else {
                 self.terms.compound(name, &[right.term])
             };

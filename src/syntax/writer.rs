@@ -20,6 +20,7 @@ pub struct Writer<'a> {
     ignore_ops: bool,
     numbervars: bool,
     spacing: bool,
+    verbatim: Option<Atom>,
     max_depth: u32,
     priority: u16,
     pub(super) names: &'a [String],
@@ -47,6 +48,7 @@ impl<'a> Writer<'a> {
             ignore_ops: false,
             numbervars: true,
             spacing: false,
+            verbatim: None,
             max_depth: u32::MAX,
             priority: Op::MAX_PRIORITY,
             names: &[],
@@ -70,6 +72,11 @@ impl<'a> Writer<'a> {
     /// Whether a space follows each comma.
     pub fn spacing(self, spacing: bool) -> Self {
         Writer { spacing, ..self }
+    }
+
+    /// Writes a compound with this name and a string in it as just that text.
+    pub fn verbatim(self, verbatim: Option<Atom>) -> Self {
+        Writer { verbatim, ..self }
     }
 
     /// Writes `...` for what lies deeper, or further along a list. 0 means no limit.
@@ -263,8 +270,14 @@ impl<'a> Run<'a> {
                 let place = Place { priority: Op::MAX_PRIORITY, depth, is_operand: false };
                 self.tasks.extend([Task::Close('}'), Task::Term(inside, place)]);
             }
+            [text]
+                if Some(name) == self.writer.verbatim
+                    && let Shape::String(text) = self.writer.terms.shape(text) =>
+            {
+                self.token(text)
+            }
             [number] if let Some(text) = self.numbered_variable(name, number) => self.token(&text),
-            [left, right] if let Some(op) = op(Fixity::Infix) => {
+            [left, right] if let Some(op) = op(Fixity::Infix).filter(|op| !op.is_list_dot(name)) => {
                 self.bracket_if(op.priority > place.priority);
                 let (left, right) = (
                     Task::Term(left, place.operand(op.left())),
@@ -278,7 +291,7 @@ impl<'a> Run<'a> {
                 self.after_prefix = Some(name);
                 self.tasks.push(Task::Term(operand, place.operand(op.right())));
             }
-            [operand] if let Some(op) = op(Fixity::Postfix) => {
+            [operand] if let Some(op) = op(Fixity::Postfix).filter(|_| op(Fixity::Infix).is_none()) => {
                 self.bracket_if(op.priority > place.priority);
                 self.tasks.extend([Task::Postfix(name), Task::Term(operand, place.operand(op.left()))]);
             }
@@ -411,6 +424,8 @@ impl<'a> Run<'a> {
         let prefix = self.after_prefix.take();
         let Some(last) = self.out[self.start..].chars().next_back() else { return false };
         let is_needed = match next {
+            // SWI-Prolog would take any other symbol before a brace for the tag of a dict.
+            '{' if matches!(prefix, Some(Atom::MINUS | Atom::PLUS)) => false,
             '(' | '{' if prefix.is_some() => true,
             '0'..='9' if prefix == Some(Atom::MINUS) => true,
             '{' => is_alphanumeric(last),

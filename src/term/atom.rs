@@ -30,7 +30,8 @@ macro_rules! known_atoms {
 }
 
 known_atoms! {
-    NIL "[]" WAITING "$waiting"
+    NIL "[]"
+    WAITING "$waiting"
     CONS "[|]"
     CURLY "{}"
     TRUE "true"
@@ -80,7 +81,11 @@ known_atoms! {
     SETARG "setarg"
     NB_SETARG "nb_setarg"
     USER "user"
-    SYSTEM "system" DIF "dif" F "f"
+    SYSTEM "system"
+    DIF "dif"
+    F "f"
+    DOT "."
+    DOLLAR "$"
 }
 
 /// Texts numbered in the order of their first use.

@@ -1,4 +1,4 @@
-//! The standard order of terms: variables, numbers, atoms, strings, compounds.
+//! The standard order of terms: variables, numbers from NaN on, strings, `[]`, atoms, compounds.
 
 use std::cmp::Ordering;
 
@@ -77,15 +77,16 @@ impl Terms {
 
     fn compare_shapes(&self, left: Shape<'_>, right: Shape<'_>) -> Ordering {
         use Shape::{Atom, Big, Compound, Float, Int, Slot, String, Var};
-        let by_name =
-            |a, b| if a == b { Ordering::Equal } else { self.name(a).cmp(self.name(b)).then(a.cmp(&b)) };
+        let key = |name| (name != super::Atom::NIL, self.name(name), name);
+        let by_name = |a, b| if a == b { Ordering::Equal } else { key(a).cmp(&key(b)) };
         match (left, right) {
             (Var(a), Var(b)) => a.cmp(&b),
             (Slot(a), Slot(b)) => a.cmp(&b),
             (Int(a), Int(b)) => a.cmp(&b),
             (Big(a), Big(b)) => a.cmp(b),
             (Int(a), Big(b)) => num_bigint::BigInt::from(a).cmp(b),
-            (Float(a), Float(b)) => a.total_cmp(&b),
+            (Float(a), Float(b)) => b.is_nan().cmp(&a.is_nan()).then(a.total_cmp(&b)),
+            (Float(a), Int(_) | Big(_)) if a.is_nan() => Ordering::Less,
             // Of an integer and a float with the same value, the float comes first.
             (Float(a), Int(b)) => a.total_cmp(&(b as f64)).then(Ordering::Less),
             (Float(a), Big(b)) => a.total_cmp(&b.to_f64().unwrap_or(f64::NAN)).then(Ordering::Less),

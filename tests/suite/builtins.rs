@@ -58,7 +58,8 @@ fn every_documented_predicate_has_a_case() {
     let heads = page.lines().filter_map(|line| Some(line.strip_prefix("| `")?.split_once("` |")?.0));
     let indicators = Vec::from_iter(heads.map(|head| {
         let head = head.trim_end_matches("//").replace("\\|", "|");
-        format!("{}/{}", head.split('(').next().unwrap(), head.matches(['(', ',']).count())
+        let (name, modes) = head.split_once('(').unwrap_or((&head, ""));
+        format!("{name}/{}", modes.split_terminator(',').count())
     }));
     assert!(indicators.len() > 400, "the page has changed its form");
     let untested =
@@ -82,10 +83,13 @@ fn terms_and_lines_are_read_from_standard_input() {
 }
 
 #[test]
-fn a_file_that_a_program_reads_is_decoded_as_a_source_is() {
+fn a_file_that_a_program_reads_is_decoded_and_keeps_its_line_ends() {
     let scratch = Scratch::with(&[]);
     scratch.write("latin.txt", b"caf\xe9\r\n");
-    assert_eq!(scratch.nabla(&["-q", "read_file_to_string('latin.txt', S, [])"]).stdout, "S = \"café\\n\"\n");
+    assert_eq!(
+        scratch.nabla(&["-q", "read_file_to_string('latin.txt', S, [])"]).stdout,
+        "S = \"café\\r\\n\"\n"
+    );
 }
 
 #[test]

@@ -109,11 +109,16 @@ impl Check<'_> {
     }
 }
 
-fn run_cases(is_wanted: impl Fn(&str) -> bool, variations: &[Variation]) {
-    let mut paths: Vec<PathBuf> =
-        fs::read_dir(repository("tests/cases")).unwrap().map(|e| e.unwrap().path()).collect();
-    paths.retain(|path| is_wanted(path.file_stem().unwrap().to_str().unwrap()));
+fn programs_in(folder: &str) -> Vec<PathBuf> {
+    let entries = fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let mut paths = Vec::from_iter(entries.filter(|path| path.is_file()));
     paths.sort();
+    paths
+}
+
+fn run_cases(is_wanted: impl Fn(&str) -> bool, variations: &[Variation]) {
+    let mut paths = programs_in("tests/cases");
+    paths.retain(|path| is_wanted(path.file_stem().unwrap().to_str().unwrap()));
     assert!(!paths.is_empty());
     let mut failures = Vec::new();
     for path in paths {
@@ -148,6 +153,19 @@ fn small_cases_give_their_answers() {
 #[test]
 fn small_cases_give_their_answers_under_low_thresholds() {
     run_cases(|name| !LARGE.contains(&name) && !LONG.contains(&name), &[1, 2, 3].map(Variation::Thresholds));
+}
+
+/// These load their neighbours or write files, so the command runs them, in a folder of its own.
+#[test]
+#[cfg(feature = "cli")]
+fn cases_with_files_give_their_answers() {
+    for path in programs_in("tests/cases/with_files") {
+        for check in checks(&fs::read_to_string(&path).unwrap()) {
+            let run = crate::common::Scratch::with(&[]).nabla(&[path.to_str().unwrap(), "-q", check.goal]);
+            assert_eq!(Vec::from_iter(run.stdout.lines()), check.expected, "{}: {run:?}", path.display());
+            assert_eq!(check.fault_in_messages(&run.stderr), None, "{}", path.display());
+        }
+    }
 }
 
 #[test]

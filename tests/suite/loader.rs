@@ -228,12 +228,13 @@ fn libraries_are_there_already_or_refused_by_name() {
 }
 
 #[test]
-fn double_quotes_last_until_the_end_of_their_file() {
+fn double_quotes_outlast_a_plain_file_and_end_with_a_module() {
     let mut watched = Watched::files(&[
-        ("main.pl", r#":- [old].  new("a")."#),
+        ("main.pl", r#":- [inner].  first("a").  :- [old].  new("a")."#),
+        ("inner.pl", r#":- module(inner, []).  :- set_prolog_flag(double_quotes, atom)."#),
         ("old.pl", r#":- set_prolog_flag(double_quotes, codes).  old("a")."#),
     ]);
-    assert_eq!(watched.answers("old(X), new(Y)"), [r#"X = [97], Y = "a""#]);
+    assert_eq!(watched.answers("first(X), old(Y), new(Z)"), [r#"X = "a", Y = [97], Z = [97]"#]);
 }
 
 #[test]

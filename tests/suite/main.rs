@@ -53,6 +53,8 @@ mod tree_adjoining;
 mod tree_arguments;
 mod trees;
 mod unification;
+#[cfg(feature = "cli")]
+mod unit_tests;
 mod weight_properties;
 mod weights;
 mod work;

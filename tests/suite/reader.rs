@@ -196,3 +196,14 @@ fn depth_costs_no_native_stack() {
 fn a_million_levels_and_ten_million_items() {
     assert_large_terms_read_back(1_000_000);
 }
+
+#[test]
+fn corners_of_the_standard() {
+    assert_reads("", &[("0'\\\n+'1", "+(0,1)")]);
+    assert_reads(":- op(100, xfy, '.').", &[("1 .2", "[1|2]")]);
+    let mut session = session(":- op(699, xf, >).");
+    for text in ["t((-;)).", "t(a> >b).", "t(a> =b)."] {
+        assert_eq!(errors(&mut session, text).len(), 1, "{text}");
+    }
+    assert_eq!(answers(&mut session, "X = [-({}), -({a}), +({a})]"), ["X = [-{},-{a},+{a}]"]);
+}

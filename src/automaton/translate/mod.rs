@@ -397,6 +397,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         let reach = self.pred().map(|pred| self.builder.reach(pred));
         self.settings.search == Search::Tabled
             && self.builder.automaton.tuning.merging
+            && self.pred().is_none_or(|pred| !self.builder.program[pred].has_sum())
             && !self.flavor.is_on_trial
             && reach.is_some_and(|reach| (tables_all || reach.tables) && reach.purity < Purity::Effect)
     }

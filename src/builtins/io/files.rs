@@ -1,21 +1,25 @@
 //! Opening, closing and choosing streams.
 
 use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+
 use std::io::{ErrorKind, Read};
 use std::path::Path;
 
+use super::settings::Settings;
 use super::{Sink, Source, expect_stream, io_error, stream_term};
 use crate::builtins::text::{Form, expect_text};
 use crate::builtins::{Success, family};
+use crate::runtime::{Encoding, Input, Output, Stream, StreamId};
 use crate::runtime::{Exception, Runtime};
-use crate::runtime::{Input, Output, Stream, StreamId};
-use crate::syntax::{DecodeError, read_file};
+use crate::syntax::DecodeError;
 use crate::term::Term;
 
 family! { "Streams and files":
-    /// Opens File to `read`, `write` or `append`.
+    /// Opens File to `read`, `write`, `append` or `update`.
     Effect "open(+File, +Mode, -Stream)" => |rt, [file, mode, stream]| open(rt, [file, mode, stream, Term::NIL]);
-    /// As open/3, with the options `alias(Name)` and `type(binary)`. The encoding of a text is detected.
+    /// As open/3, with the options `alias`, `type`, `encoding`, `bom`, `newline` and `eof_action`. Unless the encoding is
+    /// given, text is written as UTF-8, and that of a text to read is detected.
     Effect "open(+File, +Mode, -Stream, +Options)" => open;
     /// Opens a stream that reads Text.
     Effect "open_string(+Text, -Stream)" => |rt, [text, stream]| {
@@ -25,8 +29,20 @@ family! { "Streams and files":
     };
     /// Closes Stream. If it was the current input or output, the standard one takes its place.
     Effect "close(+Stream)" => close;
-    /// As close/1. The options change nothing.
-    Effect "close(+Stream, +Options)" => |rt, [stream, _]| close(rt, [stream]);
+    /// As close/1. With the option `force(true)`, an error in writing is ignored.
+    Effect "close(+Stream, +Options)" => |rt, [stream, options]| {
+        let force = rt.expect_known_options(options, "close_option")?.into_iter().find(|&(name, _)| rt.terms.name(name) == "force");
+        let is_forced = force.map_or(Ok(false), |(_, value)| rt.expect_bool(value))?;
+        expect_stream(rt, stream)?;
+        close(rt, [stream]).or_else(|error| if is_forced { Ok(true) } else { Err(error) })
+    };
+    /// File is a new name, made with Base, in the folder for temporary files.
+    Effect "tmp_file(+Base, -File)" => |rt, [base, file]| {
+        let (base, folder) = (expect_text(rt, base, "atom")?, std::env::var_os("TMPDIR").or(std::env::var_os("TEMP")));
+        let name = format!("nabla_{base}_{:x}", RandomState::new().hash_one(()));
+        let path = Path::new(&folder.unwrap_or("/tmp".into())).join(name);
+        Form::Atom.unify(rt, file, &path.to_string_lossy())
+    };
     /// Stream is the current input.
     Effect "current_input(-Stream)" => |rt, [stream]| unify_stream(rt, stream, rt.streams.current_input);
     /// Stream is the current output.
@@ -55,12 +71,6 @@ family! { "Streams and files":
     Effect "delete_file(+File)" => |rt, [file]| {
         let removed = fs::remove_file(expect_text(rt, file, "atom")?);
         removed.map(|()| true).map_err(|error| refusal(rt, error.into(), "delete", "file", file))
-    };
-    Effect "$stream_properties(-Pairs)" => stream_properties;
-    Effect "$add_alias(+Stream, +Alias)" => |rt, [stream, alias]| {
-        let (id, alias) = (expect_stream(rt, stream)?, rt.expect_atom(alias)?);
-        rt.streams.add_alias(alias, id);
-        Ok(true)
     };
     Effect "$open_capture(-Stream)" => |rt, [stream]| {
         let id = rt.streams.open(Stream::Output(Output::capturing()));
@@ -108,41 +118,55 @@ pub(super) fn read_bytes(path: &str) -> Result<Vec<u8>, DecodeError> {
     if size as u64 > MOST { Err(DecodeError::TooLarge) } else { Ok(bytes) }
 }
 
+fn read(path: &str, settings: &Settings) -> Result<Input, DecodeError> {
+    let mut bytes = read_bytes(path)?;
+    let looks =
+        settings.has_mark.unwrap_or(settings.encoding().is_none_or(|encoding| encoding == Encoding::Utf8));
+    let marked = Encoding::of_mark(&bytes).filter(|_| looks).map(|(encoding, length)| {
+        bytes.drain(..length);
+        encoding
+    });
+    let (encoding, text) = match marked.or(settings.encoding()) {
+        Some(encoding) => (encoding, encoding.decode(bytes)),
+        None => Encoding::guess(bytes),
+    };
+    Ok(Input::decoded(encoding, if settings.drops_returns { text.replace("\r\n", "\n") } else { text }))
+}
+
 fn open(rt: &mut Runtime, [file, mode, stream, options]: [Term; 4]) -> Success {
-    let (path, mode_name) = (expect_text(rt, file, "atom")?, rt.expect_atom(mode)?);
-    let (mut alias, mut is_binary) = (stream.as_atom(), false);
-    for (name, value) in rt.expect_options(options)? {
-        match rt.terms.name(name) {
-            "alias" => alias = Some(rt.expect_atom(value)?),
-            "type" | "encoding" => is_binary |= matches!(rt.name_of(value), Some("binary" | "octet")),
-            _ => {}
-        }
+    let (mut settings, mode_name) = (Settings::of(rt, options)?, rt.expect_atom(mode)?);
+    let path = match expect_text(rt, file, "atom") {
+        Err(_) if rt.terms.is_ground(file) => return Err(rt.domain_error("source_sink", file)),
+        path => path?,
+    };
+    if !stream.is_var() {
+        return Err(rt.error("uninstantiation_error", &[], &[stream]));
     }
-    let writer = |appends: bool| {
+    if let Some(alias) = settings.alias.filter(|&alias| expect_stream(rt, alias.into()).is_ok()) {
+        let option = rt.structure("alias", &[alias.into()]);
+        return Err(rt.permission_error("open", "source_sink", option));
+    }
+    let writer = |appends: bool, truncates: bool| {
         let opened =
-            File::options().create(true).write(true).append(appends).truncate(!appends).open(&path)?;
-        Ok(Stream::Output(Output::to_file(opened, is_binary)))
+            File::options().create(true).write(true).append(appends).truncate(truncates).open(&path)?;
+        Ok(Stream::Output(Output::to_file(opened, appends)))
     };
     let opened = match rt.terms.name(mode_name) {
         "read" => {
             rt.reserve(fs::metadata(&path).map_or(0, |metadata| metadata.len() as usize), 1)?;
-            let input = match is_binary {
-                true => read_bytes(&path).map(|bytes| Input::of_bytes(&bytes)),
-                false => read_file(&path).map(|decoded| Input::of_text(decoded.text)),
-            };
-            input.map(Stream::Input)
+            read(&path, &settings)
+                .inspect(|input| settings.encoding = Some(input.encoding()))
+                .map(Stream::Input)
         }
-        "write" => writer(false),
-        "append" => writer(true),
+        "write" => writer(false, true),
+        "append" => writer(true, false),
+        "update" => writer(false, false),
         _ => return Err(rt.domain_error("io_mode", mode)),
     };
     let opened = opened.map_err(|error| refusal(rt, error, "open", "source_sink", file))?;
     let id = rt.streams.open(opened);
     rt.streams.files.push((rt.terms.atom(&path), id));
-    if let Some(alias) = alias {
-        rt.streams.add_alias(alias, id);
-    }
-    unify_stream(rt, stream, id)
+    Ok(settings.apply(rt, id)? && unify_stream(rt, stream, id)?)
 }
 
 fn close(rt: &mut Runtime, [stream]: [Term; 1]) -> Success {
@@ -151,28 +175,4 @@ fn close(rt: &mut Runtime, [stream]: [Term; 1]) -> Success {
         output.flush().map_err(|error| io_error(rt, "write", id, &error))?;
     }
     Ok(true)
-}
-
-/// Lists `Stream-Property` for each property of each open stream.
-fn stream_properties(rt: &mut Runtime, [list]: [Term; 1]) -> Success {
-    let mut pairs = Vec::new();
-    for id in Vec::from_iter(rt.streams.ids()) {
-        let (direction, mode, is_binary) = match rt.streams.get(id) {
-            Some(Stream::Input(input)) => ("input", "read", input.binary),
-            Some(Stream::Output(output)) => ("output", "write", output.binary),
-            None => continue,
-        };
-        let mut values =
-            vec![("mode", rt.atom(mode)), ("type", rt.atom(if is_binary { "binary" } else { "text" }))];
-        for (property, names) in [("alias", &rt.streams.aliases), ("file_name", &rt.streams.files)] {
-            values.extend(
-                names.iter().filter(|&&(_, named)| named == id).map(|&(name, _)| (property, name.into())),
-            );
-        }
-        let mut properties = vec![rt.atom(direction)];
-        properties.extend(values.into_iter().map(|(name, value)| rt.structure(name, &[value])));
-        let stream = stream_term(rt, id);
-        pairs.extend(properties.into_iter().map(|property| rt.structure("-", &[stream, property])));
-    }
-    rt.unify_list(list, &pairs)
 }

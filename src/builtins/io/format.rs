@@ -4,8 +4,8 @@ use std::str::Chars;
 
 use num_bigint::BigInt;
 
-use super::writing::Style;
-use super::{Sink, numerals};
+use super::writing::{Style, portraying};
+use super::{Sink, numerals, stream_term};
 use crate::builtins::text::{Form, atomic_text, expect_text, letter};
 use crate::builtins::types::is_number;
 use crate::builtins::{Success, family};
@@ -18,7 +18,8 @@ family! { "Output":
     /// As format/2, with no arguments.
     Effect "format(+Format)" => |rt, [format]| format_to(rt, Sink::current(rt), format, Term::NIL);
     /// Writes Format, with each directive replaced: `~w ~p ~q ~k ~W` terms, `~a ~s ~c` text, `~d ~D ~I ~r ~R`
-    /// integers, `~f ~e ~g` floats, `~n ~N` lines, `~t ~| ~+` columns, `~i` skips and `~~` is a tilde.
+    /// integers, `~f ~e ~g` floats, `~n ~N` lines, `~t ~| ~+` columns, `~@` what a goal writes, `~i` skips
+    /// and `~~` is a tilde.
     Effect "format(+Format, +Arguments)" => |rt, [format, args]| format_to(rt, Sink::current(rt), format, args);
     /// As format/2, to a stream, or into `atom(A)`, `string(S)`, `codes(Cs)`, `codes(Cs, Tail)`, `chars(Cs)`
     /// or `chars(Cs, Tail)`.
@@ -26,9 +27,11 @@ family! { "Output":
 }
 
 fn format_to(rt: &mut Runtime, sink: Sink, format: Term, args: Term) -> Success {
-    let mut page = Page { column: sink.output(rt).column, ..Page::default() };
-    let result = fill(rt, &mut page, format, args);
-    sink.write(rt, &page.text)?;
+    let mut page = Page { column: sink.output(rt).place.column, ..Page::default() };
+    let result = fill(rt, &mut page, |rt| stream_term(rt, sink.0), format, args);
+    if !matches!(result, Err(Exception::Instead(_))) {
+        sink.write(rt, &page.text)?;
+    }
     result.map(|()| true)
 }
 
@@ -43,7 +46,7 @@ fn format_into(rt: &mut Runtime, [output, format, args]: [Term; 3]) -> Success {
         return format_to(rt, sink, format, args);
     };
     let mut page = Page::default();
-    fill(rt, &mut page, format, args)?;
+    fill(rt, &mut page, |_| output, format, args)?;
     let made = form.open_term(rt, &page.text, tail)?;
     rt.unify(result, made)
 }
@@ -81,10 +84,24 @@ impl Page {
     }
 }
 
-fn fill(rt: &mut Runtime, page: &mut Page, format: Term, args: Term) -> Result<(), Exception> {
-    let format = expect_text(rt, format, "text")?;
+/// A directive that needs a goal called has the library do that, and begins again with the text in place of its argument.
+fn fill(
+    rt: &mut Runtime,
+    page: &mut Page,
+    output: impl Fn(&mut Runtime) -> Term,
+    template: Term,
+    args: Term,
+) -> Result<(), Exception> {
+    let format = expect_text(rt, template, "text")?;
     let args = rt.terms.items(args).unwrap_or_else(|_| vec![args]);
-    let mut formatter = Formatter { rt, page, args: args.into_iter() };
+    let retry = |rt: &mut Runtime, left: usize, arg: Term| {
+        let mut args = args.clone();
+        let place = args.len() - left - 1;
+        args[place] = arg;
+        let args = [output(rt), template, rt.list(&args)];
+        rt.structure("format", &args)
+    };
+    let mut formatter = Formatter { rt, page, args: args.iter(), retry: &retry };
     let mut rest = format.as_str();
     while let Some((literal, after)) = rest.split_once('~') {
         formatter.page.push(literal);
@@ -100,7 +117,9 @@ fn fill(rt: &mut Runtime, page: &mut Page, format: Term, args: Term) -> Result<(
 struct Formatter<'a> {
     rt: &'a mut Runtime,
     page: &'a mut Page,
-    args: std::vec::IntoIter<Term>,
+    args: std::slice::Iter<'a, Term>,
+    /// The same call with another argument in place of the one that has so many after it.
+    retry: &'a dyn Fn(&mut Runtime, usize, Term) -> Term,
 }
 
 impl Formatter<'_> {
@@ -116,7 +135,7 @@ impl Formatter<'_> {
     }
 
     fn arg(&mut self) -> Result<Term, Exception> {
-        self.args.next().ok_or_else(|| self.error("not enough arguments"))
+        self.args.next().copied().ok_or_else(|| self.error("not enough arguments"))
     }
 
     /// The number between the tilde and the letter: digits, `*` for an argument, or a character
@@ -152,7 +171,9 @@ impl Formatter<'_> {
             'N' => "\n".repeat((self.page.column > 0).into()),
             'i' => self.arg().map(|_| String::new())?,
             'w' => self.term(Style::PLAIN)?,
-            'p' | 'q' => self.term(Style::QUOTED)?,
+            'p' => self.term(Style::PORTRAYED)?,
+            'q' => self.term(Style::QUOTED)?,
+            '@' => self.output_of_goal()?,
             'k' => self.term(Style::CANONICAL)?,
             'W' => {
                 let (term, options) = (self.arg()?, self.arg()?);
@@ -182,7 +203,22 @@ impl Formatter<'_> {
 
     fn term(&mut self, style: Style) -> Result<String, Exception> {
         let term = self.arg()?;
-        style.text(self.rt, term)
+        let retry = |rt: &mut Runtime, shown| (self.retry)(rt, self.args.len(), shown);
+        match style.portrays.then(|| portraying(self.rt, term, retry)).flatten() {
+            Some(goal) => Err(goal),
+            None => style.text(self.rt, term),
+        }
+    }
+
+    fn output_of_goal(&mut self) -> Result<String, Exception> {
+        let (goal, name) = (self.arg()?, self.rt.terms.atom("$output"));
+        if let Some([text]) = self.rt.terms.unpack(goal, name) {
+            return expect_text(self.rt, text, "text");
+        }
+        let text = self.rt.terms.new_var();
+        let done = self.rt.terms.new_compound(name, &[text]);
+        let retry = (self.retry)(self.rt, self.args.len(), done);
+        Err(Exception::Instead(self.rt.library_goal("$capture", &[goal, text, retry])))
     }
 
     fn text(&mut self, directive: char, count: Option<usize>) -> Result<String, Exception> {

@@ -6,14 +6,15 @@ pub(super) mod format;
 mod numerals;
 pub(super) mod phrase;
 pub(super) mod reading;
+pub(super) mod settings;
 pub(super) mod writing;
 
 use std::io::{self, ErrorKind};
 
 use super::Success;
 use crate::index::Id;
+use crate::runtime::{AtEnd, Encoding, Input, Output, Stream, StreamId, Streams};
 use crate::runtime::{Exception, Runtime};
-use crate::runtime::{Input, Output, Stream, StreamId, Streams};
 use crate::term::{Shape, Term};
 
 const STREAM: &str = "$stream";
@@ -34,6 +35,19 @@ fn expect_stream(rt: &mut Runtime, term: Term) -> Result<StreamId, Exception> {
         _ => return Err(rt.domain_error("stream_or_alias", term)),
     };
     id.filter(|&id| rt.streams.get(id).is_some()).ok_or_else(|| rt.existence_error("stream", term))
+}
+
+/// Bytes go through a stream in which they are the characters, and through the standard ones.
+fn expect_bytes(rt: &mut Runtime, id: StreamId, term: Term) -> Result<(), Exception> {
+    let (action, encoding) = match rt.streams.get(id) {
+        Some(Stream::Input(input)) => ("input", input.encoding()),
+        Some(Stream::Output(output)) => ("output", output.encoding),
+        None => return Err(rt.existence_error("stream", term)),
+    };
+    match id.is_standard() || matches!(encoding, Encoding::Octet | Encoding::Latin1) {
+        true => Ok(()),
+        false => Err(rt.permission_error(action, "text_stream", term)),
+    }
 }
 
 /// A stream that is open for reading.
@@ -58,6 +72,17 @@ impl Source {
             Some(Stream::Input(input)) => input,
             _ => unreachable!("a source is an open input stream"),
         }
+    }
+
+    /// Called when nothing is left to read. That is an error the second time, if the stream says so.
+    fn meet_end(self, rt: &mut Runtime, passes: bool) -> Result<(), Exception> {
+        let input = self.input(&mut rt.streams);
+        if input.is_past_end && input.at_end == AtEnd::Error {
+            let stream = stream_term(rt, self.0);
+            return Err(rt.permission_error("input", "past_end_of_stream", stream));
+        }
+        input.is_past_end |= passes && input.at_end != AtEnd::Reset;
+        Ok(())
     }
 
     /// Waits until the text that is pending is `enough`, or is all that there is.

@@ -4,9 +4,9 @@ use super::Source;
 use crate::builtins::text::{Form, expect_text};
 use crate::builtins::{Success, family};
 use crate::index::Id;
-use crate::runtime::{Exception, Runtime};
+use crate::runtime::{Encoding, Exception, Runtime};
 use crate::syntax::{Read, Reader, SourceId, SyntaxError, SyntaxErrorKind, clause_end, is_blank};
-use crate::term::{Atom, Term};
+use crate::term::{Atom, Shape, Term};
 
 family! { "Input":
     /// Reads a character from Stream, or `end_of_file`.
@@ -14,13 +14,13 @@ family! { "Input":
     /// Reads a character code from Stream, or -1 at its end.
     Effect "get_code(+Stream, -Code)" => |rt, args| next_letter(rt, args, Form::Codes, true);
     /// Reads a byte from a binary Stream, or -1 at its end.
-    Effect "get_byte(+Stream, -Byte)" => |rt, args| next_letter(rt, args, Form::Codes, true);
+    Effect "get_byte(+Stream, -Byte)" => |rt, args| next_byte(rt, args, true);
     /// As get_char/2, but leaves the character to be read again.
     Effect "peek_char(+Stream, -Char)" => |rt, args| next_letter(rt, args, Form::Chars, false);
     /// As get_code/2, but leaves the character to be read again.
     Effect "peek_code(+Stream, -Code)" => |rt, args| next_letter(rt, args, Form::Codes, false);
     /// As get_byte/2, but leaves the byte to be read again.
-    Effect "peek_byte(+Stream, -Byte)" => |rt, args| next_letter(rt, args, Form::Codes, false);
+    Effect "peek_byte(+Stream, -Byte)" => |rt, args| next_byte(rt, args, false);
     /// Reads Length characters, or all that are left, as a string.
     Effect "read_string(+Stream, ?Length, -String)" => read_string;
     /// Reads a string up to one of the characters in Separators, whose code is Separator (-1 at the end),
@@ -31,6 +31,13 @@ family! { "Input":
     Effect "read_term(+Stream, -Term, +Options)" => read_term;
     /// Reads Term from Text, which needs no full stop, with the options of read_term/3.
     Test "read_term_from_atom(+Text, -Term, +Options)" => read_term_from_text;
+    /// String has the next Length characters of Stream, or all that are left. They can be read again.
+    Effect "peek_string(+Stream, +Length, -String)" => |rt, [stream, length, string]| {
+        let (source, length) = (Source::named(rt, stream)?, rt.expect_count(length)?);
+        source.wait_for(rt, |text| text.chars().take(length).count() == length)?;
+        let text = String::from_iter(source.input(&mut rt.streams).pending().chars().take(length));
+        Form::String.unify(rt, string, &text)
+    };
     Effect "$read_line(+Stream, +Form, -Line)" => read_line;
 }
 
@@ -48,12 +55,38 @@ fn next_letter(rt: &mut Runtime, [stream, result]: [Term; 2], form: Form, advanc
     let input = source.input(&mut rt.streams);
     let letter = input.pending().chars().next();
     input.advance(letter.filter(|_| advances).map_or(0, char::len_utf8));
+    if letter.is_none() {
+        source.meet_end(rt, advances)?;
+    }
     let item = match (letter, form) {
         (_, Form::Codes) => code_or_end(rt, letter),
         (Some(letter), _) => form.letter(&mut rt.terms, letter),
         (None, _) => end_of_file(rt),
     };
-    rt.unify(result, item)
+    let is_fit = match (rt.terms.shape(result), form) {
+        (Shape::Var(_), _)
+        | (Shape::Int(-1..), Form::Codes)
+        | (Shape::Atom(Atom::END_OF_FILE), Form::Chars) => true,
+        (Shape::Atom(name), Form::Chars) => rt.terms.name(name).chars().count() == 1,
+        _ => false,
+    };
+    if is_fit {
+        rt.unify(result, item)
+    } else {
+        Err(rt.type_error(if form == Form::Codes { "integer" } else { "character" }, result))
+    }
+}
+
+/// When its bytes are asked for, standard input is read as bytes from there on, unless they are the same as its characters.
+fn next_byte(rt: &mut Runtime, [stream, result]: [Term; 2], advances: bool) -> Success {
+    let source = Source::named(rt, stream)?;
+    super::expect_bytes(rt, source.0, stream)?;
+    source.wait_for(rt, |text| !text.is_empty())?;
+    let input = source.input(&mut rt.streams);
+    if input.encoding() == Encoding::Utf8 && !input.pending().starts_with(|letter: char| letter.is_ascii()) {
+        input.recode(Encoding::Octet);
+    }
+    next_letter(rt, [stream, result], Form::Codes, advances)
 }
 
 /// Reads up to the offset that `find` gives, or else to the end.
@@ -102,7 +135,7 @@ fn read_until(rt: &mut Runtime, [stream, separators, pad, separator, string]: [T
 fn read_line(rt: &mut Runtime, [stream, form, line]: [Term; 3]) -> Success {
     let (source, form) = (Source::named(rt, stream)?, Form::expect(rt, form)?);
     let made = match take_through(rt, source, |letter| letter == '\n')? {
-        (text, None) if text.is_empty() => end_of_file(rt),
+        (text, None) if text.is_empty() => source.meet_end(rt, true).map(|()| end_of_file(rt))?,
         (text, _) => form.term(rt, text.strip_suffix('\r').unwrap_or(&text))?,
     };
     rt.unify(line, made)
@@ -115,12 +148,15 @@ fn reader(text: &str) -> Reader<'_> {
 
 fn read_term(rt: &mut Runtime, [stream, term, options]: [Term; 3]) -> Success {
     let source = Source::named(rt, stream)?;
-    let options = rt.expect_options(options)?;
+    let options = rt.expect_known_options(options, "read_option")?;
     source.wait_for(rt, |text| clause_end(text).is_some())?;
     let input = source.input(&mut rt.streams);
     let mut reader = reader(input.pending());
     let read = reader.next(&mut rt.terms, &rt.syntax);
     input.advance(if read.is_some() { reader.offset() } else { input.pending().len() });
+    if read.is_none() {
+        source.meet_end(rt, true)?;
+    }
     deliver(rt, read, term, &options)
 }
 

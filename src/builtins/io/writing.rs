@@ -1,12 +1,15 @@
 //! Writing characters and terms.
 
-use super::Sink;
+use super::{Sink, stream_term};
 use crate::builtins::text::{Form, expect_letter};
 use crate::builtins::{Success, family};
 use crate::runtime::arithmetic::evaluate;
 use crate::runtime::{Exception, Runtime, StopReason};
 use crate::syntax::{TooLong, Writer, slot_names};
-use crate::term::{Atom, Shape, Term};
+use crate::term::{Atom, Functor, Shape, Term};
+
+/// Wraps a term that `portray/1` has seen, and within it each text that this wrote.
+const PORTRAYED: &str = "$portrayed";
 
 family! { "Output":
     /// Writes Term with operators, and with no quotes.
@@ -21,18 +24,21 @@ family! { "Output":
     Effect "writeq(@Term)" => |rt, [term]| write(rt, Sink::current(rt), term, Style::QUOTED);
     /// As writeq/1, to Stream.
     Effect "writeq(+Stream, @Term)" => |rt, args| write_to(rt, args, Style::QUOTED);
-    /// The same as writeq/1.
-    Effect "print(@Term)" => |rt, [term]| write(rt, Sink::current(rt), term, Style::QUOTED);
-    /// The same as writeq/2.
-    Effect "print(+Stream, @Term)" => |rt, args| write_to(rt, args, Style::QUOTED);
+    /// As writeq/1, but the program's portray/1 writes each part of Term for which it succeeds.
+    Effect "print(@Term)" => |rt, [term]| write(rt, Sink::current(rt), term, Style::PORTRAYED);
+    /// As print/1, to Stream.
+    Effect "print(+Stream, @Term)" => |rt, args| write_to(rt, args, Style::PORTRAYED);
     /// Writes Term so that it reads back whatever the operators are.
     Effect "write_canonical(@Term)" => |rt, [term]| write(rt, Sink::current(rt), term, Style::CANONICAL);
     /// As write_canonical/1, to Stream.
     Effect "write_canonical(+Stream, @Term)" => |rt, args| write_to(rt, args, Style::CANONICAL);
     /// Writes Term with the options `quoted`, `ignore_ops`, `numbervars`, `max_depth`, `priority`,
-    /// `spacing`, `variable_names`, `fullstop` and `nl`.
+    /// `portray`, `spacing`, `variable_names`, `fullstop` and `nl`.
     Effect "write_term(+Stream, @Term, +Options)" => |rt, [stream, term, options]| {
         let style = Style::of_options(rt, options)?;
+        if style.portrays && let Some(goal) = portraying(rt, term, |rt, shown| rt.structure("write_term", &[stream, shown, options])) {
+            return Err(goal);
+        }
         write_to(rt, [stream, term], style)
     };
     /// Writes Clause to Stream as a listing shows it.
@@ -64,6 +70,7 @@ pub(super) struct Style {
     ignore_ops: bool,
     numbervars: bool,
     spacing: bool,
+    pub portrays: bool,
     max_depth: u32,
     priority: u16,
     naming: Naming,
@@ -86,6 +93,7 @@ impl Style {
         ignore_ops: false,
         numbervars: true,
         spacing: false,
+        portrays: false,
         max_depth: 0,
         priority: 1200,
         naming: Naming::Addresses,
@@ -94,16 +102,18 @@ impl Style {
     };
     const LINE: Style = Style { ends_line: true, ..Style::PLAIN };
     pub const QUOTED: Style = Style { quoted: true, ..Style::PLAIN };
+    pub const PORTRAYED: Style = Style { portrays: true, ..Style::QUOTED };
     pub const CANONICAL: Style =
         Style { ignore_ops: true, numbervars: false, naming: Naming::Letters, ..Style::QUOTED };
 
     pub fn of_options(rt: &mut Runtime, options: Term) -> Result<Style, Exception> {
         let mut style = Style { numbervars: false, ..Style::PLAIN };
-        for (name, value) in rt.expect_options(options)? {
+        for (name, value) in rt.expect_known_options(options, "write_option")? {
             match rt.terms.name(name) {
                 "quoted" => style.quoted = rt.expect_bool(value)?,
                 "ignore_ops" => style.ignore_ops = rt.expect_bool(value)?,
                 "numbervars" => style.numbervars = rt.expect_bool(value)?,
+                "portray" => style.portrays = rt.expect_bool(value)?,
                 "fullstop" => style.full_stop = rt.expect_bool(value)?,
                 "nl" => style.ends_line = rt.expect_bool(value)?,
                 "spacing" => style.spacing = rt.name_of(value) == Some("next_argument"),
@@ -117,6 +127,8 @@ impl Style {
     }
 
     pub fn text(self, rt: &mut Runtime, term: Term) -> Result<String, Exception> {
+        let verbatim = self.portrays.then(|| rt.terms.atom(PORTRAYED));
+        let term = verbatim.and_then(|name| rt.terms.unpack(term, name)).map_or(term, |[shown]| shown);
         let (term, names) = match self.naming {
             Naming::Addresses => (term, Vec::new()),
             Naming::Letters => match rt.terms.freeze(term) {
@@ -128,7 +140,7 @@ impl Style {
         let writer = writer(rt).quoted(self.quoted).ignore_ops(self.ignore_ops).numbervars(self.numbervars);
         let writer = writer.spacing(self.spacing).max_depth(self.max_depth).priority(self.priority);
         let mut text = String::new();
-        writer.names(&names).try_write(term, &mut text).map_err(too_long)?;
+        writer.verbatim(verbatim).names(&names).try_write(term, &mut text).map_err(too_long)?;
         if self.full_stop {
             text.push_str(if text.ends_with(|last| "#$&*+-./:<=>?@\\^~".contains(last)) {
                 " ."
@@ -165,7 +177,36 @@ fn with_names(rt: &mut Runtime, term: Term, pairs: Term) -> Result<(Term, Vec<St
     Ok((tuple[0], names))
 }
 
+/// If the program has a `portray/1` that has not yet seen a term: the goal that shows it the term, and then goes on
+/// with what `retry` makes of the result.
+pub(super) fn portraying(
+    rt: &mut Runtime,
+    term: Term,
+    retry: impl FnOnce(&mut Runtime, Term) -> Term,
+) -> Option<Exception> {
+    let hook = rt.program.find(Atom::USER, Functor::new(rt.terms.find_atom("portray")?, 1))?;
+    let name = rt.terms.atom(PORTRAYED);
+    (rt.program[hook].clause_count() > 0
+        && rt.terms.unpack::<1>(term, name).is_none()
+        && !rt.terms.is_cyclic(term))
+    .then(|| {
+        let shown = rt.terms.new_var();
+        let wrapped = rt.terms.new_compound(name, &[shown]);
+        let retry = retry(rt, wrapped);
+        Exception::Instead(rt.library_goal("$portray", &[term, shown, retry]))
+    })
+}
+
 fn write(rt: &mut Runtime, sink: Sink, term: Term, style: Style) -> Success {
+    let print = |rt: &mut Runtime, shown| {
+        let stream = stream_term(rt, sink.0);
+        rt.structure("print", &[stream, shown])
+    };
+    if style.portrays
+        && let Some(goal) = portraying(rt, term, print)
+    {
+        return Err(goal);
+    }
     let text = style.text(rt, term)?;
     sink.write(rt, &text)
 }
@@ -197,6 +238,7 @@ fn put_byte(rt: &mut Runtime, [stream, byte]: [Term; 2]) -> Success {
         .as_small()
         .and_then(|value| u8::try_from(value).ok())
         .ok_or_else(|| rt.type_error("byte", byte))?;
+    super::expect_bytes(rt, sink.0, stream)?;
     let written = sink.output(rt).write_byte(value);
     sink.outcome(rt, written)
 }

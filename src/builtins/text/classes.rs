@@ -157,7 +157,8 @@ fn next_in_class(rt: &mut Runtime, [form, from, class, char, next]: [Term; 5]) -
         (Plain(holds), _) => candidates.find(|&letter| holds(letter)),
         // A given weight has one digit, which is in lower case.
         (Weighted(_), _) if !argument.is_var() => {
-            let weight = u32::try_from(rt.expect_integer(argument)?).ok().filter(|_| from == 0);
+            let weight =
+                argument.as_small().and_then(|weight| u32::try_from(weight).ok()).filter(|_| from == 0);
             weight.and_then(|weight| char::from_digit(weight, 16))
         }
         (Weighted(weight), _) => candidates.find(|&letter| weight(letter).is_some()),

@@ -1,7 +1,7 @@
 //! From one form of text to another.
 
 use super::classes::{lower, upper};
-use super::{Form, atomic_text, expect_atomic_text, expect_letter, expect_text, letter, list_text};
+use super::{Form, atomic_text, expect_atomic_text, expect_text, letter, list_text};
 use crate::builtins::types::is_number;
 use crate::builtins::{Success, family};
 use crate::runtime::{Exception, Runtime};
@@ -60,10 +60,12 @@ fn spell(rt: &mut Runtime, [whole, list]: [Term; 2], whole_form: Form, list_form
         Form::Atom => expect_atomic_text(rt, whole, "atom")?,
         _ => expect_text(rt, whole, "string")?,
     };
-    if !list.is_var()
-        && let Ok(given) = list_text(rt, list)
-    {
-        return Ok(given == text);
+    if !list.is_var() {
+        match list_text(rt, list) {
+            Ok(given) => return Ok(given == text),
+            Err(error) if whole_form == Form::Atom && rt.terms.is_ground(list) => return Err(error),
+            Err(_) => {}
+        }
     }
     let made = list_form.term(rt, &text)?;
     rt.unify(list, made)
@@ -89,8 +91,11 @@ fn text_to_string(rt: &mut Runtime, [text, string]: [Term; 2]) -> Success {
 
 fn char_code(rt: &mut Runtime, [char, code]: [Term; 2]) -> Success {
     if !char.is_var() {
-        let letter = expect_letter(rt, char)?;
-        return rt.unify(code, Term::count(letter as usize));
+        let letter =
+            char.as_atom().and(letter(&rt.terms, char)).ok_or_else(|| rt.type_error("character", char))?;
+        if code.is_var() {
+            return rt.unify(code, Term::count(letter as usize));
+        }
     }
     rt.expect_integer(code)?;
     let letter = letter(&rt.terms, code).ok_or_else(|| rt.type_error("character_code", code))?;
@@ -107,9 +112,11 @@ fn number_text(rt: &mut Runtime, number: Term) -> Result<String, Exception> {
 }
 
 fn spell_number(rt: &mut Runtime, [number, list]: [Term; 2], form: Form) -> Success {
-    if !number.is_var() && !rt.terms.is_ground(list) {
+    if !number.is_var() {
         let text = number_text(rt, number)?;
-        return form.unify(rt, list, &text);
+        if !rt.terms.is_ground(list) {
+            return form.unify(rt, list, &text);
+        }
     }
     let text = list_text(rt, list)?;
     let parsed = parse_number(&mut rt.terms, text.trim_start());
@@ -133,7 +140,10 @@ fn text_number(rt: &mut Runtime, text: Term, number: Term, form: Form) -> Succes
 fn name(rt: &mut Runtime, [atomic, codes]: [Term; 2]) -> Success {
     if !atomic.is_var() {
         let text = if atomic == Term::NIL { "[]".into() } else { expect_atomic_text(rt, atomic, "atomic")? };
-        return Form::Codes.unify(rt, codes, &text);
+        return match rt.terms.is_ground(codes) {
+            true => Ok(list_text(rt, codes)? == text),
+            false => Form::Codes.unify(rt, codes, &text),
+        };
     }
     let text = list_text(rt, codes)?;
     match parse_number(&mut rt.terms, &text) {

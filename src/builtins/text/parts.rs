@@ -94,6 +94,9 @@ fn concat(rt: &mut Runtime, [form, front, back, whole]: [Term; 4]) -> Success {
     let form = Form::expect(rt, form)?;
     if !front.is_var() && !back.is_var() {
         let text = expect_atomic_text(rt, front, "atomic")? + &expect_atomic_text(rt, back, "atomic")?;
+        if !whole.is_var() {
+            expect_atomic_text(rt, whole, "atomic")?;
+        }
         return form.unify(rt, whole, &text);
     }
     let text = expect_atomic_text(rt, whole, "atomic")?;

@@ -10,23 +10,30 @@ use super::view::tidied;
 use super::{Reading, corpus};
 use crate::cli::app::{App, Status};
 use crate::cli::console::{Console, Style, clean};
+use crate::cli::unit_tests;
 use crate::session::{Diagnostic, Error, Expectation, Parser, Severity, read_suite};
 use crate::syntax::read_file;
 
-/// Check that each sentence of a suite has as many parses as the suite says
+/// Run a program's unit tests, or check that each sentence of a suite has as many parses as the suite says
 #[derive(Args)]
 pub struct Arguments {
-    /// A Prolog file with grammar rules, or one of NLTK's .cfg, .pcfg and .fcfg files
+    /// A Prolog file with tests or grammar rules, or one of NLTK's .cfg, .pcfg and .fcfg files
     grammar: PathBuf,
 
-    /// A file of 'COUNT : sentence' lines, as `parse --show count` prints them
-    suite: PathBuf,
+    /// A file of 'COUNT : sentence' lines, as `parse --show count` prints them. Without it, unit tests are run
+    suite: Option<PathBuf>,
 
     #[command(flatten)]
     reading: Reading,
 }
 
 pub fn run(app: &mut App, Arguments { grammar, suite, reading }: &Arguments) -> Result<Status, Error> {
+    let Some(suite) = suite.as_ref().filter(|suite| !unit_tests::is_program(suite)) else {
+        return unit_tests::run(
+            app,
+            &Vec::from_iter([grammar].into_iter().chain(suite).map(PathBuf::as_path)),
+        );
+    };
     let name = suite.display().to_string();
     let decoded = read_file(suite).map_err(|error| Diagnostic::error(format!("{name}: {error}")))?;
     if let Some(note) = &decoded.note {

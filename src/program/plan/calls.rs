@@ -327,16 +327,16 @@ pub(super) fn intrinsic_reach(terms: &Terms, program: &Program, pred: PredId) ->
         (_, "$phrase_list") if is_primitive => Purity::Logical,
         (_, "$clause") if is_primitive => Purity::Reflective,
         (_, "$abolish_tables" | "$erase_clause") if is_primitive => Purity::Effect,
-        _ if is_primitive || predicate.is_moded() => Purity::Test,
+        _ if is_primitive || predicate.is_moded() || predicate.is_restrained() => Purity::Test,
         _ => Purity::Logical,
     };
     let orders = matches!(name, "compare" | "@<" | "@>" | "@=<" | "@>=")
         || matches!(name, "sort" | "msort" | "keysort" | "$merge_sets" | "get_assoc");
     let joins = matches!(&predicate.tabling, Tabling::Declared { modes, .. }
-        if modes.iter().any(|mode| matches!(mode, TableMode::Lattice(_))));
+        if modes.iter().any(|mode| matches!(mode, TableMode::Lattice(_) | TableMode::PartialOrder(_) | TableMode::Sum)));
     Reach {
         purity,
-        undefined: is_primitive && name == "$undefined",
+        undefined: (is_primitive && name == "$undefined") || predicate.is_restrained(),
         builds: is_primitive || joins,
         dynamic: predicate.dynamic || purity == Purity::Reflective || joins,
         compares: (is_primitive && orders) || predicate.is_moded(),

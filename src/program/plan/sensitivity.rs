@@ -65,7 +65,7 @@ impl Flow<'_> {
             let predicate = &self.program[pred];
             let is_moded = matches!(&predicate.tabling, Tabling::Declared { modes, .. }
                 if modes.get(arg).is_some_and(|&mode| mode != TableMode::Index));
-            if is_moded || calls_arguments || (predicate.dynamic && cuts) {
+            if is_moded || predicate.is_restrained() || calls_arguments || (predicate.dynamic && cuts) {
                 self.classes.merge(position, SENSITIVE);
             } else if predicate.dynamic {
                 // A fact that is asserted later may share a variable between any two arguments.

@@ -19,6 +19,8 @@ pub(super) struct Hooks {
 pub(super) struct Ownership {
     /// The file that last gave it a clause.
     pub file: Option<FileId>,
+    /// The file that declared it before it had any. The clauses of this one replace none.
+    pub declarer: Option<FileId>,
     pub multifile: bool,
     /// Declared so, or warned of already.
     pub discontiguous: bool,
@@ -95,7 +97,9 @@ impl Session {
         }
         if is_grammar_rule {
             self.engine.discard_rule(term.term);
-            self.loader.start.get_or_insert(pred);
+            if !self.is_in_tests() {
+                self.loader.start.get_or_insert(pred);
+            }
         }
         Ok(id)
     }
@@ -158,7 +162,7 @@ impl Session {
         let (Some(file), warns_of_gaps) = (self.unit().file, self.unit().warns_of_gaps) else { return };
         let owner = self.loader.owners.entry(pred);
         let previous = owner.file.replace(file);
-        if is_alone || owner.multifile {
+        if is_alone || owner.multifile || owner.declarer == Some(file) {
             return;
         }
         if previous != Some(file) {

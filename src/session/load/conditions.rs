@@ -1,6 +1,6 @@
 //! Conditional compilation: `:- if`, `:- elif`, `:- else` and `:- endif`.
 //!
-//! A block of unit tests is skipped in the same way, since nothing here can run them.
+//! A transformation skips a unit of tests in the same way.
 
 use crate::session::{Diagnostic, Error, Session};
 use crate::syntax::Span;
@@ -35,6 +35,7 @@ impl Session {
         let open =
             self.loader.units.last().and_then(|unit| unit.conditions.0.last()).map(|&(branch, _)| branch);
         let (closes, opens) = match (name, terms.args(goal), open) {
+            ("begin_tests" | "end_tests", ..) if self.loader.transcript.is_none() => return Ok(is_skipping),
             ("if", [_], _) if is_skipping => (false, Some(Branch::Done)),
             ("if", &[test], _) => (false, Some(self.test(Frozen { term: test, ..term }, span)?)),
             ("elif", &[test], Some(Branch::Waiting)) => {

@@ -13,13 +13,18 @@ impl Session {
         let result = match (name, terms.args(goal.term)) {
             ("module", &[name, exports]) => self.begin_module(name, exports, &location),
             ("include", &[file]) => self.include(file),
+            ("begin_tests", &[name]) => self.begin_tests(name, Frozen { term: Term::NIL, ..goal }, span),
+            ("begin_tests", &[name, options]) => {
+                self.begin_tests(name, Frozen { term: options, ..goal }, span)
+            }
+            ("end_tests", &[name]) => self.end_tests(name),
             ("discontiguous", &[preds]) => self.mark_each(preds, |owner| owner.discontiguous = true),
             ("multifile", &[preds]) => self.mark_each(preds, |owner| owner.multifile = true),
             ("style_check", &[style]) => self.set_style(style),
             ("no_style_check", &[style]) => self.check_style(style, false),
             // These speak to a compiler, an editor or a decoder, and change no answer.
             ("mode" | "public" | "encoding" | "require" | "license" | "det", [_]) => Ok(()),
-            ("use_rendering", [_] | [_, _]) | ("run_tests", [] | [_]) => Ok(()),
+            ("use_rendering", [_] | [_, _]) => Ok(()),
             _ if self.is_precedence(goal.term) => self.declare_precedence(goal.term, span),
             _ if self.is_request(goal.term) => self.perform(goal, Some(&location)),
             _ => self.make_levels(false).and_then(|()| self.run_directive(goal, Some(location.clone()))),
@@ -63,6 +68,9 @@ impl Session {
                 runtime.own_predicate(module, functor).map_err(|error| self.refusal(error, heap, None))?;
             self.engine.runtime_mut().program.declare(pred).defined = true;
             mark(self.loader.owners.entry(pred));
+            if self.engine.runtime().program[pred].clause_count() == 0 {
+                self.loader.owners[pred].declarer = self.unit().file;
+            }
         }
         Ok(())
     }

@@ -14,6 +14,7 @@ mod report;
 mod requests;
 mod tables;
 mod transcript;
+mod units;
 mod weights;
 
 use std::path::{Path, PathBuf};
@@ -82,6 +83,7 @@ struct Unit {
     /// The elementary trees declared so far.
     trees: Vec<tag::Declaration>,
     precedences: Precedences,
+    tests: Vec<units::TestUnit>,
     /// Goals to run when the text ends.
     initialization: Vec<(Frozen, Option<Location>)>,
 }
@@ -164,28 +166,33 @@ impl Session {
         source: SourceId,
         module: Atom,
     ) -> Result<Option<PredId>, Error> {
+        let (warns_of_singletons, warns_of_gaps) = self
+            .loader
+            .units
+            .last()
+            .map_or((true, true), |outer| (outer.warns_of_singletons, outer.warns_of_gaps));
         self.loader.units.push(Unit {
             file,
             reading: Vec::new(),
             module,
             conditions: Conditions::default(),
-            warns_of_singletons: true,
-            warns_of_gaps: true,
+            warns_of_singletons,
+            warns_of_gaps,
+            tests: Vec::new(),
             previous: None,
             trees: Vec::new(),
             precedences: Precedences::default(),
             initialization: Vec::new(),
         });
-        let double_quotes = self.engine.runtime().syntax.double_quotes;
+
         self.find_hooks();
         let mut result =
             self.read_source(source).and_then(|()| self.end_trees()).and_then(|()| self.end_clauses(source));
         result = result.and_then(|()| self.make_levels(true));
         self.end_conditions();
+        self.end_test_units();
         self.end_module();
-        if file.is_some() {
-            self.engine.runtime_mut().syntax.double_quotes = double_quotes;
-        }
+
         if result.is_ok() && self.loader.units.len() == 1 {
             self.warn_of_left_recursion();
         }

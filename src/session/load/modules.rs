@@ -2,18 +2,18 @@
 
 use crate::runtime::Addition;
 use crate::session::{Diagnostic, Error, Location, Session};
-use crate::syntax::Ops;
+use crate::syntax::{DoubleQuotes, Syntax};
 use crate::term::{Atom, Frozen, Functor, Shape, Term};
 
 /// Libraries whose predicates, or the usual ones among them, are always there.
 #[rustfmt::skip]
 const BUILT_IN: &[&str] = &[
-    "aggregate", "apply", "apply_macros", "arithmetic", "assoc", "backcomp", "between", "charsio", "csv", "ctypes",
-    "dcg/basics", "dcg/high_order", "dcg_basics", "dcgs", "debug", "dif", "edinburgh", "error", "format", "freeze",
-    "gensym", "heaps", "http/dcg_basics", "listing", "lists", "nb_set", "occurs", "option", "ordsets", "pairs",
-    "pio", "plunit", "portray_text", "pure_input", "quintus", "random", "readutil", "solution_sequences",
-    "sort", "statistics", "strings", "system", "tables", "tabling", "terms", "varnumbers", "wfs", "when", "writef",
-    "yall",
+    "aggregate", "apply", "apply_macros", "arithmetic", "assoc", "backcomp", "between", "charsio", "codesio",
+    "csv", "ctypes", "dcg/basics", "dcg/high_order", "dcg_basics", "dcgs", "debug", "dif", "edinburgh",
+    "error", "format", "freeze", "gensym", "hashtable", "heaps", "http/dcg_basics", "listing", "lists",
+    "nb_set", "occurs", "option", "ordsets", "pairs", "pio", "plunit", "portray_text", "pure_input",
+    "quintus", "random", "rbtrees", "readutil", "reif", "solution_sequences", "sort", "statistics", "strings",
+    "system", "tables", "tabling", "terms", "ugraphs", "varnumbers", "wfs", "when", "writef", "yall",
 ];
 
 /// What nabla leaves out, and the libraries or folders of libraries that need it.
@@ -31,8 +31,8 @@ pub(super) struct Module {
     exports: Vec<Functor>,
     /// The arguments of `op/3`. They are atomic, and so outlast a collection of the store.
     operators: Vec<[Term; 3]>,
-    /// While it loads, the operators as they were before it.
-    outer_operators: Option<Ops>,
+    /// While it loads, the operators and the flag `double_quotes` as they were before it.
+    outer_syntax: Option<Syntax>,
 }
 
 /// Which of a module's exports are wanted.
@@ -54,7 +54,7 @@ impl Session {
             return refused("a file holds only one");
         }
         let mut module =
-            Module { outer_operators: Some(self.engine.runtime().syntax.ops.clone()), ..Module::default() };
+            Module { outer_syntax: Some(self.engine.runtime().syntax.clone()), ..Module::default() };
         for export in self.members(exports) {
             let terms = &self.engine.runtime().terms;
             match terms.shape(export) {
@@ -72,6 +72,7 @@ impl Session {
         self.loader.modules.insert(name, module);
         self.loader.files[file].module = Some(name);
         self.unit().module = name;
+        self.engine.runtime_mut().syntax.double_quotes = DoubleQuotes::String;
         self.import_operators(name)
     }
 
@@ -79,8 +80,8 @@ impl Session {
     pub(super) fn end_module(&mut self) {
         let Some(name) = self.unit().file.and_then(|file| self.loader.files[file].module) else { return };
         let Some(module) = self.loader.modules.get_mut(&name) else { return };
-        if let Some(operators) = module.outer_operators.take() {
-            self.engine.runtime_mut().syntax.ops = operators;
+        if let Some(syntax) = module.outer_syntax.take() {
+            self.engine.runtime_mut().syntax = syntax;
         }
         for functor in module.exports.clone() {
             if self.engine.runtime().program.find(name, functor).is_none() {
