@@ -144,6 +144,8 @@ pub enum Primitive {
     Begin(bool),
     /// `(+Goal)`: makes the premises since the matching `Begin` into a derivation.
     Conclude(bool),
+    /// Leaves each premise since the last `Begin` only its first proof, as a commit does. With `true`, that `Begin` goes.
+    Settle(bool),
     Cite(ClauseId),
     /// `(+Weight)`, which `weight/1` has checked.
     Weigh,
@@ -230,7 +232,7 @@ impl Primitive {
     pub fn concerns_search(self) -> bool {
         use Primitive as P;
         matches!(self, P::AbolishTables | P::Undefined | P::Merge | P::Loops(_) | P::Kept | P::Columns(_))
-            || matches!(self, P::Begin(_) | P::Conclude(_) | P::Cite(_) | P::Weigh | P::Word)
+            || matches!(self, P::Begin(_) | P::Conclude(_) | P::Settle(_) | P::Cite(_) | P::Weigh | P::Word)
             || matches!(self, P::HasRoom | P::IsFull)
             || matches!(self, P::Item { .. } | P::Dot(_) | P::CurrentItem | P::SetBelow | P::GetBelow)
     }

@@ -92,3 +92,39 @@ impl Derivations {
         self.labels.bytes() + size_of_val(&self.conclusions[..]) + size_of_val(&self.premises[..])
     }
 }
+
+/// Copies of nodes that have only their first derivation, as have all below them. Those never gain another.
+#[derive(Default)]
+pub struct FirstProofs {
+    /// For each node its first derivation, as far as they have been read, and its copy.
+    known: IdVec<NodeId, (Option<u32>, Option<NodeId>)>,
+    read: usize,
+}
+
+impl FirstProofs {
+    pub fn of(&mut self, derivations: &mut Derivations, top: NodeId) -> NodeId {
+        while let Some((node, _)) = derivations.get(self.read) {
+            self.known.entry(node).0.get_or_insert(self.read as u32);
+            self.read += 1;
+        }
+        let mut pending = vec![top];
+        while let Some(&node) = pending.last() {
+            let (Some(first), None) = *self.known.entry(node) else {
+                self.known[node].1.get_or_insert(node);
+                pending.pop();
+                continue;
+            };
+            // The premises of a first derivation were there before it, so this makes no cycle.
+            let premises = derivations.get(first as usize).map_or(&[][..], |(_, premises)| premises);
+            match premises.iter().map(|&premise| self.known.entry(premise).1).collect::<Option<Vec<_>>>() {
+                Some(copies) => {
+                    let copy = derivations.add_node(derivations.labels[node]);
+                    derivations.derive(copy, &copies);
+                    (self.known[node].1, self.known.entry(copy).1) = (Some(copy), Some(copy));
+                }
+                None => pending.extend(premises),
+            }
+        }
+        self.known[top].1.unwrap_or(top)
+    }
+}

@@ -31,13 +31,15 @@ pub struct Folded<S> {
     phrases: Vec<Phrase<S>>,
     /// How many tables and phrases there are before each place, and after the last one that is closed.
     bounds: Vec<[usize; 2]>,
+    /// For each origin, the last place at which a rule that began there waits.
+    reaches: Vec<u32>,
     value_bytes: usize,
 }
 
 impl<S: Semiring> Folded<S> {
     pub fn new() -> Folded<S> {
         let (waiters, tables, phrases) = Default::default();
-        Folded { waiters, tables, phrases, bounds: vec![[0, 0]], value_bytes: 0 }
+        Folded { waiters, tables, phrases, bounds: vec![[0, 0]], reaches: Vec::new(), value_bytes: 0 }
     }
 
     /// Files an answer that ends at the place that is open.
@@ -48,12 +50,16 @@ impl<S: Semiring> Folded<S> {
 
     /// Takes the consumers of a table of that place. Tables must come in the order of their symbols.
     pub fn add_table(&mut self, symbol: SymbolId, waiters: &mut Vec<Waiter<S>>) {
-        self.value_bytes += waiters.iter().map(|waiter| waiter.value.bytes()).sum::<usize>();
+        for waiter in waiters.iter() {
+            self.value_bytes += waiter.value.bytes();
+            self.reaches[waiter.origin as usize] = self.bounds.len() as u32 - 1;
+        }
         self.tables.push((symbol, self.waiters.len()..self.waiters.len() + waiters.len()));
         self.waiters.append(waiters);
     }
 
     pub fn close_place(&mut self) {
+        self.reaches.push(self.reaches.len() as u32);
         self.bounds.push([self.tables.len(), self.phrases.len()]);
     }
 
@@ -64,6 +70,13 @@ impl<S: Semiring> Folded<S> {
 
     pub fn phrases(&self, end: usize) -> &[Phrase<S>] {
         &self.phrases[self.bounds[end][1]..self.bounds[end + 1][1]]
+    }
+
+    /// The phrases with which a span can end: its own, and those that a rule from its start may wait for.
+    pub fn endings(&self, from: u32, to: usize) -> &[Phrase<S>] {
+        let (phrases, reach) = (self.phrases(to), self.reaches[from as usize]);
+        &phrases[phrases.partition_point(|phrase| phrase.origin > reach)
+            ..phrases.partition_point(|phrase| phrase.origin >= from)]
     }
 
     pub fn phrase(&self, symbol: SymbolId, origin: u32, end: usize) -> Option<&S> {
@@ -102,6 +115,7 @@ impl<S: Semiring> Folded<S> {
             + size_of_val(&self.tables[..])
             + size_of_val(&self.phrases[..])
             + size_of_val(&self.bounds[..])
+            + size_of_val(&self.reaches[..])
             + self.value_bytes
     }
 }

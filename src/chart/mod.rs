@@ -25,7 +25,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 pub use by_call::Key;
-pub use derivations::{Derivations, Label, NodeId};
+pub use derivations::{Derivations, FirstProofs, Label, NodeId};
 pub use folded::{Folded, Phrase, Waiter};
 pub use growth::Growth;
 pub use rows::Rows;

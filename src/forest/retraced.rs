@@ -103,8 +103,11 @@ impl<'a> Retraced<'a> {
                 splits.extend(value.map(|value| (value.0, [None, None, Some(whole)])));
             }
             Item::Prefix(state, from, to) => {
-                for phrase in
-                    self.endings(from, to).filter(|phrase| phrase.symbol == dense.states[state].last)
+                for phrase in self
+                    .chart
+                    .endings(from, to as usize)
+                    .iter()
+                    .filter(|phrase| phrase.symbol == dense.states[state].last)
                 {
                     let own = self.waiters(phrase, from).filter(|waiter| waiter.to == state);
                     splits.extend(own.map(|waiter| self.split(waiter, phrase, to)));
@@ -118,7 +121,7 @@ impl<'a> Retraced<'a> {
                         splits.push((log + dense.log_weights[rule], [Some(Item::Rule(rule)), prefix, last]));
                     }
                 };
-                for phrase in self.endings(from, to) {
+                for phrase in self.chart.endings(from, to as usize) {
                     if phrase.origin == from {
                         let only = Some(Item::Phrase(phrase.symbol, from, to));
                         end(&dense.openings[phrase.symbol].units, &|| (phrase.value.0, [None, None, only]));
@@ -131,11 +134,6 @@ impl<'a> Retraced<'a> {
             Item::Rule(_) => {}
         }
         splits
-    }
-
-    /// The phrases with which a span can end.
-    fn endings(&self, from: u32, to: u32) -> impl Iterator<Item = &Phrase<Best>> {
-        self.chart.phrases(to as usize).iter().take_while(move |phrase| phrase.origin >= from)
     }
 
     /// The items that began at `from`, and waited for a phrase.

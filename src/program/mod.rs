@@ -23,8 +23,8 @@ pub use goal::{Body, BodyError, Branch, Goal, Lowering, cuts};
 pub use grammar::{Grammar, Next, Site, WordId};
 pub use levels::Level;
 pub use notation::{Layout, Naming, Notation, Role};
+pub use plan::{Calls, Recursion, restarts};
 pub use plan::{ComponentId, Erasure, Plan, Reach, Reason, Rebuilding, Tabled};
-pub use plan::{Recursion, restarts};
 pub use predicate::{
     Builtin, BuiltinId, Join, MetaArg, PredId, Predicate, Purity, Restraints, TableMode, Tabling,
 };

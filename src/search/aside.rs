@@ -6,8 +6,10 @@
 use std::time::Instant;
 
 use super::Engine;
-use crate::program::{Change, Generation};
+use crate::automaton::{Builder, Settings};
+use crate::program::{Calls, Change, Generation, Lowering, Plan};
 use crate::runtime::{Limits, Underway};
+use crate::term::{Atom, Frozen};
 
 /// What an engine needs to go on with its query.
 pub struct Loan {
@@ -39,6 +41,27 @@ impl Engine {
         };
         other.observer = self.observer.take();
         Loan { underway, changes, edition, began: Instant::now() }
+    }
+
+    /// Gets ready to record all the proofs of a goal. No query may be running.
+    pub fn expect_proofs(&mut self, goal: Frozen) {
+        self.configure(Settings {
+            record: true,
+            whole_proofs: true,
+            is_exhausted: true,
+            erase_trees: true,
+            ..Settings::default()
+        });
+        self.prepare();
+        let Builder { automaton, terms, program } = self.machine.builder();
+        let body =
+            Lowering { terms, program, slots: goal.slots }.body(goal.term, Atom::USER).unwrap_or_default();
+        let calls = Calls::of(terms, program, &[], &body);
+        if !automaton.plan.serves(&calls) {
+            self.start_afresh(true);
+            let Builder { automaton, terms, program } = self.machine.builder();
+            automaton.plan = Plan::for_proofs(terms, program, calls);
+        }
     }
 
     pub fn take_back(&mut self, other: &mut Engine, loan: Loan) {

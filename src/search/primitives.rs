@@ -46,6 +46,7 @@ impl Engine {
 
             Primitive::Begin(is_clause) => self.begin_goal(is_clause),
             Primitive::Conclude(is_clause) => self.conclude_goal(is_clause, first),
+            Primitive::Settle(closes) => self.settle(closes),
             Primitive::Cite(clause) => self.cite_clause(clause),
             Primitive::Weigh => self.cite_weight(first),
             Primitive::Word => self.cite_word(first, second),

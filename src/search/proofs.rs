@@ -3,7 +3,7 @@
 use super::Engine;
 use super::premises::Premise;
 use crate::builtins::weight_of;
-use crate::chart::{Derivations, Label, NodeId, Note, Order};
+use crate::chart::{Derivations, FirstProofs, Label, NodeId, Note, Order};
 use crate::hash::Map;
 use crate::machine::TableId;
 use crate::program::ClauseId;
@@ -17,6 +17,7 @@ pub struct Recorder {
     clauses: Map<ClauseId, NodeId>,
     words: Map<[Term; 2], NodeId>,
     weights: Map<u64, NodeId>,
+    first_proofs: FirstProofs,
     nodes: Vec<NodeId>,
     /// The memory of the values that a run keeps in place of back pointers.
     folded_bytes: usize,
@@ -66,6 +67,19 @@ impl Engine {
             let node = self.recorder.derivations.add_node(label);
             self.derive(node);
             self.premises().assume(Premise::Node(node));
+        }
+    }
+
+    pub(super) fn settle(&mut self, closes: bool) {
+        let mut nodes = Vec::new();
+        self.premises().take_nodes(&mut nodes);
+        if !closes {
+            self.premises().assume(Premise::Begin);
+        }
+        for node in nodes {
+            let Recorder { derivations, first_proofs, .. } = &mut self.recorder;
+            let first = first_proofs.of(derivations, node);
+            self.premises().assume(Premise::Node(first));
         }
     }
 

@@ -308,7 +308,7 @@ impl Engine {
     }
 
     /// Drops all code and tables. No query may be running.
-    fn start_afresh(&mut self, forgets_plan: bool) {
+    pub(super) fn start_afresh(&mut self, forgets_plan: bool) {
         self.machine.start_afresh(self.settings.effective(), forgets_plan);
         (self.chart, self.lookups) = Default::default();
     }

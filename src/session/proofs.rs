@@ -1,7 +1,6 @@
 //! `count_proofs/2`, `best_proof/2` and `total_weight/2`: the forest of any goal, in the middle of a query.
 
 use super::{Error, Session};
-use crate::automaton::Settings;
 use crate::forest::{Count, Forest, Sentence, instance};
 use crate::machine::Ball;
 use crate::runtime::Runtime;
@@ -27,13 +26,7 @@ impl Session {
             known.unwrap_or_else(|| Prover(Box::new(Engine::new(Runtime::empty())), self.engine.edition()));
         let (goal, limits, loan) =
             (self.with_slots(goal), self.engine.limits.clone(), self.engine.lend(&mut other));
-        other.configure(Settings {
-            record: true,
-            whole_proofs: true,
-            is_exhausted: true,
-            erase_trees: true,
-            ..Settings::default()
-        });
+        other.expect_proofs(goal);
         std::mem::swap(&mut self.engine, &mut other);
         let result = self.fold_proofs(semiring, goal);
         // A message names the user's limit, and not what was left of it.

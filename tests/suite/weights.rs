@@ -51,6 +51,28 @@ fn a_long_markov_chain_has_the_path_and_the_weights_of_viterbi_and_forward() {
 }
 
 #[test]
+fn a_path_is_told_from_the_input_however_the_model_is_spelt() {
+    let mut session = session(
+        "tag(W, T) :- member(T-P, [W-0.5, other-0.25]), weight(P).
+         alone([], []).  alone([W|Ws], [T|Ts]) :- tag(W, T), alone(Ws, Ts).
+         state(_, [], []).  state(_, [W|Ws], Path) :- Path = [T|Ts], tag(W, T), state(T, Ws, Ts).
+         late([], []).  late(Words, [T|Ts]) :- Words = [W|Ws], late(Ws, Ts), tag(W, T).
+         inside(Path) :- numlist(1, 60, Words), alone(Words, Path).",
+    );
+    session.set_step_limit(Some(100_000));
+    for goal in [
+        "alone(_L, _Path)",
+        "state(start, _L, _Path)",
+        "late(_L, _Path)",
+        "inside(_Path)",
+        "alone(_Path, _L)",
+    ] {
+        let goal = format!("numlist(1, 60, _L), best_proof({goal}, Log), _Path == _L");
+        assert_near(number(&mut session, &goal), 60.0 * 0.5_f64.ln());
+    }
+}
+
+#[test]
 fn the_best_proof_binds_what_branches_and_built_ins_computed() {
     let program = "
         tags([]) --> [].
@@ -112,6 +134,26 @@ fn proofs_are_counted_in_the_middle_of_any_query() {
     for endless in ["count_proofs(between(1, inf, _), _)", "repeat, count_proofs(twice(_), 0)"] {
         assert!(matches!(try_answers(&mut session, endless), Err(Error::Stopped(..))), "{endless}");
     }
+}
+
+#[test]
+fn commits_and_negation_leave_the_proofs_that_backtracking_finds() {
+    let mut session = session(
+        "in(X, [X|_]) :- weight(0.5).  in(X, [_|L]) :- in(X, L).
+         two(X) :- in(X, [a, b, a]).
+         cut(X) :- two(a), two(_), !, two(X).
+         branch(X) :- two(a), ( two(X), X == b, ! ; true ), two(a).
+         condition(X) :- two(a), ( two(_), two(a), two(b), two(_) -> two(X) ; X = c ).
+         soft(X) :- ( two(X) *-> two(a) ; X = c ).
+         others(X) :- two(X), \\+ two(c), findall(Y, two(Y), _), forall(two(Z), two(Z)), G = two(a), once(G), call((G, !)).",
+    );
+    for goal in ["cut(_)", "branch(_)", "condition(_)", "soft(_)", "others(_)", "(two(a), !)"] {
+        let proofs = number(&mut session, &format!("count_proofs({goal}, N)"));
+        session.set_search(nabla::Search::DepthFirst);
+        assert_eq!(proofs, number(&mut session, &format!("aggregate_all(count, {goal}, N)")), "{goal}");
+        session.set_search(nabla::Search::Tabled);
+    }
+    assert_near(number(&mut session, "total_weight(cut(b), Log)"), 0.125_f64.ln());
 }
 
 #[test]
@@ -177,6 +219,22 @@ fn a_count_that_outgrows_a_word_is_exact_on_either_path() {
         let mut session = variation.session(&program);
         let count = session.parser(&ParseOptions::default()).unwrap().count(&"a ".repeat(41)).unwrap();
         assert_eq!(count.to_string(), "2622127042276492108820", "{variation:?}");
+    }
+}
+
+#[test]
+fn the_best_tree_of_a_long_sentence_is_found_from_either_side() {
+    for grammar in ["s --> [a], s, {weight(0.5)}.  s --> [a].", "s --> s, [a], {weight(0.5)}.  s --> [a]."] {
+        let mut session = session(grammar);
+        let best = session
+            .parser(&ParseOptions::default())
+            .unwrap()
+            .best(&"a ".repeat(10_001))
+            .unwrap()
+            .next()
+            .unwrap();
+        assert_near(best.log_weight, 10_000.0 * 0.5_f64.ln());
+        assert_eq!(best.tree.brackets().to_string().matches("(s").count(), 10_001);
     }
 }
 

@@ -2,7 +2,9 @@
 
 use super::{Rest, Translation};
 use crate::automaton::outline::each_term;
-use crate::automaton::{Alternative, Builder, Definition, Rule, ScopeKind, Search, Step, TablePolicy, Trial};
+use crate::automaton::{
+    Alternative, Builder, Definition, Primitive, Rule, ScopeKind, Search, Step, TablePolicy, Trial,
+};
 use crate::program::{Branch, Goal, Purity};
 use crate::term::Term;
 
@@ -37,6 +39,10 @@ impl Translation<'_, '_> {
         match soft {
             true => translate(self, &mut steps),
             false => self.scope(ScopeKind::Commit, goals, &mut steps, translate),
+        }
+        if self.keeps_whole_proofs() && !soft {
+            steps.insert(0, Step::Primitive(Primitive::Begin(false), Vec::new()));
+            steps.push(Step::Primitive(Primitive::Settle(true), Vec::new()));
         }
         steps
     }

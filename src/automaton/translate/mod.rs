@@ -368,6 +368,7 @@ impl<'a, 'b> Translation<'a, 'b> {
             && leads_far
             && self.lifetimes.any_ended(self.merged, self.done)
             && self.may_merge()
+            && !(rest.committed && self.keeps_whole_proofs())
         {
             steps.push(Step::Primitive(Primitive::Merge, Vec::new()));
             self.merged = self.done;
@@ -430,16 +431,24 @@ impl<'a, 'b> Translation<'a, 'b> {
             Goal::Fail | Goal::Choice(_) => (Step::Fail, false),
         };
         let is_call = matches!(goal, Goal::Call { .. } | Goal::Meta { .. } | Goal::Not(_));
-        if is_premise || (is_call && self.is_users && self.settings.whole_proofs) {
+        if is_premise || (is_call && self.keeps_whole_proofs()) {
             let goal = goal_term(self.builder.terms, goal);
             let (begin, conclude) = (Primitive::Begin(false), Primitive::Conclude(false));
             steps.extend([Step::Primitive(begin, Vec::new()), step, Step::Primitive(conclude, vec![goal])]);
         } else {
             steps.push(step);
         }
-        if let Goal::Call { pred, goal } = *goal {
-            steps.extend(self.builder.weighing(pred, self.builder.terms.args(goal)));
-        }
+        steps.extend(match *goal {
+            Goal::Call { pred, goal } => self.builder.weighing(pred, self.builder.terms.args(goal)),
+            Goal::Cut if self.keeps_whole_proofs() => {
+                Some(Step::Primitive(Primitive::Settle(false), Vec::new()))
+            }
+            _ => None,
+        });
+    }
+
+    fn keeps_whole_proofs(&self) -> bool {
+        self.is_users && self.settings.whole_proofs
     }
 
     fn plain_call(&mut self, pred: PredId, goal: Term) -> Step {

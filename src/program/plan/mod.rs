@@ -11,6 +11,7 @@ mod cost;
 mod descent;
 mod ends;
 mod exclusion;
+mod given;
 mod idle;
 mod left_recursion;
 mod modes;
@@ -28,6 +29,7 @@ mod verdict;
 use thin_vec::ThinVec;
 
 pub(super) use calls::reads_the_world;
+pub use given::Calls;
 pub use left_recursion::restarts;
 pub use modes::Rebuilding;
 pub use recursion::Recursion;
@@ -51,6 +53,8 @@ pub struct Plan {
     handed: Map<(PredId, usize), Option<positions::Positions>>,
     reports: modes::Reports,
     ends: Map<ends::End, bool>,
+    /// Known if the plan serves the proofs of just one goal.
+    given: Option<given::Given>,
 }
 
 /// An analysed predicate.

@@ -182,7 +182,8 @@ impl Plan {
         // `append/3` and the like only relate their trees to each other, so without them no work is left to share.
         let relates_others = |pred: PredId| {
             let others = program[pred].functor.arity() - carried[&pred].count_ones() as usize;
-            others > 1 || (others == 1 && self.node(pred).verdict.tabled == Tabled::Yes)
+            let is_tabled = self.given.is_some() || self.node(pred).verdict.tabled == Tabled::Yes;
+            others > 1 || (others == 1 && is_tabled)
         };
         let cycles = digraph::component_numbers(count, &links);
         wrapping_links.retain(|&(callee, from, to)| cycles[from] == cycles[to] && relates_others(callee));
@@ -203,7 +204,8 @@ impl Plan {
     ) -> (Map<PredId, Positions>, Map<PredId, Vec<Call>>) {
         let candidates = |pred: PredId| {
             let features = program.input_arg(pred).unwrap_or(program[pred].functor.arity());
-            set_of(std::iter::repeat_n(self.is_plain(program, pred), features))
+            let given = self.given.as_ref().and_then(|given| given.args.get(&pred)).unwrap_or(&0);
+            set_of(std::iter::repeat_n(self.is_plain(program, pred), features)) & !given
         };
         let mut carried = Map::from_iter(members.iter().map(|&pred| (pred, candidates(pred))));
         let mut calls = Map::default();
