@@ -48,6 +48,14 @@ tuning! {
         clauses_in_early_tree: usize = 6,
         /// The most questions that a decision tree grows.
         questions_in_tree: u32 = 256,
+        /// The most words that are read to choose among the ways of a rule.
+        words_ahead: usize = 256,
+        /// The most states that the automaton for one such choice grows.
+        states_ahead: usize = 256,
+        /// The fewest words for which a deterministic stretch is tried.
+        shortest_stretch: u32 = 64,
+        /// A stretch is given up if it takes more steps than this for each word.
+        steps_per_word: u64 = 128,
         /// Fewer cells of the heap than this are not worth collecting.
         garbage_cells: usize = 1 << 20,
         /// Nor are fewer bytes of tables and frozen terms than this.
@@ -120,6 +128,10 @@ tuning! {
         joins,
         /// A rule is not tried if the next word cannot begin it.
         look_ahead,
+        /// Nor if the words after that rule it out, and likewise a branch.
+        prediction,
+        /// Where look-ahead leaves no choice, left recursion runs as a loop and nothing gets a table.
+        stretches,
         /// Rules that begin alike run as one until they part.
         shared_prefixes,
         /// Paths through a rule that no longer differ go on as one.

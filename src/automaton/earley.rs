@@ -142,6 +142,7 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
     });
     TablePolicy {
         trial,
+        may_stretch: builder.allows_stretch(call.pred, call.flavor),
         owner: Some(call.pred),
         sharing,
         pinned: Pinned::Sensitive(call.columns[..].into()),

@@ -17,6 +17,7 @@ mod refusal;
 mod restrained;
 mod rule;
 mod settings;
+mod stretch;
 mod top_down;
 mod transition;
 mod translate;
@@ -30,8 +31,8 @@ use smallvec::SmallVec;
 pub use dots::{Dot, DotId, Inference};
 pub use outline::{body_term, goal_term};
 pub use procedure::{
-    Alternatives, Clauses, Definition, Idle, Pinned, ProcId, Restriction, Schedule, Sharing, TablePolicy,
-    Trial,
+    Alternatives, Clauses, DecisionId, Definition, Idle, Pinned, ProcId, Restriction, Schedule, Sharing,
+    TablePolicy, Trial,
 };
 pub use refusal::Refusal;
 pub use rule::{Alternative, Joins, Primitive, Probe, Rule, ScopeKind, Step};
@@ -41,6 +42,7 @@ pub use written::{Instance, Written};
 
 use crate::hash::{Map, Set};
 use crate::index::IdVec;
+use crate::program::grammar::{Predictor, Rest};
 use crate::program::{
     ClauseId, ComponentId, Goal, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling,
 };
@@ -48,7 +50,7 @@ use crate::syntax::Ops;
 use crate::term::{Atom, Frozen, Functor, Term, Terms};
 use crate::tuning::Tuning;
 use outline::Outline;
-use procedure::{Flavor, Trees};
+use procedure::{Flavor, Stretch, Trees};
 use rule::slots;
 use transition::Listing;
 use translate::Translation;
@@ -127,6 +129,7 @@ pub struct Automaton {
     written: Map<ClauseId, Arc<Written>>,
     pub dots: IdVec<DotId, Arc<Dot>>,
     parsers: IdVec<lalr::ParserId, lalr::Parser>,
+    pub decisions: IdVec<DecisionId, Predictor>,
     /// By start symbol.
     dense: Map<PredId, Option<Arc<dense::Dense>>>,
 }
@@ -155,6 +158,10 @@ impl Automaton {
             Procedure::Predicate(pred, _) => Some(*pred),
             Procedure::Auxiliary(_) | Procedure::Prefix(_) | Procedure::Lalr(..) => None,
         }
+    }
+
+    pub fn is_in_stretch(&self, procedure: ProcId) -> bool {
+        matches!(self.procedures[procedure], Procedure::Predicate(_, flavor) if flavor.stretch != Stretch::No)
     }
 
     pub fn procedure_count(&self) -> usize {
@@ -235,6 +242,9 @@ impl Builder<'_> {
                 None => Definition { arity, body: Alternatives::Undefined(pred), table: None },
             });
         }
+        if let Some(definition) = self.rearranged(pred, flavor) {
+            return Ok(definition);
+        }
         let call = self.signature(pred, flavor);
         let mut table = None;
         if !is_library {
@@ -248,7 +258,7 @@ impl Builder<'_> {
             table = self.table(&call);
         }
         let settings = self.automaton.settings;
-        let is_observed = !is_library && (settings.trace || settings.record);
+        let is_observed = !is_library && flavor.stretch == Stretch::No && (settings.trace || settings.record);
         if is_observed || flavor.trees != Trees::Built || settings.strategy != Strategy::Auto {
             self.program.spell_out(self.terms, pred);
         }
@@ -276,7 +286,25 @@ impl Builder<'_> {
             _ => Flavor::default(),
         };
         let (body, used) = Lowering::clause(self.terms, self.program, clause);
-        Translation::of_clause(self, clause, flavor, used, &body, false).rule(&body).0
+        let mut rule = Translation::of_clause(self, clause, flavor, used, &body, false).rule(&body).0;
+        if flavor.stretch != Stretch::No {
+            let is_checked = self.is_checked(self.program.clause(clause).pred);
+            self.check_calls(&mut rule.steps, is_checked);
+        }
+        rule
+    }
+
+    /// The choice among these clauses of a nonterminal, if the next words can make it.
+    pub fn decision_among(&mut self, procedure: ProcId, clauses: &[ClauseId]) -> Option<DecisionId> {
+        let way = |&clause| self.automaton.rests(procedure, clause);
+        self.decision(clauses.iter().map(way).collect::<Option<_>>()?)
+    }
+
+    fn decision(&mut self, ways: Vec<Vec<Rest>>) -> Option<DecisionId> {
+        let Automaton { grammar, tuning, decisions, settings, .. } = self.automaton;
+        let predictor = (tuning.prediction && settings.looks_far_ahead())
+            .then(|| grammar.predictor(ways, tuning, settings.probes))?;
+        predictor.map(|predictor| decisions.push(predictor))
     }
 
     /// The transitions of the query, if there is one, and of all the user's clauses.
@@ -308,7 +336,7 @@ impl Builder<'_> {
 
     /// For a procedure that is on trial: the same with tables, and the recursion that it belongs to.
     pub fn tabled_form(&mut self, procedure: ProcId) -> Option<(ProcId, ComponentId)> {
-        let Procedure::Predicate(pred, flavor @ Flavor { is_on_trial: true, .. }) =
+        let Procedure::Predicate(pred, flavor @ Flavor { is_on_trial: true, stretch: Stretch::No, .. }) =
             self.automaton.procedures[procedure]
         else {
             return None;
@@ -491,8 +519,15 @@ impl Builder<'_> {
 
     /// Whether the next word is used to choose among the rules of `pred`, and to filter its answers.
     fn looks_ahead(&mut self, pred: PredId) -> bool {
-        let Settings { strategy, holes, .. } = self.automaton.settings;
-        strategy == Strategy::Auto && !holes && self.automaton.tuning.look_ahead && self.is_nonterminal(pred)
+        let settings @ Settings { strategy, holes, .. } = self.automaton.settings;
+        let looks_ahead = strategy == Strategy::Auto
+            && !holes
+            && self.automaton.tuning.look_ahead
+            && self.is_nonterminal(pred);
+        if looks_ahead {
+            self.automaton.grammar.look_ahead(self.terms, self.program, settings.looks_far_ahead());
+        }
+        looks_ahead
     }
 
     /// Whether a call can do better if it knows that its phrase must end the input.

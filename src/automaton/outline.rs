@@ -52,7 +52,7 @@ impl Lifetimes {
         let mut ordinal = 0;
         Goal::walk(body, &mut |goal| {
             ordinal += 1;
-            each_term(goal, |term| lifetimes.note(terms, term, ordinal, ordinal));
+            goal.each_term(|term| lifetimes.note(terms, term, ordinal, ordinal));
         });
         lifetimes
     }
@@ -88,16 +88,6 @@ impl Lifetimes {
     /// after goal `since`, and no later than goal `done`.
     pub fn any_ended(&self, since: usize, done: usize) -> bool {
         self.spans.values().any(|&(first, last)| first < last && since < last && last <= done)
-    }
-}
-
-/// Visits the terms of a goal, but not those of the goals within it.
-pub fn each_term(goal: &Goal, mut visit: impl FnMut(Term)) {
-    match goal {
-        Goal::Unify(left, right) => [*left, *right].into_iter().for_each(visit),
-        Goal::Call { goal, .. } => visit(*goal),
-        Goal::Meta { closure, extra } => std::iter::once(closure).chain(extra).copied().for_each(visit),
-        Goal::Cut | Goal::Fail | Goal::Choice(_) | Goal::Not(_) => {}
     }
 }
 

@@ -8,6 +8,10 @@ use crate::program::{ClauseId, ComponentId, PredId, Reach};
 use crate::term::Term;
 
 id_type!(pub ProcId);
+id_type!(
+    /// A choice that the next words make.
+    pub DecisionId
+);
 
 /// One predicate may be compiled in several ways, for callers that want different things of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -19,6 +23,17 @@ pub struct Flavor {
     pub bare: bool,
     /// It has no table, nor have the calls within its recursion. Its caller sees to loops and repeats.
     pub is_on_trial: bool,
+    pub stretch: Stretch,
+}
+
+/// The part that a procedure plays in a deterministic stretch, which is a kind of trial.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Stretch {
+    #[default]
+    No,
+    Rules,
+    /// What is left of the left-recursive ones after their first call.
+    Loop,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -77,6 +92,8 @@ pub struct TablePolicy {
     /// Whether a last call may do without a table the first time that it is made.
     pub may_skip: bool,
     pub trial: Option<Trial>,
+    /// Whether a call with a long input may try to do without it.
+    pub may_stretch: bool,
     /// Whether its calls must have no answer.
     pub is_negated: bool,
     pub sharing: Sharing,

@@ -1,7 +1,7 @@
 //! Why a strategy or a search cannot run a program.
 
 use super::Builder;
-use super::outline::{each_term, goal_term};
+use super::outline::goal_term;
 use crate::hash::Set;
 use crate::program::{BodyError, ClauseId, Goal, Lowering, PredId, Purity};
 use crate::term::{Atom, Term};
@@ -91,7 +91,7 @@ pub fn unbound_test(
     let mut found = None;
     Goal::walk(body, &mut |goal| {
         let (mut tested, mut bound) = (Vec::new(), Vec::new());
-        each_term(goal, |term| bound.extend(builder.terms.variables(term)));
+        goal.each_term(|term| bound.extend(builder.terms.variables(term)));
         match *goal {
             Goal::Call { pred, goal }
                 if builder.program[pred].builtin.is_some()
@@ -101,7 +101,7 @@ pub fn unbound_test(
                 tested = builder.terms.variables(inputs);
             }
             Goal::Not(ref inner) => Goal::walk(inner, &mut |goal| {
-                each_term(goal, |term| tested.extend(builder.terms.variables(term)))
+                goal.each_term(|term| tested.extend(builder.terms.variables(term)))
             }),
             _ => {}
         }

@@ -4,7 +4,7 @@
 //! the pop that answers it, and every other step is horizontal. All terms are frozen.
 
 use super::lalr::ParserId;
-use super::{DotId, Move, ProcId};
+use super::{DecisionId, DotId, Move, ProcId};
 use crate::program::grammar::CategoryId;
 use crate::program::{ClauseId, PredId, Recursion};
 use crate::term::{Term, Terms};
@@ -18,7 +18,7 @@ pub struct Rule {
     pub clause: Option<ClauseId>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     Unify(Term, Term),
     Call(ProcId, Vec<Term>),
@@ -39,6 +39,8 @@ pub enum Step {
     Cut,
     Fail,
     Choice(Vec<Alternative>),
+    /// A choice without conditions, among the alternatives that may fit this input.
+    Predicted(DecisionId, Term, Vec<Alternative>),
 }
 
 /// Which solutions of a scope are wanted.
@@ -56,20 +58,23 @@ pub enum ScopeKind {
     Sequence,
     /// Likewise, but only whether there is any is noted.
     Watch,
+    /// The only one: it is a deterministic stretch of a parse.
+    Stretch,
 }
 
 impl ScopeKind {
-    pub const ALL: [ScopeKind; 6] = [
+    pub const ALL: [ScopeKind; 7] = [
         ScopeKind::Commit,
         ScopeKind::Query,
         ScopeKind::Call,
         ScopeKind::Trial,
         ScopeKind::Sequence,
         ScopeKind::Watch,
+        ScopeKind::Stretch,
     ];
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Alternative {
     pub condition: Option<Vec<Step>>,
     pub soft: bool,
@@ -130,6 +135,10 @@ pub enum Primitive {
     Loops(Recursion),
     /// `(+Rest)`: fails if the nonterminal cannot be followed by the next word.
     Follow(PredId),
+    /// The rules of this stretch do not hold for its call.
+    GiveUp,
+    /// No step: says which clause those after it came from.
+    Blame(ClauseId),
     /// `(?Values)`: a list of what a mode-directed table holds for the answer in hand. Fails if nothing.
     Kept,
     /// `(+Most)`: fails if the answer in hand is new, and its table has that many. `[]` is no limit.
@@ -232,6 +241,7 @@ impl Primitive {
     pub fn concerns_search(self) -> bool {
         use Primitive as P;
         matches!(self, P::AbolishTables | P::Undefined | P::Merge | P::Loops(_) | P::Kept | P::Columns(_))
+            || self == P::GiveUp
             || matches!(self, P::Begin(_) | P::Conclude(_) | P::Settle(_) | P::Cite(_) | P::Weigh | P::Word)
             || matches!(self, P::HasRoom | P::IsFull)
             || matches!(self, P::Item { .. } | P::Dot(_) | P::CurrentItem | P::SetBelow | P::GetBelow)
@@ -258,11 +268,36 @@ impl Step {
                 | Step::Builtin(_, args)
                 | Step::Primitive(_, args) => args.iter().copied().for_each(&mut *visit),
                 Step::Cut | Step::Fail => {}
-                Step::Choice(alternatives) => {
-                    for alternative in alternatives {
-                        Step::each_term(alternative.condition.as_deref().unwrap_or_default(), visit);
-                        Step::each_term(&alternative.steps, visit);
-                    }
+                Step::Predicted(_, input, _) => visit(*input),
+                Step::Choice(_) => {}
+            }
+            if let Step::Choice(alternatives) | Step::Predicted(.., alternatives) = step {
+                for alternative in alternatives {
+                    Step::each_term(alternative.condition.as_deref().unwrap_or_default(), visit);
+                    Step::each_term(&alternative.steps, visit);
+                }
+            }
+        }
+    }
+
+    /// Replaces the same terms.
+    pub fn map_terms(steps: &mut [Step], map: &mut impl FnMut(Term) -> Term) {
+        for step in steps {
+            match step {
+                Step::Unify(left, right) => (*left, *right) = (map(*left), map(*right)),
+                Step::Call(_, args)
+                | Step::Scope { args, .. }
+                | Step::Meta(args)
+                | Step::Computed(args)
+                | Step::Builtin(_, args)
+                | Step::Primitive(_, args) => args.iter_mut().for_each(|arg| *arg = map(*arg)),
+                Step::Predicted(_, input, _) => *input = map(*input),
+                Step::Cut | Step::Fail | Step::Choice(_) => {}
+            }
+            if let Step::Choice(alternatives) | Step::Predicted(.., alternatives) = step {
+                for alternative in alternatives {
+                    Step::map_terms(alternative.condition.as_deref_mut().unwrap_or_default(), map);
+                    Step::map_terms(&mut alternative.steps, map);
                 }
             }
         }
@@ -270,39 +305,14 @@ impl Step {
 
     /// Puts the slot `new` wherever the steps have the slot `old`.
     pub fn rename(steps: &mut [Step], terms: &mut Terms, old: Term, new: Term) {
-        for step in steps {
-            let mut rename = |term: &mut Term| {
-                *term = terms
-                    .substitute(*term, |slot| if Term::slot(slot) == old { new } else { Term::slot(slot) })
-            };
-            match step {
-                Step::Unify(left, right) => [left, right].into_iter().for_each(rename),
-                Step::Call(_, args)
-                | Step::Scope { args, .. }
-                | Step::Meta(args)
-                | Step::Computed(args)
-                | Step::Builtin(_, args)
-                | Step::Primitive(_, args) => args.iter_mut().for_each(&mut rename),
-                Step::Cut | Step::Fail => {}
-                Step::Choice(alternatives) => {
-                    for alternative in alternatives {
-                        Step::rename(
-                            alternative.condition.as_deref_mut().unwrap_or_default(),
-                            terms,
-                            old,
-                            new,
-                        );
-                        Step::rename(&mut alternative.steps, terms, old, new);
-                    }
-                }
-            }
-        }
+        let value = |slot| if Term::slot(slot) == old { new } else { Term::slot(slot) };
+        Step::map_terms(steps, &mut |term| terms.substitute(term, value));
     }
 
     /// Whether a cut among the steps reaches beyond them.
     pub fn cuts(steps: &[Step]) -> bool {
         steps.iter().any(|step| match step {
-            Step::Choice(alternatives) => {
+            Step::Choice(alternatives) | Step::Predicted(.., alternatives) => {
                 alternatives.iter().any(|alternative| Step::cuts(&alternative.steps))
             }
             step => matches!(step, Step::Cut),

@@ -69,6 +69,8 @@ pub struct Settings {
     pub probes: bool,
     /// The words of the input may be variables, which a test or a negation cannot judge.
     pub generates: bool,
+    /// The sentence is a whole file.
+    pub is_file: bool,
     /// The caller has no use for the values of the query's tree arguments.
     pub erase_trees: bool,
     /// Find out which items led to an answer, where the strategy counts that.
@@ -99,6 +101,12 @@ impl Settings {
     /// Whether the rules may meet a word that is not known.
     pub fn watches_words(self) -> bool {
         self.holes || self.probes || self.generates
+    }
+
+    /// Whether look-ahead uses all that it can. The trees of a forest come in the order in which they were found,
+    /// which that may change, so those of a sentence are found with one named word of it. So is a trace.
+    pub fn looks_far_ahead(self) -> bool {
+        !self.trace && (!self.keeps_labels() || self.is_file)
     }
 
     pub fn goes_by_rounds(self) -> bool {

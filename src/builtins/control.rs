@@ -1,5 +1,7 @@
 //! The helpers of `prelude/control.pl` that need nothing of the machine.
 
+use smallvec::SmallVec;
+
 use super::io::phrase::input_codes;
 use super::{Success, family};
 use crate::program::translate_body;
@@ -46,6 +48,8 @@ fn phrase_goal(rt: &mut Runtime, [body, before, after, goal]: [Term; 4]) -> Succ
             let args = [rt.terms.args(body), &[before, after]].concat();
             rt.terms.new_compound(functor.name(), &args)
         }
+        // `token(Text) --> Text, blanks` comes here for each token.
+        _ if let Some(words) = terminals(rt, body) => rt.library_goal("append", &[words, after, before]),
         _ => translate(rt, body, [before, after])?,
     };
     let qualified = rt.terms.new_compound(Atom::COLON, &[module.into(), translated]);
@@ -54,6 +58,15 @@ fn phrase_goal(rt: &mut Runtime, [body, before, after, goal]: [Term; 4]) -> Succ
     }
     rt.terms.bind(goal, qualified);
     Ok(true)
+}
+
+/// The words of a body that is a list or a string.
+fn terminals(rt: &mut Runtime, body: Term) -> Option<Term> {
+    let Shape::String(text) = rt.terms.shape(body) else {
+        return (rt.terms.each_item(body, drop) == Term::NIL).then_some(body);
+    };
+    let codes: SmallVec<[Term; 16]> = text.chars().map(|letter| Term::count(letter as usize)).collect();
+    Some(rt.terms.new_list(&codes, Term::NIL))
 }
 
 fn translate(rt: &mut Runtime, body: Term, ends: [Term; 2]) -> Result<Term, Exception> {

@@ -180,6 +180,12 @@ impl<R: Copy> Machine<R> {
         found
     }
 
+    /// The height of the newest choice that backtracking could lead anywhere from.
+    pub fn newest_alternative(&self) -> usize {
+        let is_idle = |alt| matches!(alt, Alt::Spent | Alt::Catch | Alt::Scope(_));
+        self.stack.choices.iter().rposition(|choice| !is_idle(choice.alt)).unwrap_or(0)
+    }
+
     /// Whether backtracking could lead anywhere above this height. The driver judges its own choices.
     pub fn has_alternatives(&self, height: usize, is_open: impl Fn(R) -> bool) -> bool {
         self.stack.choices[height + 1..].iter().any(|choice| match choice.alt {

@@ -1,10 +1,11 @@
 //! What lies ahead of a computation that cares how its solutions arrive.
 
-use super::Machine;
 use super::code::Pc;
 use super::stack::Alt;
+use super::{Machine, Scope};
 use crate::automaton::ScopeKind;
 use crate::index::Id;
+use crate::program::PredId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Context {
@@ -43,6 +44,26 @@ impl<R: Copy> Machine<R> {
         Context::Unknown
     }
 
+    /// The nearest scope that `is_wanted`, unless it `minds_catch` and a `catch/3` is nearer.
+    pub fn nearest_scope(&mut self, minds_catch: bool, is_wanted: impl Fn(Scope) -> bool) -> Option<Scope> {
+        let mut frame = self.stack.frame;
+        loop {
+            let (pc, caller) = self.stack.continuation(frame);
+            match self.context_at(pc, caller) {
+                _ if pc.is_outermost() || pc == Pc::FAIL => return None,
+                Some(Context::Catch) if minds_catch => return None,
+                Some(Context::Scope(_)) if is_wanted(self.scope(caller)) => return Some(self.scope(caller)),
+                _ => frame = caller,
+            }
+        }
+    }
+
+    /// The predicate of the clause that the current call returns to.
+    pub fn caller(&self) -> Option<PredId> {
+        let (pc, _) = self.stack.chain(self.stack.frame).find(|(pc, _)| !pc.is_scope())?;
+        self.linker.code().clause_at(pc).map(|clause| self.runtime.program.clause(clause).pred)
+    }
+
     /// Every context of the computation that the choice at `height` will resume, the nearest first.
     pub fn contexts_of_choice(&mut self, height: usize) -> Vec<Context> {
         match self.stack.choices[height].alt {
@@ -65,7 +86,8 @@ impl<R: Copy> Machine<R> {
 
     /// Whether the current call is the whole of what is left of a scope's goal.
     pub fn ends_scope(&self) -> bool {
-        self.stack.continuation(self.stack.frame).0.is_scope() && self.newest_scope().kind != ScopeKind::Watch
+        self.stack.continuation(self.stack.frame).0.is_scope()
+            && !matches!(self.newest_scope().kind, ScopeKind::Watch | ScopeKind::Stretch)
     }
 
     #[inline(always)]

@@ -213,6 +213,17 @@ impl<R: Copy> Machine<R> {
         self.stack.set_args(args);
     }
 
+    #[inline]
+    pub fn deref_args(&mut self, count: usize) {
+        self.stack.cells[self.stack.frame..][..count]
+            .iter_mut()
+            .for_each(|arg| *arg = self.runtime.terms.deref(*arg));
+    }
+
+    pub fn set_arg(&mut self, place: usize, arg: Term) {
+        self.stack.cells[self.stack.frame + place] = arg;
+    }
+
     /// Unifies the first registers with ground terms, and returns to the caller.
     #[inline(always)]
     pub fn return_ground(&mut self, values: &[Term]) -> Pc {
@@ -300,7 +311,7 @@ impl<R: Copy> Machine<R> {
 
     pub fn end_query(&mut self, outer: Registers) {
         self.runtime.terms.undo(self.stack.choices[outer.height].mark);
-        self.stack.is_on_trial = self.stack.choices[outer.height].is_on_trial;
+        self.stack.within = self.stack.choices[outer.height].within;
         self.cut(outer.height);
         self.stack.restore(outer);
     }

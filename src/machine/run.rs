@@ -14,6 +14,7 @@ use crate::automaton::{Primitive, ProcId};
 use crate::builtins::{self, Native};
 use crate::index::Id;
 use crate::program::PredId;
+use crate::program::grammar::Ways;
 use crate::runtime::{Runtime, arithmetic};
 use crate::term::{Atom, Functor, Term};
 
@@ -211,6 +212,26 @@ impl<R: Copy> Machine<R> {
                         self.push_choice(Alt::Else(otherwise), size as usize);
                         break next;
                     }
+                    Instr::Predict { target, input, decision } => {
+                        match self.linker.predictor(decision).predict(frame.terms, frame.get(input)) {
+                            Ok(ways) => frame.set(target, Term::count(ways as usize)),
+                            Err(step) => {
+                                self.linker.learn(decision, step);
+                                break pc;
+                            }
+                        }
+                        next
+                    }
+                    Instr::TryWay { way, ways, otherwise, size, later } => {
+                        match frame.get(ways).to_count() as Ways {
+                            ways if ways >> way & 1 == 0 => otherwise,
+                            ways if ways & later == 0 => next,
+                            _ => {
+                                self.push_choice(Alt::Else(otherwise), size as usize);
+                                break next;
+                            }
+                        }
+                    }
                     Instr::Cut(barrier) => {
                         let height = frame.get(barrier).address();
                         self.cut(height);
@@ -220,7 +241,7 @@ impl<R: Copy> Machine<R> {
                         self.cut(self.stack.height_at_call);
                         break next;
                     }
-                    Instr::Retry { .. } => unreachable!("backtracking passes over it"),
+                    Instr::Retry { code, .. } => code,
                     Instr::Sprout(..) => {
                         break self
                             .extend_tree(|linker, runtime, registers| linker.sprout(runtime, pc, registers));
@@ -435,7 +456,7 @@ impl<R: Copy> Machine<R> {
 
     /// Links a procedure that may have been unlinked since one of its calls began.
     #[inline(always)]
-    pub(super) fn relink(&mut self, procedure: ProcId) -> Entry {
+    pub fn relink(&mut self, procedure: ProcId) -> Entry {
         match self.linker.entry(procedure) {
             Entry::Unlinked => {
                 self.prepare(|linker, runtime| linker.prepare(runtime, procedure)).unwrap_or_default()
@@ -457,7 +478,7 @@ impl<R: Copy> Machine<R> {
     #[inline(always)]
     fn is_unguarded(&mut self) -> bool {
         std::mem::take(&mut self.guard.has_leave)
-            || !(self.guard.is_up || self.stack.owner.is_some() || self.stack.is_on_trial)
+            || !(self.guard.is_up || self.stack.owner.is_some() || self.stack.within.is_any())
     }
 
     /// The same, for one that then happens.

@@ -58,7 +58,8 @@ impl<R: Copy> Machine<R> {
         let args = self.stack.frame + 1 + FIELDS;
         self.push_frame(if kind == ScopeKind::Commit { Pc::COMMIT } else { Pc::LEAVE }, 1 + FIELDS + arity);
         self.stack.cells.copy_within(args..args + arity, self.stack.frame);
-        self.stack.is_on_trial |= kind == ScopeKind::Trial;
+        self.stack.within.trial |= kind == ScopeKind::Trial;
+        self.stack.within.stretch |= kind == ScopeKind::Stretch;
     }
 
     /// Drops all that a scope has done, and puts its arguments in the frame. It goes on as a scope of
@@ -79,7 +80,7 @@ impl<R: Copy> Machine<R> {
     /// Returns from the base frame of a scope. Its choice goes if there is nothing left to try.
     #[inline(always)]
     pub fn leave(&mut self, scope: Scope) -> Pc {
-        self.stack.is_on_trial = self.stack.choices[scope.height].is_on_trial;
+        self.stack.within = self.stack.choices[scope.height].within;
         if scope.height + 1 == self.height() {
             self.pop_choice();
         }
@@ -100,7 +101,12 @@ impl<R: Copy> Machine<R> {
 
     #[inline(always)]
     pub fn is_on_trial(&self) -> bool {
-        self.stack.is_on_trial
+        self.stack.within.trial
+    }
+
+    #[inline(always)]
+    pub fn is_in_stretch(&self) -> bool {
+        self.stack.within.stretch
     }
 
     /// How many side effects there had been when the current call began, or the scope that it is the rest of.
@@ -192,7 +198,7 @@ impl<R: Copy> Machine<R> {
         self.runtime.terms.revert(choice.mark);
         (self.stack.frame, self.stack.premises, self.stack.owner) =
             (scope.frame, choice.premises, choice.owner);
-        self.stack.is_on_trial = choice.is_on_trial;
+        self.stack.within = choice.within;
     }
 
     /// Unifies the arguments of a scope with frozen terms.

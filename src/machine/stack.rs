@@ -38,8 +38,21 @@ pub struct Stack<R> {
     pub height_at_call: usize,
     pub premises: Term,
     pub owner: Option<TableId>,
-    /// Whether a scope of that kind lies between the frame and its table or query.
-    pub is_on_trial: bool,
+    pub within: Within,
+}
+
+/// Which kinds of scope lie between a frame and its table or query.
+#[derive(Clone, Copy, Default)]
+pub struct Within {
+    pub trial: bool,
+    pub stretch: bool,
+}
+
+impl Within {
+    #[inline(always)]
+    pub fn is_any(self) -> bool {
+        self.trial | self.stretch
+    }
 }
 
 /// A state to go back to, and what to try there.
@@ -50,7 +63,7 @@ pub struct Choice<R> {
     pub floor: u32,
     pub mark: Mark,
     pub owner: Option<TableId>,
-    pub is_on_trial: bool,
+    pub within: Within,
     pub premises: Term,
 }
 
@@ -93,7 +106,7 @@ impl<R> Default for Stack<R> {
             height_at_call: 0,
             premises: Term::NIL,
             owner: None,
-            is_on_trial: false,
+            within: Within::default(),
         }
     }
 }
@@ -145,7 +158,7 @@ impl<R> Stack<R> {
     /// Makes current a frame that has no caller, above all that the choices need.
     #[inline(always)]
     pub fn start_chain(&mut self) {
-        (self.frame, self.is_on_trial) = (self.floor + HEADER, false);
+        (self.frame, self.within) = (self.floor + HEADER, Within::default());
         self.reserve(self.frame + 1);
         self.link(self.frame, Pc::FAIL, self.frame);
     }
@@ -245,8 +258,8 @@ impl<R: Copy> Machine<R> {
         let (stack, mark) = (&mut self.stack, self.runtime.terms.mark());
         stack.floor = stack.floor.max(stack.frame + size);
         let (frame, floor) = (stack.frame as u32, stack.floor as u32);
-        let (owner, is_on_trial, premises) = (stack.owner, stack.is_on_trial, stack.premises);
-        stack.choices.push(Choice { alt, frame, floor, mark, owner, is_on_trial, premises });
+        let (owner, within, premises) = (stack.owner, stack.within, stack.premises);
+        stack.choices.push(Choice { alt, frame, floor, mark, owner, within, premises });
         self.runtime.terms.protect(mark);
     }
 
@@ -283,7 +296,7 @@ impl<R: Copy> Machine<R> {
         let choice = stack.choices.last().expect("a query has a choice at its bottom");
         self.runtime.terms.undo(choice.mark);
         (stack.frame, stack.premises, stack.owner) = (choice.frame as usize, choice.premises, choice.owner);
-        stack.is_on_trial = choice.is_on_trial;
+        stack.within = choice.within;
         choice.alt
     }
 

@@ -48,6 +48,29 @@ pub enum BodyError {
 }
 
 impl Goal {
+    /// Visits the terms of a goal, but not those of the goals within it.
+    pub fn each_term(&self, mut visit: impl FnMut(Term)) {
+        match self {
+            Goal::Unify(left, right) => [*left, *right].into_iter().for_each(visit),
+            Goal::Call { goal, .. } => visit(*goal),
+            Goal::Meta { closure, extra } => std::iter::once(closure).chain(extra).copied().for_each(visit),
+            Goal::Cut | Goal::Fail | Goal::Choice(_) | Goal::Not(_) => {}
+        }
+    }
+
+    /// Whether a cut among the goals reaches beyond them.
+    pub fn cuts(goals: &[Goal]) -> bool {
+        goals.iter().any(|goal| match goal {
+            Goal::Choice(branches) => branches.iter().any(|branch| Goal::cuts(&branch.body)),
+            goal => matches!(goal, Goal::Cut),
+        })
+    }
+
+    /// Whether look-ahead can tell it what comes next; see [`Site`](super::Site).
+    pub fn has_site(&self) -> bool {
+        matches!(self, Goal::Call { .. } | Goal::Choice(_))
+    }
+
     /// Visits the goals of a body at all depths, in the order written, each before its parts.
     pub fn walk<'a>(body: &'a [Goal], visit: &mut impl FnMut(&'a Goal)) {
         for goal in body {

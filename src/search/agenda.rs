@@ -129,6 +129,8 @@ pub struct Demand {
     pub unshared_since: u32,
     /// Whether the caller works for a trial, however indirectly.
     pub is_on_trial: bool,
+    /// How many of the computations that it works for are within a stretch.
+    pub stretch_depth: u32,
 }
 
 pub struct Component {
@@ -415,6 +417,10 @@ impl Agenda {
         let Demand { wanted, delivered, .. } = self.components[lowest as usize].demand;
         self.overdue = now + interval;
         (self.was_ahead.replace((wanted, delivered)) == Some((wanted, delivered))).then_some(lowest as usize)
+    }
+
+    pub fn put_off_overdue(&mut self, step: u64) {
+        self.overdue = self.overdue.max(step);
     }
 
     pub fn set_overdue(&mut self, step: u64) {

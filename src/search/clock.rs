@@ -59,11 +59,12 @@ impl Engine {
     /// What each predicate's tables did in that query, the most numerous first.
     pub fn table_uses(&mut self) -> Vec<TableUse> {
         let mut uses = Vec::new();
-        for (pred, Tally { tables, hits, failures }) in self.ledger.tallies() {
+        for (pred, Tally { tables, hits, failures, given_up }) in self.ledger.tallies() {
             let Builder { automaton, terms, program } = self.machine.builder();
             let verdict = automaton.plan.of(terms, program, pred);
             let why = match self.ledger.evidence(verdict.component) {
                 _ if tables + hits == 0 => "calls failed again and again".into(),
+                _ if given_up > 0 => "look-ahead left a choice".into(),
                 Some(evidence) => evidence.to_string(),
                 None if verdict.reach.restarts && verdict.reason != Reason::LeftRecursive => {
                     "leads to a left recursion".into()

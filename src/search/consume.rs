@@ -79,6 +79,9 @@ impl Engine {
     /// far, and then those that they lead to. Only when they run out would it loop without a word.
     fn next_of_running(&mut self, id: TableId, depth: u32, next: u32, end: u32, effects: u16) -> Pc {
         let index = self.agenda.index_of(depth);
+        if let Some(pc) = self.meet_loop_in_stretch(index) {
+            return pc;
+        }
         let components = self.agenda.components();
         let is_eager = components[index].is_eager() || components[components.len() - 1].is_eager();
         let must_wait = next >= end || self.agenda.is_stalled();

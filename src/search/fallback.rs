@@ -14,6 +14,9 @@ use crate::term::{Carry, Term};
 
 impl Engine {
     pub(super) fn throw(&mut self, ball: Ball) -> Result<Pc, Outcome> {
+        if let Some(pc) = self.doubt_exception() {
+            return Ok(pc);
+        }
         let mut plain = [ball.term];
         self.machine.terms().unpack_goals(&mut plain);
         self.unwind(Failure::Thrown(ball)).ok_or(Outcome::Uncaught { ball: plain[0], clause: ball.clause })
@@ -63,6 +66,9 @@ impl Engine {
         if self.beside.is_running() {
             return Err(self.stopped(StopReason::Interrupted, None));
         }
+        if self.machine.is_in_stretch() {
+            return Ok(self.give_up_stretch());
+        }
         if self.machine.is_on_trial() {
             // Its table knows what to do.
             return Ok(self.end_trials_at(pc));
@@ -84,7 +90,9 @@ impl Engine {
     pub(super) fn check_ambiguity(&mut self, id: TableId, before: u32) -> Option<Pc> {
         let count = self.chart[id].answers().len();
         let is_due = count >= self.runtime().tuning.many_answers && count.ilog2() > before.max(1).ilog2();
-        (is_due && self.is_ambiguous(id)).then(|| self.fall_back(id, Failure::Ambiguity))?
+        // The trees are rebuilt from the outermost call in, and a stretch has no table to hand that on to.
+        (is_due && self.is_ambiguous(id))
+            .then(|| self.end_stretches().or_else(|| self.fall_back(id, Failure::Ambiguity)))?
     }
 
     fn is_ambiguous(&self, id: TableId) -> bool {

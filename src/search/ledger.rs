@@ -71,6 +71,8 @@ pub struct Tally {
     pub hits: u64,
     /// The calls that were known to fail.
     pub failures: u64,
+    /// The stretches that were given up.
+    pub given_up: u64,
 }
 
 #[derive(Default)]

@@ -39,6 +39,7 @@ mod push;
 mod query;
 mod reclaim;
 mod replay;
+mod stretch;
 mod trace;
 mod trial;
 mod waiting;
@@ -67,6 +68,7 @@ pub struct Engine {
     beside: beside::Beside,
     ledger: ledger::Ledger,
     failures: failures::Failures,
+    stretches: stretch::Stretches,
     readers: replay::Readers,
     guests: waiting::Guests,
     lookups: columns::Lookups,
@@ -100,6 +102,7 @@ impl Engine {
             beside: Default::default(),
             ledger: Default::default(),
             failures: Default::default(),
+            stretches: Default::default(),
             readers: Default::default(),
             guests: Default::default(),
             lookups: Default::default(),

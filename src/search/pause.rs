@@ -32,6 +32,8 @@ impl Engine {
         let more = match subgoals.manner() {
             Manner::Private => 1,
             _ if wants_all => u32::MAX,
+            // A stretch goes on only if there is no second answer.
+            _ if self.machine.is_in_stretch() => delivered.max(2),
             _ if caller.is_none() || subgoals.policy().is_lazy => delivered.max(1),
             _ => delivered.max(self.runtime().tuning.first_demand),
         };
@@ -52,6 +54,7 @@ impl Engine {
                 since,
                 unshared_since,
                 is_on_trial,
+                stretch_depth: self.stretch_depth(),
             },
             is_eager,
         )

@@ -22,6 +22,7 @@ impl Engine {
             Primitive::Merge => return pc.next(),
             Primitive::Columns(block) => return self.call_columns(block),
             Primitive::Loops(recursion) => return self.foresee(recursion, pc),
+            Primitive::GiveUp => return self.give_up_stretch(),
             Primitive::Kept if !self.recall_best(first) => return Pc::FAIL,
             Primitive::HasRoom if !self.has_room(first) => return Pc::FAIL,
             Primitive::Kept | Primitive::HasRoom => {}

@@ -41,6 +41,10 @@ impl Engine {
     pub(super) fn push(&mut self, tabled: TabledId) -> Pc {
         let is_negated = self.machine.linker().tabled(tabled).policy.is_negated;
         let manner = if is_negated { Manner::Shared } else { self.manner(tabled) };
+        let may_stretch = self.machine.linker().tabled(tabled).policy.may_stretch && manner == Manner::Shared;
+        if let Some(pc) = may_stretch.then(|| self.begin_stretch(tabled)).flatten() {
+            return pc;
+        }
         let subgoals = self.chart.subgoals_of(tabled, self.machine.linker().tabled(tabled), manner);
         match self.trial_for(subgoals).filter(|_| manner == Manner::Shared) {
             Some(backtracking) => self.begin_trial(subgoals, backtracking),

@@ -110,6 +110,7 @@ impl Engine {
             let Settings { trace, record, probes, .. } = self.machine.settings();
             self.chart
                 .begin_query(!(trace || record || probes) && self.runtime().tuning.kept_tables, is_logical);
+            self.stretches = Default::default();
             (*self.machine.meter_mut(), self.clock, self.notes, self.readers, self.ledger, self.failures) =
                 Default::default();
             (self.stats, self.recorder, self.tracer) =

@@ -16,7 +16,7 @@ use super::ledger::Evidence;
 use crate::automaton::{ProcId, ScopeKind};
 use crate::chart::{Order, SubgoalsId};
 use crate::machine::{Context, Entry, Pc, Scope, TableId, TabledId};
-use crate::term::{Shape, Term, Terms};
+use crate::term::{Shape, Tag, Term, Terms};
 
 /// How many parts of each argument go into a fingerprint.
 const PARTS: usize = 256;
@@ -47,6 +47,7 @@ impl Engine {
 
     pub(super) fn begin_trial(&mut self, subgoals: SubgoalsId, backtracking: ProcId) -> Pc {
         let (procedure, arity) = (self.chart[subgoals].procedure(), self.chart[subgoals].arity());
+        self.machine.deref_args(arity);
         self.machine.enter_scope(procedure, arity, ScopeKind::Trial, arity);
         self.machine.call(backtracking)
     }
@@ -70,16 +71,30 @@ impl Engine {
 
     /// Returns whether it is certainly new.
     fn note_solution(&mut self, scope: Scope) -> bool {
-        let (print, id) =
-            (fingerprint(self.machine.terms(), self.machine.scope_args(scope)), self.scope_state(scope));
+        let (print, id) = (self.fingerprint(scope), self.scope_state(scope));
         self.beside.add_fingerprint(id, print)
+    }
+
+    pub(super) fn fingerprint(&self, scope: Scope) -> u64 {
+        fingerprint(self.machine.terms(), self.machine.scope_args(scope), self.is_parse(scope))
+    }
+
+    /// Whether a scope is the call of a nonterminal on a frozen list, as a long parse is.
+    fn is_parse(&self, scope: Scope) -> bool {
+        matches!(*self.machine.scope_args(scope), [.., input, _] if input.tag() == Tag::Ground)
+            && self.is_nonterminal(scope.procedure)
     }
 
     /// Called at each tick. If that has interrupted a call on trial, it may be given a table.
     pub(super) fn sample_trial(&mut self) -> Option<Pc> {
+        self.machine.go_back();
+        if let Some(pc) = self.time_stretches() {
+            return Some(pc);
+        }
         let call = self.machine.interrupted_call()?;
         self.sample_failures(call);
-        let (tabled, component) = self.machine.builder().tabled_form(call)?;
+        let (tabled, component) =
+            self.machine.builder().tabled_form(call).filter(|_| !self.is_reading_on())?;
         self.ledger.backtracked(component, self.machine.meter().steps(), &self.machine.runtime().tuning);
         if self.ledger.has_paid_for_restart(component) {
             let nearest = self.running_trials().first().copied();
@@ -95,6 +110,19 @@ impl Engine {
             self.machine.redirect_call(tabled);
         }
         None
+    }
+
+    /// Whether the interrupted call is all that is left of a trial that reads a given input, and keeps finding
+    /// new phrases. A table would copy each of them, and so make a list of them quadratic.
+    fn is_reading_on(&mut self) -> bool {
+        let Some(scope) = self.machine.ends_scope().then(|| self.machine.newest_scope()) else {
+            return false;
+        };
+        let (age, tuning) = (self.machine.meter().steps() - scope.began, self.runtime().tuning);
+        let solutions = self.machine.scope_id(scope).map_or(0, |id| self.beside.scope_mut(id).solutions());
+        scope.kind == ScopeKind::Trial
+            && self.is_parse(scope)
+            && age < u64::from(solutions) * tuning.steps_per_word * tuning.steps_per_word
     }
 
     /// Whether the current computation works for a trial, however indirectly.
@@ -197,9 +225,28 @@ impl Engine {
     }
 }
 
+/// The [`Term::size`] that a live term would have if it were frozen. It reads only what is on the heap.
+fn frozen_size(terms: &Terms, term: Term) -> u32 {
+    let (mut pending, mut size) = (SmallVec::<[Term; 4]>::from_elem(term, 1), 0_u32);
+    while let Some(part) = pending.pop().map(|part| terms.deref(part)).filter(|_| size < Term::MAX_SIZE) {
+        let args = if part.is_on_heap() { terms.args(part) } else { &[] };
+        size += part.size() + args.len() as u32;
+        pending.extend_from_slice(args);
+    }
+    size.min(Term::MAX_SIZE)
+}
+
 /// Equal for live tuples that are variants, and seldom otherwise.
-pub fn fingerprint(terms: &Terms, args: &[Term]) -> u64 {
+fn fingerprint(terms: &Terms, args: &[Term], is_parse: bool) -> u64 {
     let (mut hasher, mut pending) = (crate::hash::hasher(), SmallVec::<[Term; 64]>::new());
+    // The length of what is left tells the ends of two phrases apart, even in a text that repeats itself.
+    let args = match args {
+        [values @ .., _, end] if is_parse => {
+            frozen_size(terms, *end).hash(&mut hasher);
+            values
+        }
+        _ => args,
+    };
     for &arg in args {
         pending.clear();
         pending.push(arg);

@@ -4,6 +4,7 @@
 //! make a frozen term of each clause. The [`Writer`] goes the other way.
 
 mod chars;
+pub mod classes;
 mod cycles;
 mod decode;
 mod diagnosis;

@@ -43,9 +43,9 @@ pub(super) enum Kind {
 
 /// Moves the exponents of everyday floats to where a rotation turns them into the float tag.
 const FLOAT_BIAS: u64 = 0x280 << 52;
-const MAX_SIZE: u32 = (1 << 29) - 1;
 
 impl Term {
+    pub const MAX_SIZE: u32 = (1 << 29) - 1;
     pub const NIL: Term = Term::atom(Atom::NIL);
     pub const TRUE: Term = Term::atom(Atom::TRUE);
     /// Marks a numbered variable that has no value yet.
@@ -81,7 +81,7 @@ impl Term {
     }
 
     pub(super) fn stored(tag: Tag, address: usize, size: u32) -> Term {
-        Term(Term::at(tag, address).0 | u64::from(size.min(MAX_SIZE)) << 3)
+        Term(Term::at(tag, address).0 | u64::from(size.min(Term::MAX_SIZE)) << 3)
     }
 
     #[inline(always)]

@@ -42,6 +42,7 @@ mod reader;
 mod rejections;
 #[cfg(all(target_os = "linux", feature = "cli"))]
 mod runaway;
+mod stretches;
 mod suite_fuzz;
 mod tables;
 mod tabling;

@@ -1,7 +1,7 @@
 //! The terms and the tests that belong to each production of the backbone.
 
 use super::{Builder, ParserId};
-use crate::automaton::outline::{each_term, goal_term};
+use crate::automaton::outline::goal_term;
 use crate::automaton::refusal::{self, Obstacle};
 use crate::automaton::written::category;
 use crate::index::Id;
@@ -150,7 +150,7 @@ impl Reader<'_, '_> {
         }
         for reading in own.iter().map(|&index| &self.readings[index]).filter(|_| *here != start) {
             mentioned.extend(&reading.symbols);
-            Goal::walk(&reading.tests, &mut |test| each_term(test, |term| mentioned.push(term)));
+            Goal::walk(&reading.tests, &mut |test| test.each_term(|term| mentioned.push(term)));
         }
         let terms = &mut *self.builder.terms;
         let mentioned = terms.list(&mentioned, Term::NIL);
@@ -162,7 +162,7 @@ impl Reader<'_, '_> {
     fn check_test(&mut self, test: &Goal, here: Term) {
         let mut why = None;
         Goal::walk(std::slice::from_ref(test), &mut |goal| {
-            each_term(goal, |term| {
+            goal.each_term(|term| {
                 why = why.or(self
                     .builder
                     .terms

@@ -7,7 +7,7 @@
 use super::reading::Reading;
 use super::table::Table;
 use super::{NAME, ParserId, Part};
-use crate::automaton::outline::{body_term, each_term};
+use crate::automaton::outline::body_term;
 use crate::automaton::{
     Alternative, Builder, Definition, Dot, Flavor, Inference, Joins, Listing, Move, Outline, Primitive, Rule,
     Schedule, Search, Signature, Step, TablePolicy, Translation, earley, slots,
@@ -264,7 +264,7 @@ impl<'a, 'b> Draft<'a, 'b> {
 /// The variables of the symbols after `dot` that something before it still needs.
 fn known(builder: &mut Builder<'_>, reading: &Reading, dot: usize) -> Vec<Term> {
     let mut needers = [&[reading.head], &reading.symbols[..dot]].concat();
-    Goal::walk(&reading.tests, &mut |test| each_term(test, |term| needers.push(term)));
+    Goal::walk(&reading.tests, &mut |test| test.each_term(|term| needers.push(term)));
     let [needers, popped] =
         [&needers[..], &reading.symbols[dot..]].map(|terms| builder.terms.list(terms, Term::NIL));
     let (needed, mut known) = (builder.terms.variables(needers), builder.terms.variables(popped));

@@ -1,7 +1,6 @@
 //! The steps for disjunctions, conditions and negations.
 
 use super::{Rest, Translation};
-use crate::automaton::outline::each_term;
 use crate::automaton::{
     Alternative, Builder, Definition, Primitive, Rule, ScopeKind, Search, Step, TablePolicy, Trial,
 };
@@ -28,7 +27,7 @@ impl Translation<'_, '_> {
         (self.branching, self.waiting) = (branching, None);
         self.step_past(number);
         ends.into_iter().for_each(|end| self.add_arc(end, Term::TRUE, None));
-        steps.push(Step::Choice(alternatives));
+        steps.push(self.predicted(branches, alternatives));
         self.builder.scheme().advance(self, steps);
     }
 
@@ -92,7 +91,7 @@ impl Translation<'_, '_> {
         let mut steps = Vec::new();
         self.sequence(goals, None, true, &mut steps);
         let mut mentioned = self.lifetimes.needed_after(self.done);
-        Goal::walk(goals, &mut |goal| each_term(goal, |term| mentioned.push(term)));
+        Goal::walk(goals, &mut |goal| goal.each_term(|term| mentioned.push(term)));
         if self.is_traced() {
             mentioned.push(self.below);
         } else {

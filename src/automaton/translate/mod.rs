@@ -3,18 +3,22 @@
 mod control;
 mod dots;
 mod guided;
+mod lookahead;
 mod positions;
 mod probes;
 mod scopes;
+mod strand;
 mod words;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use strand::Strand;
+
 use super::outline::{Lifetimes, Outline, goal_term};
 use super::{
     Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, ScopeKind, Search, Settings, Step, Strategy,
-    Trees, Written, slots,
+    Stretch, Trees, Written, slots,
 };
 use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Recursion, Site, Tabling};
 use crate::term::{Functor, Term};
@@ -53,7 +57,7 @@ pub struct Translation<'a, 'b> {
     open_words: Vec<Term>,
     watch: words::Watch,
     erasure: Erasure,
-    sites: Vec<(Term, Site)>,
+    sites: lookahead::Sites,
     /// How many calls may have had several answers, and where paths were last merged.
     branching: usize,
     merged: usize,
@@ -106,6 +110,8 @@ impl<'a, 'b> Translation<'a, 'b> {
         let mut translation = Translation::new(builder, clause.head, params, used, body, is_users);
         (translation.clause, translation.flavor) = (Some(id), flavor);
         translation.places.extend(input);
+        // The one derivation of a stretch counts for as much as none.
+        translation.settings.record &= flavor.stretch == Stretch::No;
         if is_users && (is_listed || translation.settings.trace) {
             translation.number = Some(translation.builder.clause_number(id));
         }
@@ -115,13 +121,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         }
         translation.erasure = translation.builder.erasure(id, flavor.trees, body);
         if translation.builder.looks_ahead(clause.pred) {
-            let Builder { automaton, terms, program } = translation.builder;
-            let mut sites = automaton.grammar.sites(terms, program, id, body).into_iter();
-            Goal::walk(body, &mut |goal| {
-                if let Goal::Call { goal, .. } = goal {
-                    translation.sites.extend(sites.next().map(|site| (*goal, site)));
-                }
-            });
+            translation.find_sites(id, body);
         }
         translation
     }
@@ -161,7 +161,7 @@ impl<'a, 'b> Translation<'a, 'b> {
             open_words: Vec::new(),
             watch: Default::default(),
             erasure: Erasure::default(),
-            sites: Vec::new(),
+            sites: Default::default(),
             branching: 0,
             merged: 0,
             slots,
@@ -261,6 +261,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         // A generator may be cut at any answer, so it is left to a sample to notice one that goes on.
         let recursion =
             recursion.filter(|&recursion| recursion == Recursion::NeverAnswers || !self.flavor.is_on_trial);
+        let recursion = recursion.filter(|_| self.flavor.stretch == Stretch::No);
         steps.extend(recursion.map(|recursion| Step::Primitive(Primitive::Loops(recursion), Vec::new())));
         if self.settings.record {
             steps.push(Step::Primitive(Primitive::Begin(true), Vec::new()));
@@ -279,21 +280,6 @@ impl<'a, 'b> Translation<'a, 'b> {
     fn citation(&self) -> Option<Step> {
         let clause = self.clause.filter(|_| self.settings.keeps_labels())?;
         Some(Step::Primitive(Primitive::Cite(clause), Vec::new()))
-    }
-
-    /// Drops a phrase that the next word cannot follow, which keeps right recursion linear.
-    /// A last call that does as much is left to it, so that it stays a last call.
-    fn check_follow(&mut self, body: &[Goal], steps: &mut Vec<Step>) {
-        let Some(pred) = self.pred().filter(|_| self.flavor.followed) else { return };
-        let grammar = &self.builder.automaton.grammar;
-        let inherits = matches!(body.last(), Some(&Goal::Call { pred: callee, goal })
-            if self.site(goal) == Site::Inherited && grammar.follows_no_more(callee, pred));
-        if !inherits && grammar.may_prune(pred) {
-            steps.push(Step::Primitive(
-                Primitive::Follow(pred),
-                self.builder.terms.args(self.head).last().into_iter().copied().collect(),
-            ));
-        }
     }
 
     pub fn sequence(
@@ -514,11 +500,13 @@ impl<'a, 'b> Translation<'a, 'b> {
             Site::Inherited => self.flavor.followed,
             Site::Open => args.last() == Some(&Term::NIL) || self.probes_to_the_end(goal),
         };
+        let is_on_trial = self.stays_on_trial(pred);
         let flavor = Flavor {
             followed: followed && self.builder.minds_end(pred),
             trees: if self.erases(goal) { Trees::Erased } else { Trees::Built },
             bare: false,
-            is_on_trial: self.stays_on_trial(pred),
+            is_on_trial,
+            stretch: if is_on_trial { self.flavor.stretch } else { Stretch::No },
         };
         let columns = self.builder.signature(pred, flavor).columns;
         (self.builder.procedure(pred, flavor), columns.iter().map(|&column| args[column]).collect())
@@ -526,15 +514,13 @@ impl<'a, 'b> Translation<'a, 'b> {
 
     /// Whether a call lies within the recursion of a clause that is on trial.
     fn stays_on_trial(&mut self, callee: PredId) -> bool {
+        if self.flavor.stretch != Stretch::No {
+            return !self.builder.program[callee].is_library() && self.builder.fits_stretch(callee);
+        }
         self.pred().filter(|_| self.flavor.is_on_trial).is_some_and(|caller| {
             self.builder.program[callee].tabling == Tabling::Planned
                 && self.builder.component(caller) == self.builder.component(callee)
         })
-    }
-
-    fn site(&self, goal: Term) -> Site {
-        let mut sites = self.sites.iter().filter(|(other, _)| *other == goal).map(|&(_, site)| site);
-        sites.next().filter(|&first| sites.all(|site| site == first)).unwrap_or(Site::Open)
     }
 
     /// Translates goals a second time, unreported, and then carries on from where it was.

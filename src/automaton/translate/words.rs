@@ -4,7 +4,6 @@
 //! Run as it stands, `\+ [if]` would fail on such a word, since that could be `if`.
 
 use super::{Rest, Translation};
-use crate::automaton::outline::each_term;
 use crate::automaton::{Alternative, Definition, Probe, Rule, Step};
 use crate::index::Id;
 use crate::program::{Goal, PredId, Purity};
@@ -121,7 +120,7 @@ impl Translation<'_, '_> {
     pub(super) fn variables_of(&self, goal: &Goal) -> Vec<Term> {
         let mut variables = Vec::new();
         Goal::walk(std::slice::from_ref(goal), &mut |goal| {
-            each_term(goal, |term| variables.extend(self.builder.terms.variables(term)))
+            goal.each_term(|term| variables.extend(self.builder.terms.variables(term)))
         });
         variables
     }

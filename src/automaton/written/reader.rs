@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::{Piece, Stop, StopKind, Written, category, character};
-use crate::automaton::outline::{each_term, goal_term};
+use crate::automaton::outline::goal_term;
 use crate::program::{Branch, Goal, Program};
 use crate::term::{Atom, Term, Terms};
 
@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
     fn goal(&mut self, goal: &Goal, number: usize, here: &mut Option<Term>) -> StopKind {
         let mut mentions_place = false;
         Goal::walk(std::slice::from_ref(goal), &mut |goal| {
-            each_term(goal, |term| {
+            goal.each_term(|term| {
                 mentions_place |=
                     Some(term) == *here || self.terms.args(term).iter().any(|&arg| Some(arg) == *here)
             })

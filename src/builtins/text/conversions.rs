@@ -1,10 +1,10 @@
 //! From one form of text to another.
 
-use super::classes::{lower, upper};
 use super::{Form, atomic_text, expect_atomic_text, expect_text, letter, list_text};
 use crate::builtins::types::is_number;
 use crate::builtins::{Success, family};
 use crate::runtime::{Exception, Runtime};
+use crate::syntax::classes::{lower, upper};
 use crate::syntax::parse_number;
 use crate::term::{Shape, Term};
 

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 use super::freshness::Freshness;
 use super::{Args, Callee, Code, Comparison, FLAT_ARITY, Given, Instr, Operand, Pc, Reg, Short, Test};
-use crate::automaton::{Alternative, Automaton, Primitive, Rule, Step};
+use crate::automaton::{Alternative, Automaton, DecisionId, Primitive, Rule, Step};
 use crate::index::Id;
 use crate::program::Program;
 use crate::runtime::Runtime;
@@ -53,6 +53,7 @@ impl Code {
             if let Instr::Call { size, .. }
             | Instr::Execute { size, .. }
             | Instr::Try { size, .. }
+            | Instr::TryWay { size, .. }
             | Instr::Primitive { size, .. } = &mut self.instructions[pc]
             {
                 *size = frame_size as u32;
@@ -180,6 +181,9 @@ impl Compiler<'_> {
             Step::Computed(args) => return self.call(Callee::Computed, args, is_last),
             Step::Meta(args) => return self.call(Callee::Closure, args, is_last),
             Step::Primitive(Primitive::Clause, args) => return self.call(Callee::Clauses, args, is_last),
+            &Step::Primitive(Primitive::Blame(clause), _) => {
+                self.code.origins.push((self.code.instructions.next_id(), Some(clause)))
+            }
             Step::Primitive(primitive, args) => self.primitive(*primitive, args),
             Step::Builtin(pred, args) => self.builtin(*pred, args),
             Step::Cut => barrier.into_iter().for_each(|barrier| _ = self.emit(Instr::Cut(barrier))),
@@ -187,7 +191,11 @@ impl Compiler<'_> {
                 self.emit(Instr::Fail);
                 return false;
             }
-            Step::Choice(alternatives) => {
+            Step::Choice(alternatives) | Step::Predicted(.., alternatives) => {
+                let ways = match *step {
+                    Step::Predicted(decision, input, _) => Some(self.predict(decision, input)),
+                    _ => None,
+                };
                 // A variable that first gets its value in a branch must end up in one place.
                 let mut results = Vec::new();
                 Step::each_term(std::slice::from_ref(step), &mut |term| {
@@ -200,16 +208,25 @@ impl Compiler<'_> {
                 results.dedup();
                 let results: Vec<(u32, Reg)> =
                     results.into_iter().map(|slot| (slot, self.register())).collect();
-                self.choice(alternatives, &results, is_last, barrier);
+                self.choice(alternatives, ways, &results, is_last, barrier);
                 return !is_last;
             }
         }
         true
     }
 
+    /// Gives the register of the ways that fit.
+    fn predict(&mut self, decision: DecisionId, input: Term) -> Reg {
+        self.clock += 1;
+        let (input, target) = (self.in_register(input), self.register());
+        self.emit(Instr::Predict { target, input, decision });
+        target
+    }
+
     fn choice(
         &mut self,
         alternatives: &[Alternative],
+        ways: Option<Reg>,
         results: &[(u32, Reg)],
         is_last: bool,
         barrier: Option<Reg>,
@@ -217,7 +234,21 @@ impl Compiler<'_> {
         let (before, mut exits) = (self.placed.len(), Vec::new());
         let (at_fork, mut at_end) = (self.freshness.clone(), self.freshness.clone());
         for (index, alternative) in alternatives.iter().enumerate() {
-            let failures = self.condition(alternative, index + 1 < alternatives.len());
+            let has_next = index + 1 < alternatives.len();
+            let mut failures = match ways {
+                Some(ways) => {
+                    let later = (1 << alternatives.len()) - (2 << index);
+                    vec![self.emit(Instr::TryWay {
+                        way: index as u8,
+                        ways,
+                        otherwise: Pc::FAIL,
+                        size: 0,
+                        later,
+                    })]
+                }
+                None => self.condition(alternative, has_next),
+            };
+            failures.retain(|_| has_next);
             if self.steps(&alternative.steps, is_last, barrier) {
                 for &(slot, target) in results {
                     self.emit(
@@ -268,6 +299,7 @@ impl Compiler<'_> {
         for &pc in jumps {
             if let Instr::Jump(target)
             | Instr::Try { otherwise: target, .. }
+            | Instr::TryWay { otherwise: target, .. }
             | Instr::Compare { otherwise: target, .. }
             | Instr::CompareSmall { otherwise: target, .. }
             | Instr::Test { otherwise: target, .. } = &mut self.code.instructions[pc]
@@ -346,15 +378,19 @@ impl Compiler<'_> {
         let rank =
             |term: Term| term.as_slot().map_or(1, |slot| if self.place(slot).is_some() { 0 } else { 2 });
         let (known, other) = if rank(left) <= rank(right) { (left, right) } else { (right, left) };
-        let source = match self.value(known) {
+        let source = self.in_register(known);
+        self.get(source, other);
+    }
+
+    fn in_register(&mut self, term: Term) -> Reg {
+        match self.value(term) {
             Operand::Reg(register) => register,
             value => {
                 let target = self.register();
                 self.emit(Instr::Set { target, value });
                 target
             }
-        };
-        self.get(source, other);
+        }
     }
 
     /// Binds a fresh variable, unless it or the value has no place yet, and so needs no binding.

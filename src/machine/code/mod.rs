@@ -12,10 +12,11 @@ mod question;
 use std::num::NonZeroU32;
 use std::ops::Range;
 
-use crate::automaton::{Primitive, ProcId, ScopeKind};
+use crate::automaton::{DecisionId, Primitive, ProcId, ScopeKind};
 use crate::builtins::Native;
 use crate::hash::{Map, Set};
 use crate::index::{Id, IdVec, id_type};
+use crate::program::grammar::Ways;
 use crate::program::{ClauseId, PredId};
 use crate::term::{Functor, Term};
 pub use expression::{Comparison, Operation, Test, small_value};
@@ -284,6 +285,20 @@ pub enum Instr {
         otherwise: Pc,
         size: u32,
     },
+    /// Notes which ways of a decision may fit the input.
+    Predict {
+        target: Reg,
+        input: Reg,
+        decision: DecisionId,
+    },
+    /// Passes over a `way` that does not. If it does, this is `Try` if one of the `later` ones does too.
+    TryWay {
+        way: u8,
+        ways: Reg,
+        otherwise: Pc,
+        size: u32,
+        later: Ways,
+    },
     Jump(Pc),
     /// Notes the height of the choice stack, now or as it was when the procedure was called.
     Mark {
@@ -503,7 +518,10 @@ impl Instr {
         let (own, args) = match self {
             Instr::Arg { target, number, compound } => ([Fresh(target), number, compound], None),
             Instr::AddSmall { target, left, .. } => ([Fresh(target), Reg(left), NONE], None),
-            Instr::CompareSmall { left, .. } => ([Reg(left), NONE, NONE], None),
+            Instr::Predict { target, input, .. } => ([Fresh(target), Reg(input), NONE], None),
+            Instr::CompareSmall { left, .. } | Instr::TryWay { ways: left, .. } => {
+                ([Reg(left), NONE, NONE], None)
+            }
             Instr::Bind { var, value } => ([Reg(var), value, NONE], None),
             Instr::BindStruct { var, args, .. } => ([Reg(var), NONE, NONE], Some(args)),
             Instr::BindList { var, head, tail } => ([Reg(var), Reg(head), Fresh(tail)], None),
@@ -538,6 +556,7 @@ impl Instr {
             Instr::Fail | Instr::Proceed | Instr::Execute { .. } | Instr::Retry { .. } => [None, None],
             Instr::Jump(target) => [Some(target), None],
             Instr::Try { otherwise, .. }
+            | Instr::TryWay { otherwise, .. }
             | Instr::Compare { otherwise, .. }
             | Instr::CompareSmall { otherwise, .. }
             | Instr::Test { otherwise, .. } => [Some(pc.next()), Some(otherwise)],

@@ -4,6 +4,9 @@
 //! of those compare. A leaf is the first clause that the answers have not ruled out, compiled without
 //! what they have settled. It pushes a choice only if others are left too.
 //!
+//! Where the rules of a nonterminal are left, the next words are asked which of them may fit; see
+//! `program::grammar::prediction`.
+//!
 //! A whole tree could be exponential, so a branch is grown when a call first takes it. That call
 //! also shows which questions are worth asking. Calls that differ in their fresh arguments have
 //! trees of their own.
@@ -12,11 +15,12 @@ use std::sync::Arc;
 
 use super::residue::{Knowledge, Known, Question, Residue};
 use super::{Candidate, Entry, Kind, Linker};
-use crate::automaton::{ProcId, Rule, Step};
+use crate::automaton::{DecisionId, ProcId, Rule};
 use crate::index::Id;
 use crate::machine::code::{
     Class, Entrance, FreshArgs, Given, Instr, NodeId, Operand, Outcome, Pair, Pc, Reg, SHORT_REACH, Test,
 };
+use crate::program::grammar::Ways;
 use crate::runtime::Runtime;
 use crate::term::{Functor, Term, Terms};
 
@@ -26,8 +30,10 @@ pub struct Node {
     arity: usize,
     fresh: FreshArgs,
     /// The clauses that have been neither ruled out nor tried.
-    clauses: Vec<Arc<Rule>>,
+    clauses: Clauses,
     knowledge: Knowledge,
+    /// The register of the ways that may fit, once the words have been asked.
+    ways: Option<Reg>,
     /// The keys that the question lists, if it is a switch.
     keys: Vec<Term>,
     root: NodeId,
@@ -35,10 +41,18 @@ pub struct Node {
     questions: u32,
 }
 
+#[derive(Clone)]
+struct Clauses {
+    /// Each with its number.
+    rules: Vec<(usize, Arc<Rule>)>,
+    /// The choice among them by the next words, and the parameter that has those.
+    decision: Option<(DecisionId, Reg)>,
+}
+
 /// The trees of one procedure.
 pub struct Trees {
     /// None for a procedure of one rule that is no clause. All calls go straight to its code.
-    clauses: Option<Vec<Arc<Rule>>>,
+    clauses: Option<Clauses>,
     /// For a call of which nothing is known.
     pub general: Pc,
     /// For each entrance that has been used.
@@ -123,10 +137,13 @@ impl Linker {
     #[cold]
     pub(super) fn plant(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Option<Trees> {
         let selector = &self.routines[procedure].selector;
-        let (all, looks_ahead) = (selector.all.live, selector.input().is_some());
+        let (all, input) = (selector.all.live, selector.input());
+        // The tables of a large grammar of words are better served by its index on the next word.
+        let is_indexed =
+            !matches!(self.entry(procedure), Entry::Clauses) && !self.automaton.grammar.has_detail();
         if selector.kind() != Kind::Rules
             || all.len() > runtime.tuning.clauses_in_tree
-            || (looks_ahead && !matches!(self.entry(procedure), Entry::Clauses))
+            || (input.is_some() && is_indexed)
         {
             return None;
         }
@@ -135,27 +152,34 @@ impl Linker {
             let general = self.start_of(rule).filter(|_| all.len() == 1)?;
             return Some(Trees { clauses: None, general, entrances: Vec::new() });
         }
-        let mut clauses = Vec::new();
-        for place in all {
-            let clause = self.clause(self.candidate(place))?;
-            clauses.push(Arc::new(self.builder(runtime).rule(procedure, clause)));
-        }
-        // The next word tells more than a tree can about a rule that begins with a nonterminal.
-        let shows_word = |rule: &Arc<Rule>| matches!(rule.steps.first(), Some(Step::Unify(_, words)) if words.is_compound());
-        let cuts = |rule: &Arc<Rule>| Step::cuts(&rule.steps);
-        if looks_ahead && !clauses.iter().all(shows_word) && !clauses.iter().rev().skip(1).all(cuts) {
+        let ids: Vec<_> = all.map(|place| self.clause(self.candidate(place))).collect::<Option<_>>()?;
+        let decision = input.filter(|_| !runtime.terms.mutable).and_then(|input| {
+            Some((self.builder(runtime).decision_among(procedure, &ids)?, Reg::new(input)))
+        });
+        if input.is_some() && decision.is_none() && ids.len() > 1 {
             return None;
         }
+        let rules = ids.into_iter().map(|clause| Arc::new(self.builder(runtime).rule(procedure, clause)));
+        let clauses = Clauses { rules: rules.enumerate().collect(), decision };
         let root = self.root(procedure, clauses.clone(), FreshArgs::default());
         let general = self.code.instructions.push(Instr::Sprout(root, None));
         Some(Trees { clauses: Some(clauses), general, entrances: Vec::new() })
     }
 
-    fn root(&mut self, procedure: ProcId, clauses: Vec<Arc<Rule>>, fresh: FreshArgs) -> NodeId {
+    fn root(&mut self, procedure: ProcId, clauses: Clauses, fresh: FreshArgs) -> NodeId {
         let (arity, root) = (self.arity(procedure), self.nodes.next_id());
         let known = |place| if fresh.contains(place) { Known::Fresh } else { Known::Nothing };
         let knowledge = Knowledge { registers: (0..arity).map(known).collect(), outcomes: Vec::new() };
-        self.nodes.push(Node { arity, fresh, clauses, knowledge, keys: Vec::new(), root, questions: 0 })
+        self.nodes.push(Node {
+            arity,
+            fresh,
+            clauses,
+            knowledge,
+            ways: None,
+            keys: Vec::new(),
+            root,
+            questions: 0,
+        })
     }
 
     /// Runs the [`Instr::Sprout`] at `pc`, which becomes a jump to the code of its node.
@@ -206,7 +230,7 @@ impl Linker {
     /// The code of a question or a leaf.
     fn branch(&mut self, runtime: &Runtime, mut node: Node, registers: &[Term]) -> Pc {
         let mut residues: Vec<Residue> = Vec::new();
-        node.clauses.retain(|rule| {
+        node.clauses.rules.retain(|(_, rule)| {
             let is_reached = !residues.last().is_some_and(Residue::commits);
             let residue = is_reached.then(|| Residue::of(runtime, rule, &node.knowledge)).flatten();
             residue.map(|residue| residues.push(residue)).is_some()
@@ -235,11 +259,39 @@ impl Linker {
     }
 
     fn leaf(&mut self, runtime: &Runtime, mut node: Node, residue: &Residue) -> Pc {
-        let rule = residue.rule(&node.clauses.remove(0), &node.knowledge, node.clauses.is_empty());
-        let given = Given { matched: &residue.matched, fresh: node.fresh };
-        if node.clauses.is_empty() {
-            return self.assemble(runtime, &rule, given);
+        let (way, rule) = node.clauses.rules.remove(0);
+        let later = node
+            .clauses
+            .rules
+            .iter()
+            .fold(0, |later, (way, _)| later | Ways::checked_shl(1, *way as u32).unwrap_or(0));
+        let (is_alone, target) = (node.clauses.rules.is_empty(), Reg::new(node.knowledge.registers.len()));
+        let wants_words = !is_alone && !residue.cuts && node.ways.is_none() && target.index() < SHORT_REACH;
+        let decision = node.clauses.decision.filter(|_| wants_words);
+        if decision.is_some() {
+            node.knowledge.registers.push(Known::Nothing);
+            node.ways = Some(target);
         }
+        let rule = residue.rule(&rule, &node.knowledge, is_alone);
+        let (given, ways) = (Given { matched: &residue.matched, fresh: node.fresh }, node.ways);
+        let size = rule.params.len() as u32;
+        let otherwise = if is_alone { Pc::FAIL } else { self.later_clauses(runtime, node, size) };
+        let (instructions, way) = (&mut self.code.instructions, way as u8);
+        let start = instructions.next_id();
+        if let Some((decision, input)) = decision {
+            instructions.push(Instr::Predict { target, input, decision });
+        }
+        match ways {
+            Some(ways) => _ = instructions.push(Instr::TryWay { way, ways, otherwise, size, later }),
+            None if is_alone => {}
+            None => _ = instructions.push(Instr::Try { otherwise, size }),
+        }
+        self.assemble(runtime, &rule, given);
+        start
+    }
+
+    /// Where to go on with the clauses that are left, which may read the first `size` registers.
+    fn later_clauses(&mut self, runtime: &Runtime, mut node: Node, size: u32) -> Pc {
         // The parts that were taken out may be changed before the next clause is tried.
         if runtime.terms.mutable {
             let known = &mut node.knowledge.registers;
@@ -249,12 +301,10 @@ impl Linker {
                 .filter(|known| matches!(known, Known::Key(..)))
                 .for_each(|known| *known = Known::Nothing);
         }
-        let (instructions, size) = (&mut self.code.instructions, rule.params.len() as u32);
+        let instructions = &mut self.code.instructions;
         let retry = instructions.push(Instr::Retry { size, code: instructions.next_id().next() });
         instructions.push(Instr::Sprout(self.nodes.push(node), Some(retry)));
-        let start = instructions.push(Instr::Try { otherwise: retry, size });
-        self.assemble(runtime, &rule, given);
-        start
+        retry
     }
 }
 

@@ -4,11 +4,12 @@ use hashbrown::HashTable;
 
 use super::index::Bucket;
 use super::{Candidates, Linker, Packed};
-use crate::automaton::{Clauses, ProcId};
+use crate::automaton::{Clauses, DecisionId, ProcId};
 use crate::hash::{Map, hash_all};
 use crate::index::IdVec;
+use crate::program::grammar::Predictor;
 use crate::program::{ClauseId, Next, PredId, WordId};
-use crate::term::{Term, Terms, Waited};
+use crate::term::{Term, Terms};
 
 /// The rules that have been chosen so far.
 #[derive(Default)]
@@ -32,17 +33,17 @@ impl ByWord {
     }
 }
 
-/// What a list begins with, if that is known. A waiting goal could tell that a rule was not tried.
-#[inline(always)]
-fn next_word(terms: &Terms, input: Term) -> Option<Next> {
-    let input = (terms.waited() < Waited::Goals).then(|| terms.deref(input))?;
-    match terms.cons(input) {
-        Some((word, _)) => terms.key(terms.deref(word)).map(Next::Word),
-        None => (input == Term::NIL).then_some(Next::End),
-    }
-}
-
 impl Linker {
+    #[inline(always)]
+    pub fn predictor(&self, decision: DecisionId) -> &Predictor {
+        &self.automaton.decisions[decision]
+    }
+
+    #[cold]
+    pub fn learn(&mut self, decision: DecisionId, step: (usize, Next)) {
+        self.automaton.decisions[decision].learn(step);
+    }
+
     /// The rules of a nonterminal that can begin with the next word, if it is known.
     #[inline]
     pub(super) fn select_by_word(
@@ -69,7 +70,7 @@ impl Linker {
     #[inline(always)]
     fn word_ahead(&self, terms: &Terms, procedure: ProcId, args: &[Term]) -> Option<WordId> {
         let input = args[self.routines[procedure].selector.input()?];
-        next_word(terms, input).map(|next| self.automaton.grammar.word(next))
+        Next::of(terms, input).map(|(next, _)| self.automaton.grammar.word(next))
     }
 
     /// False if the next word rules out a call.
@@ -84,6 +85,6 @@ impl Linker {
 
     pub fn may_follow(&self, terms: &Terms, pred: PredId, rest: Term) -> bool {
         let grammar = &self.automaton.grammar;
-        next_word(terms, rest).is_none_or(|next| grammar.follows(pred, grammar.word(next)))
+        Next::of(terms, rest).is_none_or(|(next, _)| grammar.follows(pred, grammar.word(next)))
     }
 }

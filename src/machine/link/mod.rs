@@ -233,8 +233,9 @@ impl Linker {
     fn link(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Result<Entry, Refusal> {
         let definition = self.builder(runtime).define(procedure)?;
         let table = definition.table.map(|policy| {
-            let takes_flat_calls =
-                policy.restriction.is_none() && policy.unless_bound.is_empty() && !policy.is_negated;
+            let takes_flat_calls = policy.restriction.is_none()
+                && policy.unless_bound.is_empty()
+                && !(policy.is_negated || policy.may_stretch);
             let tabled = self.tabled.push(Arc::new(Tabled { procedure, arity: definition.arity, policy }));
             Entry::Table { tabled, takes_flat_calls, is_watched: false }
         });
@@ -275,6 +276,13 @@ impl Linker {
         let calls_left = if may_have_trees { runtime.tuning.calls_before_shortcut } else { 0 };
         *self.routines.entry(procedure) =
             Routine { entry, arity: definition.arity as u32, selector, calls_left, trees: None };
+        // A choice that the trees would not have left could end the stretch.
+        if calls_left > 0
+            && self.automaton.is_in_stretch(procedure)
+            && self.routines[procedure].selector.input().is_some()
+        {
+            return self.prepare(runtime, procedure);
+        }
         Ok(entry)
     }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
+use super::Next;
 use crate::hash::Map;
 use crate::index::{Id, IdVec, id_type};
 use crate::program::plan::reads_the_world;
@@ -19,12 +20,14 @@ id_type!(
     pub CategoryId
 );
 id_type!(pub ProductionId);
+id_type!(pub GuardId);
 
 impl WordId {
     /// The end of the input.
     pub const END: WordId = WordId(0);
     /// Any word that no rule names.
     pub const OTHER: WordId = WordId(1);
+    pub const FIRST_NAMED: usize = 2;
 }
 
 impl Default for WordId {
@@ -45,9 +48,72 @@ pub enum Symbol {
     /// May do anything with the input: a pushback, or a nonterminal whose rules are not known.
     Unknown,
     Fail,
+    /// Only a backbone in [detail](super::detail) has the rest. This one tests the next word, and leaves it.
+    Guard(GuardId),
+    /// A test that may raise an error.
+    Risk,
+    /// A cut, or the end of a condition. Only the rule that it is in must not skip it.
+    Cut,
+}
+
+/// What a guard does with a word.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Passage {
+    Open,
+    Closed,
+    /// It must not be skipped.
+    Doubtful,
+}
+
+pub struct Guard {
+    open: FixedBitSet,
+    doubtful: FixedBitSet,
+}
+
+impl Guard {
+    /// By the first words, in their order.
+    pub(super) fn new(passages: impl Iterator<Item = Passage>) -> Guard {
+        let passages = Vec::from_iter(passages);
+        let set = |wanted| {
+            let mut words = FixedBitSet::with_capacity(passages.len());
+            words.extend((0..passages.len()).filter(|&word| passages[word] == wanted));
+            words
+        };
+        Guard { open: set(Passage::Open), doubtful: set(Passage::Doubtful) }
+    }
+
+    pub fn open(&self) -> &FixedBitSet {
+        &self.open
+    }
+
+    pub fn doubtful(&self) -> &FixedBitSet {
+        &self.doubtful
+    }
+
+    pub fn passage(&self, word: WordId) -> Passage {
+        match word.index() {
+            word if self.open.contains(word) => Passage::Open,
+            word if self.doubtful.contains(word) => Passage::Doubtful,
+            _ => Passage::Closed,
+        }
+    }
+
+    /// The words that it was not tried on fare as an unknown one.
+    fn extend_to(&mut self, count: usize) {
+        for words in [&mut self.open, &mut self.doubtful] {
+            let tried = words.len();
+            words.grow(count);
+            words.set_range(tried.., words.contains(WordId::OTHER.index()));
+        }
+    }
 }
 
 impl Symbol {
+    /// Whether it reads nothing, and look-ahead can see past it.
+    pub fn is_empty(self) -> bool {
+        matches!(self, Symbol::Guard(_) | Symbol::Risk | Symbol::Cut)
+    }
+
     /// Whether this is a terminal that reads `word`.
     #[inline]
     pub fn matches(self, word: WordId) -> bool {
@@ -86,26 +152,58 @@ pub struct Backbone {
     pub productions: IdVec<ProductionId, Production>,
     /// The key of each word. The first two stand for none.
     pub words: IdVec<WordId, Term>,
+    pub guards: IdVec<GuardId, Guard>,
+    /// In detail, the slot that holds the input where each disjunction begins.
+    pub inputs: Map<CategoryId, u32>,
+    /// Whether any rule has more to it than named words and the user's nonterminals.
+    pub has_detail: bool,
     symbols: Vec<Symbol>,
-    /// For each symbol that is a call, its number among the calls of its clause.
+    /// For each symbol that is a call, its number among the calls of its clause. In detail, disjunctions count too.
     call_numbers: Vec<u32>,
-    /// The words by their keys. Atoms are kept apart, which spares hashing at nearly every call.
-    word_ids: Map<Term, WordId>,
-    atom_ids: IdVec<Atom, WordId>,
+    word_ids: WordIds,
     category_ids: IdVec<PredId, Option<CategoryId>>,
     production_ids: IdVec<ClauseId, Option<ProductionId>>,
+}
+
+/// The words by their keys. Atoms and small codes are kept apart, which spares hashing at nearly every call.
+#[derive(Clone, Default)]
+struct WordIds {
+    atoms: IdVec<Atom, WordId>,
+    codes: Vec<WordId>,
+    others: Map<Term, WordId>,
+}
+
+impl WordIds {
+    const CODES: usize = 256;
+
+    #[inline]
+    fn get(&self, key: Term) -> Option<&WordId> {
+        match (key.as_atom(), key.as_small().map(|code| code as usize)) {
+            (Some(atom), _) => self.atoms.get(atom),
+            (_, Some(code @ ..WordIds::CODES)) => self.codes.get(code),
+            _ => self.others.get(&key),
+        }
+    }
+
+    fn entry(&mut self, key: Term) -> &mut WordId {
+        match (key.as_atom(), key.as_small().map(|code| code as usize)) {
+            (Some(atom), _) => self.atoms.entry(atom),
+            (_, Some(code @ ..WordIds::CODES)) => {
+                self.codes.resize(WordIds::CODES, WordId::OTHER);
+                &mut self.codes[code]
+            }
+            _ => self.others.entry(key).or_default(),
+        }
+    }
 }
 
 impl Backbone {
     /// Takes in the user's static predicates whose clauses are all grammar rules.
     pub fn new(terms: &mut Terms, program: &mut Program) -> Backbone {
-        let mut backbone = Backbone { words: vec![Term::UNSET; 2].into(), ..Backbone::default() };
+        let mut backbone = Backbone::without_words();
         for pred in program.predicates() {
-            let predicate = &program[pred];
-            let is_fixed = !predicate.is_library() && !predicate.dynamic && predicate.clause_count() > 0;
-            if is_fixed && program.clauses(pred).all(|clause| program.clause(clause).is_grammar_rule) {
-                let category = backbone.categories.push(Category { pred, is_disjunction: false });
-                *backbone.category_ids.entry(pred) = Some(category);
+            if !program[pred].is_library() && Backbone::has_only_rules(program, pred) {
+                backbone.add_nonterminal(pred);
             }
         }
         let mut is_fact_base = Map::default();
@@ -127,14 +225,55 @@ impl Backbone {
                 backbone.productions[production].leading_calls =
                     body.iter().zip(&symbols).zip(0..u8::MAX).take_while(|&step| is_leading(step)).count()
                         as u8;
-                *backbone.production_ids.entry(clause) = Some(production);
+                backbone.set_production(clause, production);
             }
         }
-        backbone.shrink_to_fit();
+        let is_plain = |symbol: &Symbol| match *symbol {
+            Symbol::Category(category) => !backbone.categories[category].is_disjunction,
+            symbol => matches!(symbol, Symbol::Word(_)),
+        };
+        backbone.has_detail |= !backbone.symbols.iter().all(is_plain);
+        backbone.finish();
         backbone
     }
 
-    fn shrink_to_fit(&mut self) {
+    fn without_words() -> Backbone {
+        Backbone { words: vec![Term::UNSET; WordId::FIRST_NAMED].into(), ..Backbone::default() }
+    }
+
+    /// One with the same nonterminals, under the same numbers, and nothing else.
+    pub(super) fn without_productions(&self) -> Backbone {
+        let mut backbone = Backbone::without_words();
+        for category in self.categories.iter().filter(|category| !category.is_disjunction) {
+            backbone.add_nonterminal(category.pred);
+        }
+        backbone
+    }
+
+    /// Whether a predicate is static, and all its clauses are grammar rules.
+    pub(super) fn has_only_rules(program: &Program, pred: PredId) -> bool {
+        let is_fixed = !program[pred].dynamic && program[pred].clause_count() > 0;
+        is_fixed && program.clauses(pred).all(|clause| program.clause(clause).is_grammar_rule)
+    }
+
+    pub(super) fn add_nonterminal(&mut self, pred: PredId) -> CategoryId {
+        *self.category_ids.entry(pred).insert(self.categories.push(Category { pred, is_disjunction: false }))
+    }
+
+    pub(super) fn add_word(&mut self, key: Term) -> WordId {
+        let id = self.word_ids.entry(key);
+        if *id == WordId::OTHER {
+            *id = self.words.push(key);
+        }
+        *id
+    }
+
+    pub(super) fn set_production(&mut self, clause: ClauseId, production: ProductionId) {
+        *self.production_ids.entry(clause) = Some(production);
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.guards.iter_mut().for_each(|guard| guard.extend_to(self.words.len()));
         self.productions.shrink_to_fit();
         self.symbols.shrink_to_fit();
         self.call_numbers.shrink_to_fit();
@@ -147,7 +286,6 @@ impl Backbone {
             categories: self.categories.clone(),
             words: self.words.clone(),
             word_ids: self.word_ids.clone(),
-            atom_ids: self.atom_ids.clone(),
             category_ids: self.category_ids.clone(),
             production_ids: self.production_ids.clone(),
             ..Backbone::default()
@@ -195,10 +333,15 @@ impl Backbone {
 
     #[inline]
     pub fn word(&self, key: Term) -> WordId {
-        key.as_atom()
-            .map_or_else(|| self.word_ids.get(&key), |atom| self.atom_ids.get(atom))
-            .copied()
-            .unwrap_or_default()
+        self.word_ids.get(key).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn word_of(&self, next: Next) -> WordId {
+        match next {
+            Next::Word(key) => self.word(key),
+            Next::End => WordId::END,
+        }
     }
 
     /// The categories that have a production made of such categories and of symbols that pass `test`.
@@ -240,7 +383,12 @@ impl Backbone {
         start as usize..end as usize
     }
 
-    fn add(&mut self, category: CategoryId, clause: ClauseId, symbols: &[(Symbol, u32)]) -> ProductionId {
+    pub(super) fn add(
+        &mut self,
+        category: CategoryId,
+        clause: ClauseId,
+        symbols: &[(Symbol, u32)],
+    ) -> ProductionId {
         let start = self.symbols.len() as u32;
         self.symbols.extend(symbols.iter().map(|&(symbol, _)| symbol));
         self.call_numbers.extend(symbols.iter().map(|&(_, number)| number));
@@ -299,13 +447,7 @@ impl Reader<'_> {
     }
 
     fn terminal(&mut self, word: Term) -> Symbol {
-        let Backbone { word_ids, atom_ids, words, .. } = self.backbone;
-        let Some(key) = self.terms.key(word) else { return Symbol::AnyWord };
-        let id = key.as_atom().map_or_else(|| word_ids.entry(key).or_default(), |atom| atom_ids.entry(atom));
-        if *id == WordId::OTHER {
-            *id = words.push(key);
-        }
-        Symbol::Word(*id)
+        self.terms.key(word).map_or(Symbol::AnyWord, |key| Symbol::Word(self.backbone.add_word(key)))
     }
 
     fn disjunction(&mut self, branches: &[Branch], here: &mut Term) -> Symbol {
@@ -329,30 +471,44 @@ impl Reader<'_> {
         Symbol::Category(category)
     }
 
-    /// Whether a goal that reads no input can be skipped unnoticed. Passes all the calls in it.
+    /// Passes all the calls in the goal.
     fn is_test(&mut self, goal: &Goal) -> bool {
-        let mut is_test = true;
-        Goal::walk(std::slice::from_ref(goal), &mut |goal| match *goal {
-            Goal::Call { pred, goal } => {
-                self.calls += 1;
-                is_test &= self.is_harmless(pred, goal);
-            }
-            Goal::Cut | Goal::Meta { .. } => is_test = false,
-            _ => {}
+        Goal::walk(std::slice::from_ref(goal), &mut |goal| {
+            self.calls += u32::from(matches!(goal, Goal::Call { .. }))
         });
-        is_test
+        self.backbone.has_detail = true;
+        is_test(self.terms, self.program, self.is_fact_base, goal)
     }
+}
 
-    fn is_harmless(&mut self, pred: PredId, goal: Term) -> bool {
-        let (program, predicate) = (self.program, &self.program[pred]);
-        if let Some(builtin) = predicate.builtin {
-            let name = self.terms.name(predicate.functor.name());
-            let raises = matches!(name, "throw" | "must_be") || name.ends_with("_error");
-            return !raises && builtin.purity < Purity::Effect && !reads_the_world(self.terms, goal);
+/// Whether a goal that reads no input can be skipped unnoticed.
+pub(super) fn is_test(
+    terms: &Terms,
+    program: &Program,
+    fact_bases: &mut Map<PredId, bool>,
+    goal: &Goal,
+) -> bool {
+    let mut is_test = true;
+    Goal::walk(std::slice::from_ref(goal), &mut |goal| {
+        is_test &= match *goal {
+            Goal::Call { pred, goal } => match program[pred].builtin {
+                Some(builtin) => {
+                    let name = terms.name(program[pred].functor.name());
+                    let raises = matches!(name, "throw" | "must_be") || name.ends_with("_error");
+                    !raises && builtin.purity < Purity::Effect && !reads_the_world(terms, goal)
+                }
+                None => is_fact_base(program, fact_bases, pred),
+            },
+            Goal::Cut | Goal::Meta { .. } => false,
+            _ => true,
         }
-        *self.is_fact_base.entry(pred).or_insert_with(|| {
-            let is_fixed = !predicate.dynamic && predicate.clause_count() > 0;
-            is_fixed && program.clauses(pred).all(|clause| program.clause(clause).body == Term::TRUE)
-        })
-    }
+    });
+    is_test
+}
+
+pub(super) fn is_fact_base(program: &Program, known: &mut Map<PredId, bool>, pred: PredId) -> bool {
+    *known.entry(pred).or_insert_with(|| {
+        let is_fixed = !program[pred].dynamic && program[pred].clause_count() > 0;
+        is_fixed && program.clauses(pred).all(|clause| program.clause(clause).body == Term::TRUE)
+    })
 }

@@ -7,6 +7,7 @@ use std::ops::Index;
 
 use fixedbitset::FixedBitSet;
 
+use super::backbone::Passage;
 use super::{Backbone, CategoryId, Site, Symbol, WordId};
 use crate::hash::Map;
 use crate::index::{Id, IdVec};
@@ -16,6 +17,8 @@ use crate::program::digraph;
 pub struct Lookahead {
     /// Whether a category can be empty without passing a step that must not be skipped.
     nullable: IdVec<CategoryId, bool>,
+    /// The words before which it can, where a guard rules some out.
+    empty_before: Map<CategoryId, FixedBitSet>,
     first: Sets,
     follow: Sets,
 }
@@ -41,65 +44,142 @@ impl From<Vec<FixedBitSet>> for Sets {
     }
 }
 
-impl Index<usize> for Sets {
+impl Index<CategoryId> for Sets {
     type Output = FixedBitSet;
 
     #[inline(always)]
-    fn index(&self, category: usize) -> &FixedBitSet {
-        &self.distinct[self.places[category] as usize]
+    fn index(&self, category: CategoryId) -> &FixedBitSet {
+        &self.distinct[self.places[category.index()] as usize]
+    }
+}
+
+/// The words that have got past the guards so far: all, if there has been none.
+type Open = Option<FixedBitSet>;
+
+fn narrow(open: &mut Open, words: &FixedBitSet) {
+    match open {
+        Some(open) => open.intersect_with(words),
+        None => *open = Some(words.clone()),
+    }
+}
+
+fn add(set: &mut FixedBitSet, words: &FixedBitSet, open: &Open) {
+    match open {
+        Some(open) => set.union_with(&(words & open)),
+        None => set.union_with(words),
+    }
+}
+
+/// The set of each category includes some words, and the sets of others as far as guards let it.
+struct Inclusions {
+    sets: Vec<FixedBitSet>,
+    whole: Vec<(usize, usize)>,
+    guarded: Vec<(usize, usize, FixedBitSet)>,
+}
+
+impl Inclusions {
+    fn new(backbone: &Backbone) -> Inclusions {
+        let sets = vec![FixedBitSet::with_capacity(backbone.words.len()); backbone.categories.len()];
+        Inclusions { sets, whole: Vec::new(), guarded: Vec::new() }
+    }
+
+    fn include(&mut self, ours: CategoryId, theirs: CategoryId, open: &Open) {
+        match open {
+            Some(open) => self.guarded.push((ours.index(), theirs.index(), open.clone())),
+            None => self.whole.push((ours.index(), theirs.index())),
+        }
+    }
+
+    fn solve(mut self) -> Sets {
+        while !self.guarded.is_empty() {
+            digraph::propagate(&mut self.sets, self.whole.clone());
+            let mut has_grown = false;
+            for (ours, theirs, open) in &self.guarded {
+                let words = &self.sets[*theirs] & open;
+                has_grown |= !words.is_subset(&self.sets[*ours]);
+                self.sets[*ours].union_with(&words);
+            }
+            if !has_grown {
+                return self.sets.into();
+            }
+        }
+        digraph::propagate(&mut self.sets, self.whole);
+        self.sets.into()
     }
 }
 
 impl Lookahead {
     pub fn new(backbone: &Backbone) -> Lookahead {
-        let empty = || vec![FixedBitSet::with_capacity(backbone.words.len()); backbone.categories.len()];
-        let mut lookahead = Lookahead { nullable: backbone.derivable(|_| false), ..Lookahead::default() };
+        let mut lookahead =
+            Lookahead { nullable: backbone.derivable(Symbol::is_empty), ..Lookahead::default() };
+        lookahead.find_empty_before(backbone);
 
-        let (mut first, mut corners) = (empty(), Vec::new());
+        let mut first = Inclusions::new(backbone);
         for production in backbone.productions.ids() {
-            let ours = backbone.productions[production].category.index();
-            for &symbol in lookahead.opening(backbone.symbols(production)) {
-                match symbol {
-                    Symbol::Category(theirs) => corners.push((ours, theirs.index())),
-                    _ => lookahead.add_first(symbol, &mut first[ours]),
-                }
-            }
+            let ours = backbone.productions[production].category;
+            lookahead.each_opening(backbone, backbone.symbols(production), |symbol, open| match symbol {
+                Symbol::Category(theirs) => first.include(ours, theirs, open),
+                // Seen from outside its rule, a cut only takes phrases away.
+                Symbol::Cut => {}
+                _ => lookahead.add_first(backbone, symbol, open, &mut first.sets[ours.index()]),
+            });
         }
-        digraph::propagate(&mut first, corners);
-        lookahead.first = first.into();
+        lookahead.first = first.solve();
 
-        let (mut follow, mut heirs) = (empty(), Vec::new());
-        follow.iter_mut().for_each(|words| words.insert(WordId::END.index()));
+        let mut follow = Inclusions::new(backbone);
+        follow.sets.iter_mut().for_each(|words| words.insert(WordId::END.index()));
         for production in backbone.productions.ids() {
             let symbols = backbone.symbols(production);
             for (position, &symbol) in symbols.iter().enumerate() {
                 let (Symbol::Category(callee), rest) = (symbol, &symbols[position + 1..]) else { continue };
-                match lookahead.site(rest) {
-                    Site::Open => continue,
-                    Site::Followed => {}
-                    Site::Inherited => {
-                        heirs.push((callee.index(), backbone.productions[production].category.index()))
-                    }
-                }
-                for &next in lookahead.opening(rest) {
-                    lookahead.add_first(next, &mut follow[callee.index()]);
+                if let Some(open) = lookahead.add_sequel(backbone, rest, &mut follow.sets[callee.index()]) {
+                    follow.include(callee, backbone.productions[production].category, &open);
                 }
             }
         }
-        digraph::propagate(&mut follow, heirs);
-        Lookahead { follow: follow.into(), ..lookahead }
+        // The same code runs for a call with constant arguments as for any other.
+        for category in backbone.categories.ids().filter(|&id| !backbone.categories[id].is_disjunction) {
+            let general = backbone.category(backbone.categories[category].pred);
+            general
+                .filter(|&general| general != category)
+                .inspect(|&general| follow.include(general, category, &None));
+        }
+        Lookahead { follow: follow.solve(), ..lookahead }
+    }
+
+    fn find_empty_before(&mut self, backbone: &Backbone) {
+        let unguarded = backbone.derivable(|symbol| matches!(symbol, Symbol::Cut | Symbol::Risk));
+        let guarded = backbone.categories.ids().filter(|&id| self.nullable[id] && !unguarded[id]);
+        self.empty_before =
+            guarded.map(|id| (id, FixedBitSet::with_capacity(backbone.words.len()))).collect();
+        let mut has_grown = !self.empty_before.is_empty();
+        while std::mem::take(&mut has_grown) {
+            for production in backbone.productions.ids() {
+                let open = self.each_opening(backbone, backbone.symbols(production), |_, _| {});
+                let words = self.empty_before.get_mut(&backbone.productions[production].category);
+                if let (Some(Some(open)), Some(words)) = (open, words) {
+                    has_grown |= !open.is_subset(words);
+                    words.union_with(&open);
+                }
+            }
+        }
     }
 
     /// Whether a sequence of symbols can begin with a word. `None` if only by being empty.
     #[inline]
-    pub fn begins(&self, symbols: &[Symbol], word: WordId) -> Option<bool> {
+    pub fn begins(&self, backbone: &Backbone, symbols: &[Symbol], word: WordId) -> Option<bool> {
         for &symbol in symbols {
             return Some(match symbol {
                 Symbol::Word(_) | Symbol::AnyWord => symbol.matches(word),
-                Symbol::Category(category) if self.first[category.index()].contains(word.index()) => true,
-                Symbol::Category(category) if self.nullable[category] => continue,
+                Symbol::Category(category) if self.first[category].contains(word.index()) => true,
+                Symbol::Category(category) if self.is_empty_before(category, word) => continue,
+                Symbol::Guard(guard) => match backbone.guards[guard].passage(word) {
+                    Passage::Open => continue,
+                    passage => passage == Passage::Doubtful,
+                },
+                Symbol::Risk => continue,
                 Symbol::Category(_) | Symbol::Fail => false,
-                Symbol::Barrier | Symbol::Unknown => true,
+                Symbol::Barrier | Symbol::Cut | Symbol::Unknown => true,
             });
         }
         None
@@ -110,31 +190,82 @@ impl Lookahead {
     }
 
     #[inline]
+    fn is_empty_before(&self, category: CategoryId, word: WordId) -> bool {
+        self.nullable[category]
+            && self.empty_before.get(&category).is_none_or(|words| words.contains(word.index()))
+    }
+
+    #[inline]
     pub fn follow(&self, category: CategoryId) -> &FixedBitSet {
-        &self.follow[category.index()]
+        &self.follow[category]
     }
 
     /// The kind of a call that has `rest` after it.
-    pub fn site(&self, rest: &[Symbol]) -> Site {
-        match self.begins(rest, WordId::END) {
-            Some(true) => Site::Open,
-            Some(false) => Site::Followed,
-            None => Site::Inherited,
+    pub fn site(&self, backbone: &Backbone, rest: &[Symbol]) -> Site {
+        if self.begins(backbone, rest, WordId::END) == Some(true) {
+            Site::Open
+        } else if rest.iter().all(|&symbol| self.may_be_empty(symbol)) {
+            Site::Inherited
+        } else {
+            Site::Followed
         }
     }
 
-    /// The symbols that the first word of a sequence can come from.
-    fn opening<'a>(&self, symbols: &'a [Symbol]) -> &'a [Symbol] {
-        let is_solid =
-            |symbol: &Symbol| !matches!(*symbol, Symbol::Category(category) if self.nullable[category]);
-        symbols.iter().position(is_solid).map_or(symbols, |last| &symbols[..=last])
+    /// Adds the words that can follow a call of `category` that has `rest` after it.
+    pub fn add_follow(
+        &self,
+        backbone: &Backbone,
+        category: CategoryId,
+        rest: &[Symbol],
+        words: &mut FixedBitSet,
+    ) {
+        if let Some(open) = self.add_sequel(backbone, rest, words) {
+            add(words, self.follow(category), &open);
+        }
     }
 
-    fn add_first(&self, symbol: Symbol, words: &mut FixedBitSet) {
-        match symbol {
-            Symbol::Category(category) => words.union_with(&self.first[category.index()]),
-            Symbol::Barrier | Symbol::Unknown => words.insert_range(..),
-            _ => symbol.add_words(words),
+    /// Adds those that begin `rest`, unless the site is open. Gives those before which it can be empty.
+    fn add_sequel(&self, backbone: &Backbone, rest: &[Symbol], words: &mut FixedBitSet) -> Option<Open> {
+        (self.site(backbone, rest) != Site::Open).then(|| {
+            self.each_opening(backbone, rest, |symbol, open| self.add_first(backbone, symbol, open, words))
+        })?
+    }
+
+    pub fn may_be_empty(&self, symbol: Symbol) -> bool {
+        if let Symbol::Category(category) = symbol { self.nullable[category] } else { symbol.is_empty() }
+    }
+
+    /// Visits the symbols that the first word of a sequence can come from. Gives the words before which the
+    /// sequence can be empty, if it can be.
+    fn each_opening(
+        &self,
+        backbone: &Backbone,
+        symbols: &[Symbol],
+        mut visit: impl FnMut(Symbol, &Open),
+    ) -> Option<Open> {
+        let mut open = None;
+        for &symbol in symbols {
+            visit(symbol, &open);
+            match symbol {
+                _ if !self.may_be_empty(symbol) => return None,
+                Symbol::Guard(guard) => narrow(&mut open, backbone.guards[guard].open()),
+                Symbol::Category(category) => {
+                    self.empty_before.get(&category).into_iter().for_each(|words| narrow(&mut open, words))
+                }
+                _ => {}
+            }
+        }
+        Some(open)
+    }
+
+    fn add_first(&self, backbone: &Backbone, symbol: Symbol, open: &Open, words: &mut FixedBitSet) {
+        match (symbol, open) {
+            (Symbol::Category(category), _) => add(words, &self.first[category], open),
+            (Symbol::Guard(guard), _) => add(words, backbone.guards[guard].doubtful(), open),
+            (Symbol::Barrier | Symbol::Cut | Symbol::Unknown, Some(open)) => words.union_with(open),
+            (Symbol::Barrier | Symbol::Cut | Symbol::Unknown, None) => words.insert_range(..),
+            (_, Some(open)) => words.extend(open.ones().filter(|&word| symbol.matches(WordId::new(word)))),
+            (_, None) => symbol.add_words(words),
         }
     }
 }

@@ -4,23 +4,36 @@
 //! static predicate changes. Until it is built, it rules nothing out.
 
 mod backbone;
+mod detail;
 mod features;
+mod glance;
 mod lookahead;
+mod prediction;
+mod reading;
+
+use std::sync::Arc;
 
 pub use backbone::{Backbone, CategoryId, ProductionId, Symbol, WordId};
 pub use lookahead::Lookahead;
+pub use prediction::{MOST_WAYS, Predictor, Rest, Ways};
+pub use reading::Form;
 
 use super::plan::ComponentId;
 use super::{ClauseId, Goal, Plan, PredId, Program};
 use crate::hash::{Map, Set};
 use crate::index::Id;
-use crate::term::{Term, Terms};
+use crate::term::{Term, Terms, Waited};
+use crate::tuning::Tuning;
+use prediction::Sequel;
+use reading::Reading;
 
 #[derive(Default)]
 pub struct Grammar {
     is_built: bool,
-    backbone: Backbone,
-    lookahead: Lookahead,
+    backbone: Arc<Backbone>,
+    /// That which look-ahead is using: one of those of the plain backbone and of the one in detail.
+    reading: Arc<Reading>,
+    readings: [Option<Arc<Reading>>; 2],
     /// What is known of features. An answer is shared as widely as it holds, since finding one takes
     /// a pass over all that the nonterminal reaches.
     finite: Set<features::Callee>,
@@ -35,7 +48,20 @@ pub enum Next {
     End,
 }
 
-/// What a rule does after a call, and so whether the callee may drop the answers that no word of its
+impl Next {
+    /// What a list begins with, if that is known, and what comes after. A waiting goal could tell that a rule
+    /// was not tried.
+    #[inline(always)]
+    pub fn of(terms: &Terms, input: Term) -> Option<(Next, Term)> {
+        let input = (terms.waited() < Waited::Goals).then(|| terms.deref(input))?;
+        match terms.cons(input) {
+            Some((word, rest)) => terms.key(terms.deref(word)).map(|key| (Next::Word(key), rest)),
+            None => (input == Term::NIL).then_some((Next::End, input)),
+        }
+    }
+}
+
+/// What a rule does after a call or a disjunction, and so whether the callee may drop the answers that no word of its
 /// FOLLOW set comes after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Site {
@@ -50,10 +76,21 @@ pub enum Site {
 impl Grammar {
     pub fn backbone(&mut self, terms: &mut Terms, program: &mut Program) -> &Backbone {
         if !std::mem::replace(&mut self.is_built, true) {
-            self.backbone = Backbone::new(terms, program);
-            self.lookahead = Lookahead::new(&self.backbone);
+            self.backbone = Arc::new(Backbone::new(terms, program));
         }
         &self.backbone
+    }
+
+    /// Gets look-ahead ready.
+    pub fn look_ahead(&mut self, terms: &mut Terms, program: &mut Program, in_detail: bool) {
+        let in_detail = self.backbone(terms, program).has_detail && in_detail;
+        let reading = self.readings[usize::from(in_detail)].get_or_insert_with(|| {
+            Arc::new(Reading::new(match in_detail {
+                true => Arc::new(detail::in_detail(terms, program, &self.backbone)),
+                false => self.backbone.clone(),
+            }))
+        });
+        self.reading = reading.clone();
     }
 
     /// Whether `pred` is the user's, is static, and has only grammar rules.
@@ -63,37 +100,39 @@ impl Grammar {
     }
 
     #[inline]
+    fn category(&self, pred: PredId) -> Option<CategoryId> {
+        self.reading.backbone.category(pred)
+    }
+
+    #[inline]
     pub fn word(&self, next: Next) -> WordId {
-        match next {
-            Next::Word(key) => self.backbone.word(key),
-            Next::End => WordId::END,
-        }
+        self.reading.backbone.word_of(next)
     }
 
     /// False only if the rule, past its first `read` symbols, fails unobserved on an input that begins
     /// with `word`. When the call is `followed`, so does an empty rest that the word cannot follow.
     #[inline]
     pub fn admits(&self, clause: ClauseId, read: usize, word: WordId, followed: bool) -> bool {
-        self.backbone.production(clause).is_none_or(|production| {
-            let category = self.backbone.productions[production].category;
-            self.admits_symbols(category, &self.backbone.symbols(production)[read..], word, followed)
+        let backbone = &self.reading.backbone;
+        backbone.production(clause).is_none_or(|production| {
+            let category = backbone.productions[production].category;
+            self.admits_symbols(category, &backbone.symbols(production)[read..], word, followed)
         })
     }
 
     /// Whether any rule of `pred` [admits](Grammar::admits) the word.
     #[inline]
     pub fn begins(&self, pred: PredId, word: WordId, followed: bool) -> bool {
-        let category = self.backbone.category(pred);
-        category.is_none_or(|category| {
+        self.category(pred).is_none_or(|category| {
             self.admits_symbols(category, &[Symbol::Category(category)], word, followed)
         })
     }
 
     #[inline(always)]
     fn admits_symbols(&self, category: CategoryId, symbols: &[Symbol], word: WordId, followed: bool) -> bool {
-        self.lookahead
+        self.reading
             .begins(symbols, word)
-            .unwrap_or_else(|| !followed || self.lookahead.follow(category).contains(word.index()))
+            .unwrap_or_else(|| !followed || self.reading.lookahead.follow(category).contains(word.index()))
     }
 
     /// The nonterminal that a rule calls after its first `read` goals, if all these are such calls.
@@ -101,8 +140,10 @@ impl Grammar {
         let production = self.backbone.production(clause)?;
         let is_leading = read < usize::from(self.backbone.productions[production].leading_calls);
         match self.backbone.symbols(production).get(read..)? {
-            [Symbol::Category(callee), rest @ ..] if is_leading => {
-                Some((self.backbone.categories[*callee].pred, self.lookahead.site(rest)))
+            [Symbol::Category(callee), ..] if is_leading => {
+                let backbone = &self.reading.backbone;
+                let rest = &backbone.symbols(backbone.production(clause)?)[read + 1..];
+                Some((self.backbone.categories[*callee].pred, self.reading.site(rest)))
             }
             _ => None,
         }
@@ -120,56 +161,128 @@ impl Grammar {
     /// Whether every word that can follow `callee` can follow `pred` too.
     pub fn follows_no_more(&self, callee: PredId, pred: PredId) -> bool {
         let [callee, pred] = [callee, pred]
-            .map(|pred| self.backbone.category(pred).map(|category| self.lookahead.follow(category)));
+            .map(|pred| self.category(pred).map(|category| self.reading.lookahead.follow(category)));
         callee.zip(pred).is_some_and(|(callee, pred)| callee.is_subset(pred))
     }
 
     /// Whether `word` can come after `pred` at a site that is not [`Site::Open`]. The end always can.
     #[inline]
     pub fn follows(&self, pred: PredId, word: WordId) -> bool {
-        self.backbone
-            .category(pred)
-            .is_none_or(|category| self.lookahead.follow(category).contains(word.index()))
+        self.category(pred)
+            .is_none_or(|category| self.reading.lookahead.follow(category).contains(word.index()))
     }
 
     /// Whether there is any word that cannot follow `pred`.
     pub fn may_prune(&self, pred: PredId) -> bool {
-        self.backbone.category(pred).is_some_and(|category| !self.lookahead.follow(category).is_full())
+        self.category(pred).is_some_and(|category| !self.reading.lookahead.follow(category).is_full())
     }
 
-    /// The site of each call in a clause's body, in the order of [`Goal::walk`].
-    pub fn sites(
-        &mut self,
-        terms: &mut Terms,
-        program: &mut Program,
-        clause: ClauseId,
-        body: &[Goal],
-    ) -> Vec<Site> {
-        let mut sites = Vec::new();
+    /// The site of each goal in a clause's body that [has one](Goal::has_site), in the order of [`Goal::walk`].
+    pub fn sites(&self, clause: ClauseId, body: &[Goal]) -> Vec<Site> {
+        let (backbone, mut sites, mut numbered) = (&self.reading.backbone, Vec::new(), Vec::new());
         Goal::walk(body, &mut |goal| {
-            sites.extend(matches!(goal, Goal::Call { .. }).then_some(Site::Open));
+            let has_number = matches!(goal, Goal::Call { .. }) || (goal.has_site() && self.has_detail());
+            numbered.extend(has_number.then_some(sites.len()));
+            sites.extend(goal.has_site().then_some(Site::Open));
         });
-        if !self.is_nonterminal(terms, program, program.clause(clause).pred) {
-            return sites;
-        }
         let mut disjunctions = Map::default();
-        for production in self.backbone.productions_of_rule(clause) {
-            let around = disjunctions.get(&self.backbone.productions[production].category).copied();
-            let symbols = self.backbone.symbols(production);
-            for (position, &number) in self.backbone.call_numbers(production).iter().enumerate() {
+        for production in backbone.productions_of_rule(clause) {
+            let around = disjunctions.get(&backbone.productions[production].category).copied();
+            let symbols = backbone.symbols(production);
+            for (position, &number) in backbone.call_numbers(production).iter().enumerate() {
                 let Symbol::Category(callee) = symbols[position] else { continue };
-                let site = match self.lookahead.site(&symbols[position + 1..]) {
+                let site = match self.reading.site(&symbols[position + 1..]) {
                     Site::Inherited => around.unwrap_or(Site::Inherited),
                     site => site,
                 };
-                if self.backbone.categories[callee].is_disjunction {
-                    disjunctions.insert(callee, site);
-                } else {
-                    sites[number as usize] = site;
+                let is_disjunction = backbone.categories[callee].is_disjunction;
+                disjunctions.extend(is_disjunction.then_some((callee, site)));
+                if let Some(&place) =
+                    numbered.get(number as usize).filter(|_| !is_disjunction || self.has_detail())
+                {
+                    sites[place] = site;
                 }
             }
         }
         sites
+    }
+
+    /// The production that has the goal with this number among its [sites](Grammar::sites), and where.
+    fn find(&self, clause: ClauseId, number: usize) -> Option<(ProductionId, usize)> {
+        let backbone = &self.reading.backbone;
+        backbone.productions_of_rule(clause).find_map(|production| {
+            let mut symbols = backbone.symbols(production).iter().zip(backbone.call_numbers(production));
+            let is_it = |(symbol, &other): (&Symbol, &u32)| {
+                matches!(symbol, Symbol::Category(_)) && other as usize == number
+            };
+            Some((production, symbols.position(is_it)?))
+        })
+    }
+
+    fn rest(&self, production: ProductionId, dot: usize, followed: bool) -> Rest {
+        let backbone = &self.reading.backbone;
+        let sequel =
+            if followed { Sequel::Of(backbone.productions[production].category) } else { Sequel::Anything };
+        Rest { symbols: backbone.symbols(production)[dot..].to_vec(), sequel }
+    }
+
+    /// What is left of a rule past its first `read` symbols.
+    pub fn rule(&self, clause: ClauseId, read: usize, followed: bool) -> Option<Rest> {
+        Some(self.rest(self.reading.backbone.production(clause)?, read, followed))
+    }
+
+    /// What is left of a rule or a branch after the call with this number, if that reads the input.
+    pub fn after_call(&self, clause: ClauseId, number: usize, followed: bool) -> Option<Rest> {
+        self.find(clause, number).map(|(production, position)| self.rest(production, position + 1, followed))
+    }
+
+    /// The branches of the disjunction with this number, if it reads the input.
+    pub fn branches(&self, clause: ClauseId, number: usize, followed: bool) -> Option<Vec<Rest>> {
+        let (production, position) = self.find(clause, number)?;
+        let Symbol::Category(disjunction) = self.reading.backbone.symbols(production)[position] else {
+            return None;
+        };
+        Some(
+            self.reading
+                .productions(disjunction)
+                .iter()
+                .map(|&branch| self.rest(branch, 0, followed))
+                .collect(),
+        )
+    }
+
+    /// The variable that holds the input where that disjunction begins.
+    pub fn input_of(&self, clause: ClauseId, number: usize) -> Option<Term> {
+        let ((production, position), backbone) = (self.find(clause, number)?, &self.reading.backbone);
+        let Symbol::Category(disjunction) = backbone.symbols(production)[position] else { return None };
+        backbone.inputs.get(&disjunction).map(|&slot| Term::slot(slot))
+    }
+
+    /// The way out of a left recursion that runs as a loop.
+    pub fn exit(&self, pred: PredId, followed: bool) -> Rest {
+        let sequel = self.category(pred).filter(|_| followed).map_or(Sequel::Anything, Sequel::Beyond);
+        Rest { symbols: Vec::new(), sequel }
+    }
+
+    /// Each way may have several rests, if rules have run as one so far.
+    pub fn predictor(
+        &self,
+        ways: Vec<Vec<Rest>>,
+        tuning: &Tuning,
+        keeps_furthest: bool,
+    ) -> Option<Predictor> {
+        (2..=MOST_WAYS)
+            .contains(&ways.len())
+            .then(|| Predictor::new(self.reading.clone(), ways, tuning, keeps_furthest))
+    }
+
+    /// Whether look-ahead is using a backbone in detail.
+    pub fn has_detail(&self) -> bool {
+        !Arc::ptr_eq(&self.reading.backbone, &self.backbone)
+    }
+
+    pub fn form(&self, pred: PredId) -> Option<Form> {
+        self.category(pred).map(|category| self.reading.form(category))
     }
 
     /// Whether a nonterminal has arguments, is pure, and can only hold terms of bounded depth in them.

@@ -13,7 +13,6 @@ use crate::program::PredId;
 use crate::search::Engine;
 use crate::search::agenda::Retry;
 use crate::search::notes::Topic;
-use crate::search::trial::fingerprint;
 use crate::term::{Carry, Keep, Term};
 
 const FINGERPRINT_BYTES: usize = 16;
@@ -52,7 +51,7 @@ impl ScopeState {
         self.own.find(observed).or_else(|| self.given.find(observed)).is_some()
     }
 
-    pub(super) fn solutions(&self) -> u32 {
+    pub fn solutions(&self) -> u32 {
         self.own.len() + self.given.len() + self.fingerprints.len() as u32
     }
 
@@ -148,11 +147,13 @@ impl Engine {
         match scope.kind {
             ScopeKind::Trial => return self.leave_trial(scope),
             ScopeKind::Watch => return self.leave_watch(scope),
+            ScopeKind::Stretch => return self.leave_stretch(scope),
             _ => {}
         }
-        let (id, args) = (self.scope_state(scope), self.machine.scope_args(scope));
-        let prints = &mut self.beside.scope_mut(id).fingerprints;
-        let was_given = !prints.is_empty() && prints.remove(&fingerprint(self.machine.terms(), args));
+        let id = self.scope_state(scope);
+        let print = self.beside.scope_mut(id).is_catching_up().then(|| self.fingerprint(scope));
+        let was_given = print.is_some_and(|print| self.beside.scope_mut(id).fingerprints.remove(&print));
+        let args = self.machine.scope_args(scope);
         self.tuple.clear();
         self.tuple.extend(args.iter().take(scope.observed));
         self.machine.terms_mut().pack_goals(&mut self.tuple, Carry::Distinct);

@@ -98,7 +98,9 @@ impl Engine {
                             candidates.iter_mut().rev().take_while(|outer| outer.ceiling == usize::MAX);
                         outer.for_each(|outer| outer.ceiling = scope.height);
                     }
-                    if scope.kind != ScopeKind::Watch && self.can_be_solved_again(scope) {
+                    if !matches!(scope.kind, ScopeKind::Watch | ScopeKind::Stretch)
+                        && self.can_be_solved_again(scope)
+                    {
                         let is_inner = is_covered && matches!(scope.kind, ScopeKind::Call | ScopeKind::Trial);
                         candidates.push(Candidate {
                             scope,

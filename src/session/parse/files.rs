@@ -46,6 +46,7 @@ impl Parser<'_> {
         if let Some(characters) = characters_read(&runtime.terms, &runtime.program, start) {
             self.read_as(characters);
         }
+        self.reads_files = true;
         let note = decoded.note.map(|note| Diagnostic::new(Severity::Note, format!("{name}: {note}")));
         Ok(TextFile { name, text, note })
     }

@@ -67,6 +67,7 @@ pub struct Parser<'a> {
     usual: Settings,
     /// The memory that atoms took before the first sentence.
     atom_bytes: usize,
+    reads_files: bool,
 }
 
 impl Session {
@@ -80,7 +81,15 @@ impl Session {
     fn parser_from(&mut self, start: Start, options: &ParseOptions) -> Parser<'_> {
         let (lexicon, usual) = (Lexicon::of(self.engine.runtime()), self.engine.settings());
         let atom_bytes = self.engine.runtime().terms.atom_bytes();
-        Parser { session: self, atom_bytes, options: options.clone(), start, lexicon, usual }
+        Parser {
+            session: self,
+            atom_bytes,
+            options: options.clone(),
+            start,
+            lexicon,
+            usual,
+            reads_files: false,
+        }
     }
 }
 
@@ -107,6 +116,7 @@ impl Parser<'_> {
             record: true,
             is_exhausted: true,
             only_counts,
+            is_file: self.reads_files,
             erase_trees: true,
             holes: self.options.holes,
             ..self.usual

@@ -1,0 +1,315 @@
+//! The backbone in more detail, which look-ahead needs for a grammar that reads text.
+//!
+//! It has the same nonterminals, and also sees the tests on a word, `\+`, the library's nonterminals, and
+//! what `token("+")` reads if `token(Text) --> Text, blanks`. Each call with constant arguments is a
+//! category of its own for that.
+
+use std::collections::VecDeque;
+
+use super::backbone::{Category, Guard, Passage};
+use super::glance::{Frame, Glance, Outcome, Value};
+use super::{Backbone, CategoryId, Symbol, WordId};
+use crate::hash::Map;
+use crate::index::Id;
+use crate::program::{Branch, ClauseId, Goal, PredId, Program};
+use crate::term::{Atom, Functor, Shape, Term, Terms};
+
+/// Only so many words are tried on each test. The others fare as an unknown word does.
+const MOST_WORDS: usize = 512;
+/// No more productions than this are made for calls with constant arguments.
+const MOST_SPECIAL: usize = 4096;
+
+pub fn in_detail(terms: &mut Terms, program: &mut Program, plain: &Backbone) -> Backbone {
+    let mut backbone = plain.without_productions();
+    for letter in '\0'..='\x7f' {
+        backbone.add_word(Term::count(letter as usize));
+    }
+    for letter in '\0'..='\x7f' {
+        backbone.add_word(terms.atom(letter.encode_utf8(&mut [0; 4])).into());
+    }
+    plain.words.iter().skip(WordId::FIRST_NAMED).for_each(|&key| _ = backbone.add_word(key));
+    let pending = VecDeque::from_iter(backbone.categories.ids().map(|category| (category, Vec::new())));
+    let mut reader = Reader {
+        glance: Glance::new(terms, program),
+        backbone,
+        special: Map::default(),
+        room: MOST_SPECIAL,
+        pending,
+        clause: ClauseId::new(0),
+        calls: 0,
+    };
+    while let Some((category, constants)) = reader.pending.pop_front() {
+        reader.category(category, &constants);
+    }
+    reader.backbone.finish();
+    reader.backbone
+}
+
+type Symbols = Vec<(Symbol, u32)>;
+
+struct Reader<'a> {
+    glance: Glance<'a>,
+    backbone: Backbone,
+    special: Map<(PredId, Vec<Value>), CategoryId>,
+    room: usize,
+    /// The categories that have no productions yet, and what is known of their arguments.
+    pending: VecDeque<(CategoryId, Vec<Value>)>,
+    clause: ClauseId,
+    /// How many calls and disjunctions of the clause have been passed.
+    calls: u32,
+}
+
+impl Reader<'_> {
+    fn category(&mut self, category: CategoryId, constants: &[Value]) {
+        let pred = self.backbone.categories[category].pred;
+        let mut args = constants.to_vec();
+        args.resize(self.glance.program[pred].functor.arity(), Value::Unknown);
+        for clause in Vec::from_iter(self.glance.program.clauses(pred)) {
+            let (body, mut frame, matches) = self.glance.enter(clause, &args);
+            let &[.., before, after] = self.glance.terms.args(self.glance.program.clause(clause).head) else {
+                continue;
+            };
+            if matches == Outcome::Fails {
+                continue;
+            }
+            (self.clause, self.calls) = (clause, 0);
+            let mut symbols = Vec::new();
+            if self.body(&body, before, &mut frame, &mut symbols) != after {
+                symbols.push((Symbol::Unknown, 0));
+            }
+            let production = self.backbone.add(category, clause, &symbols);
+            if constants.is_empty() {
+                self.backbone.set_production(clause, production);
+            }
+        }
+    }
+
+    /// Adds the symbols of a body that starts at the position `here`, and returns where it ends.
+    fn body(&mut self, body: &[Goal], mut here: Term, frame: &mut Frame, symbols: &mut Symbols) -> Term {
+        let mut next = 0;
+        while let Some(goal) = body.get(next) {
+            let (first, number) = (next, self.calls);
+            next += 1;
+            match (goal, self.input_after(goal, here)) {
+                (Goal::Choice(branches), _) if self.reads(goal, here) => {
+                    self.disjunction(branches, &mut here, frame, symbols);
+                    continue;
+                }
+                (&Goal::Unify(_, words), Some(after)) => {
+                    let is_test =
+                        |goal: &&Goal| !self.reads(goal, after) && !Goal::cuts(std::slice::from_ref(goal));
+                    let tests = &body[next..][..body[next..].iter().take_while(is_test).count()];
+                    next += if self.terminals(words, tests, frame, symbols) { tests.len() } else { 0 };
+                    here = after;
+                }
+                (_, Some(after)) => {
+                    self.nonterminal(goal, here, frame, number, symbols);
+                    here = after;
+                }
+                (Goal::Cut, _) => symbols.push((Symbol::Cut, 0)),
+                (Goal::Not(_), _) if self.reads(goal, here) => {
+                    let guard = self.guard(std::slice::from_ref(goal), here, frame);
+                    symbols.push((guard, 0));
+                }
+                _ => symbols.extend(self.test(goal, frame).map(|symbol| (symbol, 0))),
+            }
+            Goal::walk(&body[first..next], &mut |goal| {
+                self.calls += u32::from(goal.has_site());
+                goal.each_term(|term| frame.spoil(self.glance.terms, term));
+            });
+        }
+        here
+    }
+
+    /// Where the goal leaves the input, if it is one that takes it from `here`.
+    fn input_after(&self, goal: &Goal, here: Term) -> Option<Term> {
+        let args = match goal {
+            &Goal::Unify(position, words) if position == here => {
+                return Some(self.glance.terms.each_item(words, |_| {}));
+            }
+            Goal::Call { goal, .. } => self.glance.terms.args(*goal),
+            Goal::Meta { extra, .. } => extra,
+            _ => return None,
+        };
+        args.last_chunk().filter(|&&[before, _]| before == here).map(|&[_, after]| after)
+    }
+
+    fn reads(&self, goal: &Goal, here: Term) -> bool {
+        let mut reads = false;
+        Goal::walk(std::slice::from_ref(goal), &mut |goal| reads |= self.input_after(goal, here).is_some());
+        reads
+    }
+
+    /// Returns whether the guard of a word has accounted for the `tests` that follow.
+    fn terminals(
+        &mut self,
+        mut words: Term,
+        tests: &[Goal],
+        frame: &mut Frame,
+        symbols: &mut Symbols,
+    ) -> bool {
+        let mut is_guarded = false;
+        while let Some((word, rest)) = self.glance.terms.cons(words) {
+            words = rest;
+            if let Some(key) = self.glance.terms.key(frame.ground(word).unwrap_or(word)) {
+                symbols.push((Symbol::Word(self.backbone.add_word(key)), 0));
+                continue;
+            }
+            // An error in a test comes only after all the words have been read.
+            if !tests.is_empty() && self.glance.terms.cons(rest).is_none() {
+                let guard = self.guard_by(tests, word, frame, |word| match word {
+                    Value::Input(Some(word)) => Some(Value::Ground(word)),
+                    Value::Input(None) => Some(Value::Unknown),
+                    _ => None,
+                });
+                symbols.push((guard, 0));
+                is_guarded = true;
+            }
+            symbols.push((Symbol::AnyWord, 0));
+        }
+        is_guarded
+    }
+
+    /// What the goals make of each word that the input at `here` may begin with.
+    fn guard(&mut self, goals: &[Goal], here: Term, frame: &Frame) -> Symbol {
+        self.guard_by(goals, here, frame, Some)
+    }
+
+    /// `slot` gets the `value` for each input. Without one the goals are not reached.
+    fn guard_by(
+        &mut self,
+        goals: &[Goal],
+        slot: Term,
+        frame: &Frame,
+        value: fn(Value) -> Option<Value>,
+    ) -> Symbol {
+        let mut outcome = |input| {
+            let (Some(slot), Some(value)) = (slot.as_slot(), value(input)) else {
+                return if slot.as_slot().is_some() { Outcome::Fails } else { Outcome::Doubt };
+            };
+            let mut frame = frame.clone();
+            frame.slots[slot as usize] = value;
+            self.glance.at(goals, &mut frame)
+        };
+        let (end, other) = (outcome(Value::Ground(Term::NIL)), outcome(Value::Input(None)));
+        let tried = WordId::FIRST_NAMED..self.backbone.words.len().min(MOST_WORDS);
+        let named = tried.map(|word| self.backbone.words[WordId::new(word)]);
+        let named = named.map(|key| if key.is_functor() { other } else { outcome(Value::Input(Some(key))) });
+        let guard = Guard::new([end, other].into_iter().chain(named).map(|outcome| match outcome {
+            Outcome::Holds | Outcome::Either => Passage::Open,
+            Outcome::Fails => Passage::Closed,
+            Outcome::Doubt => Passage::Doubtful,
+        }));
+        Symbol::Guard(self.backbone.guards.push(guard))
+    }
+
+    /// The symbol for a goal that reads no input, unless nothing can tell that it was skipped.
+    fn test(&mut self, goal: &Goal, frame: &mut Frame) -> Option<Symbol> {
+        let goals = std::slice::from_ref(goal);
+        let mut after = frame.clone();
+        match self.glance.at(goals, &mut after) {
+            _ if Goal::cuts(goals) => Some(Symbol::Barrier),
+            Outcome::Holds | Outcome::Either => {
+                *frame = after;
+                None
+            }
+            Outcome::Fails => Some(Symbol::Fail),
+            Outcome::Doubt if self.glance.is_harmless(goal) => Some(Symbol::Risk),
+            Outcome::Doubt => Some(Symbol::Barrier),
+        }
+    }
+
+    fn nonterminal(&mut self, goal: &Goal, here: Term, frame: &Frame, number: u32, symbols: &mut Symbols) {
+        let Glance { terms, program, .. } = &mut self.glance;
+        let (closure, extra) = match *goal {
+            Goal::Call { pred, goal } => match (terms.name(program[pred].functor.name()), terms.args(goal)) {
+                ("phrase", &[body, _, _]) if program[pred].is_library() => (body, &[][..]),
+                (_, args) => {
+                    let args = Vec::from_iter(args[..args.len() - 2].iter().map(|&arg| frame.value(arg)));
+                    let category = self.callee(pred, args);
+                    symbols.extend(category.is_none().then(|| (self.opaque(goal, pred, here, frame), 0)));
+                    return symbols.push((category.map_or(Symbol::Unknown, Symbol::Category), number));
+                }
+            },
+            Goal::Meta { closure, ref extra } => (closure, &extra[..extra.len() - 2]),
+            _ => unreachable!("only a call reads a phrase"),
+        };
+        let closure = frame.ground(closure).unwrap_or(closure);
+        let is_phrase = matches!(goal, Goal::Call { .. });
+        let is_string = matches!(terms.shape(closure), Shape::String(_));
+        let words = if is_string { self.glance.letters(closure, true) } else { Some(closure) };
+        if let Some(words) = words.filter(|&words| is_phrase && self.glance.terms.items(words).is_ok()) {
+            self.terminals(words, &[], &mut frame.clone(), symbols);
+            return;
+        }
+        let Glance { terms, program, .. } = &mut self.glance;
+        let args = Vec::from_iter(terms.args(closure).iter().chain(extra).map(|&arg| frame.value(arg)));
+        // A closure from another module would have come qualified.
+        let pred = terms
+            .functor(closure)
+            .and_then(|functor| program.find(Atom::USER, Functor::new(functor.name(), args.len() + 2)));
+        let category = pred.and_then(|pred| self.callee(pred, args));
+        symbols.push((category.map_or(Symbol::Unknown, Symbol::Category), u32::MAX));
+    }
+
+    /// The guard of a call to a predicate that is written by hand.
+    fn opaque(&mut self, goal: Term, pred: PredId, here: Term, frame: &Frame) -> Symbol {
+        self.guard(&[Goal::Call { pred, goal }], here, frame)
+    }
+
+    /// The category for a call with these arguments, if the predicate has only grammar rules.
+    fn callee(&mut self, pred: PredId, mut args: Vec<Value>) -> Option<CategoryId> {
+        let program = &*self.glance.program;
+        let general = match self.backbone.category(pred) {
+            None if program[pred].is_library() && Backbone::has_only_rules(program, pred) => {
+                let category = self.backbone.add_nonterminal(pred);
+                self.pending.push_back((category, Vec::new()));
+                category
+            }
+            known => known?,
+        };
+        args.iter_mut().filter(|arg| !matches!(arg, Value::Ground(_))).for_each(|arg| *arg = Value::Unknown);
+        let (size, key) = (program[pred].clause_count(), (pred, args));
+        if let Some(&known) = self.special.get(&key) {
+            return Some(known);
+        }
+        if key.1.iter().all(|&arg| arg == Value::Unknown) || size > self.room {
+            return Some(general);
+        }
+        let category = self.backbone.categories.push(Category { pred, is_disjunction: false });
+        self.room -= size;
+        self.pending.push_back((category, key.1.clone()));
+        self.special.insert(key, category);
+        Some(category)
+    }
+
+    fn disjunction(
+        &mut self,
+        branches: &[Branch],
+        here: &mut Term,
+        frame: &mut Frame,
+        symbols: &mut Symbols,
+    ) {
+        let pred = self.glance.program.clause(self.clause).pred;
+        let category = self.backbone.categories.push(Category { pred, is_disjunction: true });
+        let (start, number, mut exit) = (frame.clone(), self.calls, None);
+        self.calls += 1;
+        self.backbone.inputs.extend(here.as_slot().map(|slot| (category, slot)));
+        for branch in branches {
+            let (mut symbols, mut position, mut inner) = (Vec::new(), *here, start.clone());
+            if let Some(condition) = &branch.condition {
+                position = self.body(condition, position, &mut inner, &mut symbols);
+                symbols.push((Symbol::Cut, 0));
+            }
+            position = self.body(&branch.body, position, &mut inner, &mut symbols);
+            if *exit.get_or_insert(position) != position {
+                symbols.push((Symbol::Unknown, 0));
+            }
+            self.backbone.add(category, self.clause, &symbols);
+            frame.rejoin(&inner);
+        }
+        *here = exit.unwrap_or(*here);
+        symbols.extend(branches.iter().any(|branch| Goal::cuts(&branch.body)).then_some((Symbol::Cut, 0)));
+        symbols.push((Symbol::Category(category), number));
+    }
+}

@@ -1,0 +1,299 @@
+//! Choosing among the ways of a rule by as many words as it takes.
+//!
+//! All the ways are followed through the backbone side by side, and on into the rules that may have called them,
+//! until one is left. A way that comes to something that must not be skipped, or to a recursion, stays whatever the next words are. So only ways
+//! that would fail unobserved are ruled out, and the order of the others is kept.
+//!
+//! Each set of places that is met becomes a state of a finite automaton, so that a choice takes one look-up
+//! for each word. This is the regular part of adaptive LL(*) parsing.
+
+use std::sync::Arc;
+
+use super::backbone::Passage;
+use super::reading::Reading;
+use super::{CategoryId, Next, ProductionId, Symbol, WordId};
+use crate::hash::{Map, Set};
+use crate::index::Id;
+use crate::term::{Term, Terms};
+use crate::tuning::Tuning;
+
+/// A bit for each way, the first lowest. It fits a small integer.
+pub type Ways = u64;
+pub const MOST_WAYS: usize = 60;
+
+/// The codes that have a column in the table of moves.
+const ASCII: usize = 128;
+/// How many places are followed past one word.
+const MOST_PLACES: usize = 2048;
+
+/// What is left of a rule.
+#[derive(Clone)]
+pub struct Rest {
+    pub symbols: Vec<Symbol>,
+    pub sequel: Sequel,
+}
+
+/// What must come after a phrase, for its caller to have a use for it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sequel {
+    Anything,
+    /// The end of the input, or what some rule has after this category.
+    Of(CategoryId),
+    /// Likewise, but not in its own left recursion.
+    Beyond(CategoryId),
+}
+
+/// How far a way has come: a dot in its base, and those in the productions that this has called, the newest last.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Place {
+    base: Base,
+    dot: usize,
+    calls: Vec<(ProductionId, usize)>,
+    way: Ways,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Base {
+    Rest(usize),
+    /// A production that the phrase may have been called from, and whether its own sequel is then known.
+    Caller(ProductionId, bool),
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct State {
+    /// The ways that stay.
+    kept: Ways,
+    places: Vec<Place>,
+}
+
+/// A state, or with the highest bit the ways that are left. Zero leads to the first state, and so is no move.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Move(u64);
+
+impl Move {
+    const DECIDED: u64 = 1 << 63;
+}
+
+pub struct Predictor {
+    reading: Arc<Reading>,
+    rests: Vec<Rest>,
+    /// With the ways that are left in each.
+    states: Vec<(Ways, State)>,
+    numbers: Map<State, usize>,
+    by_code: Vec<Move>,
+    by_key: Map<(usize, Next), Move>,
+    most_words: usize,
+    most_states: usize,
+    /// Whether the ways that get furthest stay even so, for a run that is to show how far the input can be read.
+    keeps_furthest: bool,
+}
+
+impl Predictor {
+    pub(super) fn new(
+        reading: Arc<Reading>,
+        ways: Vec<Vec<Rest>>,
+        tuning: &Tuning,
+        keeps_furthest: bool,
+    ) -> Predictor {
+        let all = (1 << ways.len()) - 1;
+        let (mut rests, mut places) = (Vec::new(), Vec::new());
+        for (way, rest) in ways
+            .into_iter()
+            .enumerate()
+            .flat_map(|(way, rests)| rests.into_iter().map(move |rest| (way, rest)))
+        {
+            places.push(Place { base: Base::Rest(rests.len()), dot: 0, calls: Vec::new(), way: 1 << way });
+            rests.push(rest);
+        }
+        Predictor {
+            reading,
+            rests,
+            states: vec![(all, State { kept: 0, places })],
+            numbers: Map::default(),
+            by_code: Vec::new(),
+            by_key: Map::default(),
+            most_words: tuning.words_ahead,
+            most_states: tuning.states_ahead,
+            keeps_furthest,
+        }
+    }
+
+    /// The ways that may fit the input. The error is a move that has to be [learnt](Predictor::learn) first.
+    #[inline(always)]
+    pub fn predict(&self, terms: &Terms, mut input: Term) -> Result<Ways, (usize, Next)> {
+        let mut state = 0;
+        for _ in 0..self.most_words {
+            let Some((next, rest)) = Next::of(terms, input) else { break };
+            let known = match Predictor::column(next) {
+                Some(code) => self.by_code.get(state * ASCII + code),
+                None => self.by_key.get(&(state, next)),
+            };
+            match known.copied().unwrap_or_default() {
+                Move(0) => return Err((state, next)),
+                Move(ways) if ways & Move::DECIDED != 0 => return Ok(ways ^ Move::DECIDED),
+                Move(number) => (state, input) = (number as usize, rest),
+            }
+        }
+        Ok(self.states[state].0)
+    }
+
+    #[inline(always)]
+    fn column(next: Next) -> Option<usize> {
+        let Next::Word(word) = next else { return None };
+        word.as_small().map(|code| code as usize).filter(|&code| code < ASCII)
+    }
+
+    #[cold]
+    pub fn learn(&mut self, (from, next): (usize, Next)) {
+        let state = self.advance(from, self.reading.backbone.word_of(next));
+        let open = state.places.iter().fold(0, |ways, place| ways | place.way);
+        let (were_left, before) = &self.states[from];
+        let all_fail = open == 0 && state.kept == before.kept;
+        let ways = if all_fail && from > 0 && self.keeps_furthest { *were_left } else { state.kept | open };
+        let is_decided = open == 0 || ways.is_power_of_two() || self.states.len() >= self.most_states;
+        let found = match self.numbers.get(&state) {
+            Some(&number) => Move(number as u64),
+            None if is_decided => Move(ways | Move::DECIDED),
+            None => {
+                self.numbers.insert(state.clone(), self.states.len());
+                self.states.push((ways, state));
+                Move(self.states.len() as u64 - 1)
+            }
+        };
+        match Predictor::column(next) {
+            Some(code) => {
+                self.by_code.resize(self.by_code.len().max((from + 1) * ASCII), Move::default());
+                self.by_code[from * ASCII + code] = found;
+            }
+            None => _ = self.by_key.insert((from, next), found),
+        }
+    }
+
+    /// The state after a word.
+    fn advance(&self, from: usize, word: WordId) -> State {
+        let State { mut kept, places: mut pending } = self.states[from].1.clone();
+        let (mut places, mut seen) = (Vec::new(), Set::default());
+        while let Some(mut place) = pending.pop() {
+            let way = place.way;
+            if kept & way != 0 || !seen.insert(place.clone()) {
+                continue;
+            }
+            if seen.len() > MOST_PLACES {
+                kept |= if self.may_go_on(&place, word) { way } else { 0 };
+                continue;
+            }
+            let passage = match self.step(&mut place) {
+                Some((symbol @ (Symbol::Word(_) | Symbol::AnyWord), _)) => {
+                    places.extend(symbol.matches(word).then_some(place));
+                    continue;
+                }
+                Some((Symbol::Category(category), _)) => self.descend(place, category, word, &mut pending),
+                None => self.ascend(&place, word, &mut pending),
+                Some((symbol, is_in_base)) => {
+                    let passage = match symbol {
+                        Symbol::Guard(guard) => self.reading.backbone.guards[guard].passage(word),
+                        Symbol::Cut if !is_in_base => Passage::Open,
+                        // As for look-ahead by one word, a rule that cannot begin here has no error to raise.
+                        Symbol::Risk if from == 0 && !self.may_go_on(&place, word) => Passage::Closed,
+                        Symbol::Fail => Passage::Closed,
+                        _ => Passage::Doubtful,
+                    };
+                    pending.extend((passage == Passage::Open).then_some(place));
+                    passage
+                }
+            };
+            kept |= if passage == Passage::Doubtful { way } else { 0 };
+        }
+        places.sort_unstable();
+        places.dedup();
+        // Two ways that have come to the same place are ambiguous, unless both fail.
+        for pair in places.windows(2) {
+            let [one, other] = [&pair[0], &pair[1]].map(|place| (place.base, place.dot, &place.calls));
+            kept |= if one == other { pair[0].way | pair[1].way } else { 0 };
+        }
+        places.retain(|place| kept & place.way == 0);
+        State { kept, places }
+    }
+
+    /// Goes into the productions of a category, unless that is a recursion.
+    fn descend(&self, place: Place, category: CategoryId, word: WordId, pending: &mut Vec<Place>) -> Passage {
+        if self.reading.begins(&[Symbol::Category(category)], word) == Some(false) {
+            return Passage::Closed;
+        }
+        if place.calls.split_last().is_some_and(|(last, earlier)| earlier.contains(last)) {
+            return Passage::Doubtful;
+        }
+        let enter = |&production| Place { calls: [&place.calls[..], &[(production, 0)]].concat(), ..place };
+        pending.extend(self.reading.productions(category).iter().map(enter));
+        Passage::Open
+    }
+
+    /// Goes on from the end of a base, in each rule that may have called it.
+    fn ascend(&self, place: &Place, word: WordId, pending: &mut Vec<Place>) -> Passage {
+        let sequel = self.sequel(place.base);
+        let (Sequel::Of(category) | Sequel::Beyond(category), false) = (sequel, word == WordId::END) else {
+            return Passage::Doubtful;
+        };
+        if !self.reading.lookahead.follow(category).contains(word.index()) {
+            return Passage::Closed;
+        }
+        let uses =
+            self.reading.uses(category).iter().filter(|used| !used.is_tail || sequel == Sequel::Of(category));
+        pending.extend(uses.map(|used| Place {
+            base: Base::Caller(used.production, used.inherits),
+            dot: used.dot,
+            calls: Vec::new(),
+            way: place.way,
+        }));
+        Passage::Open
+    }
+
+    fn symbols(&self, base: Base) -> &[Symbol] {
+        match base {
+            Base::Rest(rest) => &self.rests[rest].symbols,
+            Base::Caller(production, _) => self.reading.backbone.symbols(production),
+        }
+    }
+
+    fn sequel(&self, base: Base) -> Sequel {
+        match base {
+            Base::Rest(rest) => self.rests[rest].sequel,
+            Base::Caller(production, true) => {
+                Sequel::Of(self.reading.backbone.productions[production].category)
+            }
+            Base::Caller(_, false) => Sequel::Anything,
+        }
+    }
+
+    /// Moves the dot over the next symbol, and says whether that is in the base. A production is left as soon as
+    /// its last symbol is passed, so that right recursion is a loop.
+    fn step(&self, place: &mut Place) -> Option<(Symbol, bool)> {
+        while let Some((production, dot)) = place.calls.pop() {
+            if let [symbol, others @ ..] = &self.reading.backbone.symbols(production)[dot..] {
+                place.calls.extend((!others.is_empty()).then_some((production, dot + 1)));
+                return Some((*symbol, false));
+            }
+        }
+        let symbol = *self.symbols(place.base).get(place.dot)?;
+        place.dot += 1;
+        Some((symbol, true))
+    }
+
+    /// Whether what lies after a place can begin with the word.
+    fn may_go_on(&self, place: &Place, word: WordId) -> bool {
+        let calls = place
+            .calls
+            .iter()
+            .rev()
+            .map(|&(production, dot)| &self.reading.backbone.symbols(production)[dot..]);
+        let mut rests = calls.chain([&self.symbols(place.base)[place.dot..]]);
+        rests.find_map(|symbols| self.reading.begins(symbols, word)).unwrap_or_else(|| {
+            match self.sequel(place.base) {
+                Sequel::Anything => true,
+                Sequel::Of(category) | Sequel::Beyond(category) => {
+                    self.reading.lookahead.follow(category).contains(word.index())
+                }
+            }
+        })
+    }
+}

@@ -1,0 +1,199 @@
+//! Deterministic stretches of a parse, which need no table. `automaton/stretch` has their rules.
+//!
+//! A stretch stands if it returns with no choice left, or fails. Otherwise it is given up, and its call gets a
+//! table after all: when it leaves a choice, takes too long, or does anything whose order could be seen. That
+//! table may turn out to have one answer, and then the stretch around it goes on.
+
+use super::Engine;
+use crate::automaton::{ProcId, ScopeKind};
+use crate::index::IdVec;
+use crate::machine::{Context, Entry, Pc, Scope, TabledId};
+use crate::program::PredId;
+use crate::term::{Tag, Term};
+
+/// The steps between two looks at the running stretches, for each scope that a look passes.
+const STEPS_PER_SCOPE: u64 = 256;
+/// The table of a stretch that was given up may take this many times as long before it pauses.
+const GRACE: u64 = 4;
+
+#[derive(Default)]
+pub struct Stretches {
+    procedures: IdVec<TabledId, Option<Option<ProcId>>>,
+    /// For each nonterminal, how many words were left where one of its stretches was given up. None is begun
+    /// before that, so that no word is read in vain more often than there are nonterminals.
+    barred: IdVec<PredId, Option<u32>>,
+    /// Whether an input has turned out not to be ground, which takes a pass over it to see.
+    has_met_open_input: bool,
+    /// How many were left at the last call that a tick saw.
+    left: u32,
+    next_look: u64,
+}
+
+/// How many words a frozen list has, if they are atomic.
+fn length(input: Term) -> u32 {
+    input.size() / 2
+}
+
+impl Engine {
+    /// Begins the current call as a stretch, if it is worth a try.
+    #[inline(never)]
+    pub(super) fn begin_stretch(&mut self, tabled: TabledId) -> Option<Pc> {
+        let arity = self.machine.linker().tabled(tabled).arity;
+        let left = length(self.long_input(arity)?);
+        let (usual, policy) =
+            (self.machine.linker().tabled(tabled).procedure, &self.machine.linker().tabled(tabled).policy);
+        let is_barred = self.stretches.barred.entry(policy.owner?).is_some_and(|barred| left >= barred);
+        // A loop leaves out the phrases that only its own left recursion wants.
+        if is_barred
+            || self.beside.is_running()
+            || self.machine.terms().waits()
+            || self.must_follow_changes_of(policy)
+            || self.machine.caller() == policy.owner
+        {
+            return None;
+        }
+        let procedure = (*self
+            .stretches
+            .procedures
+            .entry(tabled)
+            .get_or_insert_with(|| self.machine.builder().stretch_of(usual)))?;
+        self.stretches.left = left;
+        self.machine.enter_scope(procedure, arity, ScopeKind::Stretch, arity);
+        Some(self.machine.call(procedure))
+    }
+
+    /// Freezes the input of the current call, if that is long and ground.
+    fn long_input(&mut self, arity: usize) -> Option<Term> {
+        let (terms, shortest) = (self.machine.terms(), self.runtime().tuning.shortest_stretch);
+        let mut input = [terms.deref(self.machine.args(arity)[arity - 2])];
+        if input[0].tag() == Tag::List && !self.stretches.has_met_open_input && !terms.mutable {
+            std::iter::successors(terms.cons(input[0]), |&(_, rest)| terms.cons(terms.deref(rest)))
+                .nth(shortest as usize - 1)?;
+            self.machine.terms_mut().freeze_all(&mut input, &mut self.vars).ok();
+            self.stretches.has_met_open_input = input[0].tag() != Tag::Ground;
+            if input[0].tag() == Tag::Ground {
+                self.machine.set_arg(arity - 2, input[0]);
+            }
+        }
+        (input[0].tag() == Tag::Ground && length(input[0]) >= shortest).then_some(input[0])
+    }
+
+    /// The stretch whose base frame is the current one has a solution, and is not the newest choice.
+    pub(super) fn leave_stretch(&mut self, scope: Scope) -> Pc {
+        if self.machine.has_alternatives(scope.height, |_| true) {
+            let end = *self.machine.scope_args(scope).last().expect("a nonterminal has its places");
+            return self.give_up(scope, Some(length(self.machine.terms().deref(end))));
+        }
+        self.machine.cut(scope.height + 1);
+        self.machine.leave(scope)
+    }
+
+    /// Gives up the stretch that the current frame is in.
+    pub(super) fn give_up_stretch(&mut self) -> Pc {
+        let scope = self.machine.nearest_scope(false, |scope| scope.kind == ScopeKind::Stretch);
+        self.give_up(scope.expect("only a stretch runs its rules"), None)
+    }
+
+    /// Likewise for an exception, if Prolog might have taken one of the choices that are left instead.
+    pub(super) fn doubt_exception(&mut self) -> Option<Pc> {
+        let choice = self.machine.is_in_stretch().then(|| self.machine.newest_alternative())?;
+        let scope = self
+            .machine
+            .nearest_scope(true, |scope| scope.kind == ScopeKind::Stretch && scope.height < choice)?;
+        Some(self.give_up(scope, None))
+    }
+
+    /// The newest choice reads a running table, whose component is at `index`. It cannot wait within a stretch
+    /// that began since, which only a goal that is passed as data can bring about.
+    #[inline]
+    pub(super) fn meet_loop_in_stretch(&mut self, index: usize) -> Option<Pc> {
+        let component = &self.agenda.components()[index];
+        let barrier =
+            (self.stretch_depth() > component.demand().stretch_depth).then(|| component.barrier())?;
+        let outermost = self.running_stretches().0.into_iter().rfind(|scope| scope.height > barrier)?;
+        Some(self.give_up(outermost, None))
+    }
+
+    /// How many of the running computations, that of the query and those of tables, are within a stretch.
+    #[inline(always)]
+    pub(super) fn stretch_depth(&self) -> u32 {
+        self.agenda.top().map_or(0, |top| top.demand().stretch_depth)
+            + u32::from(self.machine.is_in_stretch())
+    }
+
+    /// Called at each tick. Backtracking within a stretch may take exponential time, so each must keep up with
+    /// its input.
+    pub(super) fn time_stretches(&mut self) -> Option<Pc> {
+        if self.stretch_depth() == 0 {
+            return None;
+        }
+        let input = |engine: &Engine, args: &[Term]| engine.machine.terms().deref(args[args.len() - 2]);
+        if let Some(call) = self.machine.interrupted_call().filter(|&call| self.is_nonterminal(call)) {
+            self.stretches.left = length(input(self, self.machine.args(self.machine.linker().arity(call))));
+        }
+        let (now, left) = (self.machine.meter().steps(), self.stretches.left);
+        if now < self.stretches.next_look {
+            return None;
+        }
+        let ((stretches, passed), tuning) = (self.running_stretches(), self.runtime().tuning);
+        self.stretches.next_look = now + tuning.first_sample + STEPS_PER_SCOPE * passed as u64;
+        let is_late = |scope: &Scope| {
+            let read = length(input(self, self.machine.scope_args(*scope))).saturating_sub(left);
+            now - scope.began > 4 * tuning.first_sample + tuning.steps_per_word * u64::from(read)
+        };
+        let outermost = stretches.into_iter().rfind(is_late)?;
+        Some(self.give_up(outermost, Some(left)))
+    }
+
+    /// Gives up all the stretches that the newest choice works for.
+    pub(super) fn end_stretches(&mut self) -> Option<Pc> {
+        let outermost = (self.stretch_depth() > 0).then(|| self.running_stretches().0.pop())??;
+        Some(self.give_up(outermost, None))
+    }
+
+    pub(super) fn is_nonterminal(&self, procedure: ProcId) -> bool {
+        self.machine
+            .linker()
+            .predicate_of(procedure)
+            .is_some_and(|pred| self.runtime().program.input_arg(pred).is_some())
+    }
+
+    /// Those that the newest choice works for, the nearest first, and how much work it was to find them.
+    fn running_stretches(&mut self) -> (Vec<Scope>, usize) {
+        let (before, contexts) = (self.machine.meter().steps(), self.running_contexts());
+        let scope = |context: &Context| {
+            if let Context::Scope(frame) = *context { Some(self.machine.scope(frame)) } else { None }
+        };
+        let stretches =
+            contexts.iter().filter_map(scope).filter(|scope| scope.kind == ScopeKind::Stretch).collect();
+        (stretches, contexts.len() + (self.machine.meter().steps() - before) as usize)
+    }
+
+    /// Makes the call of a stretch again, in the usual way. So many words were `left` where it ended, if that is known.
+    #[cold]
+    fn give_up(&mut self, scope: Scope, left: Option<u32>) -> Pc {
+        let (pred, usual) =
+            self.machine.builder().outside_stretch(scope.procedure).expect("it runs a stretch");
+        let (args, now) = (self.machine.scope_args(scope), self.machine.meter().steps());
+        let at_start = length(self.machine.terms().deref(args[args.len() - 2]));
+        let left = left.map_or(at_start, |left| left.min(at_start));
+        let barred = self.stretches.barred.entry(pred);
+        *barred = Some(barred.map_or(left, |barred| barred.min(left)));
+        self.ledger.tally(pred).given_up += 1;
+        self.abandon_components(scope.height);
+        self.chart.forget_skipped();
+        self.machine.reopen(scope, None);
+        // A table that pauses leaves a choice, for which the stretch around it would be given up too.
+        if self.machine.is_in_stretch() {
+            self.agenda.put_off_overdue(now + GRACE * (now - scope.began + self.runtime().tuning.run_ahead));
+        }
+        match self.machine.relink(usual) {
+            Entry::Table { tabled, .. }
+                if self.machine.linker().tabled(tabled).policy.unless_bound.is_empty() =>
+            {
+                self.push_shared(tabled)
+            }
+            _ => self.machine.call(usual),
+        }
+    }
+}

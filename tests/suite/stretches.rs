@@ -1,0 +1,278 @@
+//! Look-ahead on characters and deterministic stretches: they change no parse, and keep a long text cheap.
+
+use nabla::{ParseOptions, Session};
+use proptest::prelude::*;
+
+use crate::common::{Variation, answers, seeded, session, try_answers};
+
+const NONTERMINALS: [&str; 4] = ["s", "t", "u", "v"];
+const HELPERS: &str = r##"
+    top(T) --> s(T), "#", dots.
+    dots --> [].
+    dots --> ".", dots.
+    token(Text) --> Text, spaces.
+    spaces --> [].
+    spaces --> " ", spaces.
+    letter(C) --> [C], { code_type(C, alpha) }.
+    word([C|Cs]) --> letter(C), more(Cs), \+ letter(_).
+    more([]) --> [].
+    more([C|Cs]) --> letter(C), more(Cs).
+    is_sign(C) :- memberchk(C, `+-`).
+"##;
+
+/// An element of a rule, in which `V` stands for a new variable, and texts that it may read.
+const ELEMENTS: [(&str, &[&str]); 20] = [
+    ("\"a\"", &["a"]),
+    ("\"b\"", &["b"]),
+    ("\"+\"", &["+"]),
+    ("\"-\"", &["-"]),
+    ("\"(\"", &["("]),
+    ("\")\"", &[")"]),
+    ("\",\"", &[","]),
+    ("\"--\"", &["--"]),
+    ("token(`,`)", &[",", ", "]),
+    ("token(\"*\")", &["*", "*  "]),
+    ("[V], { V >= 0'0, V =< 0'9 }", &["1", "7"]),
+    ("[V], { is_sign(V) }", &["+", "-"]),
+    ("word(V)", &["a", "ab", "xy"]),
+    ("digits(V)", &["", "42"]),
+    ("\\+ \"a\"", &[""]),
+    ("\\+ \"--\"", &[""]),
+    ("(\"a\" | \"ab\" | [])", &["a", "ab", ""]),
+    ("(\"-\" -> \"b\" ; spaces)", &["-b", "", " "]),
+    ("[V], { _ is 1 // (V - 0'1) }", &["1", "2"]),
+    ("spaces", &["", " "]),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Element {
+    Nonterminal(usize),
+    Other(usize),
+    Cut,
+}
+
+/// The alternatives of each nonterminal.
+type Grammar = Vec<Vec<Vec<Element>>>;
+
+/// Random ones are seldom deterministic, so these have the forms of lists, operators and brackets.
+fn grammars() -> impl Strategy<Value = Grammar> {
+    let element = prop_oneof![
+        8 => (0..ELEMENTS.len()).prop_map(Element::Other),
+        1 => (0..NONTERMINALS.len()).prop_map(Element::Nonterminal),
+    ];
+    let nonterminal = (0..8_usize, prop::collection::vec(element, 5), 0..NONTERMINALS.len(), any::<bool>());
+    prop::collection::vec(nonterminal, NONTERMINALS.len()).prop_map(|nonterminals| {
+        let rules = |(number, (form, x, other, is_reversed)): (usize, (usize, Vec<Element>, usize, bool))| {
+            let (own, other) = (Element::Nonterminal(number), Element::Nonterminal(other));
+            let next = if number + 1 < NONTERMINALS.len() { Element::Nonterminal(number + 1) } else { x[4] };
+            let mut rules = match form {
+                0 => vec![vec![own, x[0], next], vec![next]],
+                1 => vec![vec![own, x[0], next], vec![own, x[1], x[2]], vec![next]],
+                2 => vec![vec![next], vec![next, x[0], own]],
+                3 => vec![vec![x[0], next, x[1]], vec![x[0], next, x[2], own], vec![x[3]]],
+                4 => vec![vec![x[0], other, x[1]], vec![x[2]], vec![next]],
+                5 => vec![vec![], vec![x[0], next, own]],
+                6 => vec![vec![x[0], Element::Cut, other], vec![next, x[1]], vec![next]],
+                _ => vec![vec![own, x[0]], vec![x[1], next], vec![x[1], next, x[2]]],
+            };
+            if is_reversed {
+                rules.reverse();
+            }
+            rules
+        };
+        nonterminals.into_iter().enumerate().map(rules).collect()
+    })
+}
+
+/// Each rule builds a tree. With `joined`, those of a nonterminal are one rule with a disjunction.
+fn text(grammar: &Grammar, joined: bool) -> String {
+    let mut text = HELPERS.to_owned();
+    for (name, rules) in NONTERMINALS.iter().zip(grammar) {
+        let mut branches = Vec::new();
+        for (number, rule) in rules.iter().enumerate() {
+            let (mut body, mut tree) = (Vec::new(), format!("{name}({number}"));
+            for (place, element) in rule.iter().enumerate() {
+                let variable = format!("X{number}{place}");
+                body.push(match *element {
+                    Element::Nonterminal(callee) => format!("{}({variable})", NONTERMINALS[callee]),
+                    Element::Other(other) => ELEMENTS[other].0.replace('V', &variable),
+                    Element::Cut => "!".into(),
+                });
+                tree +=
+                    &if body[place].contains(&variable) { format!(", {variable}") } else { String::new() };
+            }
+            let body = if body.is_empty() { "[]".into() } else { body.join(", ") };
+            match joined {
+                true => branches.push(format!("{body}, {{ T = {tree}) }}")),
+                false => text += &format!("{name}({tree})) --> {body}.\n"),
+            }
+        }
+        text += &if joined { format!("{name}(T) --> {}.\n", branches.join(" | ")) } else { String::new() };
+    }
+    text
+}
+
+/// A text that the grammar probably derives. It is padded to the length at which stretches are tried.
+fn sample(grammar: &Grammar, choices: &[usize]) -> String {
+    let (mut text, mut pending, mut choices) = (String::new(), vec![Element::Nonterminal(0)], choices.iter());
+    while let (Some(element), Some(choice)) = (pending.pop(), choices.next()) {
+        match element {
+            Element::Nonterminal(number) => {
+                pending.extend(grammar[number][choice % grammar[number].len()].iter().rev())
+            }
+            Element::Other(other) => text += ELEMENTS[other].1[choice % ELEMENTS[other].1.len()],
+            Element::Cut => {}
+        }
+    }
+    text.truncate(9);
+    text + "#" + &".".repeat(64)
+}
+
+/// The first parses in their order, and their count if it is finite.
+fn parses(session: &mut Session, text: &str) -> Option<(Vec<String>, String)> {
+    let mut options = ParseOptions::default();
+    options.chars = true;
+    session.set_time_limit(Some(std::time::Duration::from_secs(10)));
+    let count = session.parser(&options).unwrap().count(text).ok().filter(|count| *count < 200.into())?;
+    // A cycle may give a part of a rejected text infinitely many trees.
+    let goal = format!("phrase(top({}), `{text}`)", if count == 0.into() { "_" } else { "T" });
+    Some((try_answers(session, &goal).ok()?, count.to_string()))
+}
+
+proptest! {
+    #![proptest_config(seeded(if cfg!(debug_assertions) { 60 } else { 2000 }))]
+
+    #[test]
+    fn look_ahead_and_stretches_change_no_parse(
+        grammar in grammars(),
+        joined in any::<bool>(),
+        choices in prop::collection::vec(prop::collection::vec(0..60_usize, 30), 4),
+    ) {
+        let (source, off) = (text(&grammar, joined), Variation::WithoutFastPath);
+        let (loaded, warnings) = crate::common::session_and_warnings(&source);
+        // What a cut within a left recursion loses is not defined.
+        prop_assume!(!warnings.text().contains("cut"));
+        let program = loaded.share();
+        for text in choices.iter().map(|choices| sample(&grammar, choices)) {
+            let mut plain = off("look_ahead").session(&program);
+            let notes = crate::common::Transcript::of_messages(&mut plain);
+            let Some((mut trees, count)) = parses(&mut plain, &text).filter(|_| !notes.text().contains("cut")) else { continue };
+            let tabled = parses(&mut off("stretches").session(&program), &text);
+            prop_assert_eq!(&parses(&mut Variation::Default.session(&program), &text), &tabled, "{}\n{}", source, text);
+            trees.sort();
+            for variation in [Variation::Default, Variation::Thresholds(2), off("prediction"), off("shortcuts")] {
+                let found = parses(&mut variation.session(&program), &text).map(|(mut trees, count)| {
+                    trees.sort();
+                    (trees, count)
+                });
+                prop_assert_eq!(found, Some((trees.clone(), count.clone())), "{:?}\n{}\n{}", variation, source, text);
+            }
+        }
+    }
+}
+
+/// The tables and steps that it takes to read so many copies of an item, with the text around them.
+fn cost(grammar: &str, [before, item, after]: [&str; 3], copies: usize) -> (u64, u64) {
+    let mut session = session(grammar);
+    let text = [before, &item.repeat(copies), after].concat();
+    let goal = format!("once(phrase(text(_T), {text:?})), nonvar(_T)");
+    assert_eq!(answers(&mut session, &goal), ["true"]);
+    (session.stats().tables, session.stats().steps)
+}
+
+#[track_caller]
+fn assert_deterministic(grammar: &str, parts: [&str; 3]) {
+    let ((_, short), (tables, long)) = (cost(grammar, parts, 100), cost(grammar, parts, 1000));
+    assert!(tables < 100, "{tables} tables");
+    assert!(long < 12 * short, "{short} and then {long} steps");
+}
+
+const TOKENS: &str = r#"
+    t(Text) --> Text, ws.
+    ws --> [] | " ", ws | "--", comment, ws.
+    comment --> "\n" | [C], { C =\= 0'\n }, comment.
+    name(N) --> [C], { code_type(C, csymf) }, letters(Cs), \+ letter(_), ws, { atom_codes(N, [C|Cs]) }.
+    letters([]) --> [].
+    letters([C|Cs]) --> letter(C), letters(Cs).
+    letter(C) --> [C], { code_type(C, csym) }.
+"#;
+
+#[test]
+fn left_recursion_runs_as_a_loop() {
+    let rules = r#"
+        text(E) --> sum(E).
+        sum(A+B) --> sum(A), t("+"), product(B).
+        sum(A-B) --> sum(A), t("-"), product(B).
+        sum(E) --> product(E).
+        product(E) --> product(A), t("*"), factor(B), { E = A*B } | factor(E).
+        factor(N) --> name(N).
+        factor(call(N, E)) --> name(N), t("("), sum(E), t(")").
+    "#;
+    assert_deterministic(&[rules, TOKENS].concat(), ["a", " - bc * f(x + y) -- why\n", ""]);
+}
+
+#[test]
+fn rules_that_begin_alike_read_their_beginning_once() {
+    let rules = r#"
+        text(T) --> item(T).
+        item(N) --> name(N).
+        item(Items) --> t("["), items(Items), t("]").
+        items([I]) --> item(I).
+        items([I|Is]) --> item(I), t(","), items(Is).
+    "#;
+    let nested = ["[".repeat(12), "a".into(), ", b]".repeat(12), ", ".into()].concat();
+    assert_deterministic(&[rules, TOKENS].concat(), ["[", &nested, "z]"]);
+}
+
+#[test]
+fn a_list_is_linear_though_its_end_needs_more_than_one_word() {
+    let rules = r#"
+        text([N|Ns]) --> name(N), lines(Ns), ("\r\n" | []).
+        lines([]) --> [].
+        lines([N|Ns]) --> "\r\n", name(N), lines(Ns).
+    "#;
+    assert_deterministic(&[rules, TOKENS].concat(), ["a", "\r\nsame", "\r\n"]);
+}
+
+#[test]
+fn a_list_is_linear_though_no_look_ahead_finds_its_end() {
+    let rules = r#"
+        text(Ns) --> lines(Ns), { true }, rest(Rest), { Rest == [] }.
+        lines([]) --> [].
+        lines([N|Ns]) --> name(N), ";", lines(Ns).
+        rest(Rest, Rest, []).
+    "#;
+    assert_deterministic(&[rules, TOKENS].concat(), ["", "same;", ""]);
+}
+
+#[test]
+fn a_count_keeps_nothing_of_a_deterministic_stretch() {
+    let rules = r#"
+        text --> [] | statement, text.
+        statement --> name(_), t("="), sum, t(";").
+        sum --> sum, t("+"), name(_) | name(_).
+        sum --> t("?"), both, both.
+        both --> [] | "!".
+    "#;
+    let (mut session, mut options) = (session(&[rules, TOKENS].concat()), ParseOptions::default());
+    options.chars = true;
+    let text = "x = a + b; ".repeat(500);
+    assert_eq!(session.parser(&options).unwrap().count(&text).unwrap(), 1.into());
+    assert!(session.stats().tables < 10);
+    assert_eq!(session.parser(&options).unwrap().count(&format!("{text}y = ?!;{text}")).unwrap(), 2.into());
+}
+
+#[test]
+fn an_error_in_a_stretch_is_that_of_the_rule_which_raised_it() {
+    let rules = r#"text(V) --> sum(V).
+        sum(V) --> sum(A), "+", digit(B), { V is A + B }.
+        sum(V) --> sum(A), "/", digit(B), { V is A // B }.
+        sum(V) --> digit(V).
+        digit(W) --> [C], { code_type(C, digit(W)) }.
+    "#;
+    let text = "1+".repeat(100);
+    let error = try_answers(&mut session(rules), &format!("phrase(text(V), \"{text}1/0\")")).unwrap_err();
+    assert!(error.to_string().contains("test.pl:3"), "{error}");
+    assert_eq!(answers(&mut session(rules), &format!("phrase(text(V), \"{text}2/2\")")), ["V = 51"]);
+    assert_eq!(answers(&mut session(rules), &format!("phrase(text(51), \"{text}2/2\")")), ["true"]);
+}
