@@ -56,6 +56,8 @@ tuning! {
         shortest_stretch: u32 = 64,
         /// A stretch is given up if it takes more steps than this for each word.
         steps_per_word: u64 = 128,
+        /// A rejected sentence of so many words is parsed again with only the probes that each question needs.
+        long_rejection: usize = 1 << 14,
         /// Fewer cells of the heap than this are not worth collecting.
         garbage_cells: usize = 1 << 20,
         /// Nor are fewer bytes of tables and frozen terms than this.

@@ -36,7 +36,7 @@ pub use procedure::{
 };
 pub use refusal::Refusal;
 pub use rule::{Alternative, Joins, Primitive, Probe, Rule, ScopeKind, Step};
-pub use settings::{ItemNotation, Search, Settings, Strategy};
+pub use settings::{ItemNotation, Probing, Search, Settings, Strategy};
 pub use transition::{Move, Transition, spell};
 pub use written::{Instance, Written};
 

@@ -182,6 +182,9 @@ pub enum Primitive {
 pub enum Probe {
     /// `(+Before, +After)`: the words between them have been read.
     Read,
+    /// `(-After, +Words, +Before)`: reads terminals that are given as data. `After` is `true` if they may be
+    /// something else, or may reach a frontier.
+    Terminals,
     /// `(+Frontier, +Word)`: the rule asks for that word.
     Word,
     /// `(+Frontier, +Trial)`: it asks for a word that some goals accept.
@@ -251,7 +254,7 @@ impl Primitive {
         use Primitive as P;
         matches!(self, P::Catch | P::Choices | P::OpenBag | P::Tally | P::Total | P::Key | P::TakeKeys)
             || matches!(self, P::Actions(_) | P::Goto(..) | P::Item { .. } | P::CurrentItem | P::GetBelow)
-            || matches!(self, P::Probe(Probe::Save | Probe::Copy | Probe::Forbid, _))
+            || matches!(self, P::Probe(Probe::Terminals | Probe::Save | Probe::Copy | Probe::Forbid, _))
     }
 }
 

@@ -67,6 +67,7 @@ pub struct Settings {
     pub holes: bool,
     /// Report how far the input is read, and what the rules ask for where it is cut off.
     pub probes: bool,
+    pub probing: Probing,
     /// The words of the input may be variables, which a test or a negation cannot judge.
     pub generates: bool,
     /// The sentence is a whole file.
@@ -75,6 +76,17 @@ pub struct Settings {
     pub erase_trees: bool,
     /// Find out which items led to an answer, where the strategy counts that.
     pub audit: bool,
+}
+
+/// Which probes the rules carry. A long input is worth code for each question by itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Probing {
+    #[default]
+    All,
+    /// Only those that tell how far the input is read.
+    Reading,
+    /// Only those that report at a frontier.
+    Frontiers,
 }
 
 impl Settings {

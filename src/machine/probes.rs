@@ -5,10 +5,14 @@
 //! reports what it wants, and fails. Tables tell frontiers apart as they do any other places, so a frontier
 //! can stand for all that is known of the next word, such as the negations that it must get past.
 
+use smallvec::SmallVec;
+
+use super::code::{Operand, Reg};
 use crate::automaton::Probe;
 use crate::hash::{Map, Set};
+use crate::index::Id;
 use crate::program::ClauseId;
-use crate::term::{Frozen, Term, Terms};
+use crate::term::{Frozen, Shape, Tag, Term, Terms};
 
 /// How many words before a frontier a negation or a phrase may begin, and still be said to reach it.
 const REACH: usize = 64;
@@ -100,6 +104,33 @@ impl Probes {
         Some(&self.frontiers[self.number(frontier)?].negations)
     }
 
+    /// Performs the probes that most words meet, without leaving the machine's inner loop. Returns false
+    /// if this is no such case.
+    #[inline(never)]
+    pub(super) fn pass(
+        &mut self,
+        terms: &Terms,
+        probe: Probe,
+        operands: &[Operand],
+        registers: &mut [Term],
+    ) -> bool {
+        let value = |register: Reg| terms.deref(registers[register.index()]);
+        let is_far = |place: Term| place.size() as usize > 2 * REACH;
+        match (probe, operands) {
+            (Probe::Read, &[Operand::Reg(before), Operand::Reg(after)]) => {
+                self.read(terms, value(before), value(after))
+            }
+            (Probe::Phrase, &[Operand::Reg(place), _]) if is_far(value(place)) => {}
+            (Probe::Save, &[Operand::Fresh(result)]) => registers[result.index()] = self.save(),
+            (Probe::Restore, &[Operand::Reg(saved)]) => self.restore(value(saved)),
+            (Probe::Copy, &[Operand::Fresh(result), Operand::Reg(place)]) if is_far(value(place)) => {
+                registers[result.index()] = value(place);
+            }
+            _ => return false,
+        }
+        true
+    }
+
     /// Gives none on failure, and otherwise the result if there is one.
     #[inline]
     pub(super) fn perform(
@@ -111,17 +142,9 @@ impl Probes {
     ) -> Option<Term> {
         match probe {
             Probe::Read => self.read(terms, terms.deref(first), terms.deref(second)),
-            Probe::Save => {
-                self.negations += 1;
-                self.saved.push((self.negations, self.unread));
-                return Some(Term::count(self.negations));
-            }
-            Probe::Restore => {
-                while let Some((_, unread)) = self.saved.pop_if(|(negation, _)| *negation >= first.to_count())
-                {
-                    self.unread = unread;
-                }
-            }
+            Probe::Terminals => return self.terminals(terms, first, second),
+            Probe::Save => return Some(self.save()),
+            Probe::Restore => self.restore(first),
             Probe::Copy => return Some(self.copy(terms, first).unwrap_or(first)),
             Probe::Forbid => return Some(self.forbid(terms, clause, first, second, third).unwrap_or(first)),
             Probe::Word | Probe::Trial | Probe::Test | Probe::Phrase => {
@@ -137,10 +160,46 @@ impl Probes {
         Some(Term::TRUE)
     }
 
+    fn save(&mut self) -> Term {
+        self.negations += 1;
+        self.saved.push((self.negations, self.unread));
+        Term::count(self.negations)
+    }
+
+    fn restore(&mut self, saved: Term) {
+        while let Some((_, unread)) = self.saved.pop_if(|(negation, _)| *negation >= saved.to_count()) {
+            self.unread = unread;
+        }
+    }
+
+    /// See [`Probe::Terminals`].
+    fn terminals(&mut self, terms: &Terms, words: Term, before: Term) -> Option<Term> {
+        let mut wanted = SmallVec::<[Term; 16]>::new();
+        match terms.shape(words) {
+            Shape::String(text) => wanted.extend(text.chars().map(|letter| Term::count(letter as usize))),
+            _ if terms.each_item(words, |word| wanted.push(terms.deref(word))) == Term::NIL => {}
+            _ => return Some(Term::TRUE),
+        }
+        let mut place = before;
+        for word in wanted {
+            let next = terms.cons(place).filter(|_| place.tag() == Tag::Ground && !word.is_on_heap());
+            let Some((found, rest)) = next else { return Some(Term::TRUE) };
+            if found != word {
+                return None;
+            }
+            self.read(terms, place, rest);
+            place = rest;
+        }
+        Some(place)
+    }
+
     /// A shorter suffix has a smaller size. A rule may also be reading some other list, and a table may have
     /// passed the few words before, which it read for a negation.
     #[inline]
     fn read(&mut self, terms: &Terms, before: Term, after: Term) {
+        if before == self.unread && terms.cons(before).is_some_and(|(_, rest)| rest == after) {
+            self.unread = after;
+        }
         if after.size() >= self.unread.size()
             || before.size() as usize + 2 * REACH < self.unread.size() as usize
         {

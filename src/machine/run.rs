@@ -261,6 +261,16 @@ impl<R: Copy> Machine<R> {
                         break self.builtin(native, pred, has_effect, fresh, args, pc);
                     }
                     Instr::Primitive { primitive: Primitive::Merge, .. } => return Stop::Primitive(pc),
+                    Instr::Primitive { primitive: Primitive::Probe(probe, _), args, .. }
+                        if self.probes.pass(
+                            frame.terms,
+                            probe,
+                            frame.code.operands(args),
+                            frame.registers,
+                        ) =>
+                    {
+                        next
+                    }
                     Instr::Primitive { primitive, args, size } => {
                         break self.primitive(primitive, args, size as usize, pc);
                     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use nabla::{Count, Expected, ParseOptions, Rejection, Session};
+use nabla::{Count, Expected, ParseOptions, Rejection, Session, Tuning};
 
 use crate::common::{Dice, Scratch, check_seeds, session};
 
@@ -17,11 +17,17 @@ fn rejection(session: &mut Session, chars: bool, text: &str) -> Rejection {
     session.parser(&options(chars, false)).unwrap().rejection("input", text).unwrap().unwrap()
 }
 
-/// The position, and the notes.
+/// The position, and the notes. They are the same if the sentence is taken for a long one.
 #[track_caller]
 fn told(grammar: &str, chars: bool, text: &str) -> String {
-    let rejection = rejection(&mut session(grammar), chars, text);
-    format!("{}: {}", rejection.position.unwrap(), rejection.diagnostic.notes.join("; "))
+    let [short, long] = [Tuning::default(), Tuning::with_thresholds(1)].map(|tuning| {
+        let mut session = session(grammar);
+        session.tune(tuning);
+        let rejection = rejection(&mut session, chars, text);
+        format!("{}: {}", rejection.position.unwrap(), rejection.diagnostic.notes.join("; "))
+    });
+    assert_eq!(short, long);
+    short
 }
 
 fn nltk(name: &str, grammar: &str) -> Session {
@@ -235,4 +241,19 @@ fn the_expected_words_are_those_that_lead_to_a_sentence() {
         }
         Ok(())
     });
+}
+
+#[test]
+fn terminals_that_are_passed_as_data_are_read_one_by_one() {
+    let grammar = r#"s --> t("let"), t(`x`), (t(";") | t(".")).  t(Text) --> Text, (" " | [])."#;
+    assert_eq!(told(grammar, true, "lex"), "2: expected `t`");
+    assert_eq!(told(grammar, true, "let y"), "4: expected `x`");
+    let grammar = r#"s --> char(0'a), char(0'b).  char(C) --> [C]."#;
+    assert_eq!(told(grammar, true, "ac"), "1: expected `b`");
+}
+
+#[test]
+fn most_of_the_punctuation_is_told_in_ranges() {
+    let grammar = r"s --> [C], { C > 0'# , C =< 0'~ , C =\= 0', }.";
+    assert_eq!(told(grammar, true, ","), "0: expected `$` to `+` or `-` to `~`");
 }

@@ -2,7 +2,7 @@
 
 use super::{Rest, Translation};
 use crate::automaton::outline::{body_term, goal_term};
-use crate::automaton::{Alternative, Primitive, Probe, Step};
+use crate::automaton::{Alternative, Primitive, Probe, Probing, Step};
 use crate::hash::Map;
 use crate::program::{Goal, PredId};
 use crate::term::{Atom, Term};
@@ -25,6 +25,16 @@ impl Translation<'_, '_> {
                     steps.push(self.builder.library_call("$probed_goal", args));
                     self.done += 1;
                 }
+                [words, before, after] if self.is_place(before) && self.is_phrase(pred) => {
+                    let (reached, mut in_full) = (self.fresh(), Vec::new());
+                    self.plain_goal(goal, rest, &mut in_full);
+                    let is_in_doubt = self.builder.builtin_call("==", vec![reached, Term::TRUE]);
+                    steps.push(self.probe(Probe::Terminals, vec![reached, words, before]));
+                    steps.push(Step::Choice(vec![
+                        Alternative::guarded(vec![is_in_doubt], in_full),
+                        Alternative::plain(vec![Step::Unify(after, reached)]),
+                    ]));
+                }
                 [.., before, after] if self.is_place(before) && self.takes_list_apart(pred) => {
                     let trial = self.trial(before, call, rest);
                     self.at_frontier(Probe::Trial, before, trial, steps);
@@ -32,7 +42,7 @@ impl Translation<'_, '_> {
                     self.watch.unmarked = Some([before, after]);
                 }
                 [.., before, _] if self.is_place(before) => {
-                    let wanted = self.with_features(pred, call);
+                    let wanted = self.with_features(pred, call).filter(|_| self.minds_frontiers());
                     steps.extend(wanted.map(|wanted| self.probe(Probe::Phrase, vec![before, wanted])));
                     self.plain_goal(goal, rest, steps);
                 }
@@ -46,7 +56,7 @@ impl Translation<'_, '_> {
         };
         if let Some(ends) = self.watch.unmarked.filter(is_due) {
             self.watch.unmarked = None;
-            steps.push(self.probe(Probe::Read, ends.into()));
+            steps.extend(self.reading(Probe::Read, ends.into()));
         }
     }
 
@@ -66,7 +76,7 @@ impl Translation<'_, '_> {
             if is_last && word.is_open() {
                 self.watch.unmarked = Some([place, next]);
             } else {
-                steps.push(self.probe(Probe::Read, vec![place, next]));
+                steps.extend(self.reading(Probe::Read, vec![place, next]));
             }
             (place, list) = (next, tail);
         }
@@ -98,27 +108,27 @@ impl Translation<'_, '_> {
         let forbidden = self.apart(forbidden, Some([place, start]));
         let forbidden = self.builder.terms.list(&[start, forbidden], Term::NIL);
         let mut negation = vec![self.negation(goals)];
-        Step::rename(&mut negation, self.builder.terms, place, copy);
-        let restore = self.probe(Probe::Restore, vec![furthest]);
-        let (is_near, narrow) = (self.builder.builtin_call("\\==", vec![copy, place]), self.fresh());
-        steps.extend([
-            self.probe(Probe::Save, vec![furthest]),
-            self.probe(Probe::Copy, vec![copy, place]),
-            Step::Choice(vec![
+        steps.extend(self.reading(Probe::Save, vec![furthest]));
+        if self.minds_frontiers() {
+            Step::rename(&mut negation, self.builder.terms, place, copy);
+            steps.push(self.probe(Probe::Copy, vec![copy, place]));
+        }
+        match self.reading(Probe::Restore, vec![furthest]) {
+            Some(restore) => steps.push(Step::Choice(vec![
                 Alternative::guarded(negation, vec![restore.clone()]),
                 Alternative::plain(vec![restore, Step::Fail]),
-            ]),
-            Step::Choice(vec![
-                Alternative::guarded(
-                    vec![is_near],
-                    vec![
-                        self.probe(Probe::Forbid, vec![narrow, place, copy, forbidden]),
-                        Step::Unify(narrowed, narrow),
-                    ],
-                ),
-                Alternative::plain(vec![Step::Unify(narrowed, place)]),
-            ]),
-        ]);
+            ])),
+            None => steps.extend(negation),
+        }
+        if !self.minds_frontiers() {
+            return place;
+        }
+        let (is_near, narrow) = (self.builder.builtin_call("\\==", vec![copy, place]), self.fresh());
+        let forbid = self.probe(Probe::Forbid, vec![narrow, place, copy, forbidden]);
+        steps.push(Step::Choice(vec![
+            Alternative::guarded(vec![is_near], vec![forbid, Step::Unify(narrowed, narrow)]),
+            Alternative::plain(vec![Step::Unify(narrowed, place)]),
+        ]));
         narrowed
     }
 
@@ -161,6 +171,10 @@ impl Translation<'_, '_> {
         name(callee) == "$phrase_goal" && self.pred().is_some_and(|pred| name(pred) != "$probed_goal")
     }
 
+    fn is_phrase(&self, pred: PredId) -> bool {
+        self.name_of(pred) == Atom::PHRASE && self.builder.program[pred].is_library()
+    }
+
     /// Whether a predicate is written with its lists, and matches words in the head of a clause.
     fn takes_list_apart(&self, pred: PredId) -> bool {
         let (terms, program) = (&*self.builder.terms, &*self.builder.program);
@@ -181,9 +195,21 @@ impl Translation<'_, '_> {
 
     /// Reports `term` if `place` is a frontier. Anywhere else this costs one test.
     fn at_frontier(&mut self, probe: Probe, place: Term, term: Term, steps: &mut Vec<Step>) {
+        if !self.minds_frontiers() {
+            return;
+        }
         let report =
             Alternative::guarded(vec![self.is_frontier(place)], vec![self.probe(probe, vec![place, term])]);
         steps.push(Step::Choice(vec![report, Alternative::plain(Vec::new())]));
+    }
+
+    fn minds_frontiers(&self) -> bool {
+        self.settings.probing != Probing::Reading
+    }
+
+    /// A probe that keeps track of how far the input has been read, if that is asked.
+    fn reading(&self, probe: Probe, args: Vec<Term>) -> Option<Step> {
+        (self.settings.probing != Probing::Frontiers).then(|| self.probe(probe, args))
     }
 
     fn is_frontier(&mut self, place: Term) -> Step {

@@ -27,6 +27,8 @@ pub const CLASSES: [(&str, &str); 11] = [
 const BEYOND_ASCII: [char; 5] = ['É', 'é', 'λ', '€', '中'];
 /// Fewer characters in a row than this are listed.
 const SHORTEST_RANGE: usize = 4;
+/// No more marks of punctuation than this are listed.
+const MOST_MARKS: usize = 20;
 
 fn samples() -> impl Iterator<Item = char> {
     ('\0'..='\x7f').chain(BEYOND_ASCII)
@@ -69,8 +71,13 @@ impl Parser<'_> {
                 classes.push(Expected::Class(class));
             }
         }
+        // A range of punctuation is hard to read, but less so than most of it one by one.
+        let has_much = left.iter().filter(|letter| letter.is_ascii_punctuation()).count() > MOST_MARKS;
+        if has_much {
+            (left, classes) = (letters.clone(), Vec::new());
+        }
         let (left, mut expected) = (Vec::from_iter(left), Vec::new());
-        let is_plain = |letter: char| letter.is_alphanumeric() || letter.is_control();
+        let is_plain = |letter: char| has_much || letter.is_alphanumeric() || letter.is_control();
         for run in
             left.chunk_by(|&one, &next| one as u32 + 1 == next as u32 && is_plain(one) && is_plain(next))
         {

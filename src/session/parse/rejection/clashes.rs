@@ -67,6 +67,9 @@ impl Parser<'_> {
             }
         }
         candidates.retain(|(_, _, span, key, _)| !taken.contains(&(*key, span.len())));
+        // A rule such as `char(C) --> [C]` has the character for a feature, of which the caret says all.
+        let word = sentence.words(&self.session.engine.runtime().terms, position..position + 1).next();
+        candidates.retain(|(.., (_, [_, found]))| !(sentence.has_codes && Some(*found) == word));
         // The outermost rule is where the two values meet, and it made its call first.
         candidates.sort_by_key(|(_, _, span, ..)| std::cmp::Reverse((span.end, span.len())));
         let mut told = Set::default();

@@ -12,7 +12,7 @@ pub use clashes::Clash;
 pub use expected::Expected;
 
 use super::{Parser, places};
-use crate::automaton::{Probe, Settings};
+use crate::automaton::{Probe, Probing, Settings};
 use crate::forest::Sentence;
 use crate::machine::Report;
 use crate::program::ClauseId;
@@ -144,6 +144,7 @@ impl Parser<'_> {
     /// Gives none if the sentence has a parse.
     fn obstacle(&mut self, sentence: &Sentence) -> Result<Option<Obstacle>, Error> {
         let input = sentence.list();
+        self.limit_probes(sentence, Probing::Reading);
         self.session.engine.probes().begin(input);
         match self.remainders(input, sentence.length()) {
             Ok(remainders) if remainders.contains(&Term::NIL) => return Ok(None),
@@ -152,6 +153,7 @@ impl Parser<'_> {
         }
         // Each word adds two to the size of a list.
         let furthest = sentence.length() - self.session.engine.probes().unread().size() as usize / 2;
+        self.limit_probes(sentence, Probing::Frontiers);
         let mut obstacle = self.obstacle_at(sentence, furthest)?;
         // A table that read a word for a negation does not report it when a rule reads it in earnest.
         while obstacle.is_passable && obstacle.position < furthest + LONGEST_ADVANCE {
@@ -171,6 +173,13 @@ impl Parser<'_> {
             }
         }
         Ok(Some(obstacle))
+    }
+
+    /// A short sentence keeps all the probes, since compiling the rules again would cost more than they do.
+    fn limit_probes(&mut self, sentence: &Sentence, probing: Probing) {
+        if sentence.length() >= self.session.engine.runtime().tuning.long_rejection {
+            self.session.configure(|settings| settings.probing = probing);
+        }
     }
 
     fn obstacle_at(&mut self, sentence: &Sentence, position: usize) -> Result<Obstacle, Error> {
