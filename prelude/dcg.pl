@@ -14,7 +14,7 @@ call_dcg(Body, Before, After) :- '$phrase_goal'(Body, Before, After, Goal), call
 phrase_from_file(Body, File) :- phrase_from_file(Body, File, []).
 
 %! phrase_from_file(:Body, +File, +Options)
-%  As phrase_from_file/2. With the option `type(binary)` or `encoding(octet)`, Body derives the bytes.
+%  As phrase_from_file/2. The option `encoding` is that of open/4, and with `type(binary)` Body derives the bytes.
 phrase_from_file(Body, File, Options) :- '$file_input'(Body, File, Options, Codes), phrase(Body, Codes).
 
 %! phrase_from_stream(:Body, +Stream)

@@ -75,6 +75,8 @@ fn a_grammar_that_names_a_carriage_return_sees_it() {
 fn bytes_and_strings_are_read_as_they_are() {
     let bytes = on_file("", "phrase_from_file(remainder(C), FILE, [type(binary)])", b"\xef\xbb\xbf\r\n\0");
     assert_eq!(bytes, ["C = [239,187,191,13,10,0]"]);
+    let latin = on_file("", "phrase_from_file(remainder(C), FILE, [encoding(iso_latin_1)])", "é\r\n");
+    assert_eq!(latin, ["C = [195,169,10]"]);
     for goal in [
         r#"phrase(remainder(C), "\r\n")"#,
         r#"open_string("\r\n", _S), phrase_from_stream(remainder(C), _S)"#,

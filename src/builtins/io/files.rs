@@ -111,14 +111,14 @@ pub(super) fn refusal(
     }
 }
 
-pub(super) fn read_bytes(path: &str) -> Result<Vec<u8>, DecodeError> {
+fn read_bytes(path: &str) -> Result<Vec<u8>, DecodeError> {
     const MOST: u64 = 1 << 30;
     let mut bytes = Vec::new();
     let size = File::open(path)?.take(MOST + 1).read_to_end(&mut bytes)?;
     if size as u64 > MOST { Err(DecodeError::TooLarge) } else { Ok(bytes) }
 }
 
-fn read(path: &str, settings: &Settings) -> Result<Input, DecodeError> {
+pub(super) fn read(path: &str, settings: &Settings) -> Result<Input, DecodeError> {
     let mut bytes = read_bytes(path)?;
     let looks =
         settings.has_mark.unwrap_or(settings.encoding().is_none_or(|encoding| encoding == Encoding::Utf8));

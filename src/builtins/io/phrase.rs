@@ -6,11 +6,12 @@
 use std::fs;
 
 use super::Source;
-use super::files::{read_bytes, refusal};
+use super::files::{read, refusal};
+use super::settings::Settings;
 use crate::builtins::text::expect_text;
 use crate::builtins::{Success, family};
 use crate::program::with_line_ends_for;
-use crate::runtime::{Exception, Runtime, StreamId};
+use crate::runtime::{Encoding, Exception, Runtime, StreamId};
 use crate::syntax::read_with_line_ends;
 use crate::term::{Term, Terms};
 
@@ -27,16 +28,14 @@ family! { "Grammar rules for text":
 /// The text that `phrase_from_file(Body, File, Options)` parses.
 pub fn file_text(rt: &mut Runtime, body: Term, file: Term, options: Term) -> Result<String, Exception> {
     let path = expect_text(rt, file, "atom")?;
-    let is_bytes = rt.expect_options(options)?.into_iter().any(|(name, value)| {
-        matches!(rt.terms.name(name), "type" | "encoding")
-            && matches!(rt.name_of(value), Some("binary" | "octet"))
-    });
+    let settings = Settings::of(rt, options)?;
     rt.reserve(fs::metadata(&path).map_or(0, |metadata| metadata.len() as usize), 1)?;
-    let text = match is_bytes {
-        true => read_bytes(&path).map(|bytes| bytes.into_iter().map(char::from).collect()),
-        false => read_with_line_ends(&path).map(|decoded| as_read_by(rt, body, decoded.text)),
+    let text = match settings.encoding() {
+        Some(_) => read(&path, &settings).map(|mut input| input.take_pending()),
+        None => read_with_line_ends(&path).map(|decoded| decoded.text),
     };
-    text.map_err(|error| refusal(rt, error, "open", "source_sink", file))
+    let text = text.map_err(|error| refusal(rt, error, "open", "source_sink", file))?;
+    Ok(if settings.encoding() == Some(Encoding::Octet) { text } else { as_read_by(rt, body, text) })
 }
 
 fn stream_input(rt: &mut Runtime, [body, stream, codes]: [Term; 3]) -> Success {

@@ -36,8 +36,8 @@ fn log(log: f64) -> Value {
     if log.is_finite() { log.into() } else { log.to_string().into() }
 }
 
-pub fn weighed(sentence: &str, log_weight: f64) -> Value {
-    json!({ "sentence": sentence, "log": log(log_weight) })
+pub fn weighed((key, subject): (&str, &str), log_weight: f64) -> Value {
+    json!({ key: subject, "log": log(log_weight) })
 }
 
 /// An object without its closing brace.

@@ -210,7 +210,7 @@ impl Page<'_> {
             }
             let Some(Weighted { log_weight, tree }) = ranking.next() else { break };
             self.console.print(match self.console.is_json {
-                true => json::with_tree(&json::weighed(self.sentence, log_weight), "tree", &tree),
+                true => json::with_tree(&json::weighed(self.subject(), log_weight), "tree", &tree),
                 false => format!("{} : {}", log_text(log_weight), clean(&tree.brackets().to_string())),
             });
         }
@@ -226,7 +226,7 @@ impl Page<'_> {
 
     fn weight(&self, log: f64, why_infinite: &str) -> Ending {
         if self.console.is_json {
-            self.console.print_json(&json::weighed(self.sentence, log));
+            self.console.print_json(&json::weighed(self.subject(), log));
         } else {
             self.console.print(format!("{} : {}", log_text(log), clean(self.sentence)));
         }
@@ -374,8 +374,13 @@ impl Page<'_> {
 
     /// The count is a string, since readers of JSON round large numbers.
     fn summary(&self, count: &Count) -> serde_json::Value {
-        let key = if self.file.is_some() { "file" } else { "sentence" };
-        json!({ key: self.sentence, "count": count.to_string() })
+        let (key, subject) = self.subject();
+        json!({ key: subject, "count": count.to_string() })
+    }
+
+    /// What JSON says was parsed: a key and its value.
+    fn subject(&self) -> (&str, &str) {
+        (if self.file.is_some() { "file" } else { "sentence" }, self.sentence)
     }
 }
 
