@@ -104,6 +104,8 @@ tuning! {
         patience: u64 = 16,
         /// Likewise where nothing is proved, and no commit is waiting.
         last_resort: u64 = 256,
+        /// A context-free grammar of so many rules has its forests found from a folded chart.
+        rules_in_retraced_forest: usize = 1 << 10,
     }
     fast_paths {
         /// A small procedure's clauses are chosen by a table of jumps.

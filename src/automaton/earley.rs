@@ -13,10 +13,6 @@ use super::{
 use crate::program::{Grammar, PredId, Purity, Rebuilding, Tabled, Tabling, WordId};
 use crate::term::{Atom, Functor, Term};
 
-/// With more features than this nearly every call is a new one, and passing them down makes a rejection by
-/// Alvey's grammar cost hundreds of parses.
-const MOST_PROBED_FEATURES: usize = 12;
-
 pub struct Earley;
 pub struct Auto;
 
@@ -174,7 +170,7 @@ fn restriction(builder: &mut Builder<'_>, call: &Signature) -> Option<Restrictio
     let mut dropped = ThinVec::new();
     // A probe must not hear of a word that the caller's features rule out.
     if input > 0
-        && !(settings.probes && input <= MOST_PROBED_FEATURES)
+        && !settings.probes
         && automaton.grammar.has_finite_features(
             terms,
             program,

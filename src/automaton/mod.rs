@@ -38,7 +38,7 @@ pub use refusal::Refusal;
 pub use rule::{Alternative, Joins, Primitive, Probe, Rule, ScopeKind, Step};
 pub use settings::{ItemNotation, Probing, Search, Settings, Strategy};
 pub use transition::{Move, Transition, spell};
-pub use written::{Instance, Written};
+pub use written::{Instance, Written, dialect_of};
 
 use crate::hash::{Map, Set};
 use crate::index::IdVec;

@@ -9,10 +9,10 @@ use super::ranking::{Premises, Ranked};
 use super::symbol::Legend;
 use super::unfold::Choice;
 use crate::automaton::dense::{Completion, Dense, RuleId, StateId, Symbol, SymbolId};
-use crate::chart::{Folded, Label, NodeId, Phrase, Waiter};
+use crate::chart::{Derivations, Folded, Label, NodeId, Phrase, Waiter};
 use crate::hash::Map;
 use crate::index::{Id, IdVec};
-use crate::runtime::Runtime;
+use crate::runtime::{Runtime, StopReason};
 use crate::search::Foldable;
 use crate::semiring::Best;
 
@@ -61,6 +61,35 @@ impl<'a> Retraced<'a> {
         let mut forest = Retraced { runtime, sentence, dense, chart, start, nodes, labels, items, ways };
         forest.node(Item::Root);
         forest
+    }
+
+    /// All of it, and the premises of its root. `limit` is told the bytes in use, and may stop it.
+    pub fn into_forest(
+        mut self,
+        limit: impl Fn(usize) -> Option<StopReason>,
+    ) -> Result<(Sentence, Derivations, Vec<Vec<NodeId>>), StopReason> {
+        const NODES_PER_LOOK: usize = 1 << 10;
+        let (mut derivations, mut solutions) = (Derivations::default(), Vec::new());
+        for node in (0..).map(NodeId::new) {
+            let Some(&item) = self.items.get(node) else { break };
+            derivations.add_node(self.labels[node]);
+            let mut splits = self.splits(item);
+            splits.sort_by_key(
+                |(_, [rule, ..])| if let Some(Item::Rule(rule)) = rule { Some(*rule) } else { None },
+            );
+            for (_, split) in splits {
+                let premises = Premises::from_iter(split.into_iter().flatten().map(|item| self.node(item)));
+                match item {
+                    Item::Root => solutions.push(premises.to_vec()),
+                    _ => derivations.derive(node, &premises),
+                }
+            }
+            if node.index().is_multiple_of(NODES_PER_LOOK) {
+                limit(derivations.bytes() + self.chart.bytes() + 4 * self.items.bytes())
+                    .map_or(Ok(()), Err)?;
+            }
+        }
+        Ok((self.sentence, derivations, solutions))
     }
 
     fn node(&mut self, item: Item) -> NodeId {

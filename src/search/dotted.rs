@@ -78,6 +78,8 @@ struct Heritage {
     values: Option<(Arc<Written>, Term)>,
     /// The length of the sentence that it reads.
     length: Option<usize>,
+    /// Whether it was called on words that had no end yet, which leaves nothing to count from.
+    is_open: bool,
 }
 
 impl Lineage {
@@ -90,7 +92,8 @@ impl Lineage {
         let values =
             parents().next_back().filter(|_| by != Move::Push).and_then(|parent| parent.values.clone());
         let length = parents().rev().find_map(|parent| parent.length);
-        self.items.push(Heritage { shown, values, length });
+        let is_open = length.is_none() && parents().any(|parent| parent.is_open);
+        self.items.push(Heritage { shown, values, length, is_open });
     }
 
     /// The dotted rule that stands for an item.
@@ -112,7 +115,7 @@ impl Lineage {
     ) -> Option<DottedRule> {
         let Runtime { terms, program, syntax, .. } = runtime;
         let [values, start, end] = live;
-        let span = self.span(terms, start, end);
+        let span = self.span(terms, [start, end], dot.step == Inference::Predict);
         let heritage = self.items.last_mut()?;
         let (mut file, mut line, mut symbols) = (None, None, 1);
         let [before, after] = match &dot.rule {
@@ -163,16 +166,15 @@ impl Lineage {
     }
 
     /// Positions are counted back from the end, which holds for words that were put back too.
-    fn span(&mut self, terms: &mut Terms, start: Term, end: Term) -> Option<Range<usize>> {
+    fn span(&mut self, terms: &mut Terms, [start, end]: [Term; 2], is_called: bool) -> Option<Range<usize>> {
         let heritage = self.items.last_mut()?;
-        let handed_down = heritage.length.take();
-        let left = |list: Term| {
-            (list != Term::UNSET).then(|| terms.items(list).ok()).flatten().map(|words| words.len())
-        };
-        if start != Term::UNSET {
-            heritage.length = handed_down;
+        if start == Term::UNSET {
+            (heritage.length, heritage.is_open) = (None, false);
+            return None;
         }
-        let (before, after) = (left(start)?, left(end)?);
+        let [before, after] = [start, end].map(|list| terms.items(list).ok().map(|words| words.len()));
+        heritage.is_open |= is_called && before.is_none();
+        let (before, after) = before.zip(after).filter(|_| !heritage.is_open)?;
         if heritage.length.is_none() {
             let list = terms.freeze(start).ok()?.term;
             let is_suffix = |&(sentence, length): &(Term, usize)| {

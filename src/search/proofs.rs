@@ -47,6 +47,11 @@ impl Recorder {
 }
 
 impl Engine {
+    /// Keeps back pointers that were found from a folded chart, as those of the last query.
+    pub fn set_derivations(&mut self, derivations: Derivations) {
+        self.recorder.derivations = derivations;
+    }
+
     /// Makes the nodes back to the last `Begin` into a derivation of `node`, and takes them off the premises.
     fn derive(&mut self, node: NodeId) {
         let mut nodes = std::mem::take(&mut self.recorder.nodes);

@@ -2,6 +2,7 @@
 
 use super::Session;
 use super::suggest::nearest;
+use crate::automaton::dialect_of;
 use crate::program::{ClauseId, Naming, PredId, Role};
 use crate::term::Atom;
 use crate::transform::nltk::Dialect;
@@ -16,8 +17,7 @@ impl Session {
 
     /// The dialect of NLTK's in which a clause was written, if it was.
     pub(crate) fn dialect_of(&self, clause: ClauseId) -> Option<Dialect> {
-        let program = &self.engine.runtime().program;
-        Dialect::of_file(&program.sources[program.clause(clause).span?.source].name)
+        dialect_of(&self.engine.runtime().program, clause)
     }
 
     /// The name of such a category, and that of one with productions which may have been meant.

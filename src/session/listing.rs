@@ -1,7 +1,7 @@
 //! The rules of a program as they were written, under the numbers that a trace gives them.
 
 use super::{Diagnostic, Location, Session};
-use crate::automaton::{Builder, Instance};
+use crate::automaton::Instance;
 use crate::program::ClauseId;
 
 /// A clause or a grammar rule of the program.
@@ -31,13 +31,8 @@ impl Session {
     pub fn listing(&mut self, name: Option<&str>) -> Result<Vec<ListedRule>, super::Error> {
         self.prepare();
         let wanted = name.map(|name| self.own_predicates_named(name)).transpose()?;
-        let Builder { terms, program, .. } = self.engine.builder();
-        for pred in
-            program.predicates().filter(|pred| wanted.as_ref().is_none_or(|wanted| wanted.contains(pred)))
-        {
-            program.spell_out(terms, pred);
-        }
-        let (all, mut rules) = (self.engine.builder().user_clauses(), Vec::new());
+        let (all, mut rules, mut left_side) =
+            (self.engine.builder().user_clauses(), Vec::new(), String::new());
         for (place, &id) in all.iter().enumerate() {
             let program = &self.engine.runtime().program;
             let clause = program.clause(id);
@@ -49,12 +44,16 @@ impl Session {
             let is_alone = neighbours.into_iter().all(|&other| program.clause(other).span != clause.span);
             let location = clause.span.map(|span| self.locate(span));
             let source =
-                location.as_ref().filter(|_| is_alone).and_then(|location| self.source_of(id, location));
+                location.as_ref().filter(|_| is_alone).and_then(|location| match self.dialect_of(id) {
+                    Some(_) => self.production_of(id, location, &mut left_side),
+                    None => self.source_of(id, location),
+                });
+            let rows = program.columns(id).map(|rows| format!("  % and {} more rows", rows.len() - 1));
             let (number, predicate) = (self.engine.builder().clause_number(id), self.indicator(clause.pred));
             rules.push(ListedRule {
                 number,
                 predicate,
-                text: source.unwrap_or_else(|| self.rule_text(id)),
+                text: source.unwrap_or_else(|| self.rule_text(id)) + &rows.unwrap_or_default(),
                 location,
             });
         }
@@ -74,11 +73,25 @@ impl Session {
         let name = runtime.terms.name(runtime.program[runtime.program.clause(clause).pred].functor.name());
         let text = location.source()[location.span()].trim_end();
         let is_own = location.find_name(name).is_some()
-            && !text.starts_with(":-")
-            && self.dialect_of(clause).is_none();
+            && !runtime.program[runtime.program.clause(clause).pred].dynamic;
+        let text = text.strip_suffix('.').filter(|rest| rest.ends_with(' ')).map_or(text, str::trim_end);
         let stop = if text.ends_with('.') { "" } else { "." };
-        (is_own && !runtime.program[runtime.program.clause(clause).pred].dynamic)
-            .then(|| format!("{text}{stop}"))
+        (is_own && !text.starts_with(":-")).then(|| format!("{text}{stop}"))
+    }
+
+    /// The place of an NLTK production after a `|` has only its right side, and shares the `left_side` of the one before.
+    fn production_of(&self, clause: ClauseId, location: &Location, left_side: &mut String) -> Option<String> {
+        let (source, span) = (location.source(), location.span());
+        if source[..span.start].trim_end_matches([' ', '\t', '\\', '\r', '\n']).ends_with('|') {
+            let is_written = !self.stands_for_no_production(clause);
+            return is_written.then(|| format!("{left_side}-> {}", &source[span]).trim_end().into());
+        }
+        let is_arrow = |&at: &usize| {
+            source[span.start..][..at].matches('[').count() == source[span.start..][..at].matches(']').count()
+        };
+        let arrow = source[span.clone()].match_indices("->").map(|(at, _)| at).find(is_arrow)?;
+        *left_side = source[span.start..][..arrow].into();
+        Some(source[span].into())
     }
 
     /// A clause as a trace shows it, with no dot.

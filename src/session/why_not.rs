@@ -76,7 +76,7 @@ impl Session {
         if builder.automaton.plan.of_body(builder.terms, builder.program, &body).purity == Purity::Effect {
             return Ok(None);
         }
-        let written = Written::of_query(builder.terms, builder.program, &body, slots);
+        let written = Written::of_goals(builder.terms, builder.program, &body, slots);
         let Some(standstill) = self.standstill(Term::TRUE, &body, [slots; 2], Atom::USER)? else {
             return Ok(None);
         };

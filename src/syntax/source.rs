@@ -16,6 +16,8 @@ id_type!(pub SourceId);
 pub struct Source {
     pub name: String,
     text: Text,
+    /// Where each line but the first begins, found when a place is first asked for.
+    line_starts: OnceLock<Box<[u32]>>,
 }
 
 #[derive(Debug)]
@@ -40,14 +42,14 @@ pub struct Span {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<Cow<'static, str>>) -> Source {
-        Source { name: name.into(), text: Text::InMemory(text.into()) }
+        Source { name: name.into(), text: Text::InMemory(text.into()), line_starts: OnceLock::new() }
     }
 
     /// The same source without its text, which is that of the file at `path`.
     pub fn left_on_disk(&self, path: PathBuf) -> Source {
         let line_lengths = self.text().split('\n').map(|line| line.len() as u32).collect();
         let text = Text::OnDisk { path, hash: hash_one(self.text()), line_lengths, copy: OnceLock::new() };
-        Source { name: self.name.clone(), text }
+        Source { name: self.name.clone(), text, line_starts: OnceLock::new() }
     }
 
     /// If it was left in a file that has since changed, blanks keep every span on its line.
@@ -67,8 +69,10 @@ impl Source {
     pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
         let text = self.text();
         let before = &text[..text.floor_char_boundary(offset as usize)];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        let newlines = before.bytes().filter(|&byte| byte == b'\n').count();
+        let starts =
+            self.line_starts.get_or_init(|| text.match_indices('\n').map(|(at, _)| at as u32 + 1).collect());
+        let newlines = starts.partition_point(|&start| start as usize <= before.len());
+        let line_start = newlines.checked_sub(1).map_or(0, |line| starts[line] as usize);
         (newlines + 1, before[line_start..].chars().count() + 1)
     }
 }

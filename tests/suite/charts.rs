@@ -191,6 +191,27 @@ odd(1).";
 }
 
 #[test]
+fn words_that_are_being_generated_have_no_positions() {
+    let items = trace("s --> a, a.\na --> [x].", "phrase(s, L)");
+    assert!(items.len() > 6 && items.iter().all(|item| item.span.is_none()), "{items:#?}");
+}
+
+#[test]
+fn a_listing_of_an_nltk_grammar_has_each_production_as_it_was_written() {
+    let mut session = Session::new();
+    let scratch = crate::common::Scratch::with(&[(
+        "g.fcfg",
+        "S -> N[NUM=?n] V[NUM=?n] | N\nN[NUM=sg] -> 'dog' | \"cat\"\nV -> 'naps'",
+    )]);
+    session.load_file(scratch.path("g.fcfg")).unwrap();
+    let rules = Vec::from_iter(session.listing(None).unwrap().into_iter().map(|rule| rule.text));
+    assert_eq!(
+        rules,
+        ["S -> N[NUM=?n] V[NUM=?n]", "S -> N", "N[NUM=sg] -> 'dog'", "N[NUM=sg] -> \"cat\"", "V -> 'naps'"]
+    );
+}
+
+#[test]
 fn a_goal_that_fails_says_where_each_clause_stopped() {
     let mut session = session(
         "fly(X) :- bird(X), \\+ heavy(X).\nfly(X) :- plane(X, N), !, N > 0.\nfly(_) :- true, magic.\nfly(bat).\n\

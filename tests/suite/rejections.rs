@@ -216,6 +216,47 @@ fn holes_and_generation_agree_with_parsing_every_list() {
     });
 }
 
+/// The trees as a set, and what is said of a rejection.
+fn outcome(session: &mut Session, sentence: &str) -> (BTreeSet<String>, Option<String>) {
+    let mut parser = session.parser(&options(false, false)).unwrap();
+    let trees = parser.parse(sentence).unwrap().trees().map(|tree| tree.to_string()).collect();
+    (trees, parser.rejection("input", sentence).unwrap().map(|rejection| rejection.diagnostic.to_string()))
+}
+
+#[test]
+fn a_folded_chart_gives_the_trees_and_the_rejections_of_the_plain_one() {
+    let without_folding =
+        nabla::Tuning::without_each_fast_path().into_iter().find(|(name, _)| *name == "folding");
+    check_seeds(30, |mut dice| {
+        let mut grammar = String::new();
+        for (head, lower) in [("s", "p"), ("p", "q"), ("q", "[c]")] {
+            grammar += &format!("{head} --> {lower}.\n");
+            for _ in 0..2 {
+                let body = Vec::from_iter(
+                    (0..2 + dice.below(3)).map(|_| dice.pick(&["s", "p", "q", "[a]", "[b]", "[a, c]"])),
+                );
+                grammar += &format!("{head} --> {}.\n", body.join(", "));
+            }
+        }
+        let [mut folded, mut plain] =
+            [nabla::Tuning::with_thresholds(1), without_folding.unwrap().1].map(|tuning| {
+                let mut session = session(&grammar);
+                session.tune(tuning);
+                session
+            });
+        for _ in 0..6 {
+            let sentence =
+                Vec::from_iter((0..dice.below(6)).map(|_| dice.pick(&["a", "b", "c", "c", "c", "z"])))
+                    .join(" ");
+            let (found, wanted) = (outcome(&mut folded, &sentence), outcome(&mut plain, &sentence));
+            if found != wanted {
+                return Err(format!("{grammar}`{sentence}`: {found:?}, not {wanted:?}"));
+            }
+        }
+        Ok(())
+    });
+}
+
 #[test]
 fn the_expected_words_are_those_that_lead_to_a_sentence() {
     check_seeds(25, |mut dice| {

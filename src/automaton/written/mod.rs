@@ -85,7 +85,7 @@ impl Written {
         let written = Written {
             clause: Some(id),
             head: Some(clause.head),
-            is_nltk: source.as_ref().is_some_and(|(source, _)| Dialect::of_file(&source.name).is_some()),
+            is_nltk: dialect_of(program, id).is_some(),
             ..Written::empty(slots, ends.map(|[start, _]| start))
         };
         let text = source.filter(|_| ends.is_some()).and_then(|(source, range)| source.text().get(range));
@@ -98,11 +98,20 @@ impl Written {
         while let Some(Goal::Choice(branches)) = first {
             first = branches.first().and_then(|branch| branch.body.first());
         }
-        let start = match first {
-            Some(&Goal::Call { pred, goal }) => program.input_arg(pred).map(|input| terms.args(goal)[input]),
-            _ => None,
-        };
-        Reader::new(terms, program, Written::empty(slots, start), None, None).read(body)
+        let mut written = Written::empty(slots, None);
+        if let Some(&Goal::Call { pred, goal }) = first
+            && let Some(input) = program.input_arg(pred)
+        {
+            let is_nltk =
+                program.clauses(pred).next().is_some_and(|first| dialect_of(program, first).is_some());
+            written = Written { is_nltk, ..Written::empty(slots, Some(terms.args(goal)[input])) };
+        }
+        Reader::new(terms, program, written, None, None).read(body)
+    }
+
+    /// Any goals, as those of an ordinary clause.
+    pub fn of_goals(terms: &mut Terms, program: &Program, body: &[Goal], slots: u32) -> Written {
+        Reader::new(terms, program, Written::empty(slots, None), None, None).read(body)
     }
 
     fn empty(slots: u32, start: Option<Term>) -> Written {
@@ -185,6 +194,11 @@ impl Written {
     ) -> String {
         Printer::new(self, terms, program, ops, instance, 0..self.end()).pieces(&self.pieces[pieces])
     }
+}
+
+/// The dialect of NLTK's in which a clause was written, if it was.
+pub fn dialect_of(program: &Program, clause: ClauseId) -> Option<Dialect> {
+    Dialect::of_file(&program.sources[program.clause(clause).span?.source].name)
 }
 
 fn character(word: Term) -> Option<char> {

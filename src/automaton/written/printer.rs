@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Instance, Piece, Written, category, character};
 use crate::program::Program;
-use crate::syntax::{Ops, Writer};
+use crate::syntax::{Ops, Writer, letter_name};
 use crate::term::{Atom, Shape, Term, Terms};
 
 /// A longer term is cut short.
@@ -47,7 +47,10 @@ impl<'a> Printer<'a> {
             }
         }
         let is_unnamed = |name: &&mut String| name.is_empty();
-        names.iter_mut().filter(is_unnamed).zip(1..).for_each(|(name, number)| *name = format!("_{number}"));
+        let has_names = instance.names != Term::NIL;
+        for (name, number) in names.iter_mut().filter(is_unnamed).zip(0..) {
+            *name = if has_names { format!("_{}", number + 1) } else { letter_name(number) };
+        }
         let mut printer = Printer {
             written,
             terms,

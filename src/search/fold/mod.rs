@@ -7,6 +7,7 @@
 mod rows;
 mod sweep;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Engine, Outcome};
@@ -15,7 +16,7 @@ use crate::chart::Folded;
 use crate::index::IdVec;
 use crate::program::{Next, WordId};
 use crate::runtime::StopReason;
-use crate::semiring::Semiring;
+use crate::semiring::{Semiring, Tally};
 use crate::term::{Atom, Frozen, Term};
 use sweep::Sweep;
 
@@ -61,17 +62,33 @@ impl Engine {
     ) -> Result<Folded<S>, StopReason> {
         let query = self.start(sentence.goal, Atom::USER);
         let mut sweep = Sweep::new(&sentence.dense, log_weights, sentence.length());
-        let result = self.sweep(sentence, &mut sweep);
+        let result = self.sweep(sentence, 0..sentence.length() + 1, &mut sweep);
         self.finish(query);
         result.map(|()| sweep.into_chart())
+    }
+
+    /// The symbols that could come after the first so many words of a sentence, and whether it could end there.
+    pub fn prospect(
+        &mut self,
+        sentence: &Foldable,
+        length: usize,
+    ) -> Result<(Vec<SymbolId>, bool), StopReason> {
+        let query = self.start(sentence.goal, Atom::USER);
+        let mut sweep = Sweep::<Tally>::new(&sentence.dense, &sentence.dense.log_weights, length);
+        let result = self.sweep(sentence, 0..length, &mut sweep);
+        let symbols = result
+            .map(|()| sweep.advance_to_anything(&self.machine.builder().automaton.grammar, sentence.start));
+        self.finish(query);
+        Ok((symbols?, sweep.into_chart().phrase(sentence.start, 0, length).is_some()))
     }
 
     fn sweep<S: Semiring>(
         &mut self,
         sentence: &Foldable,
+        places: Range<usize>,
         sweep: &mut Sweep<'_, S>,
     ) -> Result<(), StopReason> {
-        for place in 0..=sentence.length() {
+        for place in places {
             let builder = self.machine.builder();
             let grammar = &builder.automaton.grammar;
             let next = sentence.words.get(place).map(|&word| {

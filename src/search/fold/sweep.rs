@@ -7,7 +7,7 @@ use std::ops::Range;
 use fixedbitset::FixedBitSet;
 
 use super::rows::Rows;
-use crate::automaton::dense::{Completion, Dense, RuleId, Symbol, SymbolId};
+use crate::automaton::dense::{Completion, Dense, Openings, RuleId, Symbol, SymbolId};
 use crate::chart::{Folded, Phrase, Waiter};
 use crate::index::{Id, IdVec};
 use crate::program::{Grammar, WordId};
@@ -40,6 +40,8 @@ pub struct Sweep<'a, S> {
 struct Outlook {
     word: WordId,
     symbol: Option<SymbolId>,
+    /// Whether any word may come.
+    is_open: bool,
     /// For each category, the word that was last asked about, whether it can begin the category, and follow it.
     known: Vec<Option<(WordId, [bool; 2])>>,
 }
@@ -48,6 +50,7 @@ impl Outlook {
     #[inline(always)]
     fn allows(&mut self, grammar: &Grammar, dense: &Dense, symbol: SymbolId) -> [bool; 2] {
         match self.known.get_mut(symbol.index()) {
+            _ if self.is_open => [true; 2],
             Some(&mut Some((word, allows))) if word == self.word => allows,
             Some(known) if let Symbol::Category(pred) = dense.symbols[symbol] => {
                 let allows = [grammar.begins(pred, self.word, false), grammar.follows(pred, self.word)];
@@ -68,7 +71,12 @@ impl<'a, S: Semiring> Sweep<'a, S> {
             place: 0,
             called: FixedBitSet::new(),
             calls: 0,
-            outlook: Outlook { word: WordId::END, symbol: None, known: vec![None; dense.category_count()] },
+            outlook: Outlook {
+                word: WordId::END,
+                symbol: None,
+                is_open: false,
+                known: vec![None; dense.category_count()],
+            },
             rows: Rows::new(dense.states.len(), words),
             phrases: vec![S::ZERO; dense.category_count()].into(),
             pending: BinaryHeap::new(),
@@ -98,6 +106,22 @@ impl<'a, S: Semiring> Sweep<'a, S> {
         self.chart.close_place();
         self.place += 1;
         std::mem::take(&mut self.steps)
+    }
+
+    /// The same for a last place, after which any word may come. Returns the symbols that could begin there.
+    pub fn advance_to_anything(&mut self, grammar: &Grammar, start: SymbolId) -> Vec<SymbolId> {
+        let (place, dense) = (self.place, self.dense);
+        self.outlook.is_open = true;
+        self.advance(grammar, (WordId::OTHER, None), start);
+        let is_called =
+            |category: SymbolId| self.called.contains(place * dense.category_count() + category.index());
+        let may_begin = |&symbol: &SymbolId| {
+            let Openings { states, units } = &dense.openings[symbol];
+            !self.chart.table(symbol, place).is_empty()
+                || states.iter().any(|&(category, _)| is_called(category))
+                || units.iter().any(|unit| is_called(unit.category))
+        };
+        dense.symbols.ids().filter(may_begin).collect()
     }
 
     /// Finds the phrases from `origin` to here. Those that begin later have all been passed on.

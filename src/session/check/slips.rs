@@ -46,7 +46,9 @@ impl Checker<'_> {
         }
         self.find_rare(&features, "feature", |name, other| nearest(name, [(other, ())]).is_some());
         self.find_rare(&values, "value", |name, other| {
-            nearest(name, [(other, ())]).is_some() || abbreviates(name, other) || abbreviates(other, name)
+            (name.get(..1) == other.get(..1) && nearest(name, [(other, ())]).is_some())
+                || abbreviates(name, other)
+                || abbreviates(other, name)
         });
     }
 

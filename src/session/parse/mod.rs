@@ -96,7 +96,10 @@ impl Session {
 impl Parser<'_> {
     /// All the parses of a sentence. The session's limits apply to each sentence anew.
     pub fn parse(&mut self, sentence: &str) -> Result<Forest<'_>, Error> {
-        let (sentence, solutions) = self.derive(sentence, false)?;
+        let (sentence, solutions) = match self.retrace(sentence)? {
+            Some(found) => found,
+            None => self.derive(sentence, false)?,
+        };
         let engine = &self.session.engine;
         Ok(Forest::new(engine.runtime(), engine.derivations(), solutions, sentence))
     }

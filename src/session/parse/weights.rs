@@ -2,8 +2,10 @@
 //!
 //! Each is folded into the chart as it fills, where the grammar allows that, and otherwise read off the forest.
 
+use std::time::Instant;
+
 use super::Parser;
-use crate::chart::Folded;
+use crate::chart::{Folded, NodeId};
 use crate::forest::{Count, Ranking, Retraced, Sentence};
 use crate::search::Foldable;
 use crate::semiring::{Semiring, Tally, Total};
@@ -60,6 +62,32 @@ impl Parser<'_> {
         total.map_err(|reason| self.session.stopped(reason, None))
     }
 
+    /// The derivations of a sentence of a large context-free grammar, found from its folded chart. Only those
+    /// that lead to a parse are made, and most of ATIS's do not.
+    pub(super) fn retrace(&mut self, text: &str) -> Result<Option<(Sentence, Vec<Vec<NodeId>>)>, Error> {
+        let tuning = self.session.engine.runtime().tuning;
+        if self.session.engine.runtime().program.clause_limit() < tuning.rules_in_retraced_forest {
+            return Ok(None);
+        }
+        let began = Instant::now();
+        let (sentence, goal) = self.foldable(text, false)?;
+        let Some(goal) = goal.filter(|goal| goal.dense.clauses.len() >= tuning.rules_in_retraced_forest)
+        else {
+            return Ok(None);
+        };
+        // A parse of weight zero is in the forest too.
+        let chart = self.session.engine.fold(&goal, &vec![0.0; goal.dense.clauses.len()].into());
+        let (limits, engine) = (self.session.engine.limits.clone(), &mut self.session.engine);
+        let forest = chart.and_then(|chart| {
+            Retraced::new(engine.runtime_mut(), sentence, &goal, chart)
+                .into_forest(|bytes| limits.passed(began, bytes))
+        });
+        let (sentence, derivations, solutions) =
+            forest.map_err(|reason| self.session.stopped(reason, None))?;
+        self.session.engine.set_derivations(derivations);
+        Ok(Some((sentence, solutions)))
+    }
+
     /// The settings are those of the forest that would be built otherwise, since a change has the grammar compiled anew.
     pub(super) fn foldable(
         &mut self,
@@ -72,7 +100,7 @@ impl Parser<'_> {
         Ok((sentence, self.session.engine.foldable(goal)))
     }
 
-    fn fold<S: Semiring>(&mut self, goal: &Foldable) -> Result<Folded<S>, Error> {
+    pub(super) fn fold<S: Semiring>(&mut self, goal: &Foldable) -> Result<Folded<S>, Error> {
         let chart = self.session.engine.fold(goal, &goal.dense.log_weights);
         chart.map_err(|reason| self.session.stopped(reason, None))
     }

@@ -44,7 +44,9 @@ impl Parser<'_> {
                 diagnostic = diagnostic.help("the last line has an end, which the grammar must read too");
             }
             diagnostic.notes.extend(clashes.iter().map(Clash::to_string));
-            for stop in stops {
+            // Among many words that would do, a category with no production is no news.
+            let is_news = |stop: &&Stop| expected.len() <= MOST_LISTED || !matches!(stop, Stop::Undefined(_));
+            for stop in stops.iter().filter(is_news) {
                 diagnostic = self.with_stop(diagnostic, stop);
             }
         }

@@ -6,6 +6,7 @@
 mod characters;
 mod clashes;
 mod expected;
+mod folded;
 mod message;
 
 pub use clashes::Clash;
@@ -95,15 +96,23 @@ impl Parser<'_> {
     /// # Ok::<(), nabla::Error>(())
     /// ```
     pub fn rejection(&mut self, name: &str, text: &str) -> Result<Option<Rejection>, Error> {
-        self.prepare(Settings {
-            probes: true,
-            erase_trees: true,
-            holes: self.options.holes,
-            ..Settings::default()
-        });
-        let may_rerun = !self.reaches_effect()? && !self.session.engine.runtime().terms.mutable;
-        let sentence = self.read(text);
-        let obstacle = match may_rerun.then(|| self.obstacle(&sentence)) {
+        // Classes of characters are told by running goals.
+        let is_text = self.options.chars || self.wants_characters();
+        let (sentence, obstacle) = match (!is_text).then(|| self.foldable(text, false)).transpose()? {
+            Some((sentence, Some(goal))) => {
+                let obstacle = self.folded_obstacle(&sentence, &goal);
+                (sentence, Some(obstacle))
+            }
+            _ => {
+                let holes = self.options.holes;
+                self.prepare(Settings { probes: true, erase_trees: true, holes, ..Settings::default() });
+                let may_rerun = !self.reaches_effect()? && !self.session.engine.runtime().terms.mutable;
+                let sentence = self.read(text);
+                let obstacle = may_rerun.then(|| self.obstacle(&sentence));
+                (sentence, obstacle)
+            }
+        };
+        let obstacle = match obstacle {
             Some(Ok(None)) => return Ok(None),
             Some(Err(error @ Error::Stopped(StopReason::Interrupted, _))) => return Err(error),
             outcome => outcome.and_then(Result::ok).flatten(),
