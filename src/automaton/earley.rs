@@ -7,8 +7,8 @@
 use thin_vec::ThinVec;
 
 use super::{
-    Builder, Flavor, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing, Signature,
-    Step, Strategy, TablePolicy, Translation, Trees, Trial,
+    Automaton, Builder, Flavor, Joins, Listing, Move, Outline, Pinned, Restriction, Scheme, Search, Sharing,
+    Signature, Step, Strategy, TablePolicy, Translation, Trees, Trial,
 };
 use crate::program::{Grammar, PredId, Purity, Rebuilding, Tabled, Tabling, WordId};
 use crate::term::{Atom, Functor, Term};
@@ -76,7 +76,8 @@ pub fn list(listing: &mut Listing<'_, '_>, outline: &Outline) {
     }
 }
 
-/// `next_in(Place, Words)`, for the words that pass a test, or `true` if all do.
+/// `next_in(Place, Words)` for the words that pass a test, or `next_not_in` for those that do not if an unnamed
+/// word passes, or `true` if all do.
 fn look_ahead(
     builder: &mut Builder<'_>,
     pred: PredId,
@@ -86,23 +87,22 @@ fn look_ahead(
     if !builder.looks_ahead(pred) {
         return Term::TRUE;
     }
-    let Builder { automaton, terms, program } = builder;
-    let keys = automaton.grammar.backbone(terms, program).words.clone();
-    let admitted = Vec::from_iter(keys.ids().filter(|&word| admits(&automaton.grammar, word)));
-    if admitted.len() == keys.len() {
+    let Builder { automaton: Automaton { grammar, .. }, terms, .. } = builder;
+    let (keys, is_open) = (grammar.words(), admits(grammar, WordId::OTHER));
+    let listed = Vec::from_iter(keys.ids().filter(|&word| admits(grammar, word) != is_open));
+    if is_open && listed.is_empty() {
         return Term::TRUE;
     }
     let word = |word| match (word, Functor::of_key(keys[word])) {
         (WordId::END, _) => terms.atom("end_of_input").into(),
-        (WordId::OTHER, _) => terms.atom("any_other_word").into(),
         (_, Some(functor)) => {
             terms.compound(Atom::SLASH, &[functor.name().into(), Term::count(functor.arity())])
         }
         _ => keys[word],
     };
-    let words = Vec::from_iter(admitted.into_iter().map(word));
+    let words = Vec::from_iter(listed.into_iter().map(word));
     let words = terms.list(&words, Term::NIL);
-    builder.term("next_in", &[place, words])
+    builder.term(if is_open { "next_not_in" } else { "next_in" }, &[place, words])
 }
 
 /// The table of a predicate, keyed by its call.

@@ -21,7 +21,7 @@ pub use reading::Form;
 use super::plan::ComponentId;
 use super::{ClauseId, Goal, Plan, PredId, Program};
 use crate::hash::{Map, Set};
-use crate::index::Id;
+use crate::index::{Id, IdVec};
 use crate::term::{Term, Terms, Waited};
 use crate::tuning::Tuning;
 use prediction::Sequel;
@@ -102,6 +102,11 @@ impl Grammar {
     #[inline]
     fn category(&self, pred: PredId) -> Option<CategoryId> {
         self.reading.backbone.category(pred)
+    }
+
+    /// The keys of the words that look-ahead tells apart.
+    pub fn words(&self) -> &IdVec<WordId, Term> {
+        &self.reading.backbone.words
     }
 
     #[inline]
