@@ -32,6 +32,9 @@ use lexicon::Lexicon;
 pub(super) use start::Start;
 pub(crate) use words::places;
 
+/// A sentence, and the premises of each of its solutions.
+type Derived = (Sentence, Vec<Vec<NodeId>>);
+
 /// How sentences are read, and what they are parsed as.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -104,8 +107,8 @@ impl Parser<'_> {
         Ok(Forest::new(engine.runtime(), engine.derivations(), solutions, sentence))
     }
 
-    /// Finds all the derivations of a sentence. Gives the premises of each solution.
-    fn derive(&mut self, sentence: &str, only_counts: bool) -> Result<(Sentence, Vec<Vec<NodeId>>), Error> {
+    /// Finds all the derivations of a sentence.
+    fn derive(&mut self, sentence: &str, only_counts: bool) -> Result<Derived, Error> {
         self.prepare(self.recording(only_counts));
         let sentence = self.read(sentence);
         let question = self.question(sentence.list(), Term::NIL)?;

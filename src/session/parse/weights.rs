@@ -4,8 +4,8 @@
 
 use std::time::Instant;
 
-use super::Parser;
-use crate::chart::{Folded, NodeId};
+use super::{Derived, Parser};
+use crate::chart::Folded;
 use crate::forest::{Count, Ranking, Retraced, Sentence};
 use crate::search::Foldable;
 use crate::semiring::{Semiring, Tally, Total};
@@ -64,7 +64,7 @@ impl Parser<'_> {
 
     /// The derivations of a sentence of a large context-free grammar, found from its folded chart. Only those
     /// that lead to a parse are made, and most of ATIS's do not.
-    pub(super) fn retrace(&mut self, text: &str) -> Result<Option<(Sentence, Vec<Vec<NodeId>>)>, Error> {
+    pub(super) fn retrace(&mut self, text: &str) -> Result<Option<Derived>, Error> {
         let tuning = self.session.engine.runtime().tuning;
         if self.session.engine.runtime().program.clause_limit() < tuning.rules_in_retraced_forest {
             return Ok(None);
