@@ -288,7 +288,7 @@ impl Builder<'_> {
         let (body, used) = Lowering::clause(self.terms, self.program, clause);
         let mut rule = Translation::of_clause(self, clause, flavor, used, &body, false).rule(&body).0;
         if flavor.stretch != Stretch::No {
-            let is_checked = self.is_checked(self.program.clause(clause).pred);
+            let is_checked = self.is_checked(self.program.clause(clause).pred, flavor.special);
             self.check_calls(&mut rule.steps, is_checked);
         }
         rule

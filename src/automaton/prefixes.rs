@@ -12,7 +12,7 @@ use super::{
     Signature, Step, Translation, Trees, slots,
 };
 use crate::hash::Map;
-use crate::program::grammar::Rest;
+use crate::program::grammar::{Instance, Rest};
 use crate::program::{ClauseId, Lowering, PredId, Site, WordId};
 
 /// The rules of a nonterminal that have made the same first calls.
@@ -68,15 +68,21 @@ impl Automaton {
     /// the next word serves a large grammar of words better.
     pub(super) fn rests(&self, procedure: ProcId, clause: ClauseId) -> Option<Vec<Rest>> {
         match &self.procedures[procedure] {
-            Procedure::Predicate(_, flavor) => Some(vec![self.grammar.rule(clause, 0, flavor.followed)?]),
+            Procedure::Predicate(_, flavor) => Some(vec![self.grammar.rule(
+                Instance { clause, special: flavor.special },
+                0,
+                flavor.followed,
+            )]),
             Procedure::Prefix(prefix) if self.grammar.has_detail() => {
                 let clauses = prefix
                     .fork(clause)
                     .map_or(std::slice::from_ref(&clause), |fork| &self.prefix(fork.next).clauses);
-                clauses
-                    .iter()
-                    .map(|&clause| self.grammar.rule(clause, prefix.read, prefix.flavor.followed))
-                    .collect()
+                Some(
+                    clauses
+                        .iter()
+                        .map(|&clause| self.grammar.rule(clause.into(), prefix.read, prefix.flavor.followed))
+                        .collect(),
+                )
             }
             _ => None,
         }

@@ -4,6 +4,7 @@ use thin_vec::ThinVec;
 
 use super::Rule;
 use crate::index::id_type;
+use crate::program::grammar::Special;
 use crate::program::{ClauseId, ComponentId, PredId, Reach};
 use crate::term::Term;
 
@@ -24,6 +25,8 @@ pub struct Flavor {
     /// It has no table, nor have the calls within its recursion. Its caller sees to loops and repeats.
     pub is_on_trial: bool,
     pub stretch: Stretch,
+    /// In a stretch, the constant arguments of its calls.
+    pub special: Special,
 }
 
 /// The part that a procedure plays in a deterministic stretch, which is a kind of trial.

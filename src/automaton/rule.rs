@@ -39,6 +39,8 @@ pub enum Step {
     Cut,
     Fail,
     Choice(Vec<Alternative>),
+    /// A test: the term is one of these characters.
+    Among(Term, Vec<Term>),
     /// A choice without conditions, among the alternatives that may fit this input.
     Predicted(DecisionId, Term, Vec<Alternative>),
 }
@@ -271,7 +273,7 @@ impl Step {
                 | Step::Builtin(_, args)
                 | Step::Primitive(_, args) => args.iter().copied().for_each(&mut *visit),
                 Step::Cut | Step::Fail => {}
-                Step::Predicted(_, input, _) => visit(*input),
+                Step::Predicted(_, term, _) | Step::Among(term, _) => visit(*term),
                 Step::Choice(_) => {}
             }
             if let Step::Choice(alternatives) | Step::Predicted(.., alternatives) = step {
@@ -294,7 +296,7 @@ impl Step {
                 | Step::Computed(args)
                 | Step::Builtin(_, args)
                 | Step::Primitive(_, args) => args.iter_mut().for_each(|arg| *arg = map(*arg)),
-                Step::Predicted(_, input, _) => *input = map(*input),
+                Step::Predicted(_, term, _) | Step::Among(term, _) => *term = map(*term),
                 Step::Cut | Step::Fail | Step::Choice(_) => {}
             }
             if let Step::Choice(alternatives) | Step::Predicted(.., alternatives) = step {

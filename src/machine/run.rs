@@ -146,6 +146,13 @@ impl<R: Copy> Machine<R> {
                         }
                         if test.holds(frame.terms, left, right) { next } else { otherwise }
                     }
+                    Instr::Among { source, letters, otherwise } => {
+                        if frame.code.letters[letters].contains(frame.terms.deref(frame.get(source))) {
+                            next
+                        } else {
+                            otherwise
+                        }
+                    }
                     Instr::Switch { source, first, key, hit, exits } => {
                         frame.switch(source, first, (key, hit), exits)
                     }

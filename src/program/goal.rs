@@ -68,7 +68,7 @@ impl Goal {
 
     /// Whether look-ahead can tell it what comes next; see [`Site`](super::Site).
     pub fn has_site(&self) -> bool {
-        matches!(self, Goal::Call { .. } | Goal::Choice(_))
+        matches!(self, Goal::Call { .. } | Goal::Meta { .. } | Goal::Choice(_))
     }
 
     /// Visits the goals of a body at all depths, in the order written, each before its parts.

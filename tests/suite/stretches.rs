@@ -18,10 +18,13 @@ const HELPERS: &str = r##"
     more([]) --> [].
     more([C|Cs]) --> letter(C), more(Cs).
     is_sign(C) :- memberchk(C, `+-`).
+    star(_, []) --> [].
+    star(G, [X|Xs]) --> call(G, X), star(G, Xs).
+    after(Text, G, X) --> Text, call(G, X).
 "##;
 
 /// An element of a rule, in which `V` stands for a new variable, and texts that it may read.
-const ELEMENTS: [(&str, &[&str]); 20] = [
+const ELEMENTS: [(&str, &[&str]); 23] = [
     ("\"a\"", &["a"]),
     ("\"b\"", &["b"]),
     ("\"+\"", &["+"]),
@@ -42,6 +45,9 @@ const ELEMENTS: [(&str, &[&str]); 20] = [
     ("(\"-\" -> \"b\" ; spaces)", &["-b", "", " "]),
     ("[V], { _ is 1 // (V - 0'1) }", &["1", "2"]),
     ("spaces", &["", " "]),
+    ("[V], { member(V, `aab`) ; V =:= 0'+ }", &["a", "b", "+"]),
+    ("star(letter, V)", &["", "ab"]),
+    ("star(after(\",\", word), V)", &["", ",a", ",a,b"]),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -243,6 +249,37 @@ fn a_list_is_linear_though_no_look_ahead_finds_its_end() {
         rest(Rest, Rest, []).
     "#;
     assert_deterministic(&[rules, TOKENS].concat(), ["", "same;", ""]);
+}
+
+#[test]
+fn a_nonterminal_that_is_passed_as_data_leaves_no_choice() {
+    let rules = r#"
+        text(Ns) --> t("["), list(name, Ns), t("]").
+        list(G, [X|Xs]) --> call(G, X), star(after(",", G), Xs).
+        star(_, []) --> [].
+        star(G, [X|Xs]) --> call(G, X), star(G, Xs).
+        after(Text, G, X) --> t(Text), call(G, X).
+    "#;
+    assert_leaves_no_choice(&[rules, TOKENS].concat(), &format!("[a{}]", ", bc".repeat(100)));
+}
+
+#[test]
+fn a_test_on_a_character_leaves_no_choice() {
+    let rules = r#"
+        text([]) --> [].
+        text([A, B|Cs]) --> [A], { A >= 0'a, A =< 0'z ; A =:= 0'_ }, [B], { member(B, `012`) }, text(Cs).
+        text([T]) --> "(", sum(T).
+        sum(a) --> "a".
+        sum(T+a) --> sum(T), "+a".
+    "#;
+    assert_leaves_no_choice(rules, &"x1".repeat(100));
+}
+
+#[track_caller]
+fn assert_leaves_no_choice(grammar: &str, text: &str) {
+    let mut session = session(grammar);
+    assert_eq!(answers(&mut session, &format!("phrase(text(_T), {text:?}), nonvar(_T)")), ["true"]);
+    assert_eq!(session.stats().tables, 0);
 }
 
 #[test]

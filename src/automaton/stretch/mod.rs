@@ -13,7 +13,7 @@ use super::{
     Alternative, Builder, Definition, Flavor, Primitive, ProcId, Procedure, Rule, ScopeKind, Search,
     Settings, Step, Stretch, Translation, Trees, slots,
 };
-use crate::program::grammar::{Form, MOST_WAYS};
+use crate::program::grammar::{Form, Instance, MOST_WAYS, Special};
 use crate::program::{Goal, Lowering, PredId, Purity, Tabled, Tabling};
 use crate::term::Term;
 use trie::Way;
@@ -32,7 +32,8 @@ impl Builder<'_> {
     /// The stretch for such a procedure, unless a trial does as well.
     pub fn stretch_of(&mut self, procedure: ProcId) -> Option<ProcId> {
         let Procedure::Predicate(pred, flavor) = self.automaton.procedures[procedure] else { return None };
-        (self.fits_stretch(pred) && (self.automaton.settings.record || self.form(pred).defeats_backtracking))
+        (self.fits_stretch(pred, None)
+            && (self.automaton.settings.record || self.form(pred, None).defeats_backtracking))
             .then(|| self.procedure(pred, Flavor { is_on_trial: true, stretch: Stretch::Rules, ..flavor }))
     }
 
@@ -41,14 +42,17 @@ impl Builder<'_> {
         match self.automaton.procedures[procedure] {
             Procedure::Predicate(pred, flavor) if flavor.stretch != Stretch::No => Some((
                 pred,
-                self.procedure(pred, Flavor { is_on_trial: false, stretch: Stretch::No, ..flavor }),
+                self.procedure(
+                    pred,
+                    Flavor { is_on_trial: false, stretch: Stretch::No, special: None, ..flavor },
+                ),
             )),
             _ => None,
         }
     }
 
-    fn form(&self, pred: PredId) -> Form {
-        self.automaton.grammar.form(pred).unwrap_or_default()
+    fn form(&self, pred: PredId, special: Special) -> Form {
+        self.automaton.grammar.form(pred, special).unwrap_or_default()
     }
 
     fn is_tabled(&mut self, pred: PredId) -> Tabled {
@@ -56,7 +60,7 @@ impl Builder<'_> {
     }
 
     /// Whether a call within a stretch stays in it. One that is no nonterminal only gains by keeping no proof.
-    pub(super) fn fits_stretch(&mut self, pred: PredId) -> bool {
+    pub(super) fn fits_stretch(&mut self, pred: PredId, special: Special) -> bool {
         let (reach, predicate) = (self.reach(pred), &self.program[pred]);
         let is_plain =
             predicate.tabling == Tabling::Planned && predicate.clause_count() > 0 && !predicate.dynamic;
@@ -64,14 +68,14 @@ impl Builder<'_> {
             && reach.purity < Purity::Effect
             && !reach.undefined
             && match self.looks_ahead(pred) {
-                true => !self.form(pred).needs_table,
+                true => !self.form(pred, special).needs_table,
                 false => self.automaton.settings.record && self.is_tabled(pred) == Tabled::No,
             }
     }
 
     /// Whether a call must return with no choice left.
-    pub(super) fn is_checked(&mut self, pred: PredId) -> bool {
-        let form = self.form(pred);
+    pub(super) fn is_checked(&mut self, pred: PredId, special: Special) -> bool {
+        let form = self.form(pred, special);
         form.tails > 0 || form.has_prefix || self.is_tabled(pred) == Tabled::Yes
     }
 
@@ -90,7 +94,7 @@ impl Builder<'_> {
                 &mut Step::Call(procedure, ref mut args) if !is_checked => {
                     if let Procedure::Predicate(pred, flavor) = self.automaton.procedures[procedure]
                         && flavor.stretch == Stretch::Rules
-                        && self.is_checked(pred)
+                        && self.is_checked(pred, flavor.special)
                     {
                         let (kind, args) = (ScopeKind::Stretch, std::mem::take(args));
                         *step = Step::Scope { procedure, kind, observed: args.len(), args };
@@ -103,7 +107,8 @@ impl Builder<'_> {
 
     /// The one rule that stands for all those of a nonterminal, unless they run as they are.
     pub(super) fn rearranged(&mut self, pred: PredId, flavor: Flavor) -> Option<Definition> {
-        let form = (flavor.stretch != Stretch::No && self.looks_ahead(pred)).then(|| self.form(pred))?;
+        let form = (flavor.stretch != Stretch::No && self.looks_ahead(pred))
+            .then(|| self.form(pred, flavor.special))?;
         if form.tails == 0 && !form.has_prefix {
             return None;
         }
@@ -129,13 +134,14 @@ impl Builder<'_> {
         for clause in Vec::from_iter(self.program.clauses(pred)) {
             let (body, used) = Lowering::clause(self.terms, self.program, clause);
             let (grammar, followed) = (&self.automaton.grammar, flavor.followed);
+            let rule = Instance { clause, special: flavor.special };
             let alternatives = match &body[..] {
                 _ if Goal::cuts(&body) || strands.len() >= MOST_WAYS => return None,
                 [Goal::Choice(branches)] if branches.iter().all(|branch| branch.condition.is_none()) => {
-                    let rests = grammar.branches(clause, 0, followed)?;
+                    let rests = grammar.branches(rule, 0, followed)?;
                     branches.iter().map(|branch| &branch.body[..]).zip(rests).collect()
                 }
-                _ => vec![(&body[..], grammar.rule(clause, 0, followed)?)],
+                _ => vec![(&body[..], grammar.rule(rule, 0, followed))],
             };
             for (goals, rest) in alternatives {
                 strands.push(
@@ -221,7 +227,7 @@ impl Builder<'_> {
             let pairs =
                 (0..features).map(|column| (column, features + column)).chain([(arity - 2, arity - 1)]);
             let steps = pairs.map(|(from, to)| Step::Unify(params[to], params[from])).collect();
-            ways.push(Way::exit(steps, self.automaton.grammar.exit(pred, flavor.followed)));
+            ways.push(Way::exit(steps, self.automaton.grammar.exit(pred, flavor.special, flavor.followed)));
         }
         let steps = self.trie(ways, 0, params[arity - 2]);
         Some(if is_loop { steps } else { self.given_free(pred, results, features + 1, steps) })

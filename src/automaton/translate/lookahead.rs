@@ -1,58 +1,81 @@
-//! The steps that use the next words: to choose a branch, and to drop a phrase that they cannot follow.
+//! The steps that use the next words: to choose a branch, to pass a test on a character, and to drop a phrase
+//! that they cannot follow.
 
 use super::Translation;
-use crate::automaton::{Alternative, Primitive, Step, Stretch};
+use crate::automaton::{Alternative, Builder, Primitive, Step, Stretch};
+use crate::program::grammar::{Instance, Outlook, Special, passing_characters};
 use crate::program::{Branch, ClauseId, Goal, PredId, Site, Tabled};
 use crate::term::Term;
 
-/// The site of each call and disjunction of a clause, in the order of [`Goal::walk`].
+/// The goals of a clause that [have a site](Goal::has_site), in the order of [`Goal::walk`].
 #[derive(Default)]
-pub struct Sites(Vec<(Key, Site)>);
-
-#[derive(Clone, Copy, PartialEq)]
-enum Key {
-    Call(Term),
-    /// The address of its branches.
-    Disjunction(usize),
+pub struct Sites {
+    rule: Option<Instance>,
+    entries: Vec<Entry>,
 }
 
-impl Key {
-    fn of(goal: &Goal) -> Option<Key> {
-        match goal {
-            Goal::Call { goal, .. } => Some(Key::Call(*goal)),
-            Goal::Choice(branches) => Some(Key::Disjunction(branches.as_ptr().addr())),
-            _ => None,
-        }
-    }
+struct Entry {
+    /// That of the goal, or of the branches of a disjunction.
+    address: usize,
+    call: Option<Term>,
+    outlook: Outlook,
+}
+
+fn address(goal: &Goal) -> usize {
+    if let Goal::Choice(branches) = goal { branches.as_ptr().addr() } else { std::ptr::from_ref(goal).addr() }
 }
 
 impl Translation<'_, '_> {
     pub(super) fn find_sites(&mut self, clause: ClauseId, body: &[Goal]) {
-        let mut keys = Vec::new();
-        Goal::walk(body, &mut |goal| keys.extend(Key::of(goal)));
-        self.sites =
-            Sites(keys.into_iter().zip(self.builder.automaton.grammar.sites(clause, body)).collect());
+        let (rule, mut goals) = (Instance { clause, special: self.flavor.special }, Vec::new());
+        Goal::walk(body, &mut |goal| goals.extend(goal.has_site().then_some(goal)));
+        let entry = |(goal, mut outlook): (&Goal, Outlook)| {
+            // Elsewhere a call must get the procedure and the tables that the plan expects.
+            if self.flavor.stretch == Stretch::No {
+                (outlook.special, outlook.resolved) = (None, None);
+            }
+            let call = if let Goal::Call { goal, .. } = *goal { Some(goal) } else { None };
+            Entry { address: address(goal), call: outlook.resolved.map(|(_, goal)| goal).or(call), outlook }
+        };
+        let entries =
+            goals.into_iter().zip(self.builder.automaton.grammar.outlooks(rule, body)).map(entry).collect();
+        self.sites = Sites { rule: Some(rule), entries };
+    }
+
+    /// The same call may stand in several branches.
+    fn outlook(&self, goal: Term) -> Outlook {
+        let mut outlooks =
+            self.sites.entries.iter().filter(|entry| entry.call == Some(goal)).map(|entry| entry.outlook);
+        outlooks.next().filter(|&first| outlooks.all(|other| other == first)).unwrap_or_default()
     }
 
     pub(super) fn site(&self, goal: Term) -> Site {
-        let mut sites =
-            self.sites.0.iter().filter(|&&(key, _)| key == Key::Call(goal)).map(|&(_, site)| site);
-        sites.next().filter(|&first| sites.all(|site| site == first)).unwrap_or(Site::Open)
+        self.outlook(goal).site
+    }
+
+    pub(super) fn special(&self, goal: Term) -> Special {
+        self.outlook(goal).special
+    }
+
+    /// The call that a goal comes to, if that is passed as data and the rule's constants tell which it is.
+    pub(super) fn resolved(&self, goal: &Goal) -> Option<Goal> {
+        let entry =
+            self.sites.entries.iter().find(|entry| entry.address == address(goal) && entry.call.is_some())?;
+        entry.outlook.resolved.map(|(pred, goal)| Goal::Call { pred, goal })
     }
 
     /// The step for a disjunction.
     pub(super) fn predicted(&mut self, branches: &[Branch], alternatives: Vec<Alternative>) -> Step {
-        let key = Key::Disjunction(branches.as_ptr().addr());
-        let number = self.sites.0.iter().position(|&(other, _)| other == key);
+        let is_it = |entry: &Entry| entry.address == branches.as_ptr().addr() && entry.call.is_none();
         let is_plain = branches.iter().all(|branch| branch.condition.is_none());
-        let decision = number.filter(|_| is_plain).zip(self.clause).and_then(|(number, clause)| {
-            let followed = match self.sites.0[number].1 {
+        let number = self.sites.entries.iter().position(is_it).filter(|_| is_plain);
+        let decision = number.zip(self.sites.rule).and_then(|(number, rule)| {
+            let followed = match self.sites.entries[number].outlook.site {
                 Site::Inherited => self.flavor.followed,
                 site => site == Site::Followed,
             };
             let grammar = &self.builder.automaton.grammar;
-            let (input, rests) =
-                (grammar.input_of(clause, number)?, grammar.branches(clause, number, followed)?);
+            let (input, rests) = (grammar.input_of(rule, number)?, grammar.branches(rule, number, followed)?);
             Some((self.builder.decision(rests.into_iter().map(|rest| vec![rest]).collect())?, input))
         });
         match decision {
@@ -61,16 +84,38 @@ impl Translation<'_, '_> {
         }
     }
 
+    /// A step that holds for the characters on which a test is sure to have one solution. Such a test as
+    /// `member(C, Codes)` or `C < 0x22 ; C > 0x22` would leave a choice for each character of a text.
+    pub(super) fn shortcut(&mut self, goal: &Goal) -> Option<Step> {
+        let Builder { automaton, terms, program } = self.builder;
+        let is_cheap = match *goal {
+            Goal::Call { pred, .. } => {
+                !terms.name(program[pred].functor.name()).starts_with(char::is_alphabetic)
+            }
+            _ => !matches!(goal, Goal::Choice(_) | Goal::Not(_)),
+        };
+        let is_wanted =
+            self.sites.rule.is_some() && automaton.tuning.prediction && self.settings.looks_far_ahead();
+        if is_cheap || !is_wanted || self.settings.keeps_labels() || Goal::cuts(std::slice::from_ref(goal)) {
+            return None;
+        }
+        passing_characters(terms, program, goal, self.slots)
+            .map(|(variable, letters)| Step::Among(variable, letters))
+    }
+
     /// Drops a phrase that the next word cannot follow, which keeps right recursion linear.
     /// A last call that does as much is left to it, so that it stays a last call.
     pub(super) fn check_follow(&mut self, body: &[Goal], steps: &mut Vec<Step>) {
-        let Some(pred) = self.pred().filter(|&pred| self.flavor.followed && self.checks_follow(pred)) else {
+        let special = self.flavor.special;
+        let Some(pred) =
+            self.pred().filter(|&pred| self.flavor.followed && self.checks_follow(pred, special))
+        else {
             return;
         };
         let inherits = matches!(body.last(), Some(&Goal::Call { pred: callee, goal })
             if self.site(goal) == Site::Inherited
                 && self.builder.automaton.grammar.follows_no_more(callee, pred)
-                && self.checks_follow(callee));
+                && self.checks_follow(callee, self.special(goal)));
         if !inherits && self.builder.automaton.grammar.may_prune(pred) {
             let end = self.builder.terms.args(self.head).last().copied();
             steps.push(Step::Primitive(Primitive::Follow(pred), end.into_iter().collect()));
@@ -78,14 +123,14 @@ impl Translation<'_, '_> {
     }
 
     /// A phrase that is neither kept nor checked fails as cheaply at its caller's next word.
-    fn checks_follow(&mut self, pred: PredId) -> bool {
+    fn checks_follow(&mut self, pred: PredId, special: Special) -> bool {
         let builder = &mut *self.builder;
         match self.flavor.stretch {
-            Stretch::No if self.settings.record => true,
+            Stretch::No if self.settings.record || self.settings.trace => true,
             Stretch::No => {
                 builder.automaton.plan.of(builder.terms, builder.program, pred).tabled != Tabled::No
             }
-            _ => builder.is_checked(pred),
+            _ => builder.is_checked(pred, special),
         }
     }
 }

@@ -17,8 +17,8 @@ pub use strand::Strand;
 
 use super::outline::{Lifetimes, Outline, goal_term};
 use super::{
-    Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, ScopeKind, Search, Settings, Step, Strategy,
-    Stretch, Trees, Written, slots,
+    Alternative, Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, ScopeKind, Search, Settings, Step,
+    Strategy, Stretch, Trees, Written, slots,
 };
 use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Recursion, Site, Tabling};
 use crate::term::{Functor, Term};
@@ -314,6 +314,8 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     fn goal(&mut self, goal: &Goal, rest: &Rest<'_>, steps: &mut Vec<Step>) {
+        let resolved = self.resolved(goal);
+        let goal = resolved.as_ref().unwrap_or(goal);
         match self.settings.watches_words() {
             true => self.watched_goal(goal, rest, steps),
             false => self.plain_goal(goal, rest, steps),
@@ -321,6 +323,16 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     fn plain_goal(&mut self, goal: &Goal, rest: &Rest<'_>, steps: &mut Vec<Step>) {
+        let Some(shortcut) = self.shortcut(goal) else { return self.whole_goal(goal, rest, steps) };
+        let mut whole = Vec::new();
+        self.whole_goal(goal, rest, &mut whole);
+        steps.push(Step::Choice(vec![
+            Alternative::guarded(vec![shortcut], Vec::new()),
+            Alternative::plain(whole),
+        ]));
+    }
+
+    fn whole_goal(&mut self, goal: &Goal, rest: &Rest<'_>, steps: &mut Vec<Step>) {
         let from = self.outline.is_some().then(|| self.position_atom());
         let mut callee = None;
         match goal {
@@ -500,13 +512,17 @@ impl<'a, 'b> Translation<'a, 'b> {
             Site::Inherited => self.flavor.followed,
             Site::Open => args.last() == Some(&Term::NIL) || self.probes_to_the_end(goal),
         };
-        let is_on_trial = self.stays_on_trial(pred);
+        let is_on_trial = match self.flavor.stretch {
+            Stretch::No => self.stays_on_trial(pred),
+            _ => self.builder.fits_stretch(pred, self.special(goal)),
+        };
         let flavor = Flavor {
             followed: followed && self.builder.minds_end(pred),
             trees: if self.erases(goal) { Trees::Erased } else { Trees::Built },
             bare: false,
             is_on_trial,
             stretch: if is_on_trial { self.flavor.stretch } else { Stretch::No },
+            special: self.special(goal).filter(|_| is_on_trial),
         };
         let columns = self.builder.signature(pred, flavor).columns;
         (self.builder.procedure(pred, flavor), columns.iter().map(|&column| args[column]).collect())
@@ -514,9 +530,6 @@ impl<'a, 'b> Translation<'a, 'b> {
 
     /// Whether a call lies within the recursion of a clause that is on trial.
     fn stays_on_trial(&mut self, callee: PredId) -> bool {
-        if self.flavor.stretch != Stretch::No {
-            return !self.builder.program[callee].is_library() && self.builder.fits_stretch(callee);
-        }
         self.pred().filter(|_| self.flavor.is_on_trial).is_some_and(|caller| {
             self.builder.program[callee].tabling == Tabling::Planned
                 && self.builder.component(caller) == self.builder.component(callee)

@@ -3,7 +3,7 @@
 //! They become a procedure of their own, so that a bounded search can solve them beside Prolog's branch.
 
 use super::Translation;
-use crate::automaton::{Builder, Definition, Rule, ScopeKind, Step};
+use crate::automaton::{Builder, Definition, Rule, ScopeKind, Step, Stretch};
 use crate::program::{Goal, Purity, Reach};
 use crate::term::Term;
 
@@ -18,12 +18,12 @@ impl Translation<'_, '_> {
     ) {
         let (from, start) = (self.done, steps.len());
         translate(self, steps);
-        // A bounded search needs tables, so a recursion on trial is solved from its outermost call.
+        // A bounded search needs tables, so a stretch or a recursion on trial is solved from its outermost call.
         let mut recurses = false;
         Goal::walk(goals, &mut |goal| {
             recurses |= matches!(*goal, Goal::Call { pred, .. } if self.stays_on_trial(pred))
         });
-        if goals.is_empty() || !self.is_users || recurses {
+        if goals.is_empty() || !self.is_users || recurses || self.flavor.stretch != Stretch::No {
             return;
         }
         let reach = self.reach_of(goals);

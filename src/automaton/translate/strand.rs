@@ -2,7 +2,7 @@
 
 use super::Translation;
 use crate::automaton::{ProcId, Step};
-use crate::program::grammar::Rest;
+use crate::program::grammar::{Instance, Rest};
 use crate::program::{ClauseId, Goal};
 use crate::term::Term;
 
@@ -38,8 +38,12 @@ impl Translation<'_, '_> {
                 &super::Rest { goals: &goals[index + 1..], outer: None, committed: false },
                 &mut steps,
             );
-            if let (Goal::Call { .. }, Some(Step::Call(..))) = (goal, steps.last()) {
-                let rest = self.builder.automaton.grammar.after_call(clause, number, self.flavor.followed);
+            if let (true, Some(Step::Call(..))) = (goal.has_site(), steps.last()) {
+                let rest = self.builder.automaton.grammar.after_call(
+                    Instance { clause, special: self.flavor.special },
+                    number,
+                    self.flavor.followed,
+                );
                 rests.extend(rest.map(|rest| (steps.len(), rest)));
             }
         }

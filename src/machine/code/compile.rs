@@ -5,6 +5,7 @@ mod builtins;
 use std::collections::VecDeque;
 
 use super::freshness::Freshness;
+use super::letters::Letters;
 use super::{Args, Callee, Code, Comparison, FLAT_ARITY, Given, Instr, Operand, Pc, Reg, Short, Test};
 use crate::automaton::{Alternative, Automaton, DecisionId, Primitive, Rule, Step};
 use crate::index::Id;
@@ -185,6 +186,11 @@ impl Compiler<'_> {
                 self.code.origins.push((self.code.instructions.next_id(), Some(clause)))
             }
             Step::Primitive(primitive, args) => self.primitive(*primitive, args),
+            Step::Among(term, letters) => {
+                let (source, letters) =
+                    (self.in_register(*term), self.code.letters.push(Letters::of(letters)));
+                self.emit(Instr::Among { source, letters, otherwise: Pc::FAIL });
+            }
             Step::Builtin(pred, args) => self.builtin(*pred, args),
             Step::Cut => barrier.into_iter().for_each(|barrier| _ = self.emit(Instr::Cut(barrier))),
             Step::Fail => {
@@ -300,6 +306,7 @@ impl Compiler<'_> {
             if let Instr::Jump(target)
             | Instr::Try { otherwise: target, .. }
             | Instr::TryWay { otherwise: target, .. }
+            | Instr::Among { otherwise: target, .. }
             | Instr::Compare { otherwise: target, .. }
             | Instr::CompareSmall { otherwise: target, .. }
             | Instr::Test { otherwise: target, .. } = &mut self.code.instructions[pc]
@@ -310,7 +317,7 @@ impl Compiler<'_> {
     }
 
     fn is_test(&self, step: &Step) -> bool {
-        let Step::Builtin(pred, _) = step else { return false };
+        let Step::Builtin(pred, _) = step else { return matches!(step, Step::Among(..)) };
         let functor = self.program[*pred].functor;
         Comparison::of(functor).is_some() || Test::of(self.terms, functor).is_some()
     }

@@ -6,6 +6,7 @@
 mod compile;
 mod expression;
 mod freshness;
+mod letters;
 mod pauses;
 mod question;
 
@@ -21,6 +22,7 @@ use crate::program::{ClauseId, PredId};
 use crate::term::{Functor, Term};
 pub use expression::{Comparison, Operation, Test, small_value};
 pub use freshness::FreshArgs;
+use letters::Letters;
 pub use question::{Class, Exits, Outcome, Pair, Relation};
 
 id_type!(
@@ -33,6 +35,7 @@ id_type!(
 );
 id_type!(pub Reg);
 id_type!(pub ConstId);
+id_type!(pub LettersId);
 id_type!(
     /// A procedure, as called with certain arguments fresh.
     pub Entrance
@@ -236,6 +239,11 @@ pub enum Instr {
         right: Operand,
         otherwise: Pc,
     },
+    Among {
+        source: Reg,
+        letters: LettersId,
+        otherwise: Pc,
+    },
     /// `arg/3`, for a number that the compound has. Otherwise the next instruction calls it.
     Arg {
         target: Reg,
@@ -355,6 +363,7 @@ pub struct Code {
     pub instructions: IdVec<Pc, Instr>,
     pub operands: Vec<Operand>,
     pub constants: IdVec<ConstId, Term>,
+    pub letters: IdVec<LettersId, Letters>,
     exits: Vec<(Term, Pc)>,
     entrances: Map<(ProcId, FreshArgs), Entrance>,
     /// For each entrance, what is fresh there, and where a call can go at once, or [`Pc::EXIT`].
@@ -391,6 +400,7 @@ impl Default for Code {
             .into(),
             operands: vec![Operand::Reg(Reg(0))],
             constants: IdVec::default(),
+            letters: IdVec::default(),
             exits: Vec::new(),
             entrances: Map::default(),
             shortcuts: vec![(FreshArgs::default(), Pc::EXIT)].into(),
@@ -519,9 +529,9 @@ impl Instr {
             Instr::Arg { target, number, compound } => ([Fresh(target), number, compound], None),
             Instr::AddSmall { target, left, .. } => ([Fresh(target), Reg(left), NONE], None),
             Instr::Predict { target, input, .. } => ([Fresh(target), Reg(input), NONE], None),
-            Instr::CompareSmall { left, .. } | Instr::TryWay { ways: left, .. } => {
-                ([Reg(left), NONE, NONE], None)
-            }
+            Instr::CompareSmall { left, .. }
+            | Instr::TryWay { ways: left, .. }
+            | Instr::Among { source: left, .. } => ([Reg(left), NONE, NONE], None),
             Instr::Bind { var, value } => ([Reg(var), value, NONE], None),
             Instr::BindStruct { var, args, .. } => ([Reg(var), NONE, NONE], Some(args)),
             Instr::BindList { var, head, tail } => ([Reg(var), Reg(head), Fresh(tail)], None),
@@ -557,6 +567,7 @@ impl Instr {
             Instr::Jump(target) => [Some(target), None],
             Instr::Try { otherwise, .. }
             | Instr::TryWay { otherwise, .. }
+            | Instr::Among { otherwise, .. }
             | Instr::Compare { otherwise, .. }
             | Instr::CompareSmall { otherwise, .. }
             | Instr::Test { otherwise, .. } => [Some(pc.next()), Some(otherwise)],

@@ -145,6 +145,22 @@ pub struct Production {
     symbols: Range<u32>,
 }
 
+/// For a call with constant arguments, its own category in a backbone in detail.
+pub type Special = Option<CategoryId>;
+
+/// A rule, as such a call or as any call has it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Instance {
+    pub clause: ClauseId,
+    pub special: Special,
+}
+
+impl From<ClauseId> for Instance {
+    fn from(clause: ClauseId) -> Instance {
+        Instance { clause, special: None }
+    }
+}
+
 /// The productions of one clause are adjacent, with each disjunction before what contains it.
 #[derive(Default)]
 pub struct Backbone {
@@ -155,6 +171,8 @@ pub struct Backbone {
     pub guards: IdVec<GuardId, Guard>,
     /// In detail, the slot that holds the input where each disjunction begins.
     pub inputs: Map<CategoryId, u32>,
+    /// In detail, the calls that goals which are passed as data come to, by their numbers.
+    pub resolved: Map<(Instance, u32), (PredId, Term)>,
     /// Whether any rule has more to it than named words and the user's nonterminals.
     pub has_detail: bool,
     symbols: Vec<Symbol>,
@@ -163,6 +181,7 @@ pub struct Backbone {
     word_ids: WordIds,
     category_ids: IdVec<PredId, Option<CategoryId>>,
     production_ids: IdVec<ClauseId, Option<ProductionId>>,
+    special_ids: Map<Instance, ProductionId>,
 }
 
 /// The words by their keys. Atoms and small codes are kept apart, which spares hashing at nearly every call.
@@ -225,7 +244,7 @@ impl Backbone {
                 backbone.productions[production].leading_calls =
                     body.iter().zip(&symbols).zip(0..u8::MAX).take_while(|&step| is_leading(step)).count()
                         as u8;
-                backbone.set_production(clause, production);
+                backbone.set_production(clause.into(), production);
             }
         }
         let is_plain = |symbol: &Symbol| match *symbol {
@@ -268,8 +287,11 @@ impl Backbone {
         *id
     }
 
-    pub(super) fn set_production(&mut self, clause: ClauseId, production: ProductionId) {
-        *self.production_ids.entry(clause) = Some(production);
+    pub(super) fn set_production(&mut self, rule: Instance, production: ProductionId) {
+        match rule.special {
+            None => *self.production_ids.entry(rule.clause) = Some(production),
+            Some(_) => _ = self.special_ids.insert(rule, production),
+        }
     }
 
     pub(super) fn finish(&mut self) {
@@ -310,8 +332,11 @@ impl Backbone {
 
     /// The production for a whole rule.
     #[inline]
-    pub fn production(&self, clause: ClauseId) -> Option<ProductionId> {
-        *self.production_ids.get(clause)?
+    pub fn production(&self, rule: impl Into<Instance>) -> Option<ProductionId> {
+        match rule.into() {
+            Instance { clause, special: None } => *self.production_ids.get(clause)?,
+            rule => self.special_ids.get(&rule).copied(),
+        }
     }
 
     #[inline]
@@ -326,9 +351,12 @@ impl Backbone {
     }
 
     /// The productions of a rule, each before those of its disjunctions.
-    pub fn productions_of_rule(&self, clause: ClauseId) -> impl Iterator<Item = ProductionId> {
-        let count = self.production(clause).map_or(0, |whole| whole.index() + 1);
-        (0..count).rev().map(ProductionId::new).take_while(move |&id| self.productions[id].clause == clause)
+    pub fn productions_of_rule(&self, rule: impl Into<Instance>) -> impl Iterator<Item = ProductionId> {
+        let whole = self.production(rule);
+        let earlier = (0..whole.map_or(0, Id::index)).rev().map(ProductionId::new);
+        whole
+            .into_iter()
+            .chain(earlier.take_while(|&id| self.categories[self.productions[id].category].is_disjunction))
     }
 
     #[inline]

@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 
 use super::backbone::{Category, Guard, Passage};
-use super::glance::{Frame, Glance, Outcome, Value};
-use super::{Backbone, CategoryId, Symbol, WordId};
+use super::glance::{Frame, Glance, Outcome, Value, alphabet};
+use super::{Backbone, CategoryId, Instance, Symbol, WordId};
 use crate::hash::Map;
 use crate::index::Id;
 use crate::program::{Branch, ClauseId, Goal, PredId, Program};
@@ -18,27 +18,26 @@ use crate::term::{Atom, Functor, Shape, Term, Terms};
 const MOST_WORDS: usize = 512;
 /// No more productions than this are made for calls with constant arguments.
 const MOST_SPECIAL: usize = 4096;
+/// Nor is one made for a call that lies beneath so many others, as that of a counter would.
+const DEEPEST: usize = 12;
 
 pub fn in_detail(terms: &mut Terms, program: &mut Program, plain: &Backbone) -> Backbone {
     let mut backbone = plain.without_productions();
-    for letter in '\0'..='\x7f' {
-        backbone.add_word(Term::count(letter as usize));
-    }
-    for letter in '\0'..='\x7f' {
-        backbone.add_word(terms.atom(letter.encode_utf8(&mut [0; 4])).into());
-    }
+    alphabet(terms).into_iter().for_each(|letter| _ = backbone.add_word(letter));
     plain.words.iter().skip(WordId::FIRST_NAMED).for_each(|&key| _ = backbone.add_word(key));
-    let pending = VecDeque::from_iter(backbone.categories.ids().map(|category| (category, Vec::new())));
+    let pending = VecDeque::from_iter(backbone.categories.ids().map(|category| (category, Vec::new(), 0)));
     let mut reader = Reader {
         glance: Glance::new(terms, program),
         backbone,
         special: Map::default(),
         room: MOST_SPECIAL,
         pending,
-        clause: ClauseId::new(0),
+        rule: Instance { clause: ClauseId::new(0), special: None },
+        depth: 0,
         calls: 0,
     };
-    while let Some((category, constants)) = reader.pending.pop_front() {
+    while let Some((category, constants, depth)) = reader.pending.pop_front() {
+        reader.depth = depth;
         reader.category(category, &constants);
     }
     reader.backbone.finish();
@@ -52,9 +51,10 @@ struct Reader<'a> {
     backbone: Backbone,
     special: Map<(PredId, Vec<Value>), CategoryId>,
     room: usize,
-    /// The categories that have no productions yet, and what is known of their arguments.
-    pending: VecDeque<(CategoryId, Vec<Value>)>,
-    clause: ClauseId,
+    /// The categories that have no productions yet, what is known of their arguments, and their depth.
+    pending: VecDeque<(CategoryId, Vec<Value>, usize)>,
+    rule: Instance,
+    depth: usize,
     /// How many calls and disjunctions of the clause have been passed.
     calls: u32,
 }
@@ -72,15 +72,14 @@ impl Reader<'_> {
             if matches == Outcome::Fails {
                 continue;
             }
-            (self.clause, self.calls) = (clause, 0);
+            (self.rule, self.calls) =
+                (Instance { clause, special: (!constants.is_empty()).then_some(category) }, 0);
             let mut symbols = Vec::new();
             if self.body(&body, before, &mut frame, &mut symbols) != after {
                 symbols.push((Symbol::Unknown, 0));
             }
             let production = self.backbone.add(category, clause, &symbols);
-            if constants.is_empty() {
-                self.backbone.set_production(clause, production);
-            }
+            self.backbone.set_production(self.rule, production);
         }
     }
 
@@ -196,7 +195,7 @@ impl Reader<'_> {
         let named = tried.map(|word| self.backbone.words[WordId::new(word)]);
         let named = named.map(|key| if key.is_functor() { other } else { outcome(Value::Input(Some(key))) });
         let guard = Guard::new([end, other].into_iter().chain(named).map(|outcome| match outcome {
-            Outcome::Holds | Outcome::Either => Passage::Open,
+            Outcome::Once | Outcome::Holds | Outcome::Either => Passage::Open,
             Outcome::Fails => Passage::Closed,
             Outcome::Doubt => Passage::Doubtful,
         }));
@@ -209,7 +208,7 @@ impl Reader<'_> {
         let mut after = frame.clone();
         match self.glance.at(goals, &mut after) {
             _ if Goal::cuts(goals) => Some(Symbol::Barrier),
-            Outcome::Holds | Outcome::Either => {
+            Outcome::Once | Outcome::Holds | Outcome::Either => {
                 *frame = after;
                 None
             }
@@ -220,50 +219,62 @@ impl Reader<'_> {
     }
 
     fn nonterminal(&mut self, goal: &Goal, here: Term, frame: &Frame, number: u32, symbols: &mut Symbols) {
-        let Glance { terms, program, .. } = &mut self.glance;
+        let Glance { terms, program, .. } = &self.glance;
         let (closure, extra) = match *goal {
-            Goal::Call { pred, goal } => match (terms.name(program[pred].functor.name()), terms.args(goal)) {
-                ("phrase", &[body, _, _]) if program[pred].is_library() => (body, &[][..]),
-                (_, args) => {
-                    let args = Vec::from_iter(args[..args.len() - 2].iter().map(|&arg| frame.value(arg)));
-                    let category = self.callee(pred, args);
-                    symbols.extend(category.is_none().then(|| (self.opaque(goal, pred, here, frame), 0)));
-                    return symbols.push((category.map_or(Symbol::Unknown, Symbol::Category), number));
+            Goal::Call { pred, goal: call } => {
+                match (terms.name(program[pred].functor.name()), terms.args(call)) {
+                    ("phrase", &[body, before, after]) if program[pred].is_library() => {
+                        (body, vec![before, after])
+                    }
+                    _ => {
+                        let category = self.callee(pred, call, frame);
+                        // A predicate that is written by hand still shows which words it can begin with.
+                        symbols.extend(
+                            category
+                                .is_none()
+                                .then(|| (self.guard(std::slice::from_ref(goal), here, frame), 0)),
+                        );
+                        return symbols.push((category.map_or(Symbol::Unknown, Symbol::Category), number));
+                    }
                 }
-            },
-            Goal::Meta { closure, ref extra } => (closure, &extra[..extra.len() - 2]),
+            }
+            Goal::Meta { closure, ref extra } => (closure, extra.clone()),
             _ => unreachable!("only a call reads a phrase"),
         };
         let closure = frame.ground(closure).unwrap_or(closure);
-        let is_phrase = matches!(goal, Goal::Call { .. });
         let is_string = matches!(terms.shape(closure), Shape::String(_));
         let words = if is_string { self.glance.letters(closure, true) } else { Some(closure) };
-        if let Some(words) = words.filter(|&words| is_phrase && self.glance.terms.items(words).is_ok()) {
+        if let (Goal::Call { .. }, Some(words)) =
+            (goal, words.filter(|&words| self.glance.terms.items(words).is_ok()))
+        {
             self.terminals(words, &[], &mut frame.clone(), symbols);
             return;
         }
+        let call = self.call_of(closure, &extra);
+        let category = call.and_then(|(pred, call)| self.callee(pred, call, frame));
+        self.backbone
+            .resolved
+            .extend(call.filter(|_| category.is_some()).map(|call| ((self.rule, number), call)));
+        symbols.push((category.map_or(Symbol::Unknown, Symbol::Category), number));
+    }
+
+    /// What `call/N` makes of a closure. One from another module would have come qualified.
+    fn call_of(&mut self, closure: Term, extra: &[Term]) -> Option<(PredId, Term)> {
         let Glance { terms, program, .. } = &mut self.glance;
-        let args = Vec::from_iter(terms.args(closure).iter().chain(extra).map(|&arg| frame.value(arg)));
-        // A closure from another module would have come qualified.
-        let pred = terms
-            .functor(closure)
-            .and_then(|functor| program.find(Atom::USER, Functor::new(functor.name(), args.len() + 2)));
-        let category = pred.and_then(|pred| self.callee(pred, args));
-        symbols.push((category.map_or(Symbol::Unknown, Symbol::Category), u32::MAX));
+        let (name, args) = (terms.functor(closure)?.name(), [terms.args(closure), extra].concat());
+        let pred = program.find(Atom::USER, Functor::new(name, args.len()))?;
+        Some((pred, terms.compound(name, &args)))
     }
 
-    /// The guard of a call to a predicate that is written by hand.
-    fn opaque(&mut self, goal: Term, pred: PredId, here: Term, frame: &Frame) -> Symbol {
-        self.guard(&[Goal::Call { pred, goal }], here, frame)
-    }
-
-    /// The category for a call with these arguments, if the predicate has only grammar rules.
-    fn callee(&mut self, pred: PredId, mut args: Vec<Value>) -> Option<CategoryId> {
+    /// The category for a call, if the predicate has only grammar rules.
+    fn callee(&mut self, pred: PredId, call: Term, frame: &Frame) -> Option<CategoryId> {
+        let features = self.glance.terms.args(call).split_last_chunk::<2>()?.0.to_vec();
+        let mut args = Vec::from_iter(features.into_iter().map(|arg| self.glance.value(arg, frame)));
         let program = &*self.glance.program;
         let general = match self.backbone.category(pred) {
             None if program[pred].is_library() && Backbone::has_only_rules(program, pred) => {
                 let category = self.backbone.add_nonterminal(pred);
-                self.pending.push_back((category, Vec::new()));
+                self.pending.push_back((category, Vec::new(), 0));
                 category
             }
             known => known?,
@@ -273,12 +284,12 @@ impl Reader<'_> {
         if let Some(&known) = self.special.get(&key) {
             return Some(known);
         }
-        if key.1.iter().all(|&arg| arg == Value::Unknown) || size > self.room {
+        if key.1.iter().all(|&arg| arg == Value::Unknown) || size > self.room || self.depth == DEEPEST {
             return Some(general);
         }
         let category = self.backbone.categories.push(Category { pred, is_disjunction: false });
         self.room -= size;
-        self.pending.push_back((category, key.1.clone()));
+        self.pending.push_back((category, key.1.clone(), self.depth + 1));
         self.special.insert(key, category);
         Some(category)
     }
@@ -290,7 +301,7 @@ impl Reader<'_> {
         frame: &mut Frame,
         symbols: &mut Symbols,
     ) {
-        let pred = self.glance.program.clause(self.clause).pred;
+        let pred = self.glance.program.clause(self.rule.clause).pred;
         let category = self.backbone.categories.push(Category { pred, is_disjunction: true });
         let (start, number, mut exit) = (frame.clone(), self.calls, None);
         self.calls += 1;
@@ -305,7 +316,7 @@ impl Reader<'_> {
             if *exit.get_or_insert(position) != position {
                 symbols.push((Symbol::Unknown, 0));
             }
-            self.backbone.add(category, self.clause, &symbols);
+            self.backbone.add(category, self.rule.clause, &symbols);
             frame.rejoin(&inner);
         }
         *here = exit.unwrap_or(*here);

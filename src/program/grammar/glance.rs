@@ -19,6 +19,8 @@ const DEEPEST: usize = 32;
 /// In the order in which they outweigh each other in a conjunction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
+    /// It has just one solution.
+    Once,
     Holds,
     /// It may hold or fail, but nothing else can happen.
     Either,
@@ -29,7 +31,7 @@ pub enum Outcome {
 
 impl From<bool> for Outcome {
     fn from(holds: bool) -> Outcome {
-        if holds { Outcome::Holds } else { Outcome::Fails }
+        if holds { Outcome::Once } else { Outcome::Fails }
     }
 }
 
@@ -43,7 +45,16 @@ impl Outcome {
     }
 
     fn or(self, other: Outcome) -> Outcome {
-        if self == Outcome::Doubt || other == Outcome::Doubt { Outcome::Doubt } else { self.min(other) }
+        match (self.min(other), self.max(other)) {
+            (_, Outcome::Doubt) => Outcome::Doubt,
+            (better, Outcome::Fails) => better,
+            (better, _) => better.max(Outcome::Holds),
+        }
+    }
+
+    /// For its first solution.
+    fn first(self) -> Outcome {
+        if self == Outcome::Holds { Outcome::Once } else { self }
     }
 
     /// For a goal that may not be reached.
@@ -53,8 +64,8 @@ impl Outcome {
 
     fn not(self) -> Outcome {
         match self {
-            Outcome::Holds => Outcome::Fails,
-            Outcome::Fails => Outcome::Holds,
+            Outcome::Once | Outcome::Holds => Outcome::Fails,
+            Outcome::Fails => Outcome::Once,
             other => other,
         }
     }
@@ -135,7 +146,14 @@ impl<'a> Glance<'a> {
 
     pub fn at(&mut self, goals: &[Goal], frame: &mut Frame) -> Outcome {
         self.clauses_left = MOST_CLAUSES;
-        self.all(goals, frame, Outcome::Holds)
+        self.all(goals, frame, Outcome::Once)
+    }
+
+    /// The value of a term, which is built if all its variables are known.
+    pub fn value(&mut self, term: Term, frame: &Frame) -> Value {
+        let built =
+            self.terms.substitute(term, |slot| frame.ground(Term::slot(slot)).unwrap_or(Term::slot(slot)));
+        frame.value(built)
     }
 
     /// Whether a goal can be skipped unnoticed, but for an error.
@@ -152,7 +170,7 @@ impl<'a> Glance<'a> {
         let (body, mut frame) = (body.clone(), Frame::new(vec![Value::Free; *slots as usize]));
         let params = self.terms.args(self.program.clause(clause).head).iter().zip(args);
         let outcome = params
-            .fold(Outcome::Holds, |all, (&param, &arg)| all.and(|| self.unify(arg, param, &mut frame, 0)));
+            .fold(Outcome::Once, |all, (&param, &arg)| all.and(|| self.unify(arg, param, &mut frame, 0)));
         (body, frame, outcome)
     }
 
@@ -178,7 +196,7 @@ impl<'a> Glance<'a> {
             Goal::Meta { .. } => Outcome::Doubt,
             Goal::Cut => {
                 frame.cuts = frame.cuts.or(so_far);
-                Outcome::Holds
+                Outcome::Once
             }
             Goal::Fail => Outcome::Fails,
             Goal::Not(ref inner) => self.condition(inner, &mut frame.clone()).not(),
@@ -189,17 +207,18 @@ impl<'a> Glance<'a> {
     /// A cut among these goals is local to them.
     fn condition(&mut self, goals: &[Goal], frame: &mut Frame) -> Outcome {
         let cuts = frame.cuts;
-        let outcome = self.all(goals, frame, Outcome::Holds);
+        let outcome = self.all(goals, frame, Outcome::Once);
         frame.cuts = cuts;
         outcome
     }
 
     fn choice(&mut self, branches: &[Branch], frame: &mut Frame) -> Outcome {
-        let (start, mut outcome, mut is_reached) = (frame.clone(), Outcome::Fails, Outcome::Holds);
+        let (start, mut outcome, mut is_reached) = (frame.clone(), Outcome::Fails, Outcome::Once);
         for branch in branches {
             let mut inner = Frame::new(start.slots.clone());
             let taken = branch.condition.as_ref().map(|condition| self.condition(condition, &mut inner));
-            let so_far = is_reached.and(|| taken.unwrap_or(Outcome::Holds));
+            let taken = if branch.soft { taken } else { taken.map(Outcome::first) };
+            let so_far = is_reached.and(|| taken.unwrap_or(Outcome::Once));
             outcome = outcome.or(self.all(&branch.body, &mut inner, so_far));
             frame.rejoin(&inner);
             is_reached = is_reached.and(|| taken.unwrap_or(Outcome::Fails).not()).and(|| inner.cuts.not());
@@ -228,7 +247,7 @@ impl<'a> Glance<'a> {
             args.iter_mut().filter(|arg| **arg == Value::Free).for_each(|arg| *arg = Value::Unknown);
         }
         self.clauses_left = left;
-        let (mut outcome, mut is_reached) = (Outcome::Fails, Outcome::Holds);
+        let (mut outcome, mut is_reached) = (Outcome::Fails, Outcome::Once);
         for clause in Vec::from_iter(self.program.clauses(pred)) {
             let (body, mut frame, matches) = self.enter(clause, &args);
             outcome = outcome.or(self.all(&body, &mut frame, is_reached.and(|| matches)));
@@ -250,10 +269,10 @@ impl<'a> Glance<'a> {
         frame.spoil(self.terms, known);
         match self.unify(value, other, frame, 0) {
             // The occurs check may fail.
-            Outcome::Holds if is_free && known.is_open() && frame.value(other) == Value::Unknown => {
+            Outcome::Once if is_free && known.is_open() && frame.value(other) == Value::Unknown => {
                 let mut occurs = false;
                 self.terms.each_slot(known, |slot| occurs |= Term::slot(slot) == other);
-                if occurs { Outcome::Either } else { Outcome::Holds }
+                if occurs { Outcome::Either } else { Outcome::Once }
             }
             outcome => outcome,
         }
@@ -265,9 +284,9 @@ impl<'a> Glance<'a> {
         match (value, frame.value(term), term.as_slot()) {
             (_, Value::Free, Some(slot)) => {
                 frame.slots[slot as usize] = value;
-                Outcome::Holds
+                Outcome::Once
             }
-            (Value::Free, ..) => Outcome::Holds,
+            (Value::Free, ..) => Outcome::Once,
             (Value::Ground(left), Value::Ground(right), _) => (left == right).into(),
             (Value::Ground(list), Value::Input(word), _) | (Value::Input(word), Value::Ground(list), _) => {
                 let may_fit =
@@ -296,4 +315,30 @@ impl<'a> Glance<'a> {
             }
         }
     }
+}
+
+/// The ASCII characters, as codes and then as atoms.
+pub fn alphabet(terms: &mut Terms) -> Vec<Term> {
+    let atoms = ('\0'..='\x7f').map(|letter| terms.atom(letter.encode_utf8(&mut [0; 4])).into());
+    (0..0x80).map(Term::count).chain(atoms).collect()
+}
+
+/// For a goal with one variable among so many `slots`, that variable and the characters for which the goal has
+/// just one solution, if there are any.
+pub fn passing_characters(
+    terms: &mut Terms,
+    program: &mut Program,
+    goal: &Goal,
+    slots: u32,
+) -> Option<(Term, Vec<Term>)> {
+    let (goals, mut variables) = (std::slice::from_ref(goal), Vec::new());
+    Goal::walk(goals, &mut |goal| goal.each_term(|term| terms.each_slot(term, |slot| variables.push(slot))));
+    let slot = *variables.first().filter(|&first| variables.iter().all(|other| other == first))?;
+    let (mut letters, mut glance) = (alphabet(terms), Glance::new(terms, program));
+    letters.retain(|&letter| {
+        let mut frame = Frame::new(vec![Value::Unknown; slots as usize]);
+        frame.slots[slot as usize] = Value::Ground(letter);
+        glance.at(goals, &mut frame) == Outcome::Once
+    });
+    (!letters.is_empty()).then_some((Term::slot(slot), letters))
 }

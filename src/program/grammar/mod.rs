@@ -13,7 +13,8 @@ mod reading;
 
 use std::sync::Arc;
 
-pub use backbone::{Backbone, CategoryId, ProductionId, Symbol, WordId};
+pub use backbone::{Backbone, CategoryId, Instance, ProductionId, Special, Symbol, WordId};
+pub use glance::passing_characters;
 pub use lookahead::Lookahead;
 pub use prediction::{MOST_WAYS, Predictor, Rest, Ways};
 pub use reading::Form;
@@ -63,14 +64,24 @@ impl Next {
 
 /// What a rule does after a call or a disjunction, and so whether the callee may drop the answers that no word of its
 /// FOLLOW set comes after.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Site {
     /// It may not: something could observe them first.
+    #[default]
     Open,
     /// It may: the rest of the rule reads a word before anything else.
     Followed,
     /// It may if the rule itself may, since the rest of the rule can be empty.
     Inherited,
+}
+
+/// What look-ahead knows of one goal of a rule.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Outlook {
+    pub site: Site,
+    pub special: Special,
+    /// The call that it comes to, if it is passed as data.
+    pub resolved: Option<(PredId, Term)>,
 }
 
 impl Grammar {
@@ -182,16 +193,16 @@ impl Grammar {
         self.category(pred).is_some_and(|category| !self.reading.lookahead.follow(category).is_full())
     }
 
-    /// The site of each goal in a clause's body that [has one](Goal::has_site), in the order of [`Goal::walk`].
-    pub fn sites(&self, clause: ClauseId, body: &[Goal]) -> Vec<Site> {
-        let (backbone, mut sites, mut numbered) = (&self.reading.backbone, Vec::new(), Vec::new());
+    /// For each goal in the body of a rule that [has a site](Goal::has_site), in the order of [`Goal::walk`].
+    pub fn outlooks(&self, rule: Instance, body: &[Goal]) -> Vec<Outlook> {
+        let (backbone, mut outlooks, mut numbered) = (&self.reading.backbone, Vec::new(), Vec::new());
         Goal::walk(body, &mut |goal| {
             let has_number = matches!(goal, Goal::Call { .. }) || (goal.has_site() && self.has_detail());
-            numbered.extend(has_number.then_some(sites.len()));
-            sites.extend(goal.has_site().then_some(Site::Open));
+            numbered.extend(has_number.then_some(outlooks.len()));
+            outlooks.extend(goal.has_site().then(Outlook::default));
         });
         let mut disjunctions = Map::default();
-        for production in backbone.productions_of_rule(clause) {
+        for production in backbone.productions_of_rule(rule) {
             let around = disjunctions.get(&backbone.productions[production].category).copied();
             let symbols = backbone.symbols(production);
             for (position, &number) in backbone.call_numbers(production).iter().enumerate() {
@@ -205,17 +216,21 @@ impl Grammar {
                 if let Some(&place) =
                     numbered.get(number as usize).filter(|_| !is_disjunction || self.has_detail())
                 {
-                    sites[place] = site;
+                    let special = Some(callee).filter(|_| {
+                        !is_disjunction && self.category(backbone.categories[callee].pred) != Some(callee)
+                    });
+                    outlooks[place] =
+                        Outlook { site, special, resolved: backbone.resolved.get(&(rule, number)).copied() };
                 }
             }
         }
-        sites
+        outlooks
     }
 
-    /// The production that has the goal with this number among its [sites](Grammar::sites), and where.
-    fn find(&self, clause: ClauseId, number: usize) -> Option<(ProductionId, usize)> {
+    /// The production that has the goal with this number among its [outlooks](Grammar::outlooks), and where.
+    fn find(&self, rule: Instance, number: usize) -> Option<(ProductionId, usize)> {
         let backbone = &self.reading.backbone;
-        backbone.productions_of_rule(clause).find_map(|production| {
+        backbone.productions_of_rule(rule).find_map(|production| {
             let mut symbols = backbone.symbols(production).iter().zip(backbone.call_numbers(production));
             let is_it = |(symbol, &other): (&Symbol, &u32)| {
                 matches!(symbol, Symbol::Category(_)) && other as usize == number
@@ -232,18 +247,22 @@ impl Grammar {
     }
 
     /// What is left of a rule past its first `read` symbols.
-    pub fn rule(&self, clause: ClauseId, read: usize, followed: bool) -> Option<Rest> {
-        Some(self.rest(self.reading.backbone.production(clause)?, read, followed))
+    pub fn rule(&self, rule: Instance, read: usize, followed: bool) -> Rest {
+        match self.reading.backbone.production(rule) {
+            Some(production) => self.rest(production, read, followed),
+            // Its head does not take the constants.
+            None => Rest { symbols: vec![Symbol::Fail], sequel: Sequel::Anything },
+        }
     }
 
     /// What is left of a rule or a branch after the call with this number, if that reads the input.
-    pub fn after_call(&self, clause: ClauseId, number: usize, followed: bool) -> Option<Rest> {
-        self.find(clause, number).map(|(production, position)| self.rest(production, position + 1, followed))
+    pub fn after_call(&self, rule: Instance, number: usize, followed: bool) -> Option<Rest> {
+        self.find(rule, number).map(|(production, position)| self.rest(production, position + 1, followed))
     }
 
     /// The branches of the disjunction with this number, if it reads the input.
-    pub fn branches(&self, clause: ClauseId, number: usize, followed: bool) -> Option<Vec<Rest>> {
-        let (production, position) = self.find(clause, number)?;
+    pub fn branches(&self, rule: Instance, number: usize, followed: bool) -> Option<Vec<Rest>> {
+        let (production, position) = self.find(rule, number)?;
         let Symbol::Category(disjunction) = self.reading.backbone.symbols(production)[position] else {
             return None;
         };
@@ -257,15 +276,16 @@ impl Grammar {
     }
 
     /// The variable that holds the input where that disjunction begins.
-    pub fn input_of(&self, clause: ClauseId, number: usize) -> Option<Term> {
-        let ((production, position), backbone) = (self.find(clause, number)?, &self.reading.backbone);
+    pub fn input_of(&self, rule: Instance, number: usize) -> Option<Term> {
+        let ((production, position), backbone) = (self.find(rule, number)?, &self.reading.backbone);
         let Symbol::Category(disjunction) = backbone.symbols(production)[position] else { return None };
         backbone.inputs.get(&disjunction).map(|&slot| Term::slot(slot))
     }
 
     /// The way out of a left recursion that runs as a loop.
-    pub fn exit(&self, pred: PredId, followed: bool) -> Rest {
-        let sequel = self.category(pred).filter(|_| followed).map_or(Sequel::Anything, Sequel::Beyond);
+    pub fn exit(&self, pred: PredId, special: Special, followed: bool) -> Rest {
+        let sequel =
+            special.or(self.category(pred)).filter(|_| followed).map_or(Sequel::Anything, Sequel::Beyond);
         Rest { symbols: Vec::new(), sequel }
     }
 
@@ -286,8 +306,8 @@ impl Grammar {
         !Arc::ptr_eq(&self.reading.backbone, &self.backbone)
     }
 
-    pub fn form(&self, pred: PredId) -> Option<Form> {
-        self.category(pred).map(|category| self.reading.form(category))
+    pub fn form(&self, pred: PredId, special: Special) -> Option<Form> {
+        special.or(self.category(pred)).map(|category| self.reading.form(category))
     }
 
     /// Whether a nonterminal has arguments, is pure, and can only hold terms of bounded depth in them.

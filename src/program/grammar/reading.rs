@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 
+use super::backbone::Category;
 use super::{Backbone, CategoryId, Lookahead, ProductionId, Site, Symbol, WordId};
 use crate::hash::Set;
 use crate::index::{Id, IdVec};
@@ -82,27 +83,16 @@ impl Reading {
         }
     }
 
-    /// The nonterminal that a category is, is a call of, or stands in a rule of.
-    fn owner(&self, category: CategoryId) -> CategoryId {
-        self.backbone.category(self.backbone.categories[category].pred).unwrap_or(category)
+    /// The nonterminal that a category is, or is a call of.
+    fn general(&self, category: CategoryId) -> Option<CategoryId> {
+        let Category { pred, is_disjunction } = self.backbone.categories[category];
+        self.backbone.category(pred).filter(|_| !is_disjunction)
     }
 
-    /// The nonterminal that a symbol calls.
-    fn callee(&self, symbol: Symbol) -> Option<CategoryId> {
-        match symbol {
-            Symbol::Category(id) if !self.backbone.categories[id].is_disjunction => Some(self.owner(id)),
-            _ => None,
-        }
-    }
-
-    /// The alternatives of a category that begin with its own nonterminal.
+    /// The alternatives of a category that begin with itself.
     fn tails(&self, category: CategoryId) -> impl Iterator<Item = ProductionId> {
-        let is_nonterminal = !self.backbone.categories[category].is_disjunction;
         let alternatives = self.productions(category).iter().flat_map(|&rule| self.alternatives(rule));
-        alternatives.filter(move |&alternative| {
-            let first = self.backbone.symbols(alternative).first();
-            is_nonterminal && first.and_then(|&first| self.callee(first)) == Some(self.owner(category))
-        })
+        alternatives.filter(move |&id| self.backbone.symbols(id).first() == Some(&Symbol::Category(category)))
     }
 
     fn all_tails(&self) -> &Set<ProductionId> {
@@ -125,7 +115,7 @@ impl Reading {
                     };
                     let is_tail = dot == 1 && self.all_tails().contains(&production);
                     let used = Use { production, dot, inherits: site == Site::Inherited, is_tail };
-                    let general = self.callee(symbol).filter(|&general| general != callee);
+                    let general = self.general(callee).filter(|&general| general != callee);
                     general.into_iter().chain([callee]).for_each(|category| all[category].push(used));
                 }
             }
@@ -143,13 +133,11 @@ impl Reading {
         let (mut calls, mut corners) = (Vec::new(), Vec::new());
         for production in backbone.productions.ids() {
             let (category, mut is_corner) = (backbone.productions[production].category, true);
-            // A disjunction keeps a node of its own, since it may not stand first in its rule.
-            let node = |id: CategoryId| self.callee(Symbol::Category(id)).unwrap_or(id).index();
             for (position, &symbol) in backbone.symbols(production).iter().enumerate() {
                 if let Symbol::Category(callee) = symbol {
-                    calls.push((node(category), node(callee)));
+                    calls.push((category.index(), callee.index()));
                     let is_tail = position == 0 && tails.contains(&production);
-                    corners.extend((is_corner && !is_tail).then_some((node(category), node(callee))));
+                    corners.extend((is_corner && !is_tail).then_some((category.index(), callee.index())));
                 }
                 is_corner &= self.lookahead.may_be_empty(symbol) || symbol == Symbol::Barrier;
             }
@@ -160,8 +148,10 @@ impl Reading {
         for &(caller, _) in corners.iter().filter(|&&(caller, callee)| cycles[caller] == cycles[callee]) {
             forms[CategoryId::new(caller)].needs_table = true;
         }
-        let mut culprits = Vec::new();
-        for category in backbone.categories.ids().filter(|&id| self.owner(id) == id) {
+        // A goal that is passed as data leaves a choice behind, unless a stretch has resolved it.
+        let mut culprits =
+            Vec::from_iter(backbone.resolved.keys().filter_map(|(rule, _)| rule.special).map(Id::index));
+        for category in backbone.categories.ids().filter(|&id| self.general(id).is_some()) {
             let shared = self.shared_callees(category);
             let form = &mut forms[category];
             (form.tails, form.has_prefix) = (self.tails(category).count(), !shared.is_empty());
@@ -198,6 +188,12 @@ impl Reading {
         bodies.sort_unstable();
         let shared =
             bodies.windows(2).flat_map(|pair| pair[0].iter().zip(pair[1]).take_while(|(a, b)| a == b));
-        shared.filter_map(|(&symbol, _)| self.callee(symbol)).collect()
+        shared
+            .filter_map(
+                |(&symbol, _)| {
+                    if let Symbol::Category(id) = symbol { self.general(id).map(|_| id) } else { None }
+                },
+            )
+            .collect()
     }
 }

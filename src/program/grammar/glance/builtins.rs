@@ -42,7 +42,12 @@ impl Glance<'_> {
             }
             ("member" | "memberchk", &[item, list]) => {
                 match ground(list).map(|list| self.terms.items(list)) {
-                    Some(Ok(items)) => either(ground(item).map(|item| items.contains(&item))),
+                    Some(Ok(items)) => {
+                        match ground(item).map(|item| items.iter().filter(|&&other| other == item).count()) {
+                            Some(2..) if name == "member" => Outcome::Holds,
+                            count => either(count.map(|count| count > 0)),
+                        }
+                    }
                     _ => Outcome::Doubt,
                 }
             }
