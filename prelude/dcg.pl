@@ -97,12 +97,12 @@ digits([]) --> [].
 
 %! integer(?Integer)//
 %  An integer with an optional sign.
-integer(Integer) --> { nonvar(Integer) }, !, { format(codes(Codes), '~d', [Integer]) }, string(Codes).
+integer(Integer) --> { nonvar(Integer) }, !, '$numeral'('~d', Integer).
 integer(Integer) --> '$signed_digits'(Codes), { number_codes(Integer, Codes) }.
 
 %! number(?Number)//
 %  An integer or a float, with an optional sign.
-number(Number) --> { nonvar(Number) }, !, atom(Number).
+number(Number) --> { nonvar(Number) }, !, '$numeral'('~w', Number).
 number(Number) -->
     '$signed_digits'(Whole),
     (   ".", digit(Digit) -> digits(Digits), { Fraction = [0'., Digit|Digits] } ; { Fraction = [] } ),
@@ -112,6 +112,13 @@ number(Number) -->
 %! float(?Float)//
 %  A number with a fraction or an exponent.
 float(Float) --> number(Float), { float(Float) }.
+
+% Look-ahead can see that this begins as a number does, or as inf and nan.
+'$numeral'(Format, Number) -->
+    [First],
+    { var(First) -> true ; memberchk(First, `-0123456789in`) },
+    { format(codes([First|Codes]), Format, [Number]) },
+    string(Codes).
 
 '$signed_digits'(Codes) -->
     (   "-" -> { Codes = [0'-, Digit|Digits] } ; ( "+" -> [] ; [] ), { Codes = [Digit|Digits] } ),

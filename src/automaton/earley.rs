@@ -182,7 +182,7 @@ fn restriction(builder: &mut Builder<'_>, call: &Signature) -> Option<Restrictio
         dropped.extend(0..input);
     }
     // Without look-ahead, a known end is what keeps right recursion linear.
-    let gains = call.flavor.followed || settings.record || !dropped.is_empty();
+    let gains = call.flavor.is_plainly_followed || settings.record || !dropped.is_empty();
     if gains && !automaton.plan.tests_end(terms, program, call.pred) {
         dropped.push(end);
     }

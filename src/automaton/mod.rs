@@ -42,7 +42,7 @@ pub use written::{Instance, Written, dialect_of};
 
 use crate::hash::{Map, Set};
 use crate::index::IdVec;
-use crate::program::grammar::{Predictor, Rest};
+use crate::program::grammar::{Outlook, Predictor, Rest};
 use crate::program::{
     ClauseId, ComponentId, Goal, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling,
 };
@@ -181,7 +181,7 @@ impl Builder<'_> {
     pub fn entry(&mut self, pred: PredId, ends_input: bool) -> ProcId {
         crate::program::library::fetch(self.terms, self.program, pred);
         let followed = ends_input && self.minds_end(pred);
-        self.procedure(pred, Flavor { followed, ..Flavor::default() })
+        self.procedure(pred, Flavor::ending(followed))
     }
 
     /// The procedure that runs a query, with a parameter for each of its slots. The caller looks only at the
@@ -528,6 +528,14 @@ impl Builder<'_> {
             self.automaton.grammar.look_ahead(self.terms, self.program, settings.looks_far_ahead());
         }
         looks_ahead
+    }
+
+    /// The flavor of a call in a rule. A left recursion keeps to one table wherever the plain backbone has it so.
+    fn shared_flavor(&self, caller: PredId, ours: Flavor, callee: PredId, outlook: Outlook) -> Flavor {
+        let (theirs, grammar) = (ours.of_callee(outlook), &self.automaton.grammar);
+        let loops = || grammar.form(callee, None).is_some_and(|form| form.tails > 0 || form.needs_table);
+        let stays = caller == callee && !ours.followed && !theirs.is_plainly_followed && !ours.is_on_trial;
+        if theirs.followed && stays && loops() { Flavor::default() } else { theirs }
     }
 
     /// Whether a call can do better if it knows that its phrase must end the input.

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::hash::Map;
 use crate::program::grammar::{Instance, Rest};
-use crate::program::{ClauseId, Lowering, PredId, Site, WordId};
+use crate::program::{ClauseId, Lowering, PredId, WordId};
 
 /// The rules of a nonterminal that have made the same first calls.
 ///
@@ -35,7 +35,7 @@ pub struct Prefix {
 struct Fork {
     first: ClauseId,
     callee: PredId,
-    followed: bool,
+    flavor: Flavor,
     next: ProcId,
 }
 
@@ -125,11 +125,11 @@ impl Builder<'_> {
         let (mut only, mut groups) = (Vec::new(), Map::<_, Vec<ClauseId>>::default());
         for clause in clauses.clone() {
             let call = self.automaton.grammar.leading_call(clause, read).filter(|_| features == 0);
-            let Some((callee, site)) = call else {
+            let Some((callee, outlook)) = call else {
                 only.push((clause, None));
                 continue;
             };
-            let key = (callee, site == Site::Followed || (site == Site::Inherited && flavor.followed));
+            let key = (callee, self.shared_flavor(pred, flavor, callee, outlook));
             let group = groups.entry(key).or_default();
             only.extend(group.is_empty().then_some((clause, Some(key))));
             group.push(clause);
@@ -137,7 +137,7 @@ impl Builder<'_> {
         let (mut rules, mut forks) = (Vec::new(), Vec::new());
         for (first, key) in only {
             let clauses = key.and_then(|key| groups.remove(&key)).unwrap_or_else(|| vec![first]);
-            let Some((callee, followed)) =
+            let Some((callee, its_flavor)) =
                 key.filter(|&(callee, _)| clauses.len() > 1 && self.can_share(pred, flavor, callee))
             else {
                 rules.extend(clauses);
@@ -153,7 +153,7 @@ impl Builder<'_> {
                 forks: Box::default(),
             });
             rules.push(first);
-            forks.push(Fork { first, callee, followed, next });
+            forks.push(Fork { first, callee, flavor: its_flavor, next });
         }
         if let Procedure::Prefix(prefix) = &mut self.automaton.procedures[procedure] {
             prefix.forks = forks.into();
@@ -189,7 +189,7 @@ impl Builder<'_> {
 
     pub(super) fn prefix_rule(&mut self, procedure: ProcId, clause: ClauseId) -> Rule {
         let prefix @ &Prefix { pred, flavor, read, .. } = self.automaton.prefix(procedure);
-        let Some(Fork { callee, followed, next, .. }) = prefix.fork(clause) else {
+        let Some(Fork { callee, flavor: its_flavor, next, .. }) = prefix.fork(clause) else {
             let (body, used) = Lowering::clause(self.terms, self.program, clause);
             return Translation::of_clause(self, clause, flavor, used, &body, false).remainder(&body, read);
         };
@@ -198,7 +198,7 @@ impl Builder<'_> {
         let (params, fresh) = variables.split_at(arity);
         let (own, start, end) = (&params[..arity - 2], params[arity - 2], params[arity - 1]);
         let (reached, features) = (fresh[0], &fresh[1..]);
-        let callee = self.procedure(callee, Flavor { followed, ..Flavor::default() });
+        let callee = self.procedure(callee, its_flavor);
         let mut steps = vec![Step::Call(callee, [features, &[start, reached]].concat())];
         steps.extend((read > 0).then(|| Step::Primitive(Primitive::Merge, Vec::new())));
         steps.push(Step::Call(next, [features, own, &[reached, end]].concat()));

@@ -4,8 +4,8 @@ use thin_vec::ThinVec;
 
 use super::Rule;
 use crate::index::id_type;
-use crate::program::grammar::Special;
-use crate::program::{ClauseId, ComponentId, PredId, Reach};
+use crate::program::grammar::{Outlook, Special};
+use crate::program::{ClauseId, ComponentId, PredId, Reach, Site};
 use crate::term::Term;
 
 id_type!(pub ProcId);
@@ -19,6 +19,9 @@ id_type!(
 pub struct Flavor {
     /// The caller has no use for a phrase that the next word cannot follow.
     pub followed: bool,
+    /// The plain backbone shows as much. This alone decides how the tables of a left recursion are shared, and
+    /// with that the order of their answers, which looking ahead in detail must not change.
+    pub is_plainly_followed: bool,
     pub trees: Trees,
     /// The clauses themselves, of a predicate that is normally entered through a wrapper.
     pub bare: bool,
@@ -27,6 +30,20 @@ pub struct Flavor {
     pub stretch: Stretch,
     /// In a stretch, the constant arguments of its calls.
     pub special: Special,
+}
+
+impl Flavor {
+    /// For a call whose phrase must end the input, or need not.
+    pub fn ending(is_followed: bool) -> Flavor {
+        Flavor { followed: is_followed, is_plainly_followed: is_followed, ..Flavor::default() }
+    }
+
+    /// For a call in a rule of this flavor.
+    pub fn of_callee(self, outlook: Outlook) -> Flavor {
+        let holds = |site, ours| site == Site::Followed || (site == Site::Inherited && ours);
+        let is_plainly_followed = holds(outlook.plain_site, self.is_plainly_followed);
+        Flavor { followed: holds(outlook.site, self.followed), is_plainly_followed, ..Flavor::default() }
+    }
 }
 
 /// The part that a procedure plays in a deterministic stretch, which is a kind of trial.

@@ -4,6 +4,8 @@
 //! table after all: when it leaves a choice, takes too long, or does anything whose order could be seen. That
 //! table may turn out to have one answer, and then the stretch around it goes on.
 
+use std::collections::BTreeMap;
+
 use super::Engine;
 use crate::automaton::{ProcId, ScopeKind};
 use crate::index::IdVec;
@@ -19,14 +21,34 @@ const GRACE: u64 = 4;
 #[derive(Default)]
 pub struct Stretches {
     procedures: IdVec<TabledId, Option<Option<ProcId>>>,
-    /// For each nonterminal, how many words were left where one of its stretches was given up. None is begun
-    /// before that, so that no word is read in vain more often than there are nonterminals.
-    barred: IdVec<PredId, Option<u32>>,
+    /// For each nonterminal, where its stretches were given up. None is begun there again, so that no word is
+    /// read in vain more often than there are nonterminals.
+    barred: IdVec<PredId, Spans>,
     /// Whether an input has turned out not to be ground, which takes a pass over it to see.
     has_met_open_input: bool,
     /// How many were left at the last call that a tick saw.
     left: u32,
     next_look: u64,
+}
+
+/// Parts of the input that do not overlap: how many words are left at the start of each, and at its end.
+#[derive(Default)]
+struct Spans(BTreeMap<u32, u32>);
+
+impl Spans {
+    fn contains(&self, left: u32) -> bool {
+        self.0.range(left..).next().is_some_and(|(_, &end)| end <= left)
+    }
+
+    fn insert(&mut self, mut start: u32, mut end: u32) {
+        while let Some((&other, &its_end)) =
+            self.0.range(end..).next().filter(|&(_, &its_end)| its_end <= start)
+        {
+            self.0.remove(&other);
+            (start, end) = (start.max(other), end.min(its_end));
+        }
+        self.0.insert(start, end);
+    }
 }
 
 /// How many words a frozen list has, if they are atomic.
@@ -42,7 +64,7 @@ impl Engine {
         let left = length(self.long_input(arity)?);
         let (usual, policy) =
             (self.machine.linker().tabled(tabled).procedure, &self.machine.linker().tabled(tabled).policy);
-        let is_barred = self.stretches.barred.entry(policy.owner?).is_some_and(|barred| left >= barred);
+        let is_barred = self.stretches.barred.entry(policy.owner?).contains(left);
         // A loop leaves out the phrases that only its own left recursion wants.
         if is_barred
             || self.beside.is_running()
@@ -176,9 +198,7 @@ impl Engine {
             self.machine.builder().outside_stretch(scope.procedure).expect("it runs a stretch");
         let (args, now) = (self.machine.scope_args(scope), self.machine.meter().steps());
         let at_start = length(self.machine.terms().deref(args[args.len() - 2]));
-        let left = left.map_or(at_start, |left| left.min(at_start));
-        let barred = self.stretches.barred.entry(pred);
-        *barred = Some(barred.map_or(left, |barred| barred.min(left)));
+        self.stretches.barred.entry(pred).insert(at_start, left.map_or(at_start, |left| left.min(at_start)));
         self.ledger.tally(pred).given_up += 1;
         self.abandon_components(scope.height);
         self.chart.forget_skipped();

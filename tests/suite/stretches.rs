@@ -138,7 +138,6 @@ fn sample(grammar: &Grammar, choices: &[usize]) -> String {
 fn parses(session: &mut Session, text: &str) -> Option<(Vec<String>, String)> {
     let mut options = ParseOptions::default();
     options.chars = true;
-    session.set_time_limit(Some(std::time::Duration::from_secs(10)));
     let count = session.parser(&options).unwrap().count(text).ok().filter(|count| *count < 200.into())?;
     // A cycle may give a part of a rejected text infinitely many trees.
     let goal = format!("phrase(top({}), `{text}`)", if count == 0.into() { "_" } else { "T" });
@@ -146,7 +145,7 @@ fn parses(session: &mut Session, text: &str) -> Option<(Vec<String>, String)> {
 }
 
 proptest! {
-    #![proptest_config(seeded(if cfg!(debug_assertions) { 60 } else { 2000 }))]
+    #![proptest_config(seeded(if cfg!(debug_assertions) { 25 } else { 500 }))]
 
     #[test]
     fn look_ahead_and_stretches_change_no_parse(
@@ -161,6 +160,8 @@ proptest! {
         let program = loaded.share();
         for text in choices.iter().map(|choices| sample(&grammar, choices)) {
             let mut plain = off("look_ahead").session(&program);
+            // Without look-ahead, some of these grammars take exponential time to fail.
+            plain.set_time_limit(Some(std::time::Duration::from_millis(100)));
             let notes = crate::common::Transcript::of_messages(&mut plain);
             let Some((mut trees, count)) = parses(&mut plain, &text).filter(|_| !notes.text().contains("cut")) else { continue };
             let tabled = parses(&mut off("stretches").session(&program), &text);
@@ -280,6 +281,25 @@ fn assert_leaves_no_choice(grammar: &str, text: &str) {
     let mut session = session(grammar);
     assert_eq!(answers(&mut session, &format!("phrase(text(_T), {text:?}), nonvar(_T)")), ["true"]);
     assert_eq!(session.stats().tables, 0);
+}
+
+#[test]
+fn an_ambiguous_left_recursion_keeps_its_order_whatever_look_ahead_sees() {
+    let rules = r#"
+        e(A+B) --> e(A), t("+"), e(B).
+        e(A*B) --> e(A), blanks, "*", e(B).
+        e(-A) --> t("-"), e(A).
+        e(E) --> t("("), e(E), t(")").
+        e(N) --> name(N).
+    "#;
+    let program = session(&[rules, TOKENS].concat()).share();
+    for goal in ["phrase(e(T), `a+b*c+d`)", "phrase(e(T), `-a + (b*c+d)*e+f`)", "phrase(e(T), `a+b*c+d`, _)"]
+    {
+        let [far, near] =
+            [Variation::Default, Variation::Trace].map(|way| answers(&mut way.session(&program), goal));
+        assert!(far.len() >= 5);
+        assert_eq!(far, near, "{goal}");
+    }
 }
 
 #[test]

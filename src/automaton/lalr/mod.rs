@@ -103,7 +103,7 @@ impl Scheme for Lalr {
             .map(|arc| arc.callee);
         let mut candidates = queried.chain(outlines.iter().map(|outline| outline.pred)).flatten();
         let Some(start) = candidates.find(|&pred| listing.builder.is_nonterminal(pred)) else { return };
-        let call = listing.builder.signature(start, super::Flavor { followed: true, ..Default::default() });
+        let call = listing.builder.signature(start, super::Flavor::ending(true));
         let Some(parser) = listing.builder.new_parser(&call) else { return };
         for outline in outlines.iter().filter(is_parsed) {
             rules::list_reductions(listing, parser, outline);

@@ -186,8 +186,10 @@ impl Builder<'_> {
         count: usize,
         features: usize,
     ) -> Option<Vec<Step>> {
-        let [whole, repeat] =
-            [Stretch::Rules, Stretch::Loop].map(|stretch| self.procedure(pred, Flavor { stretch, ..flavor }));
+        let repeat = self.procedure(pred, Flavor { stretch: Stretch::Loop, ..flavor });
+        let whole = [false, true].map(|is_plainly_followed| {
+            self.procedure(pred, Flavor { stretch: Stretch::Rules, is_plainly_followed, ..flavor })
+        });
         let (tails, bases): (Vec<Strand>, Vec<Strand>) =
             strands.into_iter().partition(|strand| strand.recursive_args(whole).is_some());
         let is_result = |&column: &usize| {

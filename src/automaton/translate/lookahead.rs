@@ -43,18 +43,10 @@ impl Translation<'_, '_> {
     }
 
     /// The same call may stand in several branches.
-    fn outlook(&self, goal: Term) -> Outlook {
+    pub(super) fn outlook(&self, goal: Term) -> Outlook {
         let mut outlooks =
             self.sites.entries.iter().filter(|entry| entry.call == Some(goal)).map(|entry| entry.outlook);
         outlooks.next().filter(|&first| outlooks.all(|other| other == first)).unwrap_or_default()
-    }
-
-    pub(super) fn site(&self, goal: Term) -> Site {
-        self.outlook(goal).site
-    }
-
-    pub(super) fn special(&self, goal: Term) -> Special {
-        self.outlook(goal).special
     }
 
     /// The call that a goal comes to, if that is passed as data and the rule's constants tell which it is.
@@ -113,9 +105,9 @@ impl Translation<'_, '_> {
             return;
         };
         let inherits = matches!(body.last(), Some(&Goal::Call { pred: callee, goal })
-            if self.site(goal) == Site::Inherited
+            if self.outlook(goal).site == Site::Inherited
                 && self.builder.automaton.grammar.follows_no_more(callee, pred)
-                && self.checks_follow(callee, self.special(goal)));
+                && self.checks_follow(callee, self.outlook(goal).special));
         if !inherits && self.builder.automaton.grammar.may_prune(pred) {
             let end = self.builder.terms.args(self.head).last().copied();
             steps.push(Step::Primitive(Primitive::Follow(pred), end.into_iter().collect()));

@@ -20,7 +20,7 @@ use super::{
     Alternative, Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, ScopeKind, Search, Settings, Step,
     Strategy, Stretch, Trees, Written, slots,
 };
-use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Recursion, Site, Tabling};
+use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Recursion, Tabling};
 use crate::term::{Functor, Term};
 
 pub struct Translation<'a, 'b> {
@@ -507,22 +507,23 @@ impl<'a, 'b> Translation<'a, 'b> {
     /// The procedure that a goal calls, and its arguments.
     pub fn callee(&mut self, pred: PredId, goal: Term) -> (ProcId, Vec<Term>) {
         let args = self.builder.terms.args(goal).to_vec();
-        let followed = match self.site(goal) {
-            Site::Followed => true,
-            Site::Inherited => self.flavor.followed,
-            Site::Open => args.last() == Some(&Term::NIL) || self.probes_to_the_end(goal),
+        let (outlook, ends_input) =
+            (self.outlook(goal), args.last() == Some(&Term::NIL) || self.probes_to_the_end(goal));
+        let shared = match self.pred() {
+            _ if !self.builder.minds_end(pred) => Flavor::default(),
+            Some(caller) if !ends_input => self.builder.shared_flavor(caller, self.flavor, pred, outlook),
+            _ => Flavor::ending(ends_input),
         };
         let is_on_trial = match self.flavor.stretch {
             Stretch::No => self.stays_on_trial(pred),
-            _ => self.builder.fits_stretch(pred, self.special(goal)),
+            _ => self.builder.fits_stretch(pred, outlook.special),
         };
         let flavor = Flavor {
-            followed: followed && self.builder.minds_end(pred),
             trees: if self.erases(goal) { Trees::Erased } else { Trees::Built },
-            bare: false,
             is_on_trial,
             stretch: if is_on_trial { self.flavor.stretch } else { Stretch::No },
-            special: self.special(goal).filter(|_| is_on_trial),
+            special: outlook.special.filter(|_| is_on_trial),
+            ..shared
         };
         let columns = self.builder.signature(pred, flavor).columns;
         (self.builder.procedure(pred, flavor), columns.iter().map(|&column| args[column]).collect())

@@ -75,10 +75,10 @@ impl Strand {
         }
     }
 
-    /// The arguments, if it begins by calling `procedure` with its own input and with different variables.
-    pub fn recursive_args(&self, procedure: ProcId) -> Option<&[Term]> {
+    /// The arguments, if it begins by calling one of the `procedures` with its own input and with different variables.
+    pub fn recursive_args(&self, procedures: [ProcId; 2]) -> Option<&[Term]> {
         let (_, args) =
-            self.first_call().filter(|&(callee, _)| callee == procedure && self.rests[1].0 == 1)?;
+            self.first_call().filter(|&(callee, _)| procedures.contains(&callee) && self.rests[1].0 == 1)?;
         let is_variable =
             |(place, arg): (usize, &Term)| arg.as_slot().is_some() && !args[..place].contains(arg);
         args.iter().enumerate().all(is_variable).then_some(args)

@@ -21,7 +21,7 @@ pub use reading::Form;
 
 use super::plan::ComponentId;
 use super::{ClauseId, Goal, Plan, PredId, Program};
-use crate::hash::{Map, Set};
+use crate::hash::Set;
 use crate::index::{Id, IdVec};
 use crate::term::{Term, Terms, Waited};
 use crate::tuning::Tuning;
@@ -32,9 +32,10 @@ use reading::Reading;
 pub struct Grammar {
     is_built: bool,
     backbone: Arc<Backbone>,
-    /// That which look-ahead is using: one of those of the plain backbone and of the one in detail.
+    /// Those of that backbone and of the one in detail, and whichever look-ahead is using.
+    plain: Arc<Reading>,
+    detailed: Option<Arc<Reading>>,
     reading: Arc<Reading>,
-    readings: [Option<Arc<Reading>>; 2],
     /// What is known of features. An answer is shared as widely as it holds, since finding one takes
     /// a pass over all that the nonterminal reaches.
     finite: Set<features::Callee>,
@@ -79,6 +80,8 @@ pub enum Site {
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Outlook {
     pub site: Site,
+    /// The same, as far as the plain backbone tells.
+    pub plain_site: Site,
     pub special: Special,
     /// The call that it comes to, if it is passed as data.
     pub resolved: Option<(PredId, Term)>,
@@ -95,13 +98,12 @@ impl Grammar {
     /// Gets look-ahead ready.
     pub fn look_ahead(&mut self, terms: &mut Terms, program: &mut Program, in_detail: bool) {
         let in_detail = self.backbone(terms, program).has_detail && in_detail;
-        let reading = self.readings[usize::from(in_detail)].get_or_insert_with(|| {
-            Arc::new(Reading::new(match in_detail {
-                true => Arc::new(detail::in_detail(terms, program, &self.backbone)),
-                false => self.backbone.clone(),
-            }))
-        });
-        self.reading = reading.clone();
+        if !Arc::ptr_eq(&self.plain.backbone, &self.backbone) {
+            self.plain = Arc::new(Reading::new(self.backbone.clone()));
+        }
+        let detailed = || Arc::new(Reading::new(Arc::new(detail::in_detail(terms, program, &self.backbone))));
+        self.reading =
+            if in_detail { self.detailed.get_or_insert_with(detailed) } else { &self.plain }.clone();
     }
 
     /// Whether `pred` is the user's, is static, and has only grammar rules.
@@ -152,17 +154,19 @@ impl Grammar {
     }
 
     /// The nonterminal that a rule calls after its first `read` goals, if all these are such calls.
-    pub fn leading_call(&self, clause: ClauseId, read: usize) -> Option<(PredId, Site)> {
+    pub fn leading_call(&self, clause: ClauseId, read: usize) -> Option<(PredId, Outlook)> {
         let production = self.backbone.production(clause)?;
         let is_leading = read < usize::from(self.backbone.productions[production].leading_calls);
-        match self.backbone.symbols(production).get(read..)? {
-            [Symbol::Category(callee), ..] if is_leading => {
-                let backbone = &self.reading.backbone;
-                let rest = &backbone.symbols(backbone.production(clause)?)[read + 1..];
-                Some((self.backbone.categories[*callee].pred, self.reading.site(rest)))
-            }
-            _ => None,
-        }
+        let &Symbol::Category(callee) = self.backbone.symbols(production).get(read).filter(|_| is_leading)?
+        else {
+            return None;
+        };
+        let site = |reading: &Reading| {
+            Some(reading.site(&reading.backbone.symbols(reading.backbone.production(clause)?)[read + 1..]))
+        };
+        let outlook =
+            Outlook { site: site(&self.reading)?, plain_site: site(&self.plain)?, ..Outlook::default() };
+        Some((self.backbone.categories[callee].pred, outlook))
     }
 
     /// Whether the rule has no cut, no effect, and no step that does as it likes with the input.
@@ -195,34 +199,24 @@ impl Grammar {
 
     /// For each goal in the body of a rule that [has a site](Goal::has_site), in the order of [`Goal::walk`].
     pub fn outlooks(&self, rule: Instance, body: &[Goal]) -> Vec<Outlook> {
-        let (backbone, mut outlooks, mut numbered) = (&self.reading.backbone, Vec::new(), Vec::new());
+        let (mut outlooks, mut calls) = (Vec::new(), Vec::new());
         Goal::walk(body, &mut |goal| {
-            let has_number = matches!(goal, Goal::Call { .. }) || (goal.has_site() && self.has_detail());
-            numbered.extend(has_number.then_some(outlooks.len()));
+            calls.extend(matches!(goal, Goal::Call { .. }).then_some(outlooks.len()));
             outlooks.extend(goal.has_site().then(Outlook::default));
         });
-        let mut disjunctions = Map::default();
-        for production in backbone.productions_of_rule(rule) {
-            let around = disjunctions.get(&backbone.productions[production].category).copied();
-            let symbols = backbone.symbols(production);
-            for (position, &number) in backbone.call_numbers(production).iter().enumerate() {
-                let Symbol::Category(callee) = symbols[position] else { continue };
-                let site = match self.reading.site(&symbols[position + 1..]) {
-                    Site::Inherited => around.unwrap_or(Site::Inherited),
-                    site => site,
-                };
-                let is_disjunction = backbone.categories[callee].is_disjunction;
-                disjunctions.extend(is_disjunction.then_some((callee, site)));
-                if let Some(&place) =
-                    numbered.get(number as usize).filter(|_| !is_disjunction || self.has_detail())
-                {
-                    let special = Some(callee).filter(|_| {
-                        !is_disjunction && self.category(backbone.categories[callee].pred) != Some(callee)
-                    });
-                    outlooks[place] =
-                        Outlook { site, special, resolved: backbone.resolved.get(&(rule, number)).copied() };
-                }
+        self.plain.each_site(rule.clause.into(), |number, callee, site| {
+            if !self.backbone.categories[callee].is_disjunction {
+                (outlooks[calls[number]].site, outlooks[calls[number]].plain_site) = (site, site);
             }
+        });
+        if self.has_detail() {
+            outlooks.iter_mut().for_each(|outlook| outlook.site = Site::Open);
+            self.reading.each_site(rule, |number, callee, site| {
+                let special =
+                    self.reading.general(callee).filter(|&general| general != callee).map(|_| callee);
+                let resolved = self.reading.backbone.resolved.get(&(rule, number as u32)).copied();
+                outlooks[number] = Outlook { site, special, resolved, ..outlooks[number] };
+            });
         }
         outlooks
     }

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 use fixedbitset::FixedBitSet;
 
 use super::backbone::Category;
-use super::{Backbone, CategoryId, Lookahead, ProductionId, Site, Symbol, WordId};
-use crate::hash::Set;
+use super::{Backbone, CategoryId, Instance, Lookahead, ProductionId, Site, Symbol, WordId};
+use crate::hash::{Map, Set};
 use crate::index::{Id, IdVec};
 use crate::program::digraph;
 
@@ -61,6 +61,24 @@ impl Reading {
         self.lookahead.site(&self.backbone, rest)
     }
 
+    /// Visits the calls and disjunctions of a rule that read the input, each with its number and its category.
+    pub fn each_site(&self, rule: Instance, mut visit: impl FnMut(usize, CategoryId, Site)) {
+        let (backbone, mut disjunctions) = (&self.backbone, Map::default());
+        for production in backbone.productions_of_rule(rule) {
+            let around = disjunctions.get(&backbone.productions[production].category).copied();
+            let symbols = backbone.symbols(production);
+            for (position, &number) in backbone.call_numbers(production).iter().enumerate() {
+                let Symbol::Category(callee) = symbols[position] else { continue };
+                let site = match self.site(&symbols[position + 1..]) {
+                    Site::Inherited => around.unwrap_or(Site::Inherited),
+                    site => site,
+                };
+                disjunctions.extend(backbone.categories[callee].is_disjunction.then_some((callee, site)));
+                visit(number as usize, callee, site);
+            }
+        }
+    }
+
     pub fn productions(&self, category: CategoryId) -> &[ProductionId] {
         let all = self.productions.get_or_init(|| {
             let mut all = IdVec::from(vec![Vec::new(); self.backbone.categories.len()]);
@@ -84,7 +102,7 @@ impl Reading {
     }
 
     /// The nonterminal that a category is, or is a call of.
-    fn general(&self, category: CategoryId) -> Option<CategoryId> {
+    pub fn general(&self, category: CategoryId) -> Option<CategoryId> {
         let Category { pred, is_disjunction } = self.backbone.categories[category];
         self.backbone.category(pred).filter(|_| !is_disjunction)
     }
