@@ -102,14 +102,14 @@ impl Engine {
             None => self.sample_trial(),
             restarted => restarted,
         };
-        if restarted.is_none() {
-            self.pause_if_overdue();
+        if let Some(pc) = restarted {
+            self.refuel();
+            return Ok(pc);
         }
+        self.pause_if_overdue();
         self.refuel();
-        if restarted.is_none() {
-            self.begin_sample();
-        }
-        Ok(restarted.unwrap_or(Pc::FAIL))
+        self.begin_sample();
+        Ok(Pc::FAIL)
     }
 
     /// The machine is between two instructions, where nobody else can have a turn.
@@ -123,16 +123,14 @@ impl Engine {
     }
 
     pub(super) fn refuel(&mut self) {
-        // Ticks at even intervals could miss one call of a loop every time.
-        let interval = 1 + hash_one(self.machine.meter().steps())
-            % (2 * self.ledger.tick(&self.machine.runtime().tuning));
-        let fuel = self.steps_left().clamp(1, interval);
-        self.machine.meter_mut().refuel(fuel);
+        let longest = 2 * self.ledger.tick(&self.machine.runtime().tuning);
+        self.tick_within(longest);
     }
 
-    /// The most steps that may pass before the next tick.
-    pub(super) fn fuel(&self) -> u64 {
-        self.steps_left().clamp(1, self.runtime().tuning.tick)
+    /// Ticks at even intervals could miss one call of a loop every time.
+    pub(super) fn tick_within(&mut self, longest: u64) {
+        let fuel = self.steps_left().clamp(1, 1 + hash_one(self.machine.meter().steps()) % longest);
+        self.machine.meter_mut().refuel(fuel);
     }
 
     fn steps_left(&self) -> u64 {

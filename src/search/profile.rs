@@ -8,7 +8,6 @@ use super::Engine;
 use super::agenda::Retry;
 use crate::hash::Map;
 use crate::program::PredId;
-use crate::runtime::Random;
 
 /// The longest interval grows by one with each so many steps.
 const EXACT_STEPS: u64 = 1 << 12;
@@ -56,9 +55,7 @@ impl Engine {
         let pred = table.and_then(|table| self.chart.policy(table).owner);
         let (pred, now) = (pred.or_else(|| self.machine.predicate_to_retry()), self.spent());
         self.profile.iter_mut().for_each(|profile| profile.sample = Some((pred, now)));
-        let longest = self.fuel().min(1 + now.steps / EXACT_STEPS);
-        let share = Random::with_seed(now.steps).fraction();
-        self.machine.meter_mut().refuel(1 + (share * longest as f64) as u64);
+        self.tick_within(self.runtime().tuning.tick.min(1 + now.steps / EXACT_STEPS));
     }
 
     pub(super) fn end_sample(&mut self) {

@@ -4,37 +4,21 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
-use super::Next;
+use super::guard::Guard;
+use super::words::WordIds;
+use super::{Next, WordId};
 use crate::hash::Map;
 use crate::index::{Id, IdVec, id_type};
 use crate::program::plan::reads_the_world;
 use crate::program::{Branch, ClauseId, Goal, Lowering, PredId, Program, Purity};
-use crate::term::{Atom, Term, Terms};
+use crate::term::{Term, Terms};
 
-id_type!(
-    /// A terminal, told from others by its key alone.
-    pub WordId
-);
 id_type!(
     /// A nonterminal, or a disjunction within a rule.
     pub CategoryId
 );
 id_type!(pub ProductionId);
 id_type!(pub GuardId);
-
-impl WordId {
-    /// The end of the input.
-    pub const END: WordId = WordId(0);
-    /// Any word that no rule names.
-    pub const OTHER: WordId = WordId(1);
-    pub const FIRST_NAMED: usize = 2;
-}
-
-impl Default for WordId {
-    fn default() -> WordId {
-        WordId::OTHER
-    }
-}
 
 /// A step of a rule. Unifications and tests read nothing and leave no trace, so they are left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,58 +38,6 @@ pub enum Symbol {
     Risk,
     /// A cut, or the end of a condition. Only the rule that it is in must not skip it.
     Cut,
-}
-
-/// What a guard does with a word.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Passage {
-    Open,
-    Closed,
-    /// It must not be skipped.
-    Doubtful,
-}
-
-pub struct Guard {
-    open: FixedBitSet,
-    doubtful: FixedBitSet,
-}
-
-impl Guard {
-    /// By the first words, in their order.
-    pub(super) fn new(passages: impl Iterator<Item = Passage>) -> Guard {
-        let passages = Vec::from_iter(passages);
-        let set = |wanted| {
-            let mut words = FixedBitSet::with_capacity(passages.len());
-            words.extend((0..passages.len()).filter(|&word| passages[word] == wanted));
-            words
-        };
-        Guard { open: set(Passage::Open), doubtful: set(Passage::Doubtful) }
-    }
-
-    pub fn open(&self) -> &FixedBitSet {
-        &self.open
-    }
-
-    pub fn doubtful(&self) -> &FixedBitSet {
-        &self.doubtful
-    }
-
-    pub fn passage(&self, word: WordId) -> Passage {
-        match word.index() {
-            word if self.open.contains(word) => Passage::Open,
-            word if self.doubtful.contains(word) => Passage::Doubtful,
-            _ => Passage::Closed,
-        }
-    }
-
-    /// The words that it was not tried on fare as an unknown one.
-    fn extend_to(&mut self, count: usize) {
-        for words in [&mut self.open, &mut self.doubtful] {
-            let tried = words.len();
-            words.grow(count);
-            words.set_range(tried.., words.contains(WordId::OTHER.index()));
-        }
-    }
 }
 
 impl Symbol {
@@ -182,38 +114,6 @@ pub struct Backbone {
     category_ids: IdVec<PredId, Option<CategoryId>>,
     production_ids: IdVec<ClauseId, Option<ProductionId>>,
     special_ids: Map<Instance, ProductionId>,
-}
-
-/// The words by their keys. Atoms and small codes are kept apart, which spares hashing at nearly every call.
-#[derive(Clone, Default)]
-struct WordIds {
-    atoms: IdVec<Atom, WordId>,
-    codes: Vec<WordId>,
-    others: Map<Term, WordId>,
-}
-
-impl WordIds {
-    const CODES: usize = 256;
-
-    #[inline]
-    fn get(&self, key: Term) -> Option<&WordId> {
-        match (key.as_atom(), key.as_small().map(|code| code as usize)) {
-            (Some(atom), _) => self.atoms.get(atom),
-            (_, Some(code @ ..WordIds::CODES)) => self.codes.get(code),
-            _ => self.others.get(&key),
-        }
-    }
-
-    fn entry(&mut self, key: Term) -> &mut WordId {
-        match (key.as_atom(), key.as_small().map(|code| code as usize)) {
-            (Some(atom), _) => self.atoms.entry(atom),
-            (_, Some(code @ ..WordIds::CODES)) => {
-                self.codes.resize(WordIds::CODES, WordId::OTHER);
-                &mut self.codes[code]
-            }
-            _ => self.others.entry(key).or_default(),
-        }
-    }
 }
 
 impl Backbone {

@@ -6,8 +6,9 @@
 
 use std::collections::VecDeque;
 
-use super::backbone::{Category, Guard, Passage};
+use super::backbone::Category;
 use super::glance::{Frame, Glance, Outcome, Value, alphabet};
+use super::guard::{Guard, Passage};
 use super::{Backbone, CategoryId, Instance, Symbol, WordId};
 use crate::hash::Map;
 use crate::index::Id;

@@ -7,7 +7,7 @@ use std::ops::Index;
 
 use fixedbitset::FixedBitSet;
 
-use super::backbone::Passage;
+use super::guard::Passage;
 use super::{Backbone, CategoryId, Site, Symbol, WordId};
 use crate::hash::Map;
 use crate::index::{Id, IdVec};

@@ -7,17 +7,20 @@ mod backbone;
 mod detail;
 mod features;
 mod glance;
+mod guard;
 mod lookahead;
 mod prediction;
 mod reading;
+mod words;
 
 use std::sync::Arc;
 
-pub use backbone::{Backbone, CategoryId, Instance, ProductionId, Special, Symbol, WordId};
+pub use backbone::{Backbone, CategoryId, Instance, ProductionId, Special, Symbol};
 pub use glance::passing_characters;
 pub use lookahead::Lookahead;
 pub use prediction::{MOST_WAYS, Predictor, Rest, Ways};
 pub use reading::Form;
+pub use words::WordId;
 
 use super::plan::ComponentId;
 use super::{ClauseId, Goal, Plan, PredId, Program};

@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use super::backbone::Passage;
+use super::guard::Passage;
 use super::reading::Reading;
 use super::{CategoryId, Next, ProductionId, Symbol, WordId};
 use crate::hash::{Map, Set};
