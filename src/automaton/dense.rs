@@ -102,7 +102,7 @@ impl Builder<'_> {
             let predicate = &self.program[pred];
             let is_plain = predicate.functor.arity() == 2
                 && predicate.tabling != Tabling::Never
-                && !predicate.is_moded();
+                && !(predicate.is_moded() || predicate.is_restrained());
             if !(is_plain && self.is_nonterminal(pred)) {
                 return None;
             }
