@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times nabla beside SWI-Prolog, GNU Prolog, Marpa::R2, NLTK and Lark, as whole processes, and checks that they agree.
+"""Times nabla beside other Prologs, parsers and Datalog engines, as whole processes, and checks that they agree.
 
 The status is 1 if a run of nabla fails or the results differ. A missed target is only marked.
 """
@@ -19,7 +19,9 @@ from statistics import geometric_mean
 
 from measure import GNU_TIME, Command, Failed, Run, TimedOut, in_turns
 from workloads import (
+    ASCENT,
     CKY,
+    DUCKDB,
     GNU,
     HERE,
     LARK,
@@ -32,6 +34,7 @@ from workloads import (
     Mistake,
     Race,
     Speedup,
+    Updates,
     Workload,
 )
 
@@ -42,6 +45,8 @@ PROBES = {
     "NLTK": [sys.executable, "-c", "import nltk; print('NLTK', nltk.__version__)"],
     CKY: ["rustc", "--version"],
     LARK: [sys.executable, "-c", "import lark; print('Lark', lark.__version__)"],
+    DUCKDB: [sys.executable, "-c", "import duckdb; print('DuckDB', duckdb.__version__)"],
+    ASCENT: ["sh", "-c", "command -v cargo >/dev/null && echo ascent 0.8"],
 }
 MEAN_SPEED = 2.5
 
@@ -125,6 +130,8 @@ class Runner:
                 return self.speedup(workload)
             case Mistake():
                 return self.mistake(workload)
+            case Updates():
+                return self.updates(workload)
             case Contest():
                 return self.contest(workload)
 
@@ -133,6 +140,7 @@ class Runner:
         first, *others = self.run(race.nabla, *peers.values(), *self.on_baseline(race.nabla))
         ours = finished(first)
         yield cost("nabla", ours)
+        memory = race.memory or (2 if race.rival == SWI and race.tabled else None)
         for peer, theirs in zip(peers, others):
             if isinstance(theirs, TimedOut):
                 yield f"{peer:<11}{theirs}   speed over {self.timeout / ours.seconds:.0f}x"
@@ -145,7 +153,7 @@ class Runner:
             yield (
                 cost(peer, theirs)
                 + ratio("speed", theirs.seconds / ours.seconds, least=race.speed if peer == race.rival else None)
-                + ratio("memory", theirs.megabytes / ours.megabytes, least=2 if peer == SWI and race.tabled else None)
+                + ratio("memory", theirs.megabytes / ours.megabytes, least=memory if peer == race.rival else None)
                 + (memory_ceiling(ours, theirs) if peer == SWI and race.ordinary else "")
             )
         yield from beside_baseline(ours, others[len(peers) :], race.result)
@@ -179,6 +187,11 @@ class Runner:
         yield cost("sound", sound)
         yield cost("faulty", faulty) + ratio("time", faulty.seconds / sound.seconds, most=mistake.time)
 
+    def updates(self, updates: Updates) -> Iterator[str]:
+        fresh, changed = map(finished, self.run(updates.fresh, updates.changed))
+        yield cost("fresh", fresh)
+        yield cost("and changes", changed) + ratio("changes", changed.seconds / fresh.seconds - 1, most=updates.time)
+
     def contest(self, contest: Contest) -> Iterator[str]:
         outputs: set[str] = set()
         commands = list(contest.commands.values())
@@ -206,6 +219,8 @@ def nabla_commands(workload: Workload) -> list[Command]:
             return [workload.one_job, workload.two_jobs]
         case Mistake():
             return [workload.sound, workload.faulty]
+        case Updates():
+            return [workload.fresh, workload.changed]
         case Contest():
             return list(workload.commands.values())
 

@@ -3,17 +3,20 @@
 SWI-Prolog gets the same program as nabla, with the lines that begin `%swi ` uncommented.
 """
 
+import os
 import re
 import shutil
 import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from random import Random
 
 import documents
 import inputs
+import tables
 from measure import Command, Failed
 
 HERE = Path(__file__).resolve().parent
@@ -21,6 +24,8 @@ SWI = "SWI-Prolog"
 GNU = "GNU Prolog"
 CKY = "cky.rs"
 LARK = "Lark"
+DUCKDB = "DuckDB"
+ASCENT = "ascent"
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,8 @@ class Race:
     # Reduces an output to what all the systems should agree on.
     result: Callable[[str], object] = field(default=str.strip)
     rival: str = SWI
+    # The least ratio of the rival's memory to nabla's, if it is not the usual one.
+    memory: float | None = None
 
 
 @dataclass(frozen=True)
@@ -65,13 +72,22 @@ class Mistake:
 
 
 @dataclass(frozen=True)
+class Updates:
+    """A query, and the same followed by changes and more queries, which may take so many times as long."""
+
+    fresh: Command
+    changed: Command
+    time: float = 3
+
+
+@dataclass(frozen=True)
 class Contest:
     """The same sentences under each of nabla's strategies."""
 
     commands: dict[str, Command]
 
 
-Workload = Race | Growth | Speedup | Mistake | Contest
+Workload = Race | Growth | Speedup | Mistake | Updates | Contest
 
 
 class Absent(Exception):
@@ -103,7 +119,9 @@ class Bench:
         return inputs.suite_sentences(self.grammar(f"{grammar}_sentences.txt"))
 
     def query(self, text: str, goal: str, suffix: str = "") -> Command:
-        return Command((self.nabla, self.write(f"{suffix}.pl", text), "-q", goal))
+        # Only a count is shared among threads.
+        jobs = ("--jobs", "1") if goal.startswith("aggregate_all") else ()
+        return Command((self.nabla, self.write(f"{suffix}.pl", text), *jobs, "-q", goal))
 
     def count(self, grammar: Path, sentences: Path, *options: str, jobs: int = 1) -> Command:
         return Command((self.nabla, "parse", grammar, "--show", "count", "--jobs", str(jobs), *options), sentences)
@@ -306,6 +324,61 @@ def two_jobs(bench: Bench) -> Speedup:
     return Speedup(bench.count(grammar, corpus), bench.count(grammar, corpus, jobs=2))
 
 
+def write_tables(bench: Bench, contents: tables.Tables) -> list[Path]:
+    folder = bench.folder / bench.name
+    folder.mkdir(exist_ok=True)
+    for name, rows in contents.items():
+        (folder / f"{name}.facts").write_text(tables.tab_separated(rows), encoding="utf-8")
+    return [folder / f"{name}.facts" for name in contents]
+
+
+def ask(bench: Bench, name: str, files: list[Path], question: str, jobs: int = 1) -> Command:
+    return Command((bench.nabla, HERE / f"programs/{name}.pl", *files, "--jobs", str(jobs), "-q", f"{question}(R)"))
+
+
+@cache
+def ascent_peer() -> Path | None:
+    """Builds it, unless its crates cannot be had."""
+    target = Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent / "target")).resolve() / "ascent"
+    command = ["cargo", "build", "--release", "--quiet", "--target-dir", str(target)]
+    is_built = shutil.which("cargo") and subprocess.run(command, cwd=HERE / "peers/ascent", check=False).returncode == 0
+    return target / "release/ascent-count" if is_built else None
+
+
+def datalog(name: str, question: str) -> Callable[[Bench], Race]:
+    def generate(bench: Bench) -> Race:
+        make, used = DATALOG_QUESTIONS[question]
+        files = write_tables(bench, {table: rows for table, rows in make(bench.random).items() if table in used})
+        peers = {DUCKDB: Command((sys.executable, HERE / "peers/duckdb_count.py", question, *files))}
+        if binary := ascent_peer():
+            peers[ASCENT] = Command((binary, question, *files))
+        return Race(ask(bench, name, files, question), peers, 2, rival=DUCKDB, memory=1)
+
+    return generate
+
+
+def dependencies(bench: Bench) -> list[Path]:
+    return write_tables(bench, {"dep": tables.packages(bench.random)["dep"]})
+
+
+def datalog_updates(bench: Bench) -> Updates:
+    files = dependencies(bench)
+    return Updates(ask(bench, "datalog", files, "closure"), ask(bench, "datalog", files, "updates"))
+
+
+def datalog_jobs(bench: Bench) -> Speedup:
+    files = dependencies(bench)
+    return Speedup(ask(bench, "datalog", files, "closure"), ask(bench, "datalog", files, "closure", jobs=2), 1.4)
+
+
+def many_rows(bench: Bench) -> Growth:
+    def load(size: int) -> Command:
+        rows = (f"name{bench.random.randrange(size // 4)},{row},{bench.random.random():.3f}" for row in range(size))
+        return Command((bench.nabla, bench.write(f".{size}.csv", lines(["name,id,score", *rows])), "-q", "true"))
+
+    return Growth(load(200_000), load(2_000_000), time=12, memory=12)
+
+
 def strategies(bench: Bench, grammar: Path, sentences: list[str]) -> Contest:
     corpus = bench.write(".txt", lines(sentences))
     names = ["auto", "top-down", "earley", "bottom-up", "lalr", "alexander"]
@@ -335,6 +408,18 @@ ORDINARY_PROGRAMS = [
     "while_interpreter",
     "sorted_records",
 ]
+
+# The tables that each question of programs/datalog.pl reads.
+DATALOG_QUESTIONS: dict[str, tuple[Callable[[Random], tables.Tables], list[str]]] = {
+    "closure": (tables.packages, ["dep"]),
+    "reverse": (tables.packages, ["dep"]),
+    "mutual": (tables.packages, ["dep"]),
+    "join": (tables.packages, ["dep", "pkg"]),
+    "negation": (tables.packages, ["dep", "pkg"]),
+    "distances": (tables.packages, ["dep"]),
+    "liveness": (tables.control_flow, ["cfg_edge", "var_used_at", "var_defined_at"]),
+    "accounts": (tables.transfers, ["transfer"]),
+}
 
 WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
     "closure-left": lambda bench: graph(bench, "closure_left", 1000, 10_000, "path(_, _)", 12),
@@ -370,6 +455,11 @@ WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
         bench, lambda file: parse_file(bench, file_program("json"), file, "count")
     ),
     "file-growth-operators": many_operators,
+    **{f"datalog-{question}": datalog("datalog", question) for question in DATALOG_QUESTIONS},
+    **{f"datalog-{question}-turned": datalog("datalog_turned", question) for question in DATALOG_QUESTIONS},
+    "datalog-updates": datalog_updates,
+    "datalog-two-jobs": datalog_jobs,
+    "growth-rows": many_rows,
     "growth-left-auto": lambda bench: long_sentence(bench, "list_left", "auto"),
     "growth-right-auto": lambda bench: long_sentence(bench, "list_right", "auto"),
     "growth-left-lalr": lambda bench: long_sentence(bench, "list_left", "lalr"),

@@ -3,6 +3,7 @@
 :- meta_predicate
     ^(?, 0), bagof(?, ^, -), setof(?, ^, -), aggregate_all(?, 0, -), aggregate_all(?, ?, 0, -),
     aggregate(?, ^, -), aggregate(?, ?, ^, -), foreach(0, 0), group_by(?, ?, 0, -), order_by(+, 0),
+    '$unordered_set'(?, 0, -), '$unordered_bag'(?, 0, -),
     distinct(0), distinct(?, 0), call_nth(0, ?), offset(+, 0), reduced(0), reduced(?, 0, +),
     findnsols(+, ?, 0, -), findnsols(+, ?, 0, -, ?).
 
@@ -24,10 +25,17 @@ bagof(Template, Quantified, Bag) :-
 setof(Template, Quantified, Set) :-
     '$free_variables'(Template, Quantified, Free, Goal),
     (   Free == []
-    ->  '$findall_set'(Template, Goal, Bag), Bag \== []
-    ;   '$findall_set'(Free-Template, Goal, Pairs), '$group'(Pairs, Free, Bag)
+    ->  '$unordered_set'(Template, Goal, Bag), Bag \== []
+    ;   '$unordered_set'(Free-Template, Goal, Pairs), '$group'(Pairs, Free, Bag)
     ),
     sort(Bag, Set).
+
+% The solutions in any order, for a caller who sorts them.
+'$unordered_set'(Template, Goal, List) :-
+    (   '$by_joins'(Found, set, Template, Goal) -> List = Found ; '$findall_set'(Template, Goal, List) ).
+
+'$unordered_bag'(Template, Goal, List) :-
+    (   '$by_joins'(Found, bag, Template, Goal) -> List = Found ; findall(Template, Goal, List) ).
 
 '$group'(Pairs, Key, Values) :-
     '$share_variables'(Pairs, _),
@@ -44,16 +52,26 @@ setof(Template, Quantified, Set) :-
 %  over all solutions, or a compound of these.
 aggregate_all(Spec, Goal, Result) :-
     '$aggregated'(Spec, Template),
-    (   Spec == count -> '$count'(Goal, Result)
+    (   '$aggregate_by_joins'(Spec, Template, Goal, Value) -> Value = [Result]
+    ;   Spec == count -> '$count'(Goal, Result)
     ;   '$ignores_repeats'(Spec) -> '$findall_set'(Template, Goal, Values), '$aggregate'(Spec, Values, Result)
     ;   findall(Template, Goal, Values), '$aggregate'(Spec, Values, Result)
     ).
+
+% Value is a list of the result, or empty if there is none. Fails if the order of the solutions might show in it.
+'$aggregate_by_joins'(count, _, Goal, [Count]) :- '$by_joins'(Total, count, [], Goal), Count = Total.
+'$aggregate_by_joins'(sum(_), Term, Goal, [Sum]) :- '$by_joins'(Total, sum, Term, Goal), Sum = Total.
+'$aggregate_by_joins'(set(_), Term, Goal, [Set]) :- '$by_joins'(Found, set, Term, Goal), sort(Found, Set).
+'$aggregate_by_joins'(max(_), Term, Goal, Value) :- '$by_joins'(Found, integers, Term, Goal), '$extreme'(max(_), Found, Value).
+'$aggregate_by_joins'(min(_), Term, Goal, Value) :- '$by_joins'(Found, integers, Term, Goal), '$extreme'(min(_), Found, Value).
+
+'$extreme'(Spec, Values, Value) :- ( '$aggregate'(Spec, Values, Best) -> Value = [Best] ; Value = [] ).
 
 %! aggregate_all(+Spec, ?Discriminator, :Goal, -Result)
 %  As aggregate_all/3, counting once the solutions that agree on Discriminator.
 aggregate_all(Spec, Discriminator, Goal, Result) :-
     '$aggregated'(Spec, Template),
-    '$findall_set'(Discriminator-Template, Goal, Found),
+    '$unordered_set'(Discriminator-Template, Goal, Found),
     sort(Found, Pairs),
     pairs_values(Pairs, Values),
     '$aggregate'(Spec, Values, Result).
@@ -62,7 +80,10 @@ aggregate_all(Spec, Discriminator, Goal, Result) :-
 %  As aggregate_all/3, for each group that bagof/3 makes.
 aggregate(Spec, Goal, Result) :-
     '$aggregated'(Spec, Template),
-    bagof(Template, Goal, Values),
+    (   Spec == count, '$free_variables'(Template, Goal, Free, Inner), '$by_joins'(Pairs, bag, Free-Template, Inner)
+    ->  '$group'(Pairs, Free, Values)
+    ;   bagof(Template, Goal, Values)
+    ),
     '$aggregate'(Spec, Values, Result).
 
 %! aggregate(+Spec, ?Discriminator, :Goal, -Result)

@@ -28,6 +28,11 @@ macro_rules! tuning {
                 Tuning { $($threshold: value.max(1).into(),)* ..Tuning::default() }
             }
 
+            /// The same, but with joins and their threads for however few facts.
+            pub fn with_eager_joins(self) -> Tuning {
+                Tuning { facts_for_joins: 0, steps_before_extension: 0, rows_for_threads: 1, ..self }
+            }
+
             /// For each fast path, its name and the usual tuning without it.
             pub fn without_each_fast_path() -> Vec<(&'static str, Tuning)> {
                 vec![$((stringify!($path), Tuning { $path: false, ..Tuning::default() })),*]
@@ -106,6 +111,12 @@ tuning! {
         last_resort: u64 = 256,
         /// A context-free grammar of so many rules has its forests found from a folded chart.
         rules_in_retraced_forest: usize = 1 << 10,
+        /// A goal that reaches fewer facts than this is not worth planning joins for.
+        facts_for_joins: usize = 1 << 8,
+        /// Nor is a negation, until so many steps after it was first made.
+        steps_before_extension: u64 = 1 << 15,
+        /// Nor are fewer rows than this worth starting threads for.
+        rows_for_threads: usize = 1 << 12,
     }
     fast_paths {
         /// A small procedure's clauses are chosen by a table of jumps.
@@ -144,5 +155,15 @@ tuning! {
         folding,
         /// Tables outlast their query.
         kept_tables,
+        /// A function-free goal whose order cannot be seen is solved by joins.
+        relations,
+        /// They push bound arguments into a recursion.
+        demand,
+        /// They derive a recursion apart for each value that it passes on unchanged.
+        partitions,
+        /// Their relations follow a change of facts, and are not derived again.
+        updates,
+        /// They are shared among threads.
+        threads,
     }
 }

@@ -36,7 +36,7 @@ pub use procedure::{
     TablePolicy, Trial,
 };
 pub use refusal::Refusal;
-pub use rule::{Alternative, Joins, Primitive, Probe, Rule, ScopeKind, Step};
+pub use rule::{Alternative, Joins, Negation, NegationId, Primitive, Probe, Rule, ScopeKind, Step};
 pub use settings::{ItemNotation, Probing, Search, Settings, Strategy};
 pub use transition::{Move, Transition, spell};
 pub use written::{Instance, Written, dialect_of};
@@ -121,6 +121,7 @@ pub struct Automaton {
     tuning: Tuning,
     pub plan: Plan,
     pub grammar: Grammar,
+    pub negations: IdVec<NegationId, Negation>,
     procedures: IdVec<ProcId, Procedure>,
     flavors: IdVec<PredId, SmallVec<[(Flavor, ProcId); 2]>>,
     /// The predicates that the named strategy or search is known to be able to run.

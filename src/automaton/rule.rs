@@ -5,8 +5,9 @@
 
 use super::lalr::ParserId;
 use super::{DecisionId, DotId, Move, ProcId};
+use crate::index::id_type;
 use crate::program::grammar::CategoryId;
-use crate::program::{ClauseId, PredId, Recursion};
+use crate::program::{Body, ClauseId, PredId, Recursion};
 use crate::term::{Term, Terms};
 
 #[derive(Clone, Debug)]
@@ -43,6 +44,16 @@ pub enum Step {
     Among(Term, Vec<Term>),
     /// A choice without conditions, among the alternatives that may fit this input.
     Predicted(DecisionId, Term, Vec<Alternative>),
+}
+
+id_type!(pub NegationId);
+
+/// Negated goals that joins may come to solve, with the number of slots of their rule, and those that they use.
+#[derive(Clone)]
+pub struct Negation {
+    pub goals: Body,
+    pub slots: u32,
+    pub variables: Vec<Term>,
 }
 
 /// Which solutions of a scope are wanted.
@@ -128,6 +139,11 @@ pub enum Primitive {
     Erase,
     /// `(?Argument, ...)`: the facts of a block. It is the whole of its rule, and returns to the caller.
     Columns(ClauseId),
+    /// `(-Result, +How, +Template, +Goal)`: a `count` or a `sum`, or in any order a `set`, a set of `integers` or a
+    /// `bag`. Fails if joins cannot find it.
+    Join,
+    /// `(-Truth, +Variables)`: whether the goals of a negation have a solution. Fails if joins cannot tell.
+    Holds(NegationId),
     AbolishTables,
     Undefined,
     /// Fails if the table being filled has reached this point before with the same values.
@@ -233,6 +249,7 @@ impl Primitive {
             "$put" => Primitive::Put,
             "$take" => Primitive::Take,
             "$total" => Primitive::Total,
+            "$by_joins" => Primitive::Join,
             "$tally" => Primitive::Tally,
             "$clause" => Primitive::Clause,
             "$erase_clause" => Primitive::Erase,
@@ -246,7 +263,7 @@ impl Primitive {
     pub fn concerns_search(self) -> bool {
         use Primitive as P;
         matches!(self, P::AbolishTables | P::Undefined | P::Merge | P::Loops(_) | P::Kept | P::Columns(_))
-            || self == P::GiveUp
+            || matches!(self, P::GiveUp | P::Join | P::Holds(_))
             || matches!(self, P::Begin(_) | P::Conclude(_) | P::Settle(_) | P::Cite(_) | P::Weigh | P::Word)
             || matches!(self, P::HasRoom | P::IsFull)
             || matches!(self, P::Item { .. } | P::Dot(_) | P::CurrentItem | P::SetBelow | P::GetBelow)
@@ -257,6 +274,7 @@ impl Primitive {
         matches!(self, P::Catch | P::Choices | P::OpenBag | P::Tally | P::Total | P::Key | P::TakeKeys)
             || matches!(self, P::Actions(_) | P::Goto(..) | P::Item { .. } | P::CurrentItem | P::GetBelow)
             || matches!(self, P::Probe(Probe::Terminals | Probe::Save | Probe::Copy | Probe::Forbid, _))
+            || matches!(self, P::Join | P::Holds(_))
     }
 }
 

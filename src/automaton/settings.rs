@@ -121,6 +121,13 @@ impl Settings {
         !self.trace && (!self.keeps_labels() || self.is_file)
     }
 
+    /// Whether nobody has chosen a method, or is watching one.
+    pub fn allows_joins(self) -> bool {
+        self.strategy == Strategy::Auto
+            && self.search == Search::Tabled
+            && !(self.trace || self.record || self.holes)
+    }
+
     pub fn goes_by_rounds(self) -> bool {
         self.search == Search::BreadthFirst
             || (self.strategy == Strategy::Alexander && self.search == Search::Tabled)

@@ -26,6 +26,7 @@ mod transform;
 mod unit_tests;
 mod why;
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -72,6 +73,10 @@ struct Arguments {
     #[arg(long)]
     profile: bool,
 
+    /// How many threads a Datalog query may use [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+
     #[command(flatten)]
     options: Options,
 
@@ -111,8 +116,9 @@ fn dispatch(app: &mut App, command: Command) -> Result<Status, Error> {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let Arguments { files, query, why, profile, options, command } = Arguments::parse();
+    let Arguments { files, query, why, profile, jobs, options, command } = Arguments::parse();
     let mut app = App::new(options);
+    app.session.set_jobs(jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from));
     if profile {
         app.session.engine.start_profile();
     }

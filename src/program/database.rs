@@ -371,6 +371,10 @@ impl Program {
         !self.changes.is_empty()
     }
 
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
     pub fn take_changes(&mut self) -> Vec<Change> {
         std::mem::take(&mut self.changes)
     }

@@ -1,8 +1,79 @@
 //! Finding rows by the values of some of their columns.
 
+use std::ops::{BitAnd, BitOr, Not};
+
 use hashbrown::HashTable;
 
 use crate::term::Term;
+
+/// Room in the pool that the group before it may grow into.
+const VACANT: u32 = u32::MAX;
+
+/// Some columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Mask(u64);
+
+impl Mask {
+    pub const NONE: Mask = Mask(0);
+    /// The columns that it can name.
+    pub const WIDEST: usize = u64::BITS as usize;
+
+    pub fn has(self, column: usize) -> bool {
+        self.0 >> column & 1 == 1
+    }
+
+    pub fn is_within(self, other: Mask) -> bool {
+        self & other == self
+    }
+
+    #[inline(always)]
+    pub fn iter(mut self) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            let lowest = (self.0 != 0).then(|| self.0.trailing_zeros() as usize);
+            self.0 &= self.0.wrapping_sub(1);
+            lowest
+        })
+    }
+
+    pub fn pick<T: Copy>(self, row: &[T]) -> Vec<T> {
+        self.iter().map(|column| row[column]).collect()
+    }
+
+    #[inline(always)]
+    pub fn key(self, row: &[Term]) -> Key {
+        Key::of(self.iter().map(|column| row[column]))
+    }
+}
+
+impl FromIterator<usize> for Mask {
+    fn from_iter<Columns: IntoIterator<Item = usize>>(columns: Columns) -> Mask {
+        Mask(columns.into_iter().fold(0, |bits, column| bits | 1 << column))
+    }
+}
+
+impl BitAnd for Mask {
+    type Output = Mask;
+
+    fn bitand(self, other: Mask) -> Mask {
+        Mask(self.0 & other.0)
+    }
+}
+
+impl BitOr for Mask {
+    type Output = Mask;
+
+    fn bitor(self, other: Mask) -> Mask {
+        Mask(self.0 | other.0)
+    }
+}
+
+impl Not for Mask {
+    type Output = Mask;
+
+    fn not(self) -> Mask {
+        Mask(!self.0)
+    }
+}
 
 /// The numbers of the rows that have each key, in the order in which they were added.
 #[derive(Default)]
@@ -74,6 +145,34 @@ impl Index {
     #[inline(always)]
     pub fn row_at(&self, place: u32) -> u32 {
         self.pool[place as usize]
+    }
+
+    #[inline(always)]
+    pub fn rows(&self, key: Key) -> &[u32] {
+        let (start, end) = self.places(key);
+        &self.pool[start as usize..end as usize]
+    }
+
+    /// The rows of each key, in the order in which the keys came.
+    pub fn groups(&self) -> Vec<&[u32]> {
+        let mut groups =
+            Vec::from_iter(self.groups.iter().map(|group| (group.start as usize, group.end as usize)));
+        groups.sort_unstable();
+        groups.into_iter().map(|(start, end)| &self.pool[start..end]).collect()
+    }
+
+    pub fn add(&mut self, key: Key, row: u32) {
+        let (size, pool) = (self.pool.len() as u32, &mut self.pool);
+        let entry = self.groups.entry(key.0, |group| group.key == key, |group| group.key.0);
+        let group = entry.or_insert(Group { key, start: size, end: size }).into_mut();
+        if pool.get(group.end as usize) != Some(&VACANT) {
+            let length = group.end - group.start;
+            pool.extend_from_within(group.start as usize..group.end as usize);
+            pool.resize((size + 2 * length + 1) as usize, VACANT);
+            (group.start, group.end) = (size, size + length);
+        }
+        pool[group.end as usize] = row;
+        group.end += 1;
     }
 
     pub fn bytes(&self) -> usize {

@@ -6,11 +6,13 @@
 
 use std::collections::VecDeque;
 
+use super::best::Delivery;
 use super::columns::LookupId;
 use crate::automaton::Schedule;
 use crate::chart::{Chart, Consumer, PausedId};
 use crate::index::IdVec;
 use crate::machine::{Candidates, Lifted, ScopeId, TableId};
+use crate::relation::BestFirst;
 use crate::term::Keep;
 
 /// A choice of the search's own, among those of the machine.
@@ -175,6 +177,8 @@ pub enum Task {
 pub struct Work {
     pub tasks: VecDeque<Task>,
     pub next_round: Vec<Task>,
+    /// What is done once there is no task.
+    pub ranked: Vec<BestFirst<Delivery>>,
     /// The answers that wait for the next round.
     pub held: Vec<(TableId, u32)>,
     pub residual: Vec<Conditional>,
@@ -191,6 +195,7 @@ impl Work {
         self.tasks.append(&mut other.tasks);
         self.next_round.append(&mut other.next_round);
         self.held.append(&mut other.held);
+        self.ranked.append(&mut other.ranked);
         self.residual.append(&mut other.residual);
     }
 }
@@ -351,7 +356,10 @@ impl Agenda {
     pub fn has_work(&self) -> bool {
         let work = self.top().and_then(|top| top.work.as_ref());
         work.is_some_and(|work| {
-            !(work.tasks.is_empty() && work.held.is_empty() && work.next_round.is_empty())
+            !(work.tasks.is_empty()
+                && work.held.is_empty()
+                && work.next_round.is_empty()
+                && work.ranked.is_empty())
         })
     }
 

@@ -44,6 +44,14 @@ impl Clock {
         self.spent += time;
     }
 
+    /// Whether it is time to tell the observer of the progress, which must then be done.
+    pub fn is_report_due(&mut self) -> bool {
+        let now = Instant::now();
+        let is_due = now - self.reported >= PROGRESS_INTERVAL;
+        self.reported = if is_due { now } else { self.reported };
+        is_due
+    }
+
     pub fn time_left(&self, limit: Duration) -> Duration {
         limit.saturating_sub(self.spent)
     }
@@ -78,6 +86,10 @@ impl Engine {
                 hits: hits + failures,
                 why,
             });
+        }
+        for &pred in self.joins.preds() {
+            let predicate = self.runtime().program.indicator(self.machine.terms(), pred);
+            uses.push(TableUse { predicate, tables: 1, hits: 0, why: "derived by joins".into() });
         }
         uses.sort_by_key(|used| std::cmp::Reverse(used.tables));
         uses
@@ -181,6 +193,7 @@ impl Engine {
 
     pub(super) fn memory(&self) -> usize {
         let tables = self.chart.bytes() + self.agenda.bytes() + self.beside.bytes() + self.failures.bytes();
-        self.machine.bytes() + tables + self.lookups.bytes() + self.recorder.bytes() + self.tracer.bytes()
+        let facts = self.lookups.bytes() + self.joins.kept.bytes();
+        self.machine.bytes() + tables + facts + self.recorder.bytes() + self.tracer.bytes()
     }
 }

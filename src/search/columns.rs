@@ -8,18 +8,15 @@ use crate::hash::Map;
 use crate::index::{IdVec, id_type};
 use crate::machine::Pc;
 use crate::program::{ClauseId, Columns};
-use crate::relation::{Index, Key};
+use crate::relation::{Index, Key, Mask};
 use crate::term::Term;
 
 id_type!(pub LookupId);
 
-/// Arguments further right than this are not indexed.
-const MOST_INDEXED: usize = u64::BITS as usize;
-
 #[derive(Default)]
 pub struct Lookups {
-    /// By the block, and a bit for each bound argument.
-    known: Map<(ClauseId, u64), LookupId>,
+    /// By the block and the bound arguments.
+    known: Map<(ClauseId, Mask), LookupId>,
     lookups: IdVec<LookupId, Lookup>,
     bytes: usize,
 }
@@ -41,9 +38,9 @@ impl Lookups {
 }
 
 impl Lookup {
-    fn new(columns: Arc<Columns>, bound: u64) -> Lookup {
-        let keyed = |row: usize| (Key::of(ones(bound).map(|column| columns.get(row, column))), row as u32);
-        let index = (bound != 0).then(|| Index::new((0..columns.len()).map(keyed)));
+    fn new(columns: Arc<Columns>, bound: Mask) -> Lookup {
+        let keyed = |row: usize| (Key::of(bound.iter().map(|column| columns.get(row, column))), row as u32);
+        let index = (bound != Mask::NONE).then(|| Index::new((0..columns.len()).map(keyed)));
         Lookup { columns, index }
     }
 
@@ -57,29 +54,21 @@ impl Lookup {
     }
 }
 
-fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
-}
-
 impl Engine {
     /// The frame holds the arguments of a call that has come to this block.
     pub(super) fn call_columns(&mut self, block: ClauseId) -> Pc {
         let (runtime, Lookups { known, lookups, bytes }) = (self.machine.runtime(), &mut self.lookups);
         let columns = runtime.program.columns(block).expect("the clause is a block");
         let arg = |column: usize| runtime.terms.deref(self.machine.args(columns.width())[column]);
-        let bound = (0..columns.width().min(MOST_INDEXED)).filter(|&column| !arg(column).is_on_heap());
-        let bound = bound.fold(0, |bits, column| bits | 1 << column);
+        let bound = (0..columns.width().min(Mask::WIDEST)).filter(|&column| !arg(column).is_on_heap());
+        let bound = Mask::from_iter(bound);
         let lookup = *known.entry((block, bound)).or_insert_with(|| {
             let lookup = Lookup::new(Arc::clone(columns), bound);
             *bytes += lookup.index.as_ref().map_or(0, Index::bytes);
             lookups.push(lookup)
         });
         let (next, end) = match &lookups[lookup].index {
-            Some(index) => index.places(Key::of(ones(bound).map(arg))),
+            Some(index) => index.places(Key::of(bound.iter().map(arg))),
             None => (0, columns.len() as u32),
         };
         match end - next {

@@ -28,6 +28,11 @@ impl Engine {
                         return pc;
                     }
                 }
+                None if !self.agenda.work().ranked.is_empty() => {
+                    if let Some(pc) = self.deliver_best() {
+                        return pc;
+                    }
+                }
                 None => self.next_round(),
             }
         }
@@ -38,6 +43,10 @@ impl Engine {
     fn feed_consumer(&mut self, id: TableId, from: usize) -> Option<Pc> {
         if from == 0 {
             self.chart[id].unschedule();
+        }
+        if let Some(ranking) = self.ranking(id) {
+            self.rank_answers(id, ranking);
+            return None;
         }
         let (chart, consumers, visible) = (&self.chart, self.chart[id].consumers(), self.chart[id].visible());
         let is_behind = |consumer: &Consumer| consumer.next < visible && chart.is_running(consumer.owner);

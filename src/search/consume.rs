@@ -84,7 +84,8 @@ impl Engine {
         }
         let components = self.agenda.components();
         let is_eager = components[index].is_eager() || components[components.len() - 1].is_eager();
-        let must_wait = next >= end || self.agenda.is_stalled();
+        let is_ranked = self.ranking(id).is_some() && self.machine.context(NEARBY, false) == Context::Table;
+        let must_wait = next >= end || is_ranked || self.agenda.is_stalled();
         if (must_wait || is_eager) && !self.depend_on(id, index, must_wait) {
             return Pc::FAIL;
         }
@@ -95,7 +96,7 @@ impl Engine {
                 self.agenda.foresee(Course::Endless);
             }
         }
-        if next >= end || self.agenda.pace() == Pace::Rounds {
+        if next >= end || is_ranked || self.agenda.pace() == Pace::Rounds {
             return self.wait(id, next);
         }
         // With no order to keep, the answers that come later wait their turn on the agenda.

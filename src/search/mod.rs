@@ -14,14 +14,17 @@ mod agenda;
 mod aside;
 mod batch;
 mod beside;
+mod best;
 mod clock;
 mod columns;
 mod completion;
 mod consume;
 mod dotted;
+mod extension;
 mod failures;
 mod fallback;
 mod fold;
+mod joins;
 mod ledger;
 mod negation;
 mod notes;
@@ -72,6 +75,7 @@ pub struct Engine {
     readers: replay::Readers,
     guests: waiting::Guests,
     lookups: columns::Lookups,
+    joins: joins::Joins,
     recorder: proofs::Recorder,
     tracer: trace::Tracer,
     notes: notes::Notes,
@@ -106,6 +110,7 @@ impl Engine {
             readers: Default::default(),
             guests: Default::default(),
             lookups: Default::default(),
+            joins: Default::default(),
             recorder: Default::default(),
             tracer: Default::default(),
             notes: Default::default(),

@@ -20,6 +20,16 @@ impl Engine {
                 return Pc::FAIL;
             }
             Primitive::Merge => return pc.next(),
+            Primitive::Join => {
+                let found = self.join(first, second, third);
+                return self.machine.end_primitive(pc, found);
+            }
+            Primitive::Holds(negation) => {
+                let truth = self
+                    .holds_by_joins(negation, first)
+                    .map(|holds| if holds { Term::TRUE } else { Term::NIL });
+                return self.machine.end_primitive(pc, truth);
+            }
             Primitive::Columns(block) => return self.call_columns(block),
             Primitive::Loops(recursion) => return self.foresee(recursion, pc),
             Primitive::GiveUp => return self.give_up_stretch(),
@@ -37,6 +47,7 @@ impl Engine {
             }
             Primitive::AbolishTables => {
                 self.chart.outdate_all();
+                self.joins.kept.discard_derived();
                 self.reclaim_outdated();
             }
             Primitive::Undefined if self.is_on_trial() => return self.end_trials_at(pc),

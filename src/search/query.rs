@@ -116,6 +116,7 @@ impl Engine {
             (self.stats, self.recorder, self.tracer) =
                 (Stats::default(), Default::default(), Default::default());
             self.machine.terms_mut().effort = 0;
+            self.joins.begin_query();
             self.survivors = Default::default();
             self.guests.have_effects = false;
         }
@@ -311,7 +312,7 @@ impl Engine {
     /// Drops all code and tables. No query may be running.
     pub(super) fn start_afresh(&mut self, forgets_plan: bool) {
         self.machine.start_afresh(self.settings.effective(), forgets_plan);
-        (self.chart, self.lookups) = Default::default();
+        (self.chart, self.lookups, self.joins.kept) = Default::default();
     }
 
     pub(super) fn after_change(&mut self, pc: Pc) -> Pc {
@@ -320,8 +321,9 @@ impl Engine {
         pc
     }
 
-    fn catch_up(&mut self) {
+    pub(super) fn catch_up(&mut self) {
         if self.runtime().program.has_changes() {
+            self.joins.notice(&self.machine.runtime().program);
             let outdated = self.machine.catch_up(self.chart.has_tables());
             self.outdate(outdated);
         }

@@ -138,6 +138,11 @@ impl Session {
         self.engine.limits.steps = steps;
     }
 
+    /// Lets a query that runs as joins use so many threads. A new session uses one, and so starts none.
+    pub fn set_jobs(&mut self, jobs: usize) {
+        self.engine.set_jobs(jobs);
+    }
+
     /// A handle by which another thread can stop the query or load that is running.
     pub fn canceller(&self) -> Canceller {
         Canceller(Arc::clone(&self.engine.limits.interrupt))

@@ -47,7 +47,9 @@ impl Source {
 
     /// The same source without its text, which is that of the file at `path`.
     pub fn left_on_disk(&self, path: PathBuf) -> Source {
-        let line_lengths = self.text().split('\n').map(|line| line.len() as u32).collect();
+        let ends = memchr::memchr_iter(b'\n', self.text().as_bytes()).chain([self.text().len()]);
+        let line_lengths =
+            ends.scan(0, |start, end| Some((end - std::mem::replace(start, end + 1)) as u32)).collect();
         let text = Text::OnDisk { path, hash: hash_one(self.text()), line_lengths, copy: OnceLock::new() };
         Source { name: self.name.clone(), text, line_starts: OnceLock::new() }
     }

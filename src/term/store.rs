@@ -263,6 +263,14 @@ impl Terms {
         Term::other(Kind::Big, self.store.bigs.intern(value))
     }
 
+    /// A float, if that needs nothing new in the store.
+    pub fn find_float(&self, value: f64) -> Option<Term> {
+        let stored = || {
+            self.store.float_numbers.get(&value.to_bits()).map(|&number| Term::other(Kind::WideFloat, number))
+        };
+        Term::narrow_float(value).or_else(stored)
+    }
+
     pub fn float(&mut self, value: f64) -> Term {
         Term::narrow_float(value).unwrap_or_else(|| {
             let Store { floats, float_numbers, .. } = &mut self.store;

@@ -140,6 +140,16 @@ fn columns_behave_as_the_clauses_would() {
     });
 }
 
+#[cfg(feature = "cli")]
+#[test]
+fn a_grammar_takes_its_words_from_a_table() {
+    let scratch = Scratch::with(&[("noun.facts", "cat\ndog\n"), ("s.pl", "s --> [W], { noun(W) }, [runs].")]);
+    scratch.write("all.pl", ":- consult('noun.facts'), consult(s).");
+    assert_eq!(scratch.nabla(&["parse", "all.pl", "dog runs", "--show", "count"]).status, 0);
+    let rejection = scratch.nabla(&["parse", "all.pl", "dog dog"]).stderr;
+    assert!(rejection.contains("expected `runs`") && !rejection.contains("no rule"), "{rejection}");
+}
+
 #[test]
 fn rows_that_are_ragged_or_open_add_nothing() {
     let mut session = Session::new();

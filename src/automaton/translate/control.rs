@@ -57,7 +57,12 @@ impl Translation<'_, '_> {
                 *observed = 0;
             }
             let holds = Alternative::guarded(condition, vec![Step::Fail]);
-            Step::Choice(vec![holds, Alternative::plain(Vec::new())])
+            Step::Choice(
+                self.negation_by_joins(goals)
+                    .into_iter()
+                    .chain([holds, Alternative::plain(Vec::new())])
+                    .collect(),
+            )
         };
         (self.position, self.branching) = (fork, branching);
         step

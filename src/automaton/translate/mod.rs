@@ -8,6 +8,7 @@ mod positions;
 mod probes;
 mod scopes;
 mod strand;
+mod unordered;
 mod words;
 
 use std::ops::Range;
@@ -344,7 +345,10 @@ impl<'a, 'b> Translation<'a, 'b> {
             _ => {
                 self.done += 1;
                 let number = self.done;
-                self.test(goal, steps);
+                match self.unordered_findall(goal, rest.goals.first()) {
+                    Some(step) => steps.push(step),
+                    None => self.test(goal, steps),
+                }
                 self.step_past(number);
                 self.builder.scheme().advance(self, steps);
             }

@@ -6,8 +6,8 @@ mod number;
 use std::cmp::Ordering;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-pub use functions::FUNCTIONS;
-use functions::{Function, Reading};
+use functions::Reading;
+pub use functions::{FUNCTIONS, Function};
 pub use number::Number;
 use number::{Fault, Value};
 

@@ -36,6 +36,15 @@ impl Lexicon {
         let code_type = terms.find_atom("code_type");
         let preds = program.predicates().filter(|&pred| !program[pred].is_library());
         for clause in preds.flat_map(|pred| program.clauses(pred)) {
+            if let Some(columns) = program.columns(clause) {
+                for value in (0..columns.len()).flat_map(|row| columns.row(row)) {
+                    if value.is_compound() {
+                        pending.push(value)
+                    } else {
+                        lexicon.add(terms, value, Mention::Argument)
+                    }
+                }
+            }
             pending.extend([program.clause(clause).head, program.clause(clause).body]);
             while let Some(term) = pending.pop() {
                 let Some((functor, args)) = terms.parts(term) else { continue };

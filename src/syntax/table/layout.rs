@@ -10,7 +10,7 @@ use super::{Format, Remark, Topic};
 const SAMPLE_ROWS: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
 
-pub struct Layout {
+pub struct Layout<'a> {
     pub dialect: Dialect,
     /// How many cells a row has.
     pub width: usize,
@@ -21,7 +21,7 @@ pub struct Layout {
     /// The ways in which a column may write numbers, the likeliest first.
     pub notations: &'static [Notation],
     /// The first rows of facts.
-    pub sample: Vec<Record>,
+    pub sample: Vec<Record<'a>>,
     pub remarks: Vec<Remark>,
 }
 
@@ -32,8 +32,8 @@ enum Evidence {
     Guess(bool),
 }
 
-impl Layout {
-    pub fn of(text: &str, format: Format, has_header: Option<bool>) -> Layout {
+impl<'a> Layout<'a> {
+    pub fn of(text: &'a str, format: Format, has_header: Option<bool>) -> Layout<'a> {
         let is_bare = format == Format::Facts;
         let (dialect, mut rows) = sample(text, format);
         let mut width = usual_width(&rows).0;
@@ -89,7 +89,7 @@ impl Layout {
 }
 
 /// The first rows, under the separator that gives the most of them one width.
-fn sample(text: &str, format: Format) -> (Dialect, Vec<Record>) {
+fn sample(text: &str, format: Format) -> (Dialect, Vec<Record<'_>>) {
     let stated = text.lines().next().and_then(|line| line.trim_matches('"').strip_prefix("sep="));
     let stated = stated.map(str::as_bytes).filter(|marks| marks.len() == 1 && format != Format::Facts);
     let separators = stated.unwrap_or(if format == Format::Csv { b"\t;,|" } else { b"\t" });

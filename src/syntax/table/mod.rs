@@ -76,7 +76,7 @@ pub struct Table {
 
 /// Reads a table some rows at a time, so that its caller can mind the limits.
 pub struct TableReader<'a> {
-    layout: Layout,
+    layout: Layout<'a>,
     records: Records<'a>,
     columns: Vec<Column>,
     places: Vec<[u32; 2]>,

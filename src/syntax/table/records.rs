@@ -1,9 +1,11 @@
 //! The rows of a table as text.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 use std::ops::Range;
 
-use csv::{Position, Reader, ReaderBuilder, StringRecord};
+use csv::{ByteRecord, Position, Reader, ReaderBuilder};
+use memchr::{memchr, memchr3_iter};
 
 /// How cells are parted.
 #[derive(Clone, Copy)]
@@ -16,22 +18,22 @@ pub struct Dialect {
 pub struct Records<'a> {
     text: &'a str,
     dialect: Dialect,
+    offset: usize,
     reader: Reader<Cursor<&'a [u8]>>,
-    has_quotes: bool,
-    record: Record,
+    fields: ByteRecord,
+    record: Record<'a>,
 }
 
 #[derive(Clone, Default)]
-pub struct Record {
-    cells: StringRecord,
-    trims: bool,
+pub struct Record<'a> {
+    cells: Vec<Cow<'a, str>>,
     /// Where it lies in the text, without its line end.
     pub place: Range<usize>,
     /// Whether it opens a quote that nothing closes.
     pub is_unclosed: bool,
 }
 
-impl Record {
+impl Record<'_> {
     #[inline]
     pub fn len(&self) -> usize {
         self.cells.len()
@@ -39,16 +41,23 @@ impl Record {
 
     #[inline]
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
-        self.cells.iter().map(|cell| if self.trims { trim(cell) } else { cell })
+        self.cells.iter().map(|cell| &cell[..])
     }
 
     pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |cell| if self.trims { trim(cell) } else { cell })
+        self.cells.get(column).map_or("", |cell| cell)
     }
 
     /// How many of its cells have something in them.
     pub fn filled(&self) -> usize {
         self.cells().filter(|cell| !cell.is_empty()).count()
+    }
+}
+
+impl Dialect {
+    #[inline]
+    fn bare(self, cell: &str) -> Cow<'_, str> {
+        if self.trims { trim(cell) } else { cell }.into()
     }
 }
 
@@ -60,6 +69,14 @@ fn trim(cell: &str) -> &str {
     }
 }
 
+fn unquoted(inside: &str) -> Cow<'_, str> {
+    if memchr(b'"', inside.as_bytes()).is_some() {
+        inside.replace("\"\"", "\"").into()
+    } else {
+        inside.into()
+    }
+}
+
 impl<'a> Records<'a> {
     pub fn new(text: &'a str, dialect: Dialect) -> Records<'a> {
         let reader = ReaderBuilder::new()
@@ -67,75 +84,81 @@ impl<'a> Records<'a> {
             .flexible(true)
             .delimiter(dialect.separator)
             .from_reader(Cursor::new(text.as_bytes()));
-        Records { text, dialect, reader, has_quotes: text.contains('"'), record: Record::default() }
+        Records { text, dialect, offset: 0, reader, fields: ByteRecord::new(), record: Record::default() }
     }
 
     pub fn offset(&self) -> usize {
-        self.reader.position().byte() as usize
+        self.offset.min(self.text.len())
     }
 
     pub fn seek(&mut self, offset: usize) {
-        let mut position = Position::new();
-        position.set_byte(offset.min(self.text.len()) as u64);
-        self.reader.seek(position).expect("a text in memory can be read from anywhere");
+        self.offset = offset;
     }
 
     /// The next row that is not blank.
     #[inline]
-    pub fn next(&mut self) -> Option<&Record> {
-        loop {
-            let before = self.offset();
-            // The text is UTF-8, and is only parted at ASCII.
-            self.reader.read_record(&mut self.record.cells).ok().filter(|&is_read| is_read)?;
-            let read = &self.text.as_bytes()[before..self.offset()];
-            let start = before + read.iter().take_while(|&&byte| byte == b'\n').count();
-            let end = before + read.len() - usize::from(read.ends_with(b"\n"));
-            (self.record.place, self.record.trims, self.record.is_unclosed) =
-                (start..end.max(start), self.dialect.trims, false);
-            if self.has_quotes && read.contains(&b'"') {
-                self.review_quotes();
-            }
+    pub fn next(&mut self) -> Option<&Record<'a>> {
+        while self.offset < self.text.len() {
+            let rest = &self.text[self.offset..];
+            self.record.is_unclosed = false;
+            let length = self
+                .read_bare(rest)
+                .or_else(|| self.read_quoted(rest))
+                .unwrap_or_else(|| self.read_loosely(rest));
+            self.record.place = self.offset..self.offset + length;
+            self.offset += length + 1;
             if self.record.is_unclosed || self.record.cells().any(|cell| !trim(cell).is_empty()) {
                 return Some(&self.record);
             }
         }
+        None
     }
 
-    /// The csv crate takes any quoting, so that a stray quote would swallow the rows after it. A row whose quotes
-    /// are not RFC 4180's is read again, from its first line alone.
-    fn review_quotes(&mut self) {
-        let Range { start, end } = self.record.place;
-        let mut rest = &self.text.as_bytes()[start..end];
-        let mut is_padded = false;
-        let is_regular = self.record.cells.iter().all(|cell| {
-            let is_quoted = rest.starts_with(b"\"");
-            let quotes = if is_quoted { 2 + cell.bytes().filter(|&byte| byte == b'"').count() } else { 0 };
-            let Some((written, after)) = rest.split_at_checked(cell.len() + quotes) else { return false };
-            rest = after.get(1..).unwrap_or_default();
-            is_padded |= !is_quoted && trim(cell).len() < cell.len();
-            let is_parted = after.first().is_none_or(|&byte| byte == self.dialect.separator);
-            is_parted && if is_quoted { written.ends_with(b"\"") } else { !trim(cell).starts_with('"') }
-        });
-        let has_lines = self.text[start..end].contains('\n');
-        if is_regular && (has_lines || !(is_padded && self.dialect.trims)) {
-            self.record.trims = false;
-            return;
+    /// Most lines have no quote, and their cells need not be copied. This and the next two return the row's length.
+    #[inline]
+    fn read_bare(&mut self, text: &'a str) -> Option<usize> {
+        let mut start = 0;
+        self.record.cells.clear();
+        for end in memchr3_iter(self.dialect.separator, b'\n', b'"', text.as_bytes()).chain([text.len()]) {
+            self.record.cells.push(self.dialect.bare(&text[start..end]));
+            match text.as_bytes().get(end) {
+                Some(b'"') => break,
+                Some(b'\n') | None => return Some(end),
+                Some(_) => start = end + 1,
+            }
         }
-        let line = self.text[start..end].lines().next().unwrap_or_default();
-        self.read_loosely(line);
-        self.record.place.end = start + line.len();
-        if has_lines {
-            self.seek(start + line.len() + 1);
-        }
+        None
     }
 
-    /// Quotes may have spaces around them, and those that enclose no whole cell are part of its text.
-    fn read_loosely(&mut self, line: &str) {
-        let (Dialect { separator, trims }, record) = (self.dialect, &mut self.record);
-        let separator = char::from(separator);
+    /// The csv crate takes any quoting, so that a stray quote would swallow the rows after it. What it has read
+    /// counts only if the quotes were those of RFC 4180.
+    fn read_quoted(&mut self, text: &'a str) -> Option<usize> {
+        let mut position = Position::new();
+        position.set_byte(self.offset as u64);
+        self.reader.seek(position).and_then(|()| self.reader.read_byte_record(&mut self.fields)).ok()?;
+        self.record.cells.clear();
+        let mut start = 0;
+        for field in &self.fields {
+            let is_quoted = text.get(start..)?.starts_with('"');
+            let quotes = if is_quoted { 2 + field.iter().filter(|&&byte| byte == b'"').count() } else { 0 };
+            let written = text.get(start..start + field.len() + quotes)?;
+            start += written.len() + 1;
+            let next = text.as_bytes().get(start - 1);
+            next.is_none_or(|&byte| byte == self.dialect.separator || byte == b'\n').then_some(())?;
+            self.record.cells.push(match is_quoted {
+                true => unquoted(written[1..].strip_suffix('"')?),
+                false if trim(written).starts_with('"') => return None,
+                false => self.dialect.bare(written),
+            });
+        }
+        start.checked_sub(1)
+    }
+
+    /// Reads one line, where quotes may have spaces around them, and those that enclose no whole cell are text.
+    fn read_loosely(&mut self, text: &'a str) -> usize {
+        let (line, separator) = (text.split('\n').next().unwrap_or(text), char::from(self.dialect.separator));
+        let (record, mut rest) = (&mut self.record, Some(line));
         record.cells.clear();
-        record.trims = false;
-        let mut rest = Some(line);
         while let Some(text) = rest {
             let opened = text.trim_start_matches(' ').strip_prefix('"');
             let closed = opened.and_then(split_at_closing_quote);
@@ -143,16 +166,17 @@ impl<'a> Records<'a> {
             record.is_unclosed |= opened.is_some() && closed.is_none() && separator != '\t';
             match closed.map(|(cell, after)| (cell, after.trim_start_matches(' '))) {
                 Some((cell, after)) if after.is_empty() || after.starts_with(separator) => {
-                    record.cells.push_field(&cell.replace("\"\"", "\""));
+                    record.cells.push(unquoted(cell));
                     rest = after.get(1..);
                 }
                 _ => {
                     let cell = text.split(separator).next().unwrap_or(text);
-                    record.cells.push_field(if trims { trim(cell) } else { cell });
+                    record.cells.push(self.dialect.bare(cell));
                     rest = text.get(cell.len() + 1..);
                 }
             }
         }
+        line.len()
     }
 }
 
