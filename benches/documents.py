@@ -5,8 +5,10 @@ import string
 from collections.abc import Callable
 from random import Random
 
+Maker = Callable[[], str]
 
-def pieces(size: int, piece: Callable[[], str]) -> list[str]:
+
+def pieces(size: int, piece: Maker) -> list[str]:
     made: list[str] = []
     while size > 0:
         made.append(piece())
@@ -58,15 +60,15 @@ def script_text(random: Random, size: int) -> str:
     def name() -> str:
         return f"{word(random)}_{random.randrange(10)}"
 
-    def several(item: Callable[[], str]) -> str:
+    def several(item: Maker) -> str:
         return ", ".join(item() for _ in range(random.randrange(4)))
 
     def call(depth: int) -> str:
         return f"{name()}({several(lambda: expression(depth - 1))})"
 
     def operand(depth: int) -> str:
-        simple = [name, name, lambda: str(random.randrange(1000)), lambda: f'"{words(random, 3)}"']
-        nested = [lambda: call(depth), lambda: f"({expression(depth - 1)})"]
+        simple: list[Maker] = [name, name, lambda: str(random.randrange(1000)), lambda: f'"{words(random, 3)}"']
+        nested: list[Maker] = [lambda: call(depth), lambda: f"({expression(depth - 1)})"]
         return random.choice(simple + nested if depth > 0 else simple)()
 
     def expression(depth: int) -> str:
@@ -74,8 +76,12 @@ def script_text(random: Random, size: int) -> str:
         return operand(depth) + "".join(f" {operator} {operand(depth)}" for operator in operators)
 
     def statement(indent: str) -> str:
-        simple = [lambda: f"local {name()} = {expression(2)}", lambda: f"{name()} = {expression(2)}", lambda: call(2)]
-        nested = [
+        simple: list[Maker] = [
+            lambda: f"local {name()} = {expression(2)}",
+            lambda: f"{name()} = {expression(2)}",
+            lambda: call(2),
+        ]
+        nested: list[Maker] = [
             lambda: f"while {expression(1)} do\n{block(indent)}{indent}end",
             lambda: f"if {expression(1)} then\n{block(indent)}{indent}else\n{block(indent)}{indent}end",
         ]

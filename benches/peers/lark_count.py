@@ -5,7 +5,7 @@ Builds the tree of a file with Lark's LALR(1) parser, and prints the number that
 
 import sys
 
-from lark import Lark
+from lark import Lark, Tree
 
 GRAMMARS = {
     "json": r"""
@@ -59,6 +59,7 @@ def main() -> None:
     with open(path, encoding="utf-8", newline="") as file:
         tree = parser.parse(file.read())
     top = tree.children[0] if kind == "json" else tree
+    assert isinstance(top, Tree)
     print("R =", len(top.children))
 
 

@@ -21,6 +21,16 @@ impl Program {
         self.notation.levels.contains_key(&self[pred].functor)
     }
 
+    /// The levels of those of some predicates that have any.
+    pub fn levels_of(&self, preds: &[PredId]) -> Vec<PredId> {
+        let key = |pred: PredId| {
+            (self[pred].module, self.written_name(self[pred].functor), self[pred].functor.arity())
+        };
+        self.predicates()
+            .filter(|&level| self.is_level(level) && preds.iter().any(|&pred| key(pred) == key(level)))
+            .collect()
+    }
+
     /// Whether a rule only leads from one level to the next, and so is none that the user wrote.
     pub fn is_descent(&self, terms: &Terms, clause: ClauseId) -> bool {
         let levels = &self.notation.levels;

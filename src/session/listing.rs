@@ -63,6 +63,7 @@ impl Session {
     fn own_predicates_named(&self, name: &str) -> Result<Vec<crate::program::PredId>, Diagnostic> {
         let mut preds = self.predicates_named(name)?;
         preds.retain(|&pred| !self.engine.runtime().program[pred].is_library());
+        preds.extend(self.engine.runtime().program.levels_of(&preds));
         let error = || Diagnostic::error(format!("{name} is built in, and has no rules to list"));
         if preds.is_empty() { Err(error()) } else { Ok(preds) }
     }

@@ -137,6 +137,13 @@ fn loading_again_replaces_the_levels() {
 }
 
 #[test]
+fn a_listing_has_the_rules_of_every_level() {
+    let rules = session(ARITHMETIC).listing(Some("e//1")).unwrap();
+    let lines = Vec::from_iter(rules.iter().map(|rule| rule.location.as_ref().unwrap().line()));
+    assert!((2..=10).all(|line| lines.contains(&line)), "{lines:?}");
+}
+
+#[test]
 fn a_programs_own_precedence_is_called() {
     let mut session = session("precedence(Op, N) :- assertz(level(Op, N)).  :- precedence(plus, 500).");
     assert_eq!(answers(&mut session, "level(plus, N)"), ["N = 500"]);
