@@ -99,6 +99,8 @@ tuning! {
         elimination: usize = 1 << 8,
         /// Calls that have grown this often, or a loop with this many answers, may be endless.
         signs_of_growth: u32 = 16,
+        /// For each goal that waits on a call, so many of its ancestors are compared with it.
+        ancestors_per_goal: usize = 64,
         /// The steps that a goal runs alone before a bounded search may run beside it.
         head_start: u64 = 1 << 10,
         /// Prolog's branch gets this many steps for each of that search.

@@ -14,7 +14,7 @@ use crate::term::{self, Carry, Cyclic, Keep, Mark, Term, Terms};
 pub struct Waiting {
     /// Frozen together: the number of premises, the premises, the call's variables, and the frames from the
     /// outermost in. After that of a `catch/3` come a count as a handle, the catcher, the recovery, and
-    /// that many pairs of a variable and the value that it has gained since.
+    /// that many pairs: a variable and the value that it has gained since, or `[]` and a goal that has come to wait since.
     terms: Box<[Term]>,
     /// How many variables must be made first, to keep their order.
     ordered: u32,
@@ -97,10 +97,12 @@ impl<R: Copy> Machine<R> {
         self.runtime.terms.each_item(self.stack.premises, |premise| saved.push(premise));
         saved[0] = Term::count(saved.len() - 1);
         saved.extend_from_slice(self.args(width));
-        let waiting = self.save_frames(&mut saved).and_then(|(cuts, catches)| {
+        let mut recent = Vec::new();
+        let waiting = self.save_frames(&mut saved, &mut recent).and_then(|(cuts, catches)| {
             // A ball takes the computation back to the start of the `catch/3`, so it is saved as it was there.
             let mut freeze = |terms: &mut Terms| {
                 catches.iter().rev().for_each(|&mark| terms.revert(mark));
+                recent.iter().for_each(|&suspension| _ = terms.retire(suspension));
                 terms.pack_goals(&mut saved, Carry::All);
                 match keeps_order {
                     true => freeze_in_order(terms, &mut saved, &mut vars).ok().map(|_| vars.len() as u32),
@@ -116,7 +118,8 @@ impl<R: Copy> Machine<R> {
     }
 
     /// Returns whether one of the frames cuts, and the mark of each `catch/3` from the outermost in.
-    fn save_frames(&mut self, saved: &mut Vec<Term>) -> Option<(bool, Vec<Mark>)> {
+    /// `recent` gets the suspensions that are saved with those.
+    fn save_frames(&mut self, saved: &mut Vec<Term>, recent: &mut Vec<Term>) -> Option<(bool, Vec<Mark>)> {
         let frames: smallvec::SmallVec<[(Pc, usize); 8]> = self.stack.chain(self.stack.frame).collect();
         let (mut cuts, mut catches) = (false, Vec::new());
         for &(pc, frame) in frames.iter().rev().filter(|(pc, _)| !pc.is_scope()) {
@@ -145,6 +148,12 @@ impl<R: Copy> Machine<R> {
         for &(place, frame, mark) in catches.iter().rev() {
             let mut bindings = self.runtime.terms.bindings_since(mark);
             bindings.retain(|(var, _)| later.insert(var.address()));
+            for (suspension, goal) in self.runtime.terms.suspended_since(mark) {
+                if later.insert(suspension.address()) {
+                    recent.push(suspension);
+                    bindings.push((Term::NIL, goal));
+                }
+            }
             let own =
                 [Term::handle(bindings.len()), self.stack.cells[frame + 1], self.stack.cells[frame + 2]];
             saved.splice(
@@ -189,7 +198,12 @@ impl<R: Copy> Machine<R> {
                 self.push_choice(Alt::Catch, size);
                 let bindings;
                 (bindings, saved) = saved[3..].split_at(2 * count);
-                bindings.chunks(2).for_each(|pair| _ = self.runtime.terms.unify(pair[0], pair[1]));
+                for pair in bindings.chunks(2) {
+                    match pair[0] {
+                        Term::NIL => self.runtime.terms.schedule(pair[1]),
+                        var => _ = self.runtime.terms.unify(var, pair[1]),
+                    }
+                }
             }
             self.push_frame(pc, size);
         }

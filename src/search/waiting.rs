@@ -9,9 +9,6 @@ use crate::chart::SubgoalsId;
 use crate::machine::{Pc, TableId};
 use crate::term::{Carry, Residue, Term, Terms};
 
-/// For each goal that waits on a call, so many of its ancestors are compared with it.
-const ANCESTORS_PER_GOAL: usize = 64;
-
 /// What has come of the goals of `freeze/2` and `when/2` that have moved into tables.
 #[derive(Default)]
 pub struct Guests {
@@ -45,13 +42,14 @@ impl Engine {
     /// Whether a call repeats an ancestor, all of whose goals still wait, with more goals yet. That is a left
     /// recursion which sets a goal at each turn.
     fn piles_up(&mut self, subgoals: SubgoalsId, call: &[Term], residue: &Residue) -> bool {
+        let ancestors_per_goal = self.runtime().tuning.ancestors_per_goal;
         let (owner, terms, mut ours) = (self.machine.owner(), self.machine.terms_mut(), call.to_vec());
         if terms.freeze_all(&mut ours, &mut Vec::new()).is_err() {
             return false;
         }
         let forms = Vec::from_iter(residue.calls().map(|goal| form(terms, goal)));
         let ancestors = std::iter::successors(owner, |&table| self.chart[table].growth().parent());
-        let ancestors = ancestors.take(ANCESTORS_PER_GOAL * forms.len());
+        let ancestors = ancestors.take(ancestors_per_goal * forms.len());
         ancestors.filter(|&table| self.chart[table].subgoals() == subgoals).any(|table| {
             let mut theirs = self.chart.call(table).to_vec();
             let mut goals = terms.unpack_goals(&mut theirs);

@@ -197,7 +197,7 @@ impl Terms {
     }
 
     /// For each cell older than `mark` that has been changed since, what it held at the mark.
-    fn first_changes(&self, mark: Mark) -> impl Iterator<Item = Undo> {
+    pub(super) fn first_changes(&self, mark: Mark) -> impl Iterator<Item = Undo> {
         let mut seen = Set::default();
         let changes = self.trail[mark.trail as usize..].iter().copied();
         changes.filter(move |undo| mark.covers(undo.cell) && seen.insert(undo.cell))

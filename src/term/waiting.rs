@@ -8,7 +8,7 @@
 //! reads the trail between two steps. So a program without such goals pays nothing.
 
 use super::heap::Undo;
-use super::{Atom, Functor, Tag, Term, Terms};
+use super::{Atom, Functor, Mark, Tag, Term, Terms};
 
 pub(super) const HOLDER: Functor = Functor::new(Atom::WAITING, 2);
 
@@ -62,6 +62,21 @@ impl Terms {
         found
     }
 
+    /// The suspensions made since `mark` that wait for variables older than it, each with its goal.
+    pub fn suspended_since(&self, mark: Mark) -> Vec<(Term, Term)> {
+        if !self.waits() {
+            return Vec::new();
+        }
+        // Such a variable has been bound to a new holder, or the list in its holder has grown.
+        let variable = |Undo { cell, .. }| match cell.address().checked_sub(2) {
+            Some(holder) if self.heap[holder] == HOLDER.cell() => self.deref(self.heap[holder + 1]),
+            _ => self.deref(cell),
+        };
+        let all = self.first_changes(mark).map(variable).flat_map(|var| self.suspensions(var));
+        let recent = all.filter(|&suspension| !mark.covers(suspension));
+        recent.map(|suspension| (suspension, self.struct_arg(suspension, 1))).collect()
+    }
+
     /// Whether this is a free variable for which a goal waits.
     #[inline(always)]
     pub fn has_goals(&self, term: Term) -> bool {
@@ -94,7 +109,7 @@ impl Terms {
     }
 
     /// Has `goal` woken before the next step.
-    pub(super) fn schedule(&mut self, goal: Term) {
+    pub fn schedule(&mut self, goal: Term) {
         let trigger = self.new_var();
         self.suspend(goal, &[trigger]);
         self.bind(self.deref(trigger), Term::NIL);

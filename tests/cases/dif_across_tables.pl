@@ -67,3 +67,18 @@ target(Y) :- dif(Y, b), edge(_, Y).
 
 %? dif(f(X, Y), f(a, b)), X = a.
 %= X = a, dif(Y,b)
+
+% A goal that is set within catch/3 outlasts the wait for an answer, and goes with a ball.
+:- table guarded/1, undone/1.
+guarded(X) :- dif(X, a), catch((dif(X, b), guarded(_)), _, fail), member(X, [a, b, c]).
+guarded(z).
+undone(X) :- dif(X, a), catch((dif(X, b), freeze(Y, fail), undone(_), throw(out)), out, true), member(X-Y, [a-1, b-1]).
+undone(z).
+
+%? guarded(X).
+%= X = c
+%= X = z
+
+%? undone(X).
+%= X = b
+%= X = z
