@@ -34,6 +34,8 @@ impl Engine {
             _ if wants_all => u32::MAX,
             // A stretch goes on only if there is no second answer.
             _ if self.machine.is_in_stretch() => delivered.max(2),
+            // A sample that ran ahead into the ambiguities of a text would find repeats that its trial never meets.
+            _ if subgoals.policy().may_stretch && self.is_on_trial() => delivered.max(1),
             _ if caller.is_none() || subgoals.policy().is_lazy => delivered.max(1),
             _ => delivered.max(self.runtime().tuning.first_demand),
         };
