@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 use std::ops::{BitAnd, BitOr};
 
-use super::rule::{Arg, Var};
+use super::arg::{Arg, Var};
 use super::work::Halt;
 use crate::runtime::arithmetic::{FUNCTIONS, Function, Number};
 use crate::term::{Shape, Term, Terms};

@@ -5,10 +5,9 @@
 
 use super::fixpoint::Evaluator;
 use super::index::Mask;
-use super::kept::RelationId;
 use super::order::Planner;
 use super::rows::Keeping;
-use super::rule::{Arg, Atom, Bound, Definition, Literal, Rule, Source};
+use super::rule::{Arg, Atom, Bound, Definition, Literal, RelationId, Rule, Source};
 use super::strata::Stratum;
 use super::work::Halt;
 

@@ -3,10 +3,10 @@
 use super::best::BestFirst;
 use super::index::{Index, Mask};
 use super::join::{Harvest, Join, Sink, View};
-use super::kept::{Kept, RelationId};
+use super::kept::Kept;
 use super::order::{Plan, Planner, Step};
 use super::rows::{Keeping, Relation};
-use super::rule::{Definition, Rule};
+use super::rule::{Definition, RelationId, Rule};
 use super::work::{Effort, Halt};
 use crate::term::Terms;
 

@@ -9,13 +9,11 @@ use std::sync::Arc;
 use super::arithmetic::Kinds;
 use super::index::Mask;
 use super::rows::{Keeping, Relation};
-use super::rule::Definition;
+use super::rule::{Definition, RelationId};
 use crate::hash::Map;
-use crate::index::{IdVec, id_type};
+use crate::index::IdVec;
 use crate::program::{Change, ClauseId, PredId, Program};
 use crate::term::{Term, Terms};
-
-id_type!(pub RelationId);
 
 /// With more derived relations than this, the half that has been unused longest is dropped.
 const MOST_DERIVED: usize = 256;

@@ -4,6 +4,7 @@
 //! into those (`demand`), and each is derived by joins (`fixpoint`) or kept and brought up to date (`update`).
 //! Any of these may decline. Nothing has then been changed, and the machine solves the goal.
 
+mod arg;
 mod arithmetic;
 mod best;
 mod demand;

@@ -2,9 +2,9 @@
 
 use super::arithmetic::{Expression, Test};
 use super::index::Mask;
-use super::kept::{Kept, RelationId};
+use super::kept::Kept;
 use super::rows::Keeping;
-use super::rule::{Arg, Atom, Bound, Literal, Rule, Source, Var};
+use super::rule::{Arg, Atom, Bound, Literal, RelationId, Rule, Source, Var};
 use crate::term::Term;
 
 /// What is assumed of a relation that is still being derived, and of how often a rule will be entered.

@@ -2,29 +2,15 @@
 
 use fixedbitset::FixedBitSet;
 
+pub use super::arg::{Arg, Var};
 use super::arithmetic::{Expression, Test};
 use super::index::Mask;
-use super::kept::RelationId;
 use super::rows::Keeping;
+use crate::index::id_type;
 use crate::program::PredId;
 use crate::term::Term;
 
-pub type Var = usize;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Arg {
-    Var(Var),
-    Const(Term),
-}
-
-impl Arg {
-    /// Stands in a column that a row has only to be as wide as others, or to have any.
-    pub const PADDING: Arg = Arg::Const(Term::NIL);
-
-    pub fn var(self) -> Option<Var> {
-        if let Arg::Var(var) = self { Some(var) } else { None }
-    }
-}
+id_type!(pub RelationId);
 
 /// Where the rows of an atom come from. Each of the first two is replaced by a later one before any is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

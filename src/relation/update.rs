@@ -9,10 +9,10 @@ use std::slice;
 
 use super::fixpoint::Evaluator;
 use super::join::{Harvest, Join, Sink, View};
-use super::kept::{Derivation, RelationId};
+use super::kept::Derivation;
 use super::order::{Plan, Planner};
 use super::rows::{Keeping, Relation};
-use super::rule::{Arg, Definition, Literal, Rule, Source};
+use super::rule::{Arg, Definition, Literal, RelationId, Rule, Source};
 use super::work::Halt;
 
 /// A step of an update takes about as long as this many of a fresh derivation.

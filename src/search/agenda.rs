@@ -6,14 +6,25 @@
 
 use std::collections::VecDeque;
 
-use super::best::Delivery;
-use super::columns::LookupId;
 use crate::automaton::Schedule;
 use crate::chart::{Chart, Consumer, PausedId};
-use crate::index::IdVec;
+use crate::index::{IdVec, id_type};
 use crate::machine::{Candidates, Lifted, ScopeId, TableId};
 use crate::relation::BestFirst;
 use crate::term::Keep;
+
+id_type!(
+    /// A way into facts that are stored as columns.
+    pub LookupId
+);
+
+/// An answer that one of its table's consumers has yet to get.
+#[derive(Clone, Copy)]
+pub struct Delivery {
+    pub table: TableId,
+    pub row: u32,
+    pub consumer: u32,
+}
 
 /// A choice of the search's own, among those of the machine.
 #[derive(Clone, Copy, Debug)]

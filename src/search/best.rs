@@ -1,19 +1,11 @@
 //! Feeding the consumers of a `min` or `max` table its best values first.
 
 use super::Engine;
-use super::agenda::Pace;
+use super::agenda::{Delivery, Pace};
 use crate::chart::Status;
 use crate::machine::{Pc, TableId};
 use crate::program::Tabling;
 use crate::relation::{BestFirst, Extreme};
-
-/// An answer that one of its table's consumers has yet to get.
-#[derive(Clone, Copy)]
-pub struct Delivery {
-    table: TableId,
-    row: u32,
-    consumer: u32,
-}
 
 impl Engine {
     /// If a table is fed from best first: the column of its values, and which are the best.

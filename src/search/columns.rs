@@ -3,15 +3,13 @@
 use std::sync::Arc;
 
 use super::Engine;
-use super::agenda::Retry;
+use super::agenda::{LookupId, Retry};
 use crate::hash::Map;
-use crate::index::{IdVec, id_type};
+use crate::index::IdVec;
 use crate::machine::Pc;
 use crate::program::{ClauseId, Columns};
 use crate::relation::{Index, Key, Mask};
 use crate::term::Term;
-
-id_type!(pub LookupId);
 
 #[derive(Default)]
 pub struct Lookups {
