@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{Success, family};
-use crate::runtime::{Exception, Runtime};
+use crate::runtime::{Exception, Runtime, count_of};
 use crate::term::{Atom, Cyclic, Functor, Shape, Term, Unifiability};
 
 family! { "Lists":
@@ -80,8 +80,8 @@ fn sort_on_key(rt: &mut Runtime, [key, order, list, sorted]: [Term; 4]) -> Succe
     let steps = if rt.terms.cons(key).is_some() { rt.expect_list(key)? } else { vec![key] };
     let mut path = Vec::new();
     for step in steps.into_iter().filter(|_| key != Term::count(0)) {
-        let index = usize::try_from(rt.expect_integer(step)?.saturating_sub(1));
-        path.push((step, index.map_err(|_| rt.domain_error("not_less_than_one", step))?));
+        let index = count_of(rt.expect_integer(step)?.saturating_sub(1));
+        path.push((step, index.ok_or_else(|| rt.domain_error("not_less_than_one", step))?));
     }
     let name = rt.expect_atom(order)?;
     let (repeats, descending) = match rt.terms.name(name) {
@@ -203,7 +203,7 @@ fn length(rt: &mut Runtime, [list, length, open]: [Term; 3]) -> Success {
 
 fn nth(rt: &mut Runtime, [index, base, list, item]: [Term; 4]) -> Success {
     let index = rt.expect_integer(index)?.saturating_sub(rt.expect_integer(base)?);
-    let Ok(mut to_skip) = usize::try_from(index) else { return Ok(false) };
+    let Some(mut to_skip) = count_of(index) else { return Ok(false) };
     if to_skip > rt.terms.live_bytes() && rt.terms.is_cyclic(list) {
         return Err(rt.type_error("list", list));
     }

@@ -1,6 +1,8 @@
 //! The world beyond the program: the session that loads it, the clock, and chance.
 
-use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+use std::time::Duration;
+
+use web_time::{Instant, SystemTime, UNIX_EPOCH};
 
 use super::{Success, family};
 use crate::runtime::Random;
@@ -74,7 +76,10 @@ fn sleep(rt: &mut Runtime, [seconds]: [Term; 1]) -> Success {
     let (wanted, start) = (value_of(rt, seconds)?.approximate(), Instant::now());
     while let left @ 0.0.. = wanted - start.elapsed().as_secs_f64() {
         rt.check_clock()?;
-        std::thread::sleep(Duration::from_secs_f64(left.min(BETWEEN_LOOKS)));
+        // A browser's worker cannot sleep, and so watches the clock.
+        if !cfg!(target_family = "wasm") {
+            std::thread::sleep(Duration::from_secs_f64(left.min(BETWEEN_LOOKS)));
+        }
     }
     Ok(true)
 }

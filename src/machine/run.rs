@@ -14,7 +14,6 @@ use crate::automaton::{Primitive, ProcId};
 use crate::builtins::{self, Native};
 use crate::index::Id;
 use crate::program::PredId;
-use crate::program::grammar::Ways;
 use crate::runtime::{Runtime, arithmetic};
 use crate::term::{Atom, Functor, Term};
 
@@ -221,7 +220,7 @@ impl<R: Copy> Machine<R> {
                     }
                     Instr::Predict { target, input, decision } => {
                         match self.linker.predictor(decision).predict(frame.terms, frame.get(input)) {
-                            Ok(ways) => frame.set(target, Term::count(ways as usize)),
+                            Ok(ways) => frame.set(target, Term::wide(ways)),
                             Err(step) => {
                                 self.linker.learn(decision, step);
                                 break pc;
@@ -229,16 +228,14 @@ impl<R: Copy> Machine<R> {
                         }
                         next
                     }
-                    Instr::TryWay { way, ways, otherwise, size, later } => {
-                        match frame.get(ways).to_count() as Ways {
-                            ways if ways >> way & 1 == 0 => otherwise,
-                            ways if ways & later == 0 => next,
-                            _ => {
-                                self.push_choice(Alt::Else(otherwise), size as usize);
-                                break next;
-                            }
+                    Instr::TryWay { way, ways, otherwise, size, later } => match frame.get(ways).to_wide() {
+                        ways if ways >> way & 1 == 0 => otherwise,
+                        ways if ways & later == 0 => next,
+                        _ => {
+                            self.push_choice(Alt::Else(otherwise), size as usize);
+                            break next;
                         }
-                    }
+                    },
                     Instr::Cut(barrier) => {
                         let height = frame.get(barrier).address();
                         self.cut(height);

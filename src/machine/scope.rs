@@ -33,10 +33,9 @@ impl<R: Copy> Machine<R> {
     #[inline]
     pub fn enter_scope(&mut self, procedure: ProcId, arity: usize, kind: ScopeKind, observed: usize) {
         let (base, size) = (self.stack.frame, 1 + FIELDS + arity);
-        let (began, effects) = (self.meter.steps() as usize, self.meter.effects() as usize);
+        let [began, effects] = [self.meter.steps(), self.meter.effects()].map(Term::wide);
         let height = Term::barrier(self.stack.choices.len());
-        let [procedure, code, observed, began, effects] =
-            [procedure.index(), kind as usize, observed, began, effects].map(Term::count);
+        let [procedure, code, observed] = [procedure.index(), kind as usize, observed].map(Term::count);
         self.stack.reserve(base + size);
         self.stack.cells.copy_within(base..base + arity, base + 1 + FIELDS);
         self.stack.set_args(&[
@@ -147,8 +146,8 @@ impl<R: Copy> Machine<R> {
             procedure: ProcId::new(values[1].to_count()),
             kind: ScopeKind::ALL[values[2].to_count()],
             observed: values[3].to_count(),
-            began: values[4].to_count() as u64,
-            effects: values[5].to_count() as u64,
+            began: values[4].to_wide(),
+            effects: values[5].to_wide(),
         }
     }
 

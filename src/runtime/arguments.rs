@@ -27,7 +27,7 @@ impl Runtime {
 
     /// An integer that is not negative.
     pub fn expect_count(&mut self, term: Term) -> Result<usize, Exception> {
-        usize::try_from(self.expect_integer(term)?).map_err(|_| self.domain_error("not_less_than_zero", term))
+        count_of(self.expect_integer(term)?).ok_or_else(|| self.domain_error("not_less_than_zero", term))
     }
 
     pub fn expect_bool(&mut self, term: Term) -> Result<bool, Exception> {
@@ -137,4 +137,9 @@ impl Runtime {
         let list = self.list(items);
         self.unify(term, list)
     }
+}
+
+/// An integer that is not negative. Where a `usize` has 32 bits, one that is too large is still more than any length.
+pub fn count_of(integer: i64) -> Option<usize> {
+    usize::try_from(integer.min(isize::MAX as i64)).ok()
 }

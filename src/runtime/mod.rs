@@ -12,8 +12,10 @@ mod references;
 mod streams;
 
 use std::sync::atomic::Ordering;
-use std::time::Instant;
 
+use web_time::Instant;
+
+pub use arguments::count_of;
 pub use clauses::Addition;
 pub use encoding::Encoding;
 pub use globals::Globals;
@@ -29,7 +31,7 @@ use crate::tuning::Tuning;
 
 /// The most that one built-in may allocate when no memory limit is set: the heap has no addresses
 /// for more.
-const ADDRESSABLE: usize = 16 << 30;
+const ADDRESSABLE: usize = if usize::BITS > 32 { (16_u64 << 30) as usize } else { isize::MAX as usize };
 
 pub struct Runtime {
     pub terms: Terms,

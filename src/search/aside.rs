@@ -3,7 +3,7 @@
 //! Settings decide how code is compiled, so one engine cannot change them while it runs. It lends its runtime
 //! instead, and the other engine's queries lie above its own on the heap, as nested queries do.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use super::Engine;
 use crate::automaton::{Builder, Settings};

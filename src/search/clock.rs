@@ -1,7 +1,9 @@
 //! The tick: every so many steps, a look at the limits and at who else should have a turn.
 
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::ledger::Tally;
 use super::{Engine, Outcome, Stats, TableUse};

@@ -1,6 +1,8 @@
 //! What the user is told of a run, though it is no error: each thing once, for each predicate and query.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::Engine;
 use super::agenda::Course;

@@ -25,15 +25,17 @@ impl Premise {
     #[inline(always)]
     fn encode(self, terms: &mut Terms) -> Term {
         let (kind, value) = match self {
-            Premise::Node(node) => (0, node.index()),
+            Premise::Node(node) => (0, node.index() as u64),
             Premise::Begin => (1, 0),
-            Premise::Delay(Delay::Answer(table, row)) => (2, table.index() << FIELD | row as usize),
-            Premise::Delay(Delay::NoAnswer(table)) => (3, table.index()),
+            Premise::Delay(Delay::Answer(table, row)) => {
+                (2, (table.index() as u64) << FIELD | u64::from(row))
+            }
+            Premise::Delay(Delay::NoAnswer(table)) => (3, table.index() as u64),
             Premise::Delay(Delay::Undefined) => (4, 0),
-            Premise::Item(number) => (5, number),
+            Premise::Item(number) => (5, number as u64),
             Premise::Below(atom) => return terms.new_compound(Atom::MINUS, &[atom]),
         };
-        Term::count(value << 3 | kind)
+        Term::wide(value << 3 | kind)
     }
 
     #[inline(always)]
@@ -41,16 +43,17 @@ impl Premise {
         if term.is_compound() {
             return Premise::Below(terms.args(term)[0]);
         }
-        let value = term.to_count() >> 3;
-        match term.to_count() & 7 {
-            0 => Premise::Node(NodeId::new(value)),
+        let value = term.to_wide() >> 3;
+        match term.to_wide() & 7 {
+            0 => Premise::Node(NodeId::new(value as usize)),
             1 => Premise::Begin,
-            2 => {
-                Premise::Delay(Delay::Answer(TableId::new(value >> FIELD), value as u32 & ((1 << FIELD) - 1)))
-            }
-            3 => Premise::Delay(Delay::NoAnswer(TableId::new(value))),
+            2 => Premise::Delay(Delay::Answer(
+                TableId::new((value >> FIELD) as usize),
+                value as u32 & ((1 << FIELD) - 1),
+            )),
+            3 => Premise::Delay(Delay::NoAnswer(TableId::new(value as usize))),
             4 => Premise::Delay(Delay::Undefined),
-            _ => Premise::Item(value),
+            _ => Premise::Item(value as usize),
         }
     }
 }

@@ -118,7 +118,7 @@ impl Engine {
             return true;
         }
         self.tuple.clear();
-        self.tuple.push(Term::count(owner.index() << 30 | pc.index()));
+        self.tuple.push(Term::wide((owner.index() as u64) << 30 | pc.index() as u64));
         if !self.machine.item_at(pc, &mut self.tuple) || self.premises().has_delay() {
             return true;
         }

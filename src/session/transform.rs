@@ -1,7 +1,8 @@
 //! A file as another program with the same answers.
 
 use std::path::Path;
-use std::time::Instant;
+
+use web_time::Instant;
 
 use super::{Diagnostic, Error, Session};
 use crate::term::Functor;

@@ -108,13 +108,25 @@ impl Term {
     /// A length, a position or a character code, all of which fit in the word.
     #[inline(always)]
     pub const fn count(value: usize) -> Term {
-        Term((value as u64) << 3 | Tag::Int as u64)
+        Term::wide(value as u64)
     }
 
     /// The inverse of [`Term::count`].
     #[inline(always)]
     pub fn to_count(self) -> usize {
-        (self.0 >> 3) as usize
+        self.to_wide() as usize
+    }
+
+    /// A count of steps, a set of bits or several fields, which may need more bits than a `usize` has.
+    #[inline(always)]
+    pub const fn wide(value: u64) -> Term {
+        Term(value << 3 | Tag::Int as u64)
+    }
+
+    /// The inverse of [`Term::wide`].
+    #[inline(always)]
+    pub fn to_wide(self) -> u64 {
+        self.0 >> 3
     }
 
     #[inline(always)]

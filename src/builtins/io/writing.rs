@@ -4,7 +4,7 @@ use super::{Sink, stream_term};
 use crate::builtins::text::{Form, expect_letter};
 use crate::builtins::{Success, family};
 use crate::runtime::arithmetic::evaluate;
-use crate::runtime::{Exception, Runtime, StopReason};
+use crate::runtime::{Exception, Runtime, StopReason, count_of};
 use crate::syntax::{TooLong, Writer, slot_names};
 use crate::term::{Atom, Functor, Shape, Term};
 
@@ -245,7 +245,7 @@ fn put_byte(rt: &mut Runtime, [stream, byte]: [Term; 2]) -> Success {
 
 fn tab(rt: &mut Runtime, [stream, count]: [Term; 2]) -> Success {
     let (sink, count) = (Sink::named(rt, stream)?, evaluate(rt, count)?);
-    let count = rt.expect_integer(count)?.max(0) as usize;
+    let count = count_of(rt.expect_integer(count)?).unwrap_or(0);
     rt.reserve(count, 1)?;
     sink.write(rt, &" ".repeat(count))
 }

@@ -140,7 +140,7 @@ impl Predictor {
     #[inline(always)]
     fn column(next: Next) -> Option<usize> {
         let Next::Word(word) = next else { return None };
-        word.as_small().map(|code| code as usize).filter(|&code| code < ASCII)
+        usize::try_from(word.as_small()?).ok().filter(|&code| code < ASCII)
     }
 
     #[cold]

@@ -36,7 +36,7 @@ impl WordIds {
 
     #[inline]
     pub fn get(&self, key: Term) -> Option<&WordId> {
-        match (key.as_atom(), key.as_small().map(|code| code as usize)) {
+        match (key.as_atom(), key.as_small().and_then(|code| usize::try_from(code).ok())) {
             (Some(atom), _) => self.atoms.get(atom),
             (_, Some(code @ ..WordIds::CODES)) => self.codes.get(code),
             _ => self.others.get(&key),
@@ -44,7 +44,7 @@ impl WordIds {
     }
 
     pub fn entry(&mut self, key: Term) -> &mut WordId {
-        match (key.as_atom(), key.as_small().map(|code| code as usize)) {
+        match (key.as_atom(), key.as_small().and_then(|code| usize::try_from(code).ok())) {
             (Some(atom), _) => self.atoms.entry(atom),
             (_, Some(code @ ..WordIds::CODES)) => {
                 self.codes.resize(WordIds::CODES, WordId::OTHER);

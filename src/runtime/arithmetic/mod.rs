@@ -4,7 +4,8 @@ mod functions;
 mod number;
 
 use std::cmp::Ordering;
-use std::time::{SystemTime, UNIX_EPOCH};
+
+use web_time::{SystemTime, UNIX_EPOCH};
 
 use functions::Reading;
 pub use functions::{FUNCTIONS, Function};

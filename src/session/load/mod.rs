@@ -20,7 +20,8 @@ mod weights;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+
+use web_time::Instant;
 
 use super::query::syntax_error;
 use super::{Diagnostic, Error, Location, Session, Value};

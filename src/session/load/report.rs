@@ -1,6 +1,6 @@
 //! The errors and warnings of one load, with a cap on how many are told.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use crate::program::Plan;
 use crate::session::{Diagnostic, Error, Session, Severity};

@@ -1,6 +1,6 @@
 //! The sentences of a language, shortest first: the lists of each length in turn are parsed.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use super::Parser;
 use crate::automaton::{Probe, Settings};

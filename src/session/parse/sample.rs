@@ -4,7 +4,7 @@
 //! derivation is drawn from that. Where features can grow, that forest has no end. A derivation is then drawn from
 //! the context-free backbone, and its sentence is kept if the grammar has it.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use super::Parser;
 use crate::automaton::Settings;

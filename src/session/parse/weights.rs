@@ -2,7 +2,7 @@
 //!
 //! Each is folded into the chart as it fills, where the grammar allows that, and otherwise read off the forest.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use super::{Derived, Parser};
 use crate::chart::Folded;
