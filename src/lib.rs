@@ -58,9 +58,10 @@ mod tuning;
 
 pub use automaton::{Inference, ItemNotation, Move, Search, Strategy};
 pub use forest::{Ambiguity, Count, Forest, Node, NodeKind, Place, Reading, Tree, Trees};
+pub use forest::{Drawing, Edge, Role, Vertex};
 pub use forest::{Ranking, Weighted};
 pub use runtime::StopReason;
-pub use search::{DottedRule, Item, Observer, Stats};
+pub use search::{CallGroups, DottedRule, Item, Observer, Stats};
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};
 pub use session::{Attempt, Chart, ChartItem, Clash, Expected, ListedRule, Rejection, WhyNot};
 pub use session::{Diagnostic, Error, Location, Severity};

@@ -19,6 +19,39 @@ pub enum Strategy {
     Alexander,
 }
 
+impl Strategy {
+    /// Every strategy, the default first.
+    pub const ALL: &[Strategy] = &[
+        Strategy::Auto,
+        Strategy::TopDown,
+        Strategy::Earley,
+        Strategy::BottomUp,
+        Strategy::Lalr,
+        Strategy::Alexander,
+    ];
+
+    /// The word for it, as `--strategy` takes it.
+    pub fn name(self) -> &'static str {
+        self.words().0
+    }
+
+    /// What it does, in a line.
+    pub fn summary(self) -> &'static str {
+        self.words().1
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Strategy::Auto => ("auto", "Earley deduction, with tables only where they pay"),
+            Strategy::TopDown => ("top-down", "Lang's construction, clause by clause"),
+            Strategy::Earley => ("earley", "Earley deduction, with a table for every predicate"),
+            Strategy::BottomUp => ("bottom-up", "no prediction; on a grammar, CYK"),
+            Strategy::Lalr => ("lalr", "an LALR(1) driver that keeps its conflicts"),
+            Strategy::Alexander => ("alexander", "Kanamori's semi-naive repetitions"),
+        }
+    }
+}
+
 /// How an automaton is run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -33,6 +66,30 @@ pub enum Search {
     /// As [`Search::Tabled`], but a commit takes any answer rather than wait for an earlier branch that may
     /// never end.
     Fair,
+}
+
+impl Search {
+    /// Every search, the default first.
+    pub const ALL: &[Search] = &[Search::Tabled, Search::Fair, Search::DepthFirst, Search::BreadthFirst];
+
+    /// The word for it, as `--search` takes it.
+    pub fn name(self) -> &'static str {
+        self.words().0
+    }
+
+    /// What it does, in a line.
+    pub fn summary(self) -> &'static str {
+        self.words().1
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Search::Tabled => ("tabled", "dynamic programming: each item is found once"),
+            Search::Fair => ("fair", "the same, but a cut does not wait for a branch that may never end"),
+            Search::DepthFirst => ("depth-first", "backtracking, as in Prolog"),
+            Search::BreadthFirst => ("breadth-first", "all computations side by side"),
+        }
+    }
 }
 
 /// Which points of a rule a trace has items for.

@@ -20,6 +20,12 @@ pub enum Move {
     Pop,
 }
 
+impl fmt::Display for Move {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
 /// A rewriting of the top of the stack. The topmost atom comes first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

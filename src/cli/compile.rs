@@ -6,7 +6,6 @@ use serde_json::json;
 
 use super::app::{App, Status};
 use super::console::{Style, clean};
-use super::items::move_name;
 use crate::automaton::Move;
 use crate::session::Error;
 
@@ -40,12 +39,12 @@ pub fn print_transitions(app: &mut App, goal: Option<&str>) -> Result<Status, Er
         {
             if console.is_json {
                 console.print_json(
-                    &json!({ "kind": move_name(kind), "from": transition.from, "to": transition.to, "guard": transition.guard, "tabled": transition.is_tabled }),
+                    &json!({ "kind": kind.to_string(), "from": transition.from, "to": transition.to, "guard": transition.guard, "tabled": transition.is_tabled }),
                 );
                 continue;
             }
             if count == 0 {
-                console.print(console.out.paint(move_name(kind), Style::Heading));
+                console.print(console.out.paint(&kind.to_string(), Style::Heading));
             }
             console.print(format!("  {}", clean(&transition.to_string())));
         }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::console::{Palette, Style};
-use crate::automaton::{Inference, ItemNotation, Move};
+use crate::automaton::{Inference, ItemNotation};
 use crate::search::{DottedRule, Item};
 
 /// The columns that an item takes before its step, unless it needs more.
@@ -18,19 +18,10 @@ pub fn line(item: &Item, notation: ItemNotation, palette: Palette) -> Option<Str
     }
 }
 
-pub fn move_name(kind: Move) -> &'static str {
-    match kind {
-        Move::Init => "init",
-        Move::Push => "push",
-        Move::Horizontal => "horizontal",
-        Move::Pop => "pop",
-    }
-}
-
 /// An item's number, its two atoms, and how it came about.
 fn atoms_line(item: &Item, palette: Palette) -> String {
     let atoms = format!("<{}, {}>", item.top, item.below);
-    let origin = format!("{} {}", move_name(item.by), origin(&item.from));
+    let origin = format!("{} {}", item.by, origin(&item.from));
     let (style, fate) = match item.subsumed_by {
         Some(other) => (Style::Faint, format!("; subsumed by {other}")),
         None => (Style::Plain, String::new()),
@@ -96,7 +87,7 @@ pub fn to_json(item: &Item, notation: ItemNotation) -> Option<Value> {
         "item": number,
         "top": item.top,
         "below": item.below,
-        "by": move_name(item.by),
+        "by": item.by.to_string(),
         "from": from,
         "subsumed_by": subsumed_by,
         "predicate": item.predicate,

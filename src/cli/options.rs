@@ -74,36 +74,21 @@ pub enum Format {
 
 impl ValueEnum for Strategy {
     fn value_variants<'a>() -> &'a [Strategy] {
-        use Strategy::*;
-        &[Auto, TopDown, Earley, BottomUp, Lalr, Alexander]
+        Strategy::ALL
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        let (name, help) = match self {
-            Strategy::Auto => ("auto", "Earley deduction, with tables only where they pay"),
-            Strategy::TopDown => ("top-down", "Lang's construction, clause by clause"),
-            Strategy::Earley => ("earley", "Earley deduction, with a table for every predicate"),
-            Strategy::BottomUp => ("bottom-up", "no prediction; on a grammar, CYK"),
-            Strategy::Lalr => ("lalr", "an LALR(1) driver that keeps its conflicts"),
-            Strategy::Alexander => ("alexander", "Kanamori's semi-naive repetitions"),
-        };
-        Some(PossibleValue::new(name).help(help))
+        Some(PossibleValue::new(self.name()).help(self.summary()))
     }
 }
 
 impl ValueEnum for Search {
     fn value_variants<'a>() -> &'a [Search] {
-        &[Search::Tabled, Search::Fair, Search::DepthFirst, Search::BreadthFirst]
+        Search::ALL
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        let (name, help) = match self {
-            Search::Tabled => ("tabled", "dynamic programming: each item is found once"),
-            Search::Fair => ("fair", "the same, but a cut does not wait for a branch that may never end"),
-            Search::DepthFirst => ("depth-first", "backtracking, as in Prolog"),
-            Search::BreadthFirst => ("breadth-first", "all computations side by side"),
-        };
-        Some(PossibleValue::new(name).help(help))
+        Some(PossibleValue::new(self.name()).help(self.summary()))
     }
 }
 

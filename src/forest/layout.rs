@@ -97,7 +97,8 @@ fn rows(picture: &Picture) -> Vec<Vec<FigureId>> {
     let mut rows = vec![Vec::new(); 2];
     let mut leaves = Vec::new();
     // Each figure comes with the position of the one above it, for a condition to stand by.
-    let mut pending = Vec::from_iter(figures.ids().take(1).map(|root| (root, 0, false)));
+    // The first is the root, but a tree may have several, if its start symbol is a sequence.
+    let mut pending = Vec::from_iter(figures.ids().rev().map(|root| (root, 0, false)));
     while let Some((id, position, is_leaving)) = pending.pop() {
         let figure = &figures[id];
         let span = figure.span.clone().unwrap_or(position..position + 1);

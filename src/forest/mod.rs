@@ -10,6 +10,7 @@ mod brackets;
 mod count;
 mod cycles;
 mod derived;
+mod drawing;
 mod expectation;
 mod features;
 mod grammar;
@@ -37,6 +38,7 @@ use std::marker::PhantomData;
 
 pub use ambiguity::{Ambiguity, Reading};
 pub use count::Count;
+pub use drawing::{Drawing, Edge, Vertex};
 pub use grammar::weight_text;
 pub use instance::{Lemma, instance, lemmas};
 pub use lottery::Lottery;
@@ -161,8 +163,13 @@ impl<'a> Forest<'a> {
 
     /// The AND-OR graph as an image, unless it has more than [`Forest::SVG_LIMIT`] nodes.
     pub fn to_svg(&self) -> Option<String> {
-        Picture::new(&self.rules(), Forest::SVG_LIMIT)
-            .map(|picture| fmt::from_fn(|out| svg::write(&picture, out)).to_string())
+        self.drawing(Forest::SVG_LIMIT)
+            .map(|drawing| fmt::from_fn(|out| svg::write(&drawing, out)).to_string())
+    }
+
+    /// The AND-OR graph with its nodes placed, unless there are more than `most`.
+    pub fn drawing(&self, most: usize) -> Option<Drawing> {
+        Picture::new(&self.rules(), most).map(|picture| Drawing::of(&picture))
     }
 
     pub(crate) fn picture(&self) -> Picture {

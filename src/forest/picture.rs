@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::ranking::Ranks;
 use super::rules::Rules;
 use super::symbol::{Cursor, Symbol, legible};
+use super::tree::{NodeKind, Tree};
 use super::unfold::Unfolding;
 use crate::chart::NodeId;
 use crate::hash::Map;
@@ -16,14 +17,19 @@ use crate::index::{Id, IdVec, id_type};
 
 id_type!(pub FigureId);
 
+/// What a [`Vertex`](super::Vertex) stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Role {
+    /// A phrase with one body.
     Category,
     /// A category with several bodies: an OR node.
     Ambiguous,
     /// One of those bodies: an AND node, labelled with the line of its rule.
     Rule,
+    /// A terminal.
     Word,
+    /// A goal in braces.
     Condition,
 }
 
@@ -77,6 +83,25 @@ impl Picture {
         }
         artist.mark_best();
         Some(Picture { figures: artist.figures })
+    }
+
+    pub fn of_tree(tree: &Tree) -> Picture {
+        let (mut figures, mut ancestors) = (IdVec::<FigureId, Figure>::default(), Vec::new());
+        for node in tree.nodes() {
+            let role = match node.kind {
+                NodeKind::Category | NodeKind::Goal => Role::Category,
+                NodeKind::Word => Role::Word,
+                NodeKind::Condition => Role::Condition,
+            };
+            let (label, span) = (node.label.clone(), node.span.clone());
+            let figure = figures.push(Figure { role, label, span, children: Vec::new(), is_best: false });
+            ancestors.truncate(node.depth);
+            if let Some(&parent) = ancestors.last() {
+                figures[parent].children.push(figure);
+            }
+            ancestors.push(figure);
+        }
+        Picture { figures }
     }
 
     /// Whether the best parse goes from a figure to this child of it.

@@ -4,7 +4,9 @@ use std::fmt;
 use std::ops::Range;
 
 use super::derived::derived;
+use super::drawing::Drawing;
 use super::features::inherited;
+use super::picture::Picture;
 use super::symbol::{Cursor, Legend, Place, Symbol, legible};
 use super::unfold::Step;
 use crate::chart::{Label, NodeId};
@@ -100,6 +102,11 @@ impl Tree {
     /// The nodes in preorder: each is followed by all that are below it.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
+    }
+
+    /// The tree with its nodes placed, in the order of [`Tree::nodes`], unless there are more than `most`.
+    pub fn drawing(&self, most: usize) -> Option<Drawing> {
+        (self.nodes.len() <= most).then(|| Drawing::of(&Picture::of_tree(self)))
     }
 
     /// Draws the tree, a line at a time. `paint` may colour a part of a line.

@@ -15,6 +15,7 @@ mod aside;
 mod batch;
 mod beside;
 mod best;
+mod calls;
 mod clock;
 mod columns;
 mod completion;
@@ -48,6 +49,7 @@ mod trial;
 mod waiting;
 
 pub use aside::Edition;
+pub use calls::CallGroups;
 pub use dotted::DottedRule;
 pub use fold::Foldable;
 pub use outcome::{Item, Observer, Outcome, Solution, Stats, TableUse};

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
-use nabla::{Error, Item, Move, Observer, Session, Stats, StopReason, Strategy, Value};
+use nabla::{CallGroups, Error, Item, Move, Observer, Role, Session, Stats, StopReason, Strategy, Value};
 
 use crate::common::{answers, session, try_answers};
 
@@ -182,4 +182,65 @@ fn the_program_reads_and_writes_the_streams_that_it_is_given() {
     assert!(session.holds("read(f(X)), write(X)").unwrap());
     assert_eq!(*output.lock().unwrap(), b"1+2");
     assert!(matches!(session.holds("halt(4)"), Err(Error::Halted(4))));
+}
+
+#[test]
+fn a_line_is_a_goal_or_a_sentence() {
+    let mut grammar = session("s --> [n], [+], [n] | [go].  ready.");
+    for sentence in ["n + n", "go", "Kim sees Lee", "2*(3+4)", "? + *", ""] {
+        assert!(grammar.is_sentence(sentence), "{sentence}");
+    }
+    for goal in [
+        "ready",
+        "ready.",
+        "X = 1",
+        "X is 1 + 2",
+        "ready, go",
+        "go ; go",
+        "\\+ go",
+        "?- go",
+        "typo(X",
+        "user:ready",
+    ] {
+        assert!(!grammar.is_sentence(goal), "{goal}");
+    }
+    assert!(!session("ready.").is_sentence("n + n"));
+}
+
+#[test]
+fn a_tree_is_drawn_over_its_words() {
+    let mut session = session("s --> a, [y].  a --> [x].");
+    let mut parser = session.parser(&Default::default()).unwrap();
+    assert_eq!(parser.words(" x  y"), ["x", "y"]);
+    let tree = parser.parse("x y").unwrap().trees().next().unwrap();
+    assert!(tree.drawing(3).is_none());
+    let [s, a, x, y] = &tree.drawing(4).unwrap().vertices[..] else { panic!("{tree}") };
+    assert_eq!([s, a, x, y].map(|vertex| &vertex.caption[..]), ["s 0–2", "a 0–1", "x", "y"]);
+    assert_eq!(Vec::from_iter(s.edges.iter().map(|edge| edge.to)), [1, 3]);
+    assert!(s.y < a.y && a.y < x.y && x.y == y.y && x.x < y.x && y.role == Role::Word);
+}
+
+#[test]
+fn items_are_grouped_by_their_calls() {
+    struct Grouper(CallGroups, mpsc::Sender<(usize, Item)>);
+    impl Observer for Grouper {
+        fn item(&mut self, item: &Item) {
+            self.1.send((self.0.add(item), item.clone())).unwrap();
+        }
+    }
+    for strategy in [Strategy::TopDown, Strategy::Earley, Strategy::Alexander] {
+        let (mut session, (sender, receiver)) = (session("p(X) :- q(X).  q(a)."), mpsc::channel());
+        session.set_strategy(strategy);
+        session.set_trace(true);
+        session.observe(Grouper(CallGroups::default(), sender));
+        answers(&mut session, "p(X)");
+        let heard = Vec::from_iter(receiver.try_iter());
+        for (rule, call) in [("p(X) :- • q(X)", "p(X)"), ("q(a) •", "q(X)"), ("p(a) :- q(a) •", "p(X)")]
+        {
+            let is_rule = |item: &Item| item.dotted.as_ref().is_some_and(|dotted| dotted.text() == rule);
+            let (head, _) = heard.iter().find(|(_, item)| is_rule(item)).expect(rule);
+            let (_, head) = &heard[head - 1];
+            assert!(head.is_call() && head.top.contains(call), "{strategy:?}: {rule} under {head:?}");
+        }
+    }
 }

@@ -278,23 +278,11 @@ fn choose<T: ValueEnum>(app: &App, setting: &str, name: &str, current: T) -> Res
 impl App {
     /// What a command is about: the last query, unless it is given a goal, or words that are no goal.
     pub fn subject(&mut self, argument: &str) -> Result<Subject, Diagnostic> {
-        let is_word =
-            |word: &str| word.chars().all(|letter| letter.is_alphanumeric() || "'-".contains(letter));
         if argument.is_empty() {
             let none = || Diagnostic::error("no query has been asked yet").help("give this command a goal");
             return self.last_query.as_ref().map(|last| last.subject.clone()).ok_or_else(none);
         }
-        let is_sentence = self.session.start_symbol().is_some()
-            && argument.split_whitespace().next().is_some_and(is_word)
-            && !self.is_goal(argument);
+        let is_sentence = self.session.is_sentence(argument);
         Ok(if is_sentence { Subject::Sentence(argument.into()) } else { Subject::Goal(argument.into()) })
-    }
-
-    /// A lone name is one only if there is such a predicate.
-    fn is_goal(&mut self, text: &str) -> bool {
-        self.session.read_question(text).is_ok_and(|question| {
-            question.read.term.as_atom().is_none()
-                || self.session.predicates_named(&format!("{}/0", bare(text))).is_ok()
-        })
     }
 }

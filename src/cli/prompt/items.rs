@@ -4,13 +4,13 @@ use console::Term;
 
 use super::command::bare;
 use super::pager;
-use crate::automaton::{Inference, ItemNotation, Move, Settings, Strategy};
+use crate::automaton::{Inference, ItemNotation, Settings, Strategy};
 use crate::cli::app::{App, Status, Subject};
 use crate::cli::console::Style;
 use crate::cli::trace::{MAX_KEPT, Pace};
 use crate::cli::{items, parse};
 use crate::hash::Map;
-use crate::search::Item;
+use crate::search::{CallGroups, Item};
 use crate::session::{Diagnostic, Error};
 
 pub fn show(app: &mut App, grouping: &str) -> Result<Status, Error> {
@@ -50,19 +50,14 @@ pub fn show(app: &mut App, grouping: &str) -> Result<Status, Error> {
 /// Items under headings, both in the order of their making.
 type Groups<'a> = Vec<(String, Vec<&'a Item>)>;
 
-/// An item that pushes a call heads a group. Any other joins the item that it carries on.
 fn by_call(items: &[Item]) -> Groups<'_> {
-    let (mut groups, mut group_of) = (Groups::new(), Map::default());
+    let (mut groups, mut calls, mut places) = (Groups::new(), CallGroups::default(), Map::default());
     for item in items {
-        let is_call = item.by == Move::Push && !item.top.starts_with("nabla.");
-        let inherited =
-            item.from.last().filter(|_| !is_call).and_then(|parent| group_of.get(parent).copied());
-        let number = inherited.unwrap_or_else(|| {
+        let place = *places.entry(calls.add(item)).or_insert_with(|| {
             groups.push((item.top.clone(), Vec::new()));
             groups.len() - 1
         });
-        group_of.insert(item.number, number);
-        groups[number].1.push(item);
+        groups[place].1.push(item);
     }
     groups
 }

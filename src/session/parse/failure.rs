@@ -24,15 +24,15 @@ impl Session {
         self.explain_failure(goal, Session::file_input)
     }
 
-    /// The same, and also for `phrase/2` on words or on a text.
-    pub(crate) fn explain_phrase(&mut self, goal: &str) -> Option<Diagnostic> {
+    /// As [`Session::explain_file`], and also for `phrase/2` on words or on a text.
+    pub fn explain_phrase(&mut self, goal: &str) -> Option<Diagnostic> {
         self.explain_failure(goal, |session, call| {
             session.file_input(call).or_else(|| list_input(session, call))
         })
     }
 
     /// The start symbol and the sentence of a goal that is `phrase/2` on words or on a text.
-    pub(crate) fn phrase_of(&mut self, goal: &str) -> Option<(String, String)> {
+    pub fn phrase_of(&mut self, goal: &str) -> Option<(String, String)> {
         let goal = self.read_question(goal).ok()?.read.term;
         let start = self.writer().text(*self.engine.runtime().terms.args(goal).first()?);
         Some((start, list_input(self, goal)?.text))

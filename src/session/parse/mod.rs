@@ -4,6 +4,7 @@ mod chart;
 mod failure;
 mod files;
 mod generate;
+mod guess;
 mod lexicon;
 mod rejection;
 mod sample;
@@ -187,19 +188,6 @@ impl Parser<'_> {
             .clone()
             .or(self.session.start_symbol().map(|pred| self.session.indicator(pred)))
             .unwrap_or_default()
-    }
-
-    /// Chooses how to read a sentence that came with no options: by characters if the grammar
-    /// is for text, and otherwise with holes if it has a `?` or `*` that the grammar lacks.
-    pub(crate) fn guess_options(&mut self, text: &str) -> &ParseOptions {
-        let terms = &self.session.engine.runtime().terms;
-        let holes: Vec<&str> = text.split_whitespace().filter(|word| matches!(*word, "?" | "*")).collect();
-        let is_terminal =
-            |word: &&str| terms.find_atom(word).is_some_and(|atom| self.is_mentioned(atom.into(), word));
-        let chars = self.lexicon.is_for_text();
-        self.options.holes = !chars && !holes.is_empty() && !holes.iter().any(is_terminal);
-        self.options.chars = chars;
-        &self.options
     }
 }
 

@@ -4,11 +4,18 @@ use std::ops::Range;
 
 use super::lexicon::Mention;
 use super::{ParseOptions, Parser};
-use crate::forest::Sentence;
+use crate::forest::{Legend, Sentence};
 use crate::syntax::parse_number;
 use crate::term::Term;
 
 impl Parser<'_> {
+    /// The words of a sentence, between which the positions of a span lie.
+    pub fn words(&mut self, sentence: &str) -> Vec<String> {
+        let sentence = self.read(sentence);
+        let legend = Legend { runtime: self.session.engine.runtime(), sentence: Some(&sentence) };
+        sentence.words(&legend.runtime.terms, 0..sentence.length()).map(|word| legend.word(word)).collect()
+    }
+
     pub(super) fn read(&mut self, text: &str) -> Sentence {
         let terms = &mut self.session.engine.runtime_mut().terms;
         let ([unknown_word, unknown_words], has_codes) =

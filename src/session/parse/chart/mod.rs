@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Parser;
 use crate::automaton::{ItemNotation, Move, Settings};
-use crate::forest::{Count, Legend};
+use crate::forest::Count;
 use crate::hash::Map;
 use crate::search::{DottedRule, Item, Observer, Stats};
 use crate::session::{Diagnostic, Error};
@@ -66,11 +66,7 @@ impl Parser<'_> {
                 Diagnostic::error(format!("the run has more than {MOST_ITEMS} items, too many for a chart"));
             return Err(error.help("a trace shows them as they are made").into());
         }
-        let sentence = self.read(sentence);
-        let legend = Legend { runtime: self.session.engine.runtime(), sentence: Some(&sentence) };
-        let words = Vec::from_iter(
-            sentence.words(&legend.runtime.terms, 0..sentence.length()).map(|word| legend.word(word)),
-        );
+        let words = self.words(sentence);
         Ok(Chart { items: set_out(items, words.len()), words, count })
     }
 }
