@@ -58,8 +58,8 @@ mod tuning;
 
 pub use automaton::{Inference, ItemNotation, Move, Search, Strategy};
 pub use forest::{Ambiguity, Count, Forest, Node, NodeKind, Place, Reading, Tree, Trees};
+pub use forest::{Body, PackedNode, Ranking, Weighted};
 pub use forest::{Drawing, Edge, Role, Vertex};
-pub use forest::{Ranking, Weighted};
 pub use runtime::StopReason;
 pub use search::{CallGroups, DottedRule, Item, Observer, Stats};
 pub use session::{Answer, Answers, Canceller, Session, SharedProgram, Value, Values};

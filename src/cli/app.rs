@@ -2,7 +2,6 @@
 
 use std::io::IsTerminal;
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -142,7 +141,7 @@ impl App {
         self.console.report_stats(&self.session.stats(), &self.session.engine.table_uses(), time);
     }
 
-    pub fn exit(mut self, result: Result<Status, Error>) -> ExitCode {
+    pub fn exit(mut self, result: Result<Status, Error>) -> u8 {
         let floor = if self.take_load_errors() { Status::Error } else { Status::Success };
         let code = match result {
             Ok(status) => status.max(floor) as u8,
@@ -154,7 +153,7 @@ impl App {
         self.session.engine.runtime_mut().streams.flush_all();
         // The operating system frees a large program faster than its destructors would.
         std::mem::forget(self);
-        code.into()
+        code
     }
 }
 

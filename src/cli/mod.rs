@@ -26,6 +26,7 @@ mod transform;
 mod unit_tests;
 mod why;
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -116,7 +117,13 @@ fn dispatch(app: &mut App, command: Command) -> Result<Status, Error> {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let Arguments { files, query, why, profile, jobs, options, command } = Arguments::parse();
+    run(std::env::args_os()).into()
+}
+
+/// Runs a command line, whose first word is the program's name, and returns the exit status. It takes over
+/// the standard streams and may exit, so the process should have nothing else to do.
+pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let Arguments { files, query, why, profile, jobs, options, command } = Arguments::parse_from(words);
     let mut app = App::new(options);
     app.session.set_jobs(jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from));
     if profile {

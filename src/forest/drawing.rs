@@ -68,6 +68,10 @@ impl Vertex {
 }
 
 impl Drawing {
+    pub(super) fn to_svg(&self) -> String {
+        std::fmt::from_fn(|out| super::svg::write(self, out)).to_string()
+    }
+
     pub(super) fn of(picture: &Picture) -> Drawing {
         let (figures, frames) = (&picture.figures, frames(picture));
         let edge = |from: FigureId, to: FigureId| Edge {

@@ -3,7 +3,7 @@
 //! A node of a forest is shared by all the trees that have it, so it has only the values that came from
 //! below. The rest come from its parent's rule, once that is unified with the parent and with all its children.
 
-use std::cell::RefCell;
+use std::sync::{Mutex, PoisonError};
 
 use super::symbol::Legend;
 use super::unfold::Step;
@@ -23,8 +23,8 @@ pub fn inherited(legend: Legend, labels: &IdVec<NodeId, Label>, steps: &[Step]) 
     let Some(sentence) = legend.sentence.filter(|_| steps.iter().filter_map(goal).any(Term::is_open)) else {
         return categories;
     };
-    let terms =
-        &mut *sentence.workspace.get_or_init(|| RefCell::new(legend.runtime.terms.clone())).borrow_mut();
+    let workspace = sentence.workspace.get_or_init(|| Mutex::new(legend.runtime.terms.clone()));
+    let terms = &mut *workspace.lock().unwrap_or_else(PoisonError::into_inner);
     let mut goals = Vec::from_iter(steps.iter().map(goal));
     let (mut children, mut above) = (Map::<usize, Vec<usize>>::default(), Vec::new());
     for place in (0..steps.len()).filter(|&place| goals[place].is_some()) {

@@ -21,6 +21,7 @@ mod lottery;
 mod operators;
 mod order;
 mod outside;
+mod packed;
 mod picture;
 mod proof;
 mod ranking;
@@ -43,6 +44,7 @@ pub use grammar::weight_text;
 pub use instance::{Lemma, instance, lemmas};
 pub use lottery::Lottery;
 pub use outside::folded_expectation;
+pub use packed::{Body, PackedNode};
 pub use picture::{Picture, Role};
 pub use proof::Proofs;
 pub use ranking::{Ranking, Weighted};
@@ -163,13 +165,17 @@ impl<'a> Forest<'a> {
 
     /// The AND-OR graph as an image, unless it has more than [`Forest::SVG_LIMIT`] nodes.
     pub fn to_svg(&self) -> Option<String> {
-        self.drawing(Forest::SVG_LIMIT)
-            .map(|drawing| fmt::from_fn(|out| svg::write(&drawing, out)).to_string())
+        self.drawing(Forest::SVG_LIMIT).map(|drawing| drawing.to_svg())
     }
 
     /// The AND-OR graph with its nodes placed, unless there are more than `most`.
     pub fn drawing(&self, most: usize) -> Option<Drawing> {
         Picture::new(&self.rules(), most).map(|picture| Drawing::of(&picture))
+    }
+
+    /// The AND-OR graph as data. The first node is the root, and there is none if the forest is empty.
+    pub fn nodes(&self) -> Vec<PackedNode> {
+        packed::nodes(&self.picture())
     }
 
     pub(crate) fn picture(&self) -> Picture {

@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::graph::{Graph, Way};
 use super::unfold::{Choice, advance};
@@ -74,7 +74,7 @@ impl Sizes {
 
 /// A tree yet to come: that of `earlier` up to one choice, then `instead`, then first ways.
 struct Variation {
-    earlier: Rc<[Choice]>,
+    earlier: Arc<[Choice]>,
     shared: usize,
     instead: Choice,
 }
@@ -109,7 +109,7 @@ impl Variations {
         choices: &mut Vec<Choice>,
         mut next: impl FnMut(Choice) -> Option<(Choice, f64)>,
     ) -> bool {
-        let earlier: Rc<[Choice]> = choices[..].into();
+        let earlier: Arc<[Choice]> = choices[..].into();
         self.bytes += size_of_val(&*earlier);
         for (shared, &choice) in choices.iter().enumerate().skip(self.shared) {
             let Some((instead, growth)) = next(choice) else { continue };

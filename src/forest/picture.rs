@@ -17,6 +17,9 @@ use crate::index::{Id, IdVec, id_type};
 
 id_type!(pub FigureId);
 
+/// The label of a stretch of a rule that is not spliced in place.
+pub const PART: &str = "…";
+
 /// What a [`Vertex`](super::Vertex) stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -38,6 +41,8 @@ pub struct Figure {
     pub label: String,
     pub span: Option<Range<usize>>,
     pub children: Vec<FigureId>,
+    /// That of the rule whose body its children are.
+    pub line: Option<usize>,
     /// Whether it is part of the best parse, in a forest that has weights.
     pub is_best: bool,
 }
@@ -94,7 +99,8 @@ impl Picture {
                 NodeKind::Condition => Role::Condition,
             };
             let (label, span) = (node.label.clone(), node.span.clone());
-            let figure = figures.push(Figure { role, label, span, children: Vec::new(), is_best: false });
+            let figure =
+                figures.push(Figure { role, label, span, children: Vec::new(), line: None, is_best: false });
             ancestors.truncate(node.depth);
             if let Some(&parent) = ancestors.last() {
                 figures[parent].children.push(figure);
@@ -187,17 +193,21 @@ impl Artist<'_> {
 
     fn add_bodies(&mut self, node: NodeId, figure: FigureId) {
         let span = self.figures[figure].span.clone();
+        let line = |body: &Unfolding| self.rules.legend.place(body.clause).map(|place| place.line());
         match &self.rules.bodies(node)[..] {
-            [body] => self.figures[figure].children = self.children(body, span),
+            [body] => {
+                self.figures[figure].line = line(body);
+                self.figures[figure].children = self.children(body, span);
+            }
             bodies => {
                 self.figures[figure].role = Role::Ambiguous;
                 let best = self.ranks.as_mut().and_then(|ranks| self.rules.best_body(ranks, node, bodies));
                 self.best_rules.extend(best.map(|best| (figure, best)));
-                let line = |body: &Unfolding| self.rules.legend.place(body.clause).map(|place| place.line());
                 for (body, label) in
                     bodies.iter().zip(reading_labels(&Vec::from_iter(bodies.iter().map(line))))
                 {
                     let rule = self.add(Role::Rule, label, span.clone());
+                    self.figures[rule].line = line(body);
                     self.figures[rule].children = self.children(body, span.clone());
                     self.figures[figure].children.push(rule);
                 }
@@ -233,7 +243,7 @@ impl Artist<'_> {
         match symbol {
             Symbol::Nonterminal { goal, span } => self.add(Role::Category, legend.category(goal), span),
             Symbol::Goal(goal) => self.add(Role::Condition, legend.term(goal), None),
-            Symbol::Part => self.add(Role::Category, "…".into(), None),
+            Symbol::Part => self.add(Role::Category, PART.into(), None),
             Symbol::Word { word, span } => {
                 let (label, next) = (legend.word(word), self.figures.next_id());
                 let figure = *self.of_word.entry((label.clone(), span.clone())).or_insert(next);
@@ -243,6 +253,6 @@ impl Artist<'_> {
     }
 
     fn add(&mut self, role: Role, label: String, span: Option<Range<usize>>) -> FigureId {
-        self.figures.push(Figure { role, label, span, children: Vec::new(), is_best: false })
+        self.figures.push(Figure { role, label, span, children: Vec::new(), line: None, is_best: false })
     }
 }

@@ -44,7 +44,7 @@ pub struct Weighted {
 /// The parses of a sentence, the heaviest first, without those that weigh zero. Ties come in the same
 /// order in every run. There may be no end to them.
 pub struct Ranking<'a> {
-    forest: Box<dyn Ranked + 'a>,
+    forest: Box<dyn Ranked + Send + 'a>,
     best: f64,
     variations: Variations,
     /// The choices of the last tree.
@@ -53,7 +53,7 @@ pub struct Ranking<'a> {
 }
 
 impl<'a> Ranking<'a> {
-    pub(crate) fn new(mut forest: impl Ranked + 'a) -> Ranking<'a> {
+    pub(crate) fn new(mut forest: impl Ranked + Send + 'a) -> Ranking<'a> {
         let best = forest.log_weight(Choice { node: forest.root(), rank: 0 }).unwrap_or(f64::NEG_INFINITY);
         let (forest, is_over) = (Box::new(forest), best.is_infinite());
         Ranking { forest, best, variations: Variations::default(), last: None, is_over }

@@ -1,7 +1,7 @@
 //! The input of a parse, whose suffixes are its positions.
 
-use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
+use std::sync::{Mutex, OnceLock};
 
 use crate::term::{Spine, Term, Terms};
 
@@ -14,7 +14,7 @@ pub struct Sentence {
     pub unknown_word: Term,
     pub unknown_words: Term,
     /// A copy of the terms, made when a tree first needs some that its forest does not have.
-    pub(super) workspace: OnceCell<RefCell<Terms>>,
+    pub(super) workspace: OnceLock<Mutex<Terms>>,
     /// The positions of the latter.
     gaps: Vec<usize>,
 }
@@ -25,7 +25,7 @@ impl Sentence {
         let gaps = items(terms, list).enumerate().filter(|&(_, word)| word == unknown_words);
         let gaps = gaps.map(|(position, _)| position).collect();
         Sentence {
-            workspace: OnceCell::new(),
+            workspace: OnceLock::new(),
             spine: Spine::of(terms, list),
             has_codes,
             unknown_word,

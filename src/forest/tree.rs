@@ -109,6 +109,19 @@ impl Tree {
         (self.nodes.len() <= most).then(|| Drawing::of(&Picture::of_tree(self)))
     }
 
+    /// The tree as an image, unless it has more than [`Forest::SVG_LIMIT`](super::Forest::SVG_LIMIT) nodes.
+    pub fn to_svg(&self) -> Option<String> {
+        self.drawing(super::Forest::SVG_LIMIT).map(|drawing| drawing.to_svg())
+    }
+
+    /// The node at this place in [`Tree::nodes`], with all that are below it.
+    pub fn subtree(&self, place: usize) -> Option<Tree> {
+        let (top, later) = self.nodes.get(place..)?.split_first()?;
+        let nodes = std::iter::once(top).chain(later.iter().take_while(|node| node.depth > top.depth));
+        let nodes = nodes.map(|node| Node { depth: node.depth - top.depth, ..node.clone() }).collect();
+        Some(Tree { nodes, cites_rules: self.cites_rules })
+    }
+
     /// Draws the tree, a line at a time. `paint` may colour a part of a line.
     pub(crate) fn lines(&self, paint: impl Fn(Ink, &str) -> String) -> impl Iterator<Item = String> {
         let has_sibling = self.later_siblings();

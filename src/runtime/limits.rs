@@ -18,12 +18,21 @@ pub struct Limits {
     pub steps: Option<u64>,
     /// Set from anywhere to stop the query.
     pub interrupt: Arc<AtomicBool>,
+    /// Asked whenever `interrupt` is looked at, and sets it by answering yes.
+    pub watch: Option<fn() -> bool>,
 }
 
 impl Limits {
+    pub fn is_interrupted(&self) -> bool {
+        if self.watch.is_some_and(|must_stop| must_stop()) {
+            self.interrupt.store(true, Ordering::Relaxed);
+        }
+        self.interrupt.load(Ordering::Relaxed)
+    }
+
     /// Why work outside the engine must stop, if it must, when it `began` then and holds so many `bytes`.
     pub fn passed(&self, began: Instant, bytes: usize) -> Option<StopReason> {
-        if self.interrupt.load(Ordering::Relaxed) {
+        if self.is_interrupted() {
             Some(StopReason::Interrupted)
         } else if self.time.is_some_and(|time| began.elapsed() >= time) {
             Some(StopReason::Time)

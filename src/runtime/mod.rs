@@ -11,8 +11,6 @@ mod random;
 mod references;
 mod streams;
 
-use std::sync::atomic::Ordering;
-
 use web_time::Instant;
 
 pub use arguments::count_of;
@@ -26,7 +24,7 @@ pub use streams::{AtEnd, Input, Output, Position, Stream, StreamId, Streams};
 use crate::hash::Set;
 use crate::program::Program;
 use crate::syntax::Syntax;
-use crate::term::{Functor, Terms};
+use crate::term::{Functor, Mark, Terms};
 use crate::tuning::Tuning;
 
 /// The most that one built-in may allocate when no memory limit is set: the heap has no addresses
@@ -87,14 +85,18 @@ impl Runtime {
     }
 
     /// A copy with the same program, whose standard streams are not connected to anything.
+    /// The bindings and cleanups of a running query stay behind.
     pub fn fork(&self) -> Runtime {
-        let mut terms = self.terms.clone();
+        let (mut terms, mut globals) = (self.terms.clone(), self.globals.clone());
+        terms.undo(Mark::default());
+        terms.protect(Mark::default());
+        globals.replace_cleanups(Default::default());
         Runtime {
             streams: Streams::new(&mut terms),
             terms,
             program: self.program.clone(),
             syntax: self.syntax.clone(),
-            globals: self.globals.clone(),
+            globals,
             random: self.random.clone(),
             references: self.references.clone(),
             calculator: self.calculator.clone(),
@@ -151,7 +153,7 @@ impl Runtime {
 
     /// Stops the run if its time is up or it was interrupted. For built-ins that may take long.
     pub fn check_clock(&self) -> Result<(), Exception> {
-        if self.limits.interrupt.load(Ordering::Relaxed) {
+        if self.limits.is_interrupted() {
             Err(Exception::Stop(StopReason::Interrupted))
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Exception::Stop(StopReason::Time))

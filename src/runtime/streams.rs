@@ -1,6 +1,7 @@
 //! The open streams. The standard three lead nowhere until the host connects them.
 
 use std::io::{self, BufWriter, ErrorKind, Read, Write};
+use std::sync::{Mutex, PoisonError};
 
 use super::Encoding;
 use crate::index::{IdVec, id_type};
@@ -24,6 +25,15 @@ impl StreamId {
 pub enum Stream {
     Input(Input),
     Output(Output),
+}
+
+/// A reader or a writer that only its owner reaches, so that threads can share a forest, which looks into the runtime.
+struct Exclusive<T: ?Sized>(Mutex<Box<T>>);
+
+impl<T: ?Sized> Exclusive<T> {
+    fn get(&mut self) -> &mut T {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 pub struct Streams {
@@ -58,7 +68,8 @@ impl Streams {
     /// Connects standard input. It is read a byte at a time and no further than the line that is
     /// needed, so `source` should have a buffer of its own.
     pub fn set_input(&mut self, source: Box<dyn Read + Send>) {
-        let input = Input { source: Some(source), at_end: AtEnd::Reset, ..Input::of_text(String::new()) };
+        let source = Some(Exclusive(source.into()));
+        let input = Input { source, at_end: AtEnd::Reset, ..Input::of_text(String::new()) };
         self.table[StreamId::INPUT] = Some(Box::new(Stream::Input(input)));
     }
 
@@ -174,7 +185,7 @@ pub struct Input {
     /// An earlier position, and the counts as far as that. They are brought up to date on demand.
     counted: (usize, Position),
     encoding: Encoding,
-    source: Option<Box<dyn Read + Send>>,
+    source: Option<Exclusive<dyn Read + Send>>,
     pub binary: bool,
     pub at_end: AtEnd,
     pub is_past_end: bool,
@@ -255,7 +266,7 @@ impl Input {
     /// Waits for another line, or for a good part of a long one, and tells whether there was any.
     pub fn fetch(&mut self) -> io::Result<bool> {
         const ENOUGH: usize = 1 << 20;
-        let Some(source) = &mut self.source else { return Ok(false) };
+        let Some(source) = self.source.as_mut().map(Exclusive::get) else { return Ok(false) };
         let (mut line, mut byte) = (Vec::<u8>::new(), [0]);
         while line.last().is_none_or(|&last| last != b'\n' && (line.len() < ENOUGH || !last.is_ascii())) {
             match source.read_exact(&mut byte) {
@@ -275,7 +286,7 @@ impl Input {
 /// A stream to write to.
 pub struct Output {
     /// With none, the text is kept in `captured`.
-    sink: Option<Box<dyn Write + Send>>,
+    sink: Option<Exclusive<dyn Write + Send>>,
     pub captured: String,
     pub place: Position,
     pub encoding: Encoding,
@@ -285,7 +296,7 @@ pub struct Output {
 
 impl Output {
     fn to(sink: Box<dyn Write + Send>) -> Output {
-        Output { sink: Some(sink), ..Output::capturing() }
+        Output { sink: Some(Exclusive(sink.into())), ..Output::capturing() }
     }
 
     pub fn to_file(file: std::fs::File, appends: bool) -> Output {
@@ -305,7 +316,7 @@ impl Output {
 
     pub fn write(&mut self, text: &str) -> io::Result<()> {
         self.place.pass(text, self.encoding);
-        match &mut self.sink {
+        match self.sink.as_mut().map(Exclusive::get) {
             Some(sink) if self.encoding == Encoding::Utf8 => sink.write_all(text.as_bytes())?,
             Some(sink) => {
                 let lacking = || {
@@ -320,7 +331,7 @@ impl Output {
 
     pub fn write_byte(&mut self, byte: u8) -> io::Result<()> {
         self.place.pass(char::from(byte).encode_utf8(&mut [0; 4]), Encoding::Octet);
-        match &mut self.sink {
+        match self.sink.as_mut().map(Exclusive::get) {
             Some(sink) => sink.write_all(&[byte])?,
             None => self.captured.push(byte.into()),
         }
@@ -328,7 +339,7 @@ impl Output {
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
-        self.sink.as_mut().map_or(Ok(()), Write::flush)
+        self.sink.as_mut().map_or(Ok(()), |sink| sink.get().flush())
     }
 
     /// The column that writing `text` leads to from `column`.

@@ -1,6 +1,5 @@
 //! The tick: every so many steps, a look at the limits and at who else should have a turn.
 
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use web_time::Instant;
@@ -163,7 +162,7 @@ impl Engine {
             let stats = self.counters();
             self.observer.iter_mut().for_each(|observer| observer.progress(&stats));
         }
-        let reason = if self.limits.interrupt.load(Ordering::Relaxed) {
+        let reason = if self.limits.is_interrupted() {
             StopReason::Interrupted
         } else if self.limits.time.is_some_and(|limit| self.clock.spent + (now - self.clock.resumed) >= limit)
         {

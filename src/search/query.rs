@@ -17,9 +17,17 @@ pub struct Query {
     outer: Registers,
     next: Next,
     has_effects: bool,
+    /// Whether it calls a goal that is not known until then.
+    is_open: bool,
     stored_before: usize,
     /// The outer query's own `drops_instances`.
     dropped_instances: bool,
+}
+
+impl Query {
+    pub fn may_have_effects(&self) -> bool {
+        self.has_effects || self.is_open
+    }
 }
 
 enum Next {
@@ -140,6 +148,7 @@ impl Engine {
             outer: self.machine.begin_query(&result, &vars),
             next,
             has_effects,
+            is_open: reach.open,
             stored_before,
             dropped_instances,
         }
@@ -239,7 +248,11 @@ impl Engine {
             Retry::Solved | Retry::Unsolved { .. } => false,
             _ => true,
         };
-        !matches!(query.next, Next::Nothing) && self.machine.has_alternatives(query.outer.height, is_open)
+        match query.next {
+            Next::Nothing => false,
+            Next::Call(_) | Next::Refuse(_) => true,
+            _ => self.machine.has_alternatives(query.outer.height, is_open),
+        }
     }
 
     /// The query's rule has run to its end.

@@ -16,8 +16,8 @@ mod value;
 mod why_not;
 
 use std::io::{BufRead, Write};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 pub use answer::Answer;
@@ -148,6 +148,12 @@ impl Session {
         Canceller(Arc::clone(&self.engine.limits.interrupt))
     }
 
+    /// Has the work itself call `must_stop`, thousands of times a second, and cancels it on a yes.
+    /// It serves a host that can look for Ctrl-C only on the thread that is at work.
+    pub fn cancel_when(&mut self, must_stop: fn() -> bool) {
+        self.engine.limits.watch = Some(must_stop);
+    }
+
     /// Sends notes, progress and, when tracing, items to `observer`.
     pub fn observe(&mut self, observer: impl Observer + 'static) {
         self.engine.observe(Some(Box::new(observer)));
@@ -181,7 +187,7 @@ impl Session {
     /// A copy of the program and settings as they stand, for other threads.
     pub fn share(&self) -> SharedProgram {
         SharedProgram {
-            runtime: Mutex::new(self.engine.runtime().fork()),
+            runtime: self.engine.runtime().fork(),
             loader: self.loader.clone(),
             settings: self.engine.settings(),
             limits: self.engine.limits.clone(),
@@ -257,7 +263,7 @@ impl Canceller {
 /// # Ok::<(), nabla::Error>(())
 /// ```
 pub struct SharedProgram {
-    runtime: Mutex<Runtime>,
+    runtime: Runtime,
     loader: Loader,
     settings: Settings,
     limits: Limits,
@@ -266,8 +272,7 @@ pub struct SharedProgram {
 impl SharedProgram {
     /// A session with the program, settings and limits. What it asserts or loads is its own.
     pub fn session(&self) -> Session {
-        let runtime = self.runtime.lock().unwrap_or_else(PoisonError::into_inner).fork();
-        let mut session = Session::from_parts(runtime, self.loader.clone());
+        let mut session = Session::from_parts(self.runtime.fork(), self.loader.clone());
         session.configure(|settings| *settings = self.settings);
         session.engine.limits = Limits { interrupt: Arc::default(), ..self.limits.clone() };
         session

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::answer::Shown;
-use super::{Answer, Diagnostic, Error, Location, Session, Value};
+use super::{Answer, Diagnostic, Error, Location, Session, SharedProgram, Value};
 use crate::automaton::Settings;
 use crate::search::{Outcome, Query, Solution};
 use crate::syntax::{Read, Reader, Source, SyntaxError, compose};
@@ -45,6 +45,50 @@ impl Session {
         self.prepare();
         let question = self.read_question(goal)?;
         Ok(self.ask(question))
+    }
+
+    /// Begins a query in which some variables have values, which are never read as text.
+    /// The answers leave those variables out, unless the value has variables of its own.
+    ///
+    /// ```
+    /// let mut session = nabla::Session::new();
+    /// let name = nabla::Value::atom("it's");
+    /// let answer = session.query_with("atom_length(Name, N)", &[("Name", name)])?.next().unwrap()?;
+    /// assert_eq!(answer.to_string(), "N = 4");
+    /// # Ok::<(), nabla::Error>(())
+    /// ```
+    pub fn query_with(&mut self, goal: &str, values: &[(&str, Value)]) -> Result<Answers<'_>, Error> {
+        self.prepare();
+        let mut question = self.read_question(goal)?;
+        if !values.is_empty() {
+            self.give_values(&mut question, values)?;
+        }
+        Ok(self.ask(question))
+    }
+
+    /// A ground value takes its variable's place, where the plan sees it. Any other is unified with it first.
+    fn give_values(&mut self, question: &mut Question, values: &[(&str, Value)]) -> Result<(), Diagnostic> {
+        let (read, terms) = (&mut question.read, &mut self.engine.runtime_mut().terms);
+        let all = Value::list(values.iter().map(|(_, value)| value.clone())).freeze(terms);
+        let list = terms.substitute(all.term, |slot| Term::slot(read.slots + slot));
+        let mut places = Vec::from_iter((0..read.slots + all.slots).map(Term::slot));
+        for (&(name, _), value) in values.iter().zip(terms.items(list).unwrap_or_default()) {
+            let Some(place) = read.variables.iter().position(|variable| terms.name(variable.name) == name)
+            else {
+                let error = Diagnostic::error(format!("the goal has no variable {name}"));
+                return Err(error.at(question.location.clone()));
+            };
+            if value.is_open() {
+                let binding = terms.compound(Atom::EQUALS, &[Term::slot(read.variables[place].slot), value]);
+                read.term = terms.compound(Atom::COMMA, &[binding, read.term]);
+            } else {
+                places[read.variables.remove(place).slot as usize] = value;
+            }
+        }
+        read.term = terms.substitute(read.term, |slot| places[slot as usize]);
+        read.slots += all.slots;
+        question.names = self.slot_names(&question.read);
+        Ok(())
     }
 
     /// Whether a goal has an answer that is true, and not merely undefined.
@@ -177,6 +221,32 @@ pub struct Answers<'a> {
 }
 
 impl Answers<'_> {
+    /// Whether the rest of the search can have a side effect, or calls a goal that is not known until then.
+    pub fn may_have_effects(&self) -> bool {
+        self.query.as_ref().is_some_and(Query::may_have_effects)
+    }
+
+    /// False when the last answer is known to be the last.
+    pub fn may_have_more(&self) -> bool {
+        !self.held.is_empty()
+            || self.query.as_ref().is_some_and(|query| self.session.engine.has_alternatives(query))
+    }
+
+    /// As [`Session::share`], so that other queries can run while this one waits.
+    pub fn share(&self) -> SharedProgram {
+        self.session.share()
+    }
+
+    /// A session to use in place of the one that this query occupies. It gets a copy of the program, and takes
+    /// the streams away, so it is meant for a query with no [effects](Answers::may_have_effects).
+    pub fn successor(&mut self) -> Session {
+        let mut successor = self.share().session();
+        let runtimes = [&mut successor, &mut *self.session].map(|session| session.engine.runtime_mut());
+        let [theirs, ours] = runtimes.map(|runtime| &mut runtime.streams);
+        std::mem::swap(theirs, ours);
+        successor
+    }
+
     /// The next solution that does not look like an earlier one.
     pub(crate) fn next_solution(&mut self) -> Result<Option<Solution>, Error> {
         let most_held = if self.has_effects() { 1 } else { MOST_HELD };
@@ -291,11 +361,6 @@ impl Answers<'_> {
     pub(crate) fn has_variables(&self) -> bool {
         !self.shown.is_empty()
     }
-
-    pub(crate) fn may_have_more(&self) -> bool {
-        !self.held.is_empty()
-            || self.query.as_ref().is_some_and(|query| self.session.engine.has_alternatives(query))
-    }
 }
 
 impl Iterator for Answers<'_> {
@@ -325,6 +390,9 @@ impl Iterator for Answers<'_> {
 
 impl Drop for Answers<'_> {
     fn drop(&mut self) {
-        self.finish();
+        // An engine that has panicked may do so again, and no host could catch that.
+        if !std::thread::panicking() {
+            self.finish();
+        }
     }
 }

@@ -21,6 +21,7 @@ mod forest_properties;
 mod forests;
 mod fuzz;
 mod grammars;
+mod hosting;
 mod joins;
 mod lambdas;
 mod library;

@@ -19,7 +19,6 @@ mod weights;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use web_time::Instant;
 
@@ -255,7 +254,7 @@ impl Session {
     fn check_limits_with(&self, file: &str, pending: usize) -> Result<(), Error> {
         let (limits, runtime) = (&self.engine.limits, self.engine.runtime());
         let bytes = runtime.terms.stored_bytes() + runtime.program.bytes() + pending;
-        let reason = if limits.interrupt.load(Ordering::Relaxed) {
+        let reason = if limits.is_interrupted() {
             StopReason::Interrupted
         } else if self.loader.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             StopReason::Time

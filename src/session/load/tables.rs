@@ -68,8 +68,10 @@ impl Session {
                     session.check_limits_with(name, number * size_of_val(&values[..]))?;
                 }
             }
-            if !columns.is_empty() {
-                let name = session.engine.runtime_mut().terms.atom(name);
+            let name = session.engine.runtime_mut().terms.atom(name);
+            if columns.is_empty() {
+                session.define_empty(name);
+            } else {
                 let pred = session.predicate_for(name, columns.len(), None)?;
                 let runtime = session.engine.runtime_mut();
                 runtime.program.add_columns(
@@ -163,7 +165,7 @@ impl Session {
         Ok(pred)
     }
 
-    /// An empty file has no width, so it defines whatever the program has called by its name.
+    /// An empty table has no width, so it defines whatever the program has called by its name.
     fn define_empty(&mut self, name: Atom) {
         let (module, program) = (self.current_module(), &self.engine.runtime().program);
         let is_meant = |&pred: &PredId| {

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Parser;
 use crate::program::{Characters, characters_read, with_line_ends_for};
 use crate::session::{Diagnostic, Error, Severity};
-use crate::syntax::read_with_line_ends;
+use crate::syntax::{DecodeError, Decoded, decode, read_with_line_ends};
 use crate::term::Term;
 
 /// A file as a grammar reads it.
@@ -18,6 +18,26 @@ pub struct TextFile {
     pub text: String,
     /// What had to be guessed about its encoding.
     pub note: Option<Diagnostic>,
+}
+
+impl TextFile {
+    /// The text of some bytes in any common encoding, as nabla reads its own input: composed, with `\n` for line ends.
+    ///
+    /// ```
+    /// let file = nabla::TextFile::decode("menu", b"caf\xe9\r\n")?;
+    /// assert_eq!((&file.text[..], file.note.is_some()), ("café\n", true));
+    /// # Ok::<(), nabla::Error>(())
+    /// ```
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<TextFile, Error> {
+        TextFile::of(name.into(), decode(bytes))
+    }
+
+    fn of(name: String, decoded: Result<Decoded, DecodeError>) -> Result<TextFile, Error> {
+        let Decoded { text, note } =
+            decoded.map_err(|error| Diagnostic::error(format!("cannot read {name}: {error}")))?;
+        let note = note.map(|note| Diagnostic::new(Severity::Note, format!("{name}: {note}")));
+        Ok(TextFile { name, text, note })
+    }
 }
 
 impl Parser<'_> {
@@ -37,18 +57,15 @@ impl Parser<'_> {
     /// # Ok::<(), nabla::Error>(())
     /// ```
     pub fn read_file(&mut self, path: impl AsRef<Path>) -> Result<TextFile, Error> {
-        let name = path.as_ref().display().to_string();
-        let decoded = read_with_line_ends(path)
-            .map_err(|error| Diagnostic::error(format!("cannot read {name}: {error}")))?;
+        let file = TextFile::of(path.as_ref().display().to_string(), read_with_line_ends(&path))?;
         let start = self.question(Term::slot(0), Term::slot(0))?.goal().term;
         let runtime = self.session.engine.runtime();
-        let text = with_line_ends_for(&runtime.terms, &runtime.program, start, decoded.text);
+        let text = with_line_ends_for(&runtime.terms, &runtime.program, start, file.text);
         if let Some(characters) = characters_read(&runtime.terms, &runtime.program, start) {
             self.read_as(characters);
         }
         self.reads_files = true;
-        let note = decoded.note.map(|note| Diagnostic::new(Severity::Note, format!("{name}: {note}")));
-        Ok(TextFile { name, text, note })
+        Ok(TextFile { text, ..file })
     }
 
     pub(super) fn read_as(&mut self, characters: Characters) {

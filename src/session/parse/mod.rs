@@ -72,6 +72,7 @@ pub struct Parser<'a> {
     /// The memory that atoms took before the first sentence.
     atom_bytes: usize,
     reads_files: bool,
+    given: Option<words::Given>,
 }
 
 impl Session {
@@ -93,6 +94,7 @@ impl Session {
             lexicon,
             usual,
             reads_files: false,
+            given: None,
         }
     }
 }
@@ -139,9 +141,15 @@ impl Parser<'_> {
     }
 
     /// Whether parsing can reach a side effect, so that it matters how often and in what order it is done.
-    pub(crate) fn has_effects(&mut self) -> Result<bool, Error> {
+    pub fn has_effects(&mut self) -> Result<bool, Error> {
         self.prepare(self.recording(self.session.engine.settings().only_counts));
         self.reaches_effect()
+    }
+
+    /// Whether the new words of many sentences have piled up. Atoms are never freed, so a long job should
+    /// then go on with another session from a [`SharedProgram`](crate::SharedProgram).
+    pub fn is_cluttered(&self) -> bool {
+        self.session.engine.runtime().terms.atom_bytes() > self.atom_bytes + (16 << 20)
     }
 
     fn reaches_effect(&mut self) -> Result<bool, Error> {
@@ -175,11 +183,6 @@ impl Parser<'_> {
 impl Parser<'_> {
     pub(crate) fn options(&self) -> &ParseOptions {
         &self.options
-    }
-
-    /// Whether the new words of many sentences have piled up.
-    pub(crate) fn is_cluttered(&self) -> bool {
-        self.session.engine.runtime().terms.atom_bytes() > self.atom_bytes + (16 << 20)
     }
 
     pub(crate) fn start_symbol(&self) -> String {

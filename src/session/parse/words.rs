@@ -5,8 +5,15 @@ use std::ops::Range;
 use super::lexicon::Mention;
 use super::{ParseOptions, Parser};
 use crate::forest::{Legend, Sentence};
+use crate::session::{Diagnostic, Error, Value};
 use crate::syntax::parse_number;
 use crate::term::Term;
+
+/// A sentence that the caller has divided into words.
+pub(super) struct Given {
+    text: String,
+    words: Vec<(Range<usize>, Value)>,
+}
 
 impl Parser<'_> {
     /// The words of a sentence, between which the positions of a span lie.
@@ -16,23 +23,78 @@ impl Parser<'_> {
         sentence.words(&legend.runtime.terms, 0..sentence.length()).map(|word| legend.word(word)).collect()
     }
 
+    /// The text of a sentence that is already divided into words. Until the next call, this parser divides
+    /// that text into just these, so a word may hold spaces or be any ground term. An atom is read as a typed word is.
+    ///
+    /// ```
+    /// use nabla::Value;
+    ///
+    /// let mut session = nabla::Session::new();
+    /// session.load_text("trips", "trip --> ['New York'], [days(_)].")?;
+    /// let mut parser = session.parser(&Default::default())?;
+    /// let sentence = parser.spell(&[Value::atom("New York"), Value::compound("days", [3.into()])])?;
+    /// assert_eq!((&sentence[..], parser.count(&sentence)?), ("New York days(3)", 1.into()));
+    /// # Ok::<(), nabla::Error>(())
+    /// ```
+    pub fn spell(&mut self, words: &[Value]) -> Result<String, Error> {
+        if self.options.chars {
+            return Err(Diagnostic::error("a sentence of characters is a text, and has no words").into());
+        }
+        let mut given = Given { text: String::new(), words: Vec::new() };
+        for (word, number) in words.iter().zip(1..) {
+            given.text += if number > 1 { " " } else { "" };
+            let start = given.text.len();
+            match word {
+                Value::Atom(text) | Value::String(text) => given.text += text,
+                _ if word.freeze(&mut self.session.engine.runtime_mut().terms).slots > 0 => {
+                    return Err(Diagnostic::error(format!("word {number} has a variable in it")).into());
+                }
+                _ => given.text += &self.session.write(word),
+            }
+            let is_gap =
+                |word: &Value| self.options.holes && matches!(word, Value::Atom(text) if text == "*");
+            if !(is_gap(word) && given.words.last().is_some_and(|(_, last)| is_gap(last))) {
+                given.words.push((start..given.text.len(), word.clone()));
+            }
+        }
+        Ok(self.given.insert(given).text.clone())
+    }
+
+    /// The bytes of a text that each of its words comes from.
+    pub(super) fn places<'s>(&'s self, text: &'s str) -> Box<dyn Iterator<Item = Range<usize>> + 's> {
+        match self.given.as_ref().filter(|given| given.text == text) {
+            Some(given) => Box::new(given.words.iter().map(|(place, _)| place.clone())),
+            None => Box::new(places(text, &self.options)),
+        }
+    }
+
     pub(super) fn read(&mut self, text: &str) -> Sentence {
+        if let Some(given) = self.given.take_if(|given| given.text == text) {
+            let words = Vec::from_iter(given.words.iter().map(|(_, word)| match word {
+                Value::Atom(text) => self.word_or_hole(text),
+                word => word.freeze(&mut self.session.engine.runtime_mut().terms).term,
+            }));
+            self.given = Some(given);
+            return self.sentence(words);
+        }
         let terms = &mut self.session.engine.runtime_mut().terms;
-        let ([unknown_word, unknown_words], has_codes) =
-            (Sentence::holes(terms), self.options.chars && self.lexicon.has_codes());
+        let has_codes = self.options.chars && self.lexicon.has_codes();
         if has_codes && !self.options.holes {
             let list = terms.codes(text, Term::NIL);
             return Sentence::new(terms, list, has_codes);
         }
         let list = places(text, &self.options).rfold(Term::NIL, |rest, place| {
-            let word = match &text[place] {
-                "?" if self.options.holes => unknown_word,
-                "*" if self.options.holes => unknown_words,
-                word => self.word(word),
-            };
+            let word = self.word_or_hole(&text[place]);
             self.session.engine.runtime_mut().terms.list(&[word], rest)
         });
         Sentence::new(&mut self.session.engine.runtime_mut().terms, list, has_codes)
+    }
+
+    fn word_or_hole(&mut self, text: &str) -> Term {
+        match ["?", "*"].iter().position(|&hole| self.options.holes && hole == text) {
+            Some(kind) => Sentence::holes(&mut self.session.engine.runtime_mut().terms)[kind],
+            None => self.word(text),
+        }
     }
 
     /// The number, atom or string that is spelt so, whichever the grammar is likeliest to mean.

@@ -12,7 +12,7 @@ mod message;
 pub use clashes::Clash;
 pub use expected::Expected;
 
-use super::{Parser, places};
+use super::Parser;
 use crate::automaton::{Probe, Probing, Settings};
 use crate::forest::Sentence;
 use crate::machine::Report;
@@ -119,7 +119,7 @@ impl Parser<'_> {
         };
         let position = obstacle.as_ref().map(|obstacle| obstacle.position);
         let place = match position {
-            Some(position) => places(text, &self.options).nth(position).unwrap_or(text.len()..text.len()),
+            Some(position) => self.places(text).nth(position).unwrap_or(text.len()..text.len()),
             None => 0..text.len(),
         };
         let location = Location::in_text(name, text, place);
@@ -146,7 +146,7 @@ impl Parser<'_> {
             word.as_atom().is_some() && !is_hole && seen.insert(word) && !self.is_mentioned(word, text)
         };
         let words = sentence.words(&self.session.engine.runtime().terms, first..sentence.length());
-        let words = words.zip(places(text, &self.options).skip(first).map(|place| &text[place]));
+        let words = words.zip(self.places(text).skip(first).map(|place| &text[place]));
         words.filter(is_stranger).map(|(_, text)| text.into()).collect()
     }
 
