@@ -340,9 +340,9 @@ def ask(bench: Bench, name: str, files: list[Path], question: str, jobs: int = 1
 def ascent_peer() -> Path | None:
     """Builds it, unless its crates cannot be had."""
     target = Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent / "target")).resolve() / "ascent"
-    command = ["cargo", "build", "--release", "--quiet", "--target-dir", str(target)]
+    command = ["cargo", "build", "--release", "--quiet", "--examples", "--target-dir", str(target)]
     is_built = shutil.which("cargo") and subprocess.run(command, cwd=HERE / "peers/ascent", check=False).returncode == 0
-    return target / "release/ascent-count" if is_built else None
+    return target / "release/examples/ascent-count" if is_built else None
 
 
 def datalog(name: str, question: str) -> Callable[[Bench], Race]:
