@@ -25,7 +25,7 @@ impl Axis {
     #[inline(always)]
     fn offset(self, value: Term) -> Option<usize> {
         let place = value.code()?.wrapping_sub(self.first);
-        (place < self.length).then_some(place as usize * self.stride)
+        (place < self.length).then(|| place as usize * self.stride)
     }
 }
 
