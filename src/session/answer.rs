@@ -119,6 +119,18 @@ impl Session {
         goals.into_iter().map(text).collect()
     }
 
+    /// Whoever copies an answer may have to unfold what it shares, which can be exponentially more.
+    pub(super) fn check_size(&self, answer: &Answer) -> Result<(), Error> {
+        let goals = answer.waiting.iter().map(|goal| ("a waiting goal", goal));
+        match answer.bindings().chain(goals).find(|(_, value)| !value.unfolds_within(self.room_for_line())) {
+            Some((name, _)) => {
+                let error = Diagnostic::error(format!("{name}: the term is too large for the memory limit"));
+                Err(Error::Stopped(StopReason::Memory, error))
+            }
+            None => Ok(()),
+        }
+    }
+
     fn room_for_line(&self) -> usize {
         self.engine.limits.memory.unwrap_or(Session::DEFAULT_MEMORY_LIMIT) / 4
     }

@@ -157,6 +157,7 @@ impl Session {
             seen: FixedBitSet::new(),
             held: VecDeque::new(),
             is_yes_or_no,
+            writes_lines: true,
         }
     }
 
@@ -218,9 +219,17 @@ pub struct Answers<'a> {
     held: VecDeque<Solution>,
     /// Whether nothing can follow `true`: no other line, and no side effect.
     is_yes_or_no: bool,
+    writes_lines: bool,
 }
 
 impl Answers<'_> {
+    /// Saves the time of writing each answer, for a caller that takes only its values. It then shows as empty text.
+    /// An answer that would be too large if no part of it were shared is still an error, as too long a line is.
+    pub fn without_lines(mut self) -> Self {
+        self.writes_lines = false;
+        self
+    }
+
     /// Whether the rest of the search can have a side effect, or calls a goal that is not known until then.
     pub fn may_have_effects(&self) -> bool {
         self.query.as_ref().is_some_and(Query::may_have_effects)
@@ -371,9 +380,7 @@ impl Iterator for Answers<'_> {
         Some(solution.and_then(|solution| {
             let terms = &self.session.engine.runtime().terms;
             let binding = |shown: &Shown| (shown.name.clone(), Value::of(terms, solution.values[shown.slot]));
-            let mut line = String::new();
-            self.write_line(&solution, &mut line)?;
-            Ok(Answer {
+            let mut answer = Answer {
                 bindings: self.shown.iter().map(binding).collect(),
                 waiting: self
                     .session
@@ -382,8 +389,14 @@ impl Iterator for Answers<'_> {
                     .map(|goal| Value::of(terms, goal))
                     .collect(),
                 undefined: solution.undefined,
-                line,
-            })
+                line: String::new(),
+            };
+            if self.writes_lines {
+                self.write_line(&solution, &mut answer.line)?;
+            } else {
+                self.session.check_size(&answer)?;
+            }
+            Ok(answer)
         }))
     }
 }

@@ -115,6 +115,28 @@ impl Value {
         }
     }
 
+    /// Whether a copy that shared nothing would take no more than so many bytes.
+    pub(crate) fn unfolds_within(&self, mut room: usize) -> bool {
+        let (mut siblings, mut unfinished) = (std::slice::from_ref(self).iter(), Vec::new());
+        loop {
+            let Some(value) = siblings.next() else {
+                let Some(outer) = unfinished.pop() else { return true };
+                siblings = outer;
+                continue;
+            };
+            let own = match value {
+                Value::Atom(text) | Value::String(text) | Value::Compound(text, _) => text.len(),
+                Value::BigInteger(number) => (number.bits() / 8) as usize,
+                _ => 0,
+            };
+            let Some(left) = room.checked_sub(size_of::<Value>() + own) else { return false };
+            room = left;
+            if let Value::List(parts) | Value::Compound(_, parts) = value {
+                unfinished.push(std::mem::replace(&mut siblings, parts.iter()));
+            }
+        }
+    }
+
     /// The frozen term, with its variables numbered from 0.
     pub(crate) fn freeze(&self, terms: &mut Terms) -> Frozen {
         enum Seed<'a> {

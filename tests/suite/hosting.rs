@@ -30,6 +30,18 @@ fn parameters_share_their_variables_and_show_their_values() {
 }
 
 #[test]
+fn answers_without_lines_have_their_values_and_a_bound() {
+    let mut session = session("d(0, a).  d(N, f(X, X)) :- N > 0, M is N - 1, d(M, X).");
+    session.set_memory_limit(Some(16 << 20));
+    let mut answers = session.query("member(N, [1, 60]), d(N, X)").unwrap().without_lines();
+    let small = answers.next().unwrap().unwrap();
+    assert_eq!(small.get("X"), Some(&Value::compound("f", [Value::atom("a"), Value::atom("a")])));
+    assert_eq!(small.to_string(), "");
+    let error = answers.next().unwrap().map(drop).unwrap_err();
+    assert_eq!(error.to_string(), "error: X: the term is too large for the memory limit");
+}
+
+#[test]
 fn a_waiting_query_shares_its_program_but_not_its_bindings() {
     let mut session = session(":- dynamic seen/1.");
     let goal = "b_setval(v, f(_)), setup_call_cleanup(true, member(X, [1, 2]), assertz(seen(end))), assertz(seen(X))";
