@@ -231,6 +231,15 @@ mod parsing {
     }
 
     #[test]
+    fn the_meaning_of_the_start_symbol_may_have_a_free_variable() {
+        for meaning in ["x", "walk(x)", "P(john)"] {
+            let scratch = Scratch::with(&[("g.fcfg", &format!("S[SEM=<{meaning}>] -> 'a'"))]);
+            let run = scratch.nabla(&["parse", "g.fcfg", "a"]);
+            assert_eq!(run.stdout, format!("% 1 parse of: a\nS[SEM=<{meaning}>] [a]\n"));
+        }
+    }
+
+    #[test]
     fn a_renamed_category_is_known_by_its_own_name() {
         let scratch = Scratch::with(&[("g.cfg", "S -> is\nis -> 'a'")]);
         assert_eq!(

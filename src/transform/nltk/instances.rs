@@ -101,7 +101,7 @@ impl<'a> Instances<'a> {
             Value::Expression { term, ref variables } => {
                 let Instances { variables: known, slots, side, .. } = self;
                 let closed = close(self.terms, term, |terms, leaf| {
-                    let name = terms.name(leaf.as_atom().filter(|_| *side == Side::Left)?);
+                    let name = terms.name(leaf.as_atom().filter(|_| *side != Side::Right)?);
                     let name = match name.strip_prefix('?') {
                         Some(name) => terms.find_atom(name)?.into(),
                         None if is_variable(name) || name.starts_with('@') => {
