@@ -27,11 +27,12 @@ pub fn frames(picture: &Picture) -> IdVec<FigureId, Frame> {
     let mut is_placed: IdVec<FigureId, bool> = vec![false; figures.len()].into();
     let width = |id: FigureId| (columns(&figures[id].caption()) as f64 * COLUMN + 16.0).max(HEIGHT);
     // A word is given room for the phrases right above it.
-    let pitch = figures
-        .ids()
-        .filter(|&id| figures[id].children.len() == 1 && rows[1].contains(&id))
-        .map(width)
-        .fold(0.0, f64::max);
+    let mut rooms: IdVec<FigureId, f64> = Vec::from_iter(figures.ids().map(width)).into();
+    for &id in &rows[1] {
+        if let [word] = figures[id].children[..] {
+            rooms[word] = rooms[word].max(width(id));
+        }
+    }
     for (height, row) in rows.iter().enumerate() {
         let y = MARGIN + ROW * (rows.len() - 1 - height) as f64;
         for &id in row {
@@ -42,7 +43,11 @@ pub fn frames(picture: &Picture) -> IdVec<FigureId, Frame> {
             let x = match height {
                 0 => 0.0,
                 _ if left <= right => (left + right) / 2.0,
-                _ => (pitch + GAP) * figures[id].span.as_ref().map_or(0.0, |span| span.start as f64),
+                _ => {
+                    let span = figures[id].span.clone().unwrap_or_default();
+                    let at = |position| boundary(position, &rows[0], picture, &frames);
+                    at(span.start).midpoint(at(span.end))
+                }
             };
             frames[id] = Frame { x, y, width: width(id) };
         }
@@ -50,12 +55,24 @@ pub fn frames(picture: &Picture) -> IdVec<FigureId, Frame> {
         if height > 0 {
             row.sort_by(|&a, &b| frames[a].x.total_cmp(&frames[b].x));
         }
-        spread(&row, if height == 0 { pitch } else { 0.0 }, &mut frames);
+        spread(&row, &rooms, &mut frames);
         row.iter().for_each(|&id| is_placed[id] = true);
     }
     let left = frames.iter().map(|frame| frame.x - frame.width / 2.0).fold(f64::MAX, f64::min);
     frames.iter_mut().for_each(|frame| frame.x += MARGIN - left);
     frames
+}
+
+/// Where a position of the sentence is among the leaves, for a phrase that has no child to stand above.
+fn boundary(position: usize, leaves: &[FigureId], picture: &Picture, frames: &IdVec<FigureId, Frame>) -> f64 {
+    let words = leaves.iter().filter_map(|&id| Some((picture.figures[id].span.as_ref()?, frames[id].x)));
+    let before = words.clone().rfind(|(span, _)| span.end <= position);
+    match (before, words.clone().find(|(span, _)| span.start >= position)) {
+        (Some((_, left)), Some((_, right))) => left.midpoint(right),
+        (Some((_, left)), None) => left + GAP,
+        (None, Some((_, right))) => right - GAP,
+        (None, None) => 0.0,
+    }
 }
 
 /// The control point of the curve from the bottom of one figure to the top of a lower one.
@@ -122,11 +139,11 @@ fn rows(picture: &Picture) -> Vec<Vec<FigureId>> {
 }
 
 /// Moves the figures of a row apart, as little as will do: those that touch go as one block to
-/// the mean of where they want to be. Each takes up a width of `least` or more.
-fn spread(row: &[FigureId], least: f64, frames: &mut IdVec<FigureId, Frame>) {
+/// the mean of where they want to be. `rooms` has the width that each takes up.
+fn spread(row: &[FigureId], rooms: &IdVec<FigureId, f64>, frames: &mut IdVec<FigureId, Frame>) {
     let mut end = 0.0;
     let mut offset = |id: FigureId| {
-        let room = frames[id].width.max(least) + GAP;
+        let room = rooms[id] + GAP;
         end += room;
         end - room / 2.0
     };

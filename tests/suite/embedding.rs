@@ -221,6 +221,16 @@ fn a_tree_is_drawn_over_its_words() {
 }
 
 #[test]
+fn an_empty_phrase_is_drawn_between_its_words_and_a_wide_one_moves_only_its_own() {
+    let mut session = session("s --> [a, b], gap, [c], w(rather_long).  gap --> [].  w(_) --> [d].");
+    let mut parser = session.parser(&Default::default()).unwrap();
+    let drawing = parser.parse("a b c d").unwrap().trees().next().unwrap().drawing(9).unwrap();
+    let [_, a, b, gap, c, _, d] = &drawing.vertices[..] else { panic!("there are seven nodes") };
+    assert!(b.x < gap.x && gap.x < c.x);
+    assert!(b.x - a.x < d.x - c.x);
+}
+
+#[test]
 fn items_are_grouped_by_their_calls() {
     struct Grouper(CallGroups, mpsc::Sender<(usize, Item)>);
     impl Observer for Grouper {
