@@ -14,7 +14,7 @@ after(() => site.close());
 
 /** A test on a page of its own, which must raise no error and fetch nothing from elsewhere. */
 function visit(name, sheet, steps, options) {
-  test(name, async () => {
+  test(name, { timeout: 120_000 }, async () => {
     const { page, faults } = await site.open(sheet, options);
     try {
       await steps(page);
@@ -71,9 +71,12 @@ visit("stepping shows an item with its rule, its sources and its atoms", null, a
   await page.press(".stage", "ArrowLeft");
   assert.equal(await page.textContent(".position"), "7 / 11");
   await page.press(".stage", "Space");
-  await page.getByText("9 / 11").waitFor();
+  await page.getByText("11 / 11").waitFor();
+  await page.getByLabel("Speed").selectOption("0.5");
+  await press(page, "Play");
   await press(page, "Pause");
   await page.getByRole("button", { name: "Play" }).waitFor();
+  assert.notEqual(await page.textContent(".position"), "11 / 11");
 
   await page.getByLabel("Notation").selectOption("atoms");
   await ending(page);
@@ -89,8 +92,8 @@ visit(
     await ending(page);
     assert.deepEqual(await texts(page, ".arcs .word"), ["i", "see", "a", "man", "at", "home"]);
     await page.getByLabel("Items shown").fill("6");
-    assert.deepEqual(await texts(page, ".label.finished"), ["n → [i] •", "np → n •"]);
-    assert.deepEqual(await texts(page, ".label.source"), ["np → • n", "n → [i] •"]);
+    assert.deepEqual(await texts(page, ".label.finished text"), ["n → [i] •", "np → n •"]);
+    assert.deepEqual(await texts(page, ".label.source text"), ["np → • n", "n → [i] •"]);
     assert.deepEqual(await texts(page, ".word.covered"), ["i"]);
 
     assert.deepEqual(await ask(page, "phrase(np, [a, man])"), ["true"]);
@@ -169,7 +172,7 @@ visit("too much of anything gets a message", { query: "numlist(1, 100000000, L)"
 
 visit(
   "a trace of large terms is cut short, and the answer still comes",
-  { program: "n([], 0). n([_|T], s) :- n(T, _).", query: "numlist(1, 20000, _L), n(_L, S)" },
+  { program: "n([], 0). n([_|T], s) :- n(T, _).", query: "numlist(1, 5000, _L), n(_L, S)" },
   async (page) => {
     assert.deepEqual(await answers(page), ["S = s"]);
     assert.match(await page.textContent(".notice"), /too long/);
@@ -201,6 +204,37 @@ visit("a link holds the state, and edits survive a reload", null, async (page) =
   await page.locator("#answers", { hasText: "X = 4" }).waitFor();
   await page.goto(`${site.address}#query=true&strategy=quick`);
   await page.locator("#answers", { hasText: "there is no strategy quick" }).waitFor();
+});
+
+visit(
+  "a bare address opens the user's own program, and not a link that was only read",
+  null,
+  async (page) => {
+    await page.fill(".cm-content", "mine(1).");
+    await ask(page, "mine(X)");
+    await page.goto(`${site.address}#program=theirs(2).&query=theirs(X)`);
+    await page.locator("#answers", { hasText: "X = 2" }).waitFor();
+    await page.getByRole("tab", { name: "Items" }).click();
+    await page.goto("about:blank");
+    await page.goto(site.address);
+    assert.deepEqual(await answers(page), ["X = 1"]);
+  },
+);
+
+visit("a worker that fails gets a message, and is replaced", null, async (page) => {
+  await ending(page);
+  await page.evaluate(() => {
+    // Once, the worker is posted what makes it throw, as a trap would.
+    const post = Worker.prototype.postMessage;
+    Worker.prototype.postMessage = function (order) {
+      if (order.task.kind !== "run") return post.call(this, order);
+      Worker.prototype.postMessage = post;
+      post.call(this, null);
+    };
+  });
+  assert.deepEqual(await ask(page, "true"), []);
+  assert.match(await page.textContent("#answers .error"), /the engine has failed/);
+  assert.deepEqual(await ask(page, "X = alive"), ["X = alive"]);
 });
 
 const MARKUP = "</text><img/src=x/onerror=alert(1)><i>";

@@ -33,6 +33,12 @@ const CASES = [
     answers: ["true"],
   },
   {
+    name: "goals and terms that are deep for a worker's stack",
+    program: `p :- ${"(true -> ".repeat(190)}true${" ; fail)".repeat(190)}.`,
+    query: `p, X is ${"1+".repeat(5000)}1`,
+    answers: ["X = 5001"],
+  },
+  {
     name: "the clocks",
     program: "",
     query: "get_time(_T), _T > 1.0e9, statistics(cputime, _), _ is realtime",

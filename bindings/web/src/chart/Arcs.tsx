@@ -74,6 +74,7 @@ function Label({ arc, numbers, light, focus }: LabelProps): VNode {
       data-chosen={light === "chosen" ? "" : undefined}
       onClick={() => focus.choose(next)}
     >
+      <title>{arc.whole}</title>
       <rect x={x - width / 2} y={y - LABEL_HEIGHT / 2} width={width} height={LABEL_HEIGHT} rx={5} />
       <text x={x} y={y}>
         {before} <tspan class="dot">•</tspan>

@@ -20,8 +20,10 @@ export interface Arc {
   from: number;
   to: number;
   isFinished: boolean;
+  /** Its label, which may be cut short, and the whole of that. */
   before: string;
   after: string;
+  whole: string;
   /** The middle of its label, and the label's width. */
   x: number;
   y: number;
@@ -76,8 +78,8 @@ export function countText(count: number): string {
 }
 
 function unplaced(rule: Rule, from: number, to: number): Arc {
-  const whole = rule.before.replace(/ --?>(?= |$)/, " →");
-  const before = shortened(whole, Math.max(LONGEST_LABEL / 2, LONGEST_LABEL - rule.after.length));
+  const found = rule.before.replace(/ --?>(?= |$)/, " →");
+  const before = shortened(found, Math.max(LONGEST_LABEL / 2, LONGEST_LABEL - rule.after.length));
   const after = shortened(rule.after, LONGEST_LABEL - before.length);
   return {
     items: [],
@@ -86,6 +88,7 @@ function unplaced(rule: Rule, from: number, to: number): Arc {
     isFinished: rule.after === "",
     before,
     after,
+    whole: `${found} • ${rule.after}`,
     x: 0,
     y: 0,
     width: 0,

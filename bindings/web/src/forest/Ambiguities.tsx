@@ -12,7 +12,8 @@ export function Ambiguities({ forest: { ambiguities }, words }: { forest: Forest
       {ambiguities.map(({ category, span, readings }) => (
         <>
           <h3>
-            <code>{category ?? "The sentence"}</code> over “{words.slice(...span).join(" ")}”
+            <code>{category ?? "The sentence"}</code> over “{words.slice(...span).join(" ")}”{" "}
+            <span class="aside">{span.join("–")}</span>
           </h3>
           <ul>
             {readings.map((reading) => (

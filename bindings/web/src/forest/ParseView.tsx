@@ -28,7 +28,12 @@ export function ParseView({ run, result, showsForest }: Props): VNode {
   const keys = { ArrowLeft: () => run.turnTo(place - 1), ArrowRight: () => run.turnTo(place + 1) };
   return (
     <>
-      <Stage key={showsForest} label="The parses. Left and right arrows turn to another tree." keys={keys}>
+      <Stage
+        key={showsForest}
+        label="The parses. Left and right arrows turn to another tree."
+        keys={keys}
+        startsFitted
+      >
         {showsForest ? (
           <ForestPicture forest={forest} tree={tree} words={result.words ?? []} />
         ) : tree?.drawing ? (

@@ -26,7 +26,10 @@ export class Playground {
   readonly #keeper = new Keeper();
 
   constructor() {
-    this.#open(this.#keeper.restore() ?? FIRST_SHEET);
+    this.sheet.value = this.#keeper.restore() ?? FIRST_SHEET;
+    this.run();
+    // A second worker that started now would hold up the first answer.
+    this.checker.checkSoon(this.sheet.value);
     this.#keeper.onVisit((sheet) => this.#open(sheet ?? FIRST_SHEET));
   }
 
@@ -38,7 +41,7 @@ export class Playground {
   edit(change: Partial<Sheet>): void {
     const sheet = { ...this.sheet.value, ...change };
     this.sheet.value = sheet;
-    this.#keeper.keep(sheet);
+    this.#keeper.keep(sheet, "program" in change);
     if ("program" in change || "language" in change || "start" in change) this.checker.checkSoon(sheet);
   }
 
