@@ -40,15 +40,7 @@ pub fn frames(picture: &Picture) -> IdVec<FigureId, Frame> {
                 figures[id].children.iter().filter(|&&child| is_placed[child]).map(|&child| frames[child].x);
             let (left, right) =
                 below.fold((f64::MAX, f64::MIN), |(left, right), x| (left.min(x), right.max(x)));
-            let x = match height {
-                0 => 0.0,
-                _ if left <= right => (left + right) / 2.0,
-                _ => {
-                    let span = figures[id].span.clone().unwrap_or_default();
-                    let at = |position| boundary(position, &rows[0], picture, &frames);
-                    at(span.start).midpoint(at(span.end))
-                }
-            };
+            let x = if left <= right { (left + right) / 2.0 } else { frames[id].x };
             frames[id] = Frame { x, y, width: width(id) };
         }
         let mut row = row.clone();
@@ -61,18 +53,6 @@ pub fn frames(picture: &Picture) -> IdVec<FigureId, Frame> {
     let left = frames.iter().map(|frame| frame.x - frame.width / 2.0).fold(f64::MAX, f64::min);
     frames.iter_mut().for_each(|frame| frame.x += MARGIN - left);
     frames
-}
-
-/// Where a position of the sentence is among the leaves, for a phrase that has no child to stand above.
-fn boundary(position: usize, leaves: &[FigureId], picture: &Picture, frames: &IdVec<FigureId, Frame>) -> f64 {
-    let words = leaves.iter().filter_map(|&id| Some((picture.figures[id].span.as_ref()?, frames[id].x)));
-    let before = words.clone().rfind(|(span, _)| span.end <= position);
-    match (before, words.clone().find(|(span, _)| span.start >= position)) {
-        (Some((_, left)), Some((_, right))) => left.midpoint(right),
-        (Some((_, left)), None) => left + GAP,
-        (None, Some((_, right))) => right - GAP,
-        (None, None) => 0.0,
-    }
 }
 
 /// The control point of the curve from the bottom of one figure to the top of a lower one.
@@ -106,7 +86,8 @@ fn columns(text: &str) -> usize {
 }
 
 /// The figures by their height above the bottom row, which has the leaves in the order of the sentence.
-/// An edge that closes a cycle does not count.
+/// An edge that closes a cycle does not count. A phrase with no child is in the bottom row as well as its own,
+/// so that the words leave room for it.
 fn rows(picture: &Picture) -> Vec<Vec<FigureId>> {
     let figures = &picture.figures;
     let mut heights: IdVec<FigureId, Option<usize>> = vec![None; figures.len()].into();
@@ -125,7 +106,12 @@ fn rows(picture: &Picture) -> Vec<Vec<FigureId>> {
             let height = if is_leaf { 0 } else { 1 + highest.unwrap_or(0) };
             heights[id] = Some(height);
             rows.resize(rows.len().max(height + 1), Vec::new());
-            if is_leaf { leaves.push((span.start + span.end, id)) } else { rows[height].push(id) }
+            if is_leaf || highest.is_none() {
+                leaves.push((span.start + span.end, id));
+            }
+            if !is_leaf {
+                rows[height].push(id);
+            }
         } else if !std::mem::replace(&mut is_seen[id], true) {
             pending.push((id, position, true));
             pending.extend(

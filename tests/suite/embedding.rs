@@ -226,7 +226,7 @@ fn an_empty_phrase_is_drawn_between_its_words_and_a_wide_one_moves_only_its_own(
     let mut parser = session.parser(&Default::default()).unwrap();
     let drawing = parser.parse("a b c d").unwrap().trees().next().unwrap().drawing(9).unwrap();
     let [_, a, b, gap, c, _, d] = &drawing.vertices[..] else { panic!("there are seven nodes") };
-    assert!(b.x < gap.x && gap.x < c.x);
+    assert!(b.x < gap.x - gap.width / 2.0 && gap.x + gap.width / 2.0 < c.x);
     assert!(b.x - a.x < d.x - c.x);
 }
 
