@@ -1,6 +1,7 @@
 //! An answer, and the line that shows it.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::{Diagnostic, Error, Session, Value};
 use crate::hash::Set;
@@ -13,7 +14,9 @@ const EQUALS_PRIORITY: u16 = 700;
 /// One answer to a query. It shows as the line that the command line prints: `X = f(a), Y = "b"`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Answer {
-    pub(super) bindings: Vec<(String, Value)>,
+    /// Shared by all the answers of a query.
+    pub(super) shown: Arc<[Shown]>,
+    pub(super) values: Vec<Value>,
     pub(super) waiting: Vec<Value>,
     pub(super) undefined: bool,
     pub(super) line: String,
@@ -27,7 +30,7 @@ impl Answer {
 
     /// The variables and their values, in the order of the goal.
     pub fn bindings(&self) -> impl Iterator<Item = (&str, &Value)> {
-        self.bindings.iter().map(|(name, value)| (name.as_str(), value))
+        self.shown.iter().map(|variable| &variable.name[..]).zip(&self.values)
     }
 
     /// The goals of `dif/2`, `freeze/2` and `when/2` that still wait on those values.
@@ -56,9 +59,17 @@ impl fmt::Display for Answer {
 }
 
 /// A variable of the goal that answers show.
+#[derive(Debug)]
 pub(super) struct Shown {
     pub name: String,
     pub slot: usize,
+}
+
+/// Answers to different goals may be equal.
+impl PartialEq for Shown {
+    fn eq(&self, other: &Shown) -> bool {
+        self.name == other.name
+    }
 }
 
 impl Session {

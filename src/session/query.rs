@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use smallvec::{SmallVec, smallvec};
 
 use super::answer::Shown;
 use super::{Answer, Diagnostic, Error, Location, Session, SharedProgram, Value};
@@ -136,7 +137,7 @@ impl Session {
     pub(crate) fn ask(&mut self, question: Question) -> Answers<'_> {
         let terms = &self.engine.runtime().terms;
         let variables = question.read.variables.iter().map(|v| (terms.name(v.name), v.slot as usize));
-        let shown: Vec<_> = variables
+        let shown: Arc<[Shown]> = variables
             .filter(|(name, _)| !name.starts_with('_'))
             .map(|(name, slot)| Shown { name: name.into(), slot })
             .collect();
@@ -212,7 +213,7 @@ pub struct Answers<'a> {
     /// `None` once the search is over.
     query: Option<Query>,
     pub(crate) question: Question,
-    shown: Vec<Shown>,
+    shown: Arc<[Shown]>,
     /// The addresses of the keys of the lines given so far.
     seen: FixedBitSet,
     /// Undefined answers wait here, since another proof may yet show them to be true.
@@ -305,14 +306,14 @@ impl Answers<'_> {
     /// Each line has a key in the store, where the memory limit sees them pile up. New keys lie
     /// side by side, so marking their addresses is quicker than hashing them a second time.
     fn address(&mut self, solution: &Solution) -> Result<usize, Error> {
-        let mut values: Vec<Term> =
+        let mut values: SmallVec<[Term; 8]> =
             self.shown.iter().map(|variable| solution.values[variable.slot]).collect();
         let mut kind = if solution.undefined { Atom::FAIL } else { Atom::TRUE };
         if values.iter().any(|value| value.is_open()) {
             // The numbers of slots depend on the variables that are not shown, but their names do not.
             let mut line = String::new();
             self.write_line(solution, &mut line)?;
-            (kind, values) = (Atom::EQUALS, vec![self.session.engine.runtime_mut().terms.string(&line)]);
+            (kind, values) = (Atom::EQUALS, smallvec![self.session.engine.runtime_mut().terms.string(&line)]);
         }
         Ok(self.session.engine.runtime_mut().terms.compound(kind, &values).address())
     }
@@ -379,9 +380,10 @@ impl Iterator for Answers<'_> {
         let solution = self.next_solution().transpose()?;
         Some(solution.and_then(|solution| {
             let terms = &self.session.engine.runtime().terms;
-            let binding = |shown: &Shown| (shown.name.clone(), Value::of(terms, solution.values[shown.slot]));
+            let value = |shown: &Shown| Value::of(terms, solution.values[shown.slot]);
             let mut answer = Answer {
-                bindings: self.shown.iter().map(binding).collect(),
+                shown: Arc::clone(&self.shown),
+                values: self.shown.iter().map(value).collect(),
                 waiting: self
                     .session
                     .shown_goals(&self.shown, &solution)
