@@ -41,6 +41,11 @@ impl Engine {
         Engine { service: Mutex::new(Coroutine::new(|port| serve(session, port))), canceller }
     }
 
+    /// The next result of the search that is open, or `None`.
+    pub fn next(&self, py: Python) -> Outcome {
+        self.send(py, Order::Next)
+    }
+
     fn send(&self, py: Python, order: Order) -> Outcome {
         let reply = host::work(py, || match self.service.try_lock() {
             Ok(mut service) => service.resume(order).map(Ok),
@@ -190,10 +195,6 @@ impl Engine {
             import.value(&value, &name).map(|value| (name, value))
         });
         self.send(goal.py(), Order::Query(text(goal, "the goal")?, values.collect::<PyResult<_>>()?))
-    }
-
-    fn next(&self, py: Python) -> Outcome {
-        self.send(py, Order::Next)
     }
 
     fn has_more(&self, py: Python) -> Outcome {

@@ -7,6 +7,7 @@
 compile_error!("a panic must unwind, or it would take the interpreter down");
 
 mod coroutine;
+mod cursor;
 mod engine;
 mod errors;
 mod host;
@@ -22,6 +23,8 @@ mod _native {
     use nabla::{Session, TextFile};
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::cursor::Cursor;
     #[pymodule_export]
     use crate::engine::{Engine, Program, Rows};
     use crate::host;

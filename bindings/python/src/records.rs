@@ -1,11 +1,13 @@
 //! The library's results as plain Python data, of which the package makes its classes.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use nabla::{Chart, Diagnostic, Expected, NodeKind, PackedNode, Rejection, Tree};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString, PyTuple};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyDict, PyString};
 
 use crate::errors;
 use crate::values::{Classes, export, export_integer};
@@ -27,22 +29,28 @@ macro_rules! into_object {
 
 into_object!(Answer, Count, Message);
 
-pub struct Answer(pub nabla::Answer);
+/// The names of a query's variables, made once for all its answers.
+pub type Keys = Arc<PyOnceLock<Vec<Py<PyString>>>>;
+
+pub struct Answer(pub nabla::Answer, pub Keys);
 
 impl Answer {
+    /// Most are plain dictionaries. The collector skips those, but would trace a million of a subclass many times.
     fn object(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
-        let answer = Classes::get(py)?.answer.bind(py).call0()?.cast_into::<PyDict>()?;
-        for (name, value) in self.0.bindings() {
-            answer.set_item(PyString::intern(py, name), export(py, value)?)?;
+        let (Answer(answer, keys), values) = (self, PyDict::new(py));
+        let key = |(name, _)| PyString::intern(py, name).unbind();
+        let keys = keys.get_or_init(py, || answer.bindings().map(key).collect());
+        for (key, (_, value)) in keys.iter().zip(answer.bindings()) {
+            values.set_item(key, export(py, value)?)?;
         }
-        if self.0.is_undefined() {
-            answer.setattr("undefined", true)?;
+        if answer.is_undefined() || !answer.waiting().is_empty() {
+            let goals: PyResult<Vec<_>> = answer.waiting().iter().map(|goal| export(py, goal)).collect();
+            Classes::get(py)?.conditional.bind(py).call1((values, answer.is_undefined(), goals?))
+        } else if keys.is_empty() {
+            Classes::get(py)?.yes.bind(py).call0()
+        } else {
+            Ok(values.into_any())
         }
-        if !self.0.waiting().is_empty() {
-            let goals: PyResult<Vec<_>> = self.0.waiting().iter().map(|goal| export(py, goal)).collect();
-            answer.setattr("waiting", PyTuple::new(py, goals?)?)?;
-        }
-        Ok(answer.into_any())
     }
 }
 

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use crate::engine::{Engine, Program};
 use crate::host;
-use crate::records::{Answer, Nodes};
+use crate::records::{Answer, Keys, Nodes};
 
 /// A result that is made without the interpreter's lock, and becomes an object once that is held again.
 pub type Object = Box<dyn FnOnce(Python) -> PyResult<Py<PyAny>> + Send>;
@@ -91,11 +91,14 @@ pub async fn serve(mut session: Session, port: Port) {
 }
 
 async fn answer(answers: Answers<'_>, port: &Port) -> Order {
-    let mut answers = answers.without_lines();
+    let (mut answers, keys) = (answers.without_lines(), Keys::default());
     let mut reply = Ok(object(answers.may_have_effects()));
     loop {
         reply = match port.reply(reply).await {
-            Order::Next => answers.next().transpose().map(|answer| object(answer.map(Answer))),
+            Order::Next => answers
+                .next()
+                .transpose()
+                .map(|answer| object(answer.map(|answer| Answer(answer, keys.clone())))),
             Order::HasMore => Ok(object(answers.may_have_more())),
             Order::Share => Ok(object(Program(answers.share()))),
             Order::Successor => Ok(object(Engine::of(answers.successor()))),

@@ -19,8 +19,10 @@ const VALUES_PER_LOOK: usize = 1 << 14;
 /// What `_values.py` defines.
 #[derive(FromPyObject)]
 pub struct Classes {
-    #[pyo3(attribute("Answer"))]
-    pub answer: Py<PyAny>,
+    #[pyo3(attribute("Conditional"))]
+    pub conditional: Py<PyAny>,
+    #[pyo3(attribute("Yes"))]
+    pub yes: Py<PyAny>,
     #[pyo3(attribute("String"))]
     string: Py<PyAny>,
     #[pyo3(attribute("Term"))]

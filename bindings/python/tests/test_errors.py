@@ -1,3 +1,4 @@
+import collections
 import io
 import pickle
 import signal
@@ -83,6 +84,7 @@ def test_a_bad_setting_is_refused(setting):
 
 WORK = {
     "query": lambda s: s.holds("spin(0)"),
+    "answers": lambda s: collections.deque(s.query("between(1, inf, X)"), maxlen=0),
     "directive": lambda s: s.load_text(":- spin(0)."),
     "parse": lambda s: s.parse(["a"] * 20_000),
     "join": lambda s: s.holds("aggregate_all(count, (n(A), n(B), n(C), n(D), A + B + C < D), _)"),

@@ -1,5 +1,6 @@
 import gc
 import itertools
+import pickle
 import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -23,7 +24,10 @@ def test_answers_are_lazy(s):
 def test_an_answer_tells_what_is_undefined_and_what_waits(load):
     s = load("p :- \\+ q.  q :- \\+ p.")
     assert s.once("p").undefined and not s.holds("p")
-    assert repr(s.once("dif(X, a)")).startswith("{'X': Variable(0)} (dif(_")
+    waiting = pickle.loads(pickle.dumps(s.once("dif(X, a)")))
+    assert isinstance(waiting, nabla.Conditional) and not waiting.undefined and s.holds("dif(X, a)")
+    assert waiting.waiting == [nabla.Term("dif", [waiting["X"], "a"])]
+    assert repr(waiting).startswith("{'X': Variable(0)} (dif(_") and type(s.once("X = a")) is dict
 
 
 def test_queries_nest(s):

@@ -32,7 +32,7 @@ from ._forest import Chart, Forest, Item, Rejection
 from ._search import Results
 from ._session import Session
 from ._tree import Tree
-from ._values import Answer, String, Term, Value, Variable
+from ._values import Answer, Conditional, String, Term, Value, Variable
 
 __version__ = _native.VERSION
 
@@ -40,6 +40,7 @@ __all__ = [
     "Answer",
     "Cancelled",
     "Chart",
+    "Conditional",
     "DataError",
     "Diagnostic",
     "Error",

@@ -1,15 +1,30 @@
 from collections.abc import Callable, Iterable, Sequence
 from os import PathLike
-from typing import Any, Literal, TypeAlias, final
+from typing import Any, Generic, Literal, TypeAlias, TypeVar, final
+
+from typing_extensions import Self, disjoint_base
 
 from ._errors import Diagnostic
+from ._search import Search
 from ._session import _Settings
 
-__all__ = ["DEFAULT_MEMORY_LIMIT", "VERSION", "Engine", "Nodes", "Program", "Rows", "command", "decode", "write"]
+__all__ = [
+    "DEFAULT_MEMORY_LIMIT",
+    "VERSION",
+    "Cursor",
+    "Engine",
+    "Nodes",
+    "Program",
+    "Rows",
+    "command",
+    "decode",
+    "write",
+]
 
 VERSION: str
 DEFAULT_MEMORY_LIMIT: int
 
+_T = TypeVar("_T")
 _Sentence: TypeAlias = str | Sequence[object]
 _Kind: TypeAlias = Literal["phrase", "word", "condition"]
 _Span: TypeAlias = tuple[int, int] | None
@@ -27,6 +42,17 @@ class Rows:
     def __new__(
         cls, rows: Iterable[object], cells: Callable[[Any, int], Sequence[object]], missing: object, most_bytes: int
     ) -> Rows: ...
+
+@disjoint_base
+class Cursor(Generic[_T]):
+    def __new__(cls, search: Search, convert: Callable[[Any], _T] | None = None) -> Self: ...
+    @property
+    def _search(self) -> Search: ...
+    @property
+    def _is_used(self) -> bool: ...
+    def __class_getitem__(cls, key: Any) -> Any: ...
+    def __iter__(self) -> Self: ...
+    def __next__(self) -> _T: ...
 
 @final
 class Nodes:
@@ -58,7 +84,6 @@ class Engine:
     def finish(self) -> None: ...
     def panic(self) -> None: ...
     # These leave it open.
-    def next(self) -> Any: ...
     def has_more(self) -> bool | None: ...
     def share(self) -> Program: ...
     def successor(self) -> Engine: ...

@@ -4,7 +4,7 @@ import threading
 import weakref
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from typing import Any, Generic, TypeVar
+from typing import TypeVar
 
 from . import _native
 from ._errors import Error, QueryError, warn
@@ -40,47 +40,28 @@ class Search:
             if self._release:
                 self._release(engine)
 
+    def run_out(self) -> None:
+        """Ends a search that has no next result, and says so if that is not for want of one."""
+        self.end()
+        if self.is_cut_short:
+            self.is_cut_short = False
+            raise QueryError(
+                "this query may have side effects, and so ended when its session was changed; "
+                "take its answers with list() first"
+            )
 
-class Results(Generic[T]):
+
+class Results(_native.Cursor[T]):
     """An iterator that finds each result when it is asked for. Closing or dropping it ends the search."""
 
     __module__ = "nabla"
 
-    def __init__(self, search: Search, convert: Callable[[Any], T] | None = None) -> None:
-        self._search, self._convert = search, convert
-        self._is_used = False
-
-    def __iter__(self) -> "Results[T]":
-        return self
-
-    def __next__(self) -> T:
-        search = self._search
-        with search.lock:
-            if search.engine is None:
-                if search.is_cut_short:
-                    search.is_cut_short = False
-                    raise QueryError(
-                        "this query may have side effects, and so ended when its session was changed; "
-                        "take its answers with list() first"
-                    )
-                raise StopIteration
-            search.has_run = self._is_used = True
-            try:
-                result: T | None = search.engine.next()
-            except BaseException:
-                # After a panic the engine refuses this too.
-                with suppress(Error):
-                    search.end()
-                raise
-            if result is None:
-                search.end()
-                raise StopIteration
-        return self._convert(result) if self._convert else result
+    _is_closed = False
 
     def close(self) -> None:
         """Ends the search, and runs the cleanups that the program has set up."""
         with self._search.lock:
-            self._search.is_cut_short, self._is_used = False, True
+            self._search.is_cut_short, self._is_closed = False, True
             self._search.end()
 
     def __enter__(self) -> "Results[T]":
@@ -99,7 +80,7 @@ class Results(Generic[T]):
                     search.end()
             finally:
                 search.lock.release()
-        if search.has_effects and not self._is_used:
+        if search.has_effects and not (self._is_used or self._is_closed):
             warn("a query was never run, since no answer was asked for; Session.holds runs a goal for its effects")
 
 

@@ -20,7 +20,7 @@ from ._errors import DataError, Diagnostic
 from ._forest import Forest
 from ._parser import Parser
 from ._search import Copies, Engines, Results, Search
-from ._values import Answer
+from ._values import Answer, Conditional
 
 T = TypeVar("T")
 
@@ -161,7 +161,7 @@ class Session:
     def holds(self, goal: str, /, **values: object) -> bool:
         """Whether a goal has an answer that is true, and not merely undefined. The search stops at the first."""
         with self._lock, self.query(goal, **values) as answers:
-            return any(not answer.undefined for answer in answers)
+            return any(not (isinstance(answer, Conditional) and answer.undefined) for answer in answers)
 
     def why_not(self, goal: str) -> Diagnostic | None:
         """Where a goal fails. None if it has an answer, or can reach a side effect."""

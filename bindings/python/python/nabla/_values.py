@@ -1,7 +1,7 @@
 """The values that Python lacks. Nothing here recurses, since a term may be nested to any depth."""
 
 import numbers
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import FrozenInstanceError, dataclass
 from itertools import zip_longest
 from typing import Any, TypeAlias
@@ -122,24 +122,36 @@ def _from_preorder(nodes: list[Any]) -> Any:
 Value: TypeAlias = "str | int | float | list[Value] | Term | Variable"
 
 
-class Answer(dict[str, Any]):
-    """The value of each variable of a goal, but for those that begin with `_`. It is true even if there are none."""
+# The value of each variable of a goal, but for those that begin with `_`.
+Answer: TypeAlias = dict[str, Any]
 
-    undefined: bool = False
-    """Whether the answer is neither true nor false in the well-founded model."""
 
-    waiting: Iterable[Term] = ()
-    """The goals of `dif/2`, `freeze/2` and `when/2` that still wait on its values."""
+class Yes(Answer):
+    """An answer that is true even if it shows no variable, so that `if session.once(goal)` means what it says."""
 
     def __bool__(self) -> bool:
         return True
 
+
+class Conditional(Yes):
+    """An answer that does not hold outright. Any other is a plain `dict`."""
+
+    undefined: bool
+    """Whether it is neither true nor false in the well-founded model."""
+
+    waiting: list[Term]
+    """The goals of `dif/2`, `freeze/2` and `when/2` that still wait on its values."""
+
+    def __init__(self, values: Answer, undefined: bool, waiting: list[Term]) -> None:
+        super().__init__(values)
+        self.undefined, self.waiting = undefined, waiting
+
     def __repr__(self) -> str:
         remarks = [*map(str, self.waiting), *(["undefined"] if self.undefined else [])]
-        return super().__repr__() + (f" ({', '.join(remarks)})" if remarks else "")
+        return f"{super().__repr__()} ({', '.join(remarks)})"
 
 
-for _class in [String, Variable, Term, Answer]:
+for _class in [String, Variable, Term, Conditional]:
     _class.__module__ = "nabla"
 
 
