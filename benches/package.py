@@ -11,6 +11,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from random import Random
 
@@ -19,6 +20,13 @@ import inputs
 HERE = Path(__file__).resolve().parent
 JOBS = [sys.executable, str(HERE / "peers/package_jobs.py")]
 ROWS = 1_000_000
+SHAPES: dict[str, Callable[[int, Random], str]] = {
+    "two integers": lambda row, random: f"{row},{random.randrange(ROWS)}",
+    "two names": lambda row, random: f"n{row},n{random.randrange(ROWS)}",
+    "a name, an integer and a float": lambda row, random: (
+        f"name{random.randrange(ROWS // 4)},{row},{random.randrange(1, 10**4) / 8}"
+    ),
+}
 # A process that has taken so long varies little, and gets no more turns.
 MOST_SECONDS = 15
 
@@ -58,18 +66,20 @@ def atis(grammars: Path, folder: Path, turns: int) -> None:
         print(f"ATIS, {job}: {seconds:.2f} s", *ratios, sep=", ")
 
 
-def rows(nabla: str, folder: Path, turns: int) -> None:
+def rows(shape: str, nabla: str, folder: Path, turns: int) -> None:
     random, table = Random(1), folder / "t.csv"
-    lines = (f"name{random.randrange(ROWS // 4)},{row},{random.randrange(1, 10**4) / 8}\n" for row in range(ROWS))
-    table.write_text("name,id,score\n" + "".join(lines), encoding="utf-8")
-    commands = {"the command": [nabla, str(table), "--format", "csv", "-q", "t(A, B, C)"]}
-    results = race(commands | {job: [*JOBS, job, str(table)] for job in ["tuples", "data-frame"]}, turns)
+    lines = [SHAPES[shape](row, random) for row in range(ROWS)]
+    header = ",".join("ABC"[: lines[0].count(",") + 1])
+    table.write_text("\n".join([header, *lines, ""]), encoding="utf-8")
+    goal = f"t({header})"
+    commands = {"the command": [nabla, str(table), "--header", "--format", "csv", "-q", goal]}
+    results = race(commands | {job: [*JOBS, job, str(table), goal] for job in ["tuples", "data-frame"]}, turns)
     theirs, printed = results.pop("the command")
-    print(f"Rows, the command: {theirs:.2f} s")
+    print(f"Rows of {shape}, the command: {theirs:.2f} s")
     for job, (seconds, output) in results.items():
         if output.split() != [b"%d" % ROWS, printed.split()[-1]]:
             sys.exit(f"{job} has other results")
-        print(f"Rows, {job}: {seconds:.2f} s, {seconds / theirs:.1f} times the command's")
+        print(f"Rows of {shape}, {job}: {seconds:.2f} s, {seconds / theirs:.1f} times the command's")
 
 
 def main() -> None:
@@ -79,7 +89,8 @@ def main() -> None:
     options.add_argument("--turns", type=int, default=5)
     chosen = options.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        rows(chosen.nabla, Path(folder), chosen.turns)
+        for shape in SHAPES:
+            rows(shape, chosen.nabla, Path(folder), chosen.turns)
         if chosen.grammars:
             atis(chosen.grammars, Path(folder), chosen.turns)
 

@@ -20,7 +20,7 @@ SECONDS_PER_SENTENCE = 60
 def sentences(line: bytes) -> Iterator[str]:
     """Decodes a line as the command does. It may hold several sentences, since a carriage return ends one too."""
     if b"\0" in line or line.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise ValueError("the corpus is in UTF-16, which cannot be split at its line ends; convert it to UTF-8")
+        raise ValueError("the corpus is binary, or in UTF-16, which cannot be split into lines; convert it to UTF-8")
     text = nabla.decode(line + b"\n", "the corpus")
     if any(unicodedata.category(letter) == "Cc" and letter not in "\t\n\v\f\x85" for letter in text):
         raise ValueError(f"the corpus has a control character in {text!r}")

@@ -72,7 +72,7 @@ class Parser(ParserI):  # type: ignore[misc]
         forest = None if isinstance(self._grammar, FeatureGrammar) else self._packed(nodes, tokens)
         if forest is None or forest.had_cycle:
             forest = edge_forest(nodes, self._notation.productions, tokens)
-        return (top[0] for top in forest.trees(tree_class))
+        return forest.trees(tree_class)
 
     def _packed(self, nodes: "list[_native._PackedNode]", tokens: list[Any]) -> Packed:
         categories = self._notation.categories

@@ -16,6 +16,7 @@ PART = object()
 
 # A node with so few trees has them all made at once, which is quicker. The number grows with the trees taken.
 _FEWEST_AT_ONCE = 16
+_MORE_FOR_EACH = 128
 _MOST_AT_ONCE = 1 << 16
 
 
@@ -34,12 +35,14 @@ class Packed:
         self._count()
 
     def trees(self, make: Make) -> Iterator[Any]:
-        for number in range(self._counts[self._root]):
-            at_once = min(_FEWEST_AT_ONCE + 16 * number, _MOST_AT_ONCE)
-            if self._counts[self._root] <= at_once:
-                yield from self._all_trees(self._root, make)[number:]
-                return
-            yield self._tree(number, at_once, make)
+        """Each way of the root has one child, and these are the trees of those."""
+        for (top,) in self._ways[self._root] if self._counts[self._root] else ():
+            for number in range(self._counts[top]):
+                at_once = min(_FEWEST_AT_ONCE + _MORE_FOR_EACH * number, _MOST_AT_ONCE)
+                if self._counts[top] <= at_once:
+                    yield from self._all_trees(top, make)[number:]
+                    break
+                yield self._tree(top, number, at_once, make)
 
     def _count(self) -> None:
         """Counts the trees of each node, and drops the ways that lead back to one above it."""
@@ -66,10 +69,10 @@ class Packed:
                 else:
                     barren.add(node)
 
-    def _tree(self, number: int, at_once: int, make: Make) -> Any:
+    def _tree(self, top: int, number: int, at_once: int, make: Make) -> Any:
         built: list[Any] = []
         # A node with the number of its tree, or with its way once the children are built.
-        pending: list[tuple[int, int | Way]] = [(self._root, number)]
+        pending: list[tuple[int, int | Way]] = [(top, number)]
         while pending:
             node, choice = pending.pop()
             if not isinstance(choice, int):
@@ -104,8 +107,6 @@ class Packed:
         return known[top]
 
     def _maker(self, node: int, way: Way, make: Make) -> Make:
-        if node == self._root:
-            return _part
         maker = _part if node in self._parts else make
         return maker if self._parts.isdisjoint(way) else lambda label, children: maker(label, _spliced(children))
 
