@@ -84,7 +84,7 @@ def rows(shape: str, nabla: str, folder: Path, turns: int) -> None:
 
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("--nabla", default=str(HERE.parent / "target/release/nabla"), help="the command")
+    options.add_argument("--nabla", default=str(Path(sys.executable).with_name("nabla")), help="the command")
     options.add_argument("--grammars", type=Path, help="the folder of atis.cfg and atis_sentences.txt")
     options.add_argument("--turns", type=int, default=5)
     chosen = options.parse_args()
