@@ -11,7 +11,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-
 # What the preparation made. Freeing it is no part of a job either.
 KEPT: list[object] = []
 
