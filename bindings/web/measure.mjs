@@ -29,6 +29,8 @@ const times = [];
 for (let visit = 0; visit < VISITS; visit++) {
   // Each page has a profile of its own, and so no cache.
   const page = await site.browser.newPage();
+  // Opening the browser's window is no part of a visit.
+  await page.waitForTimeout(1000);
   await page.addInitScript(watchForAnswer);
   await page.goto(site.address);
   times.push(Math.round(await page.evaluate(() => globalThis.answered)));

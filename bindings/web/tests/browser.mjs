@@ -58,6 +58,7 @@ export async function launch() {
           sent.url().startsWith(address) || /^(blob|data):/.test(sent.url()) || faults.push(sent.url()),
       );
       await page.goto(sheet ? `${address}#${new URLSearchParams(sheet)}` : address);
+      await page.waitForSelector(".cm-content");
       return { page, faults };
     },
     async close() {

@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
-import { connectEditor } from "../editor/connect";
+import { useEffect, useRef } from "preact/hooks";
 import type { Playground } from "../state/playground";
 import { Findings } from "./Findings";
 import { Menu } from "./Menu";
@@ -14,10 +13,13 @@ const LANGUAGES = [
 
 export function ProgramPane({ playground }: { playground: Playground }): VNode {
   const editor = useRef<HTMLDivElement>(null);
-  useLayoutEffect(
-    () => (editor.current ? connectEditor(editor.current, playground) : undefined),
-    [playground],
-  );
+  useEffect(() => {
+    // The editor is most of the page's script, and the first answer need not wait for it.
+    const connected = import("../editor/connect").then(
+      ({ connectEditor }) => editor.current && connectEditor(editor.current, playground),
+    );
+    return () => void connected.then((disconnect) => disconnect?.());
+  }, [playground]);
   return (
     <section class="card program" aria-labelledby="program-title">
       <div class="bar">

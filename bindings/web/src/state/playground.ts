@@ -1,4 +1,5 @@
 import { batch, computed, signal } from "@preact/signals";
+import { compiled } from "../engine/module";
 import type { Method, Place } from "../engine/protocol";
 import { toFragment } from "./address";
 import { Checker } from "./checker";
@@ -28,8 +29,8 @@ export class Playground {
   constructor() {
     this.sheet.value = this.#keeper.restore() ?? FIRST_SHEET;
     this.run();
-    // A second worker that started now would hold up the first answer.
-    this.checker.checkSoon(this.sheet.value);
+    // A second worker that started with the first would hold up the first answer.
+    Promise.allSettled([compiled]).then(() => this.checker.checkSoon(this.sheet.value));
     this.#keeper.onVisit((sheet) => this.#open(sheet ?? FIRST_SHEET));
   }
 
