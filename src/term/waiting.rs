@@ -150,13 +150,34 @@ impl Terms {
                 let goal = self.deref(self.struct_arg(suspension, 1));
                 match self.as_dif(goal) {
                     _ if !self.retire(suspension) => {}
-                    Some([left, right]) if goals.is_empty() => self.dif(left, right).then_some(())?,
+                    Some([left, right]) if goals.is_empty() => {
+                        let since = self.heap.len();
+                        self.dif(left, right).then_some(())?;
+                        self.hand_down_place(suspension, since);
+                    }
                     _ if goal == FAIL => return None,
                     _ => goals.push(goal),
                 }
             }
         }
         Some(goals)
+    }
+
+    /// A `dif/2` that has waited anew `since` the heap was so high takes the place of its `old` suspension, ahead of younger goals.
+    fn hand_down_place(&mut self, old: Term, since: usize) {
+        if self.waited < Waited::Goals {
+            return;
+        }
+        for var in self.items(self.struct_arg(old, 2)).unwrap_or_default() {
+            let Some(holder) = self.holder(var) else { continue };
+            let mut all = self.items(self.struct_arg(holder, 1)).unwrap_or_default();
+            let is_new = all.first().is_some_and(|newest| newest.address() >= since);
+            if let Some(place) = all.iter().position(|&other| other == old).filter(|_| is_new) {
+                all[place] = all[0];
+                let list = self.new_list(&all[1..], Term::NIL);
+                self.assign(var.address() + 1, list);
+            }
+        }
     }
 
     /// Binds nothing.
