@@ -53,6 +53,8 @@ tuning! {
         clauses_in_early_tree: usize = 6,
         /// The most questions that a decision tree grows.
         questions_in_tree: u32 = 256,
+        /// A clause with more parts than this is not inlined.
+        largest_leaf: u32 = 96,
         /// The most words that are read to choose among the ways of a rule.
         words_ahead: usize = 256,
         /// The most states that the automaton for one such choice grows.
@@ -123,6 +125,8 @@ tuning! {
     fast_paths {
         /// A small procedure's clauses are chosen by a table of jumps.
         shortcuts,
+        /// Its rules take in the short ones that they call.
+        inlining,
         /// A rule passes on a compound that its head has matched, and does not build it again.
         reused_terms,
         /// A variable that is known to be fresh is bound without an occurs check.

@@ -8,6 +8,7 @@ mod bottom_up;
 pub mod dense;
 mod dots;
 mod earley;
+mod inline;
 pub mod lalr;
 mod lookahead;
 mod moded;

@@ -279,6 +279,11 @@ impl Primitive {
 }
 
 impl Step {
+    /// Whether it only says which clause the next steps came from.
+    pub fn is_blame(&self) -> bool {
+        matches!(self, Step::Primitive(Primitive::Blame(_), _))
+    }
+
     /// Visits the terms of the steps at all depths, in the order written.
     pub fn each_term(steps: &[Step], visit: &mut impl FnMut(Term)) {
         for step in steps {

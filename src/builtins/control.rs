@@ -6,7 +6,7 @@ use super::io::phrase::input_codes;
 use super::{Success, family};
 use crate::program::translate_body;
 use crate::runtime::{Exception, Runtime};
-use crate::term::{Atom, Frozen, Shape, Term};
+use crate::term::{Atom, Frozen, Shape, Term, Terms};
 
 family! { "Control":
     /// List is Input, or its codes if it is a string.
@@ -43,12 +43,16 @@ fn phrase_goal(rt: &mut Runtime, [body, before, after, goal]: [Term; 4]) -> Succ
             || matches!(name, Atom::SEMICOLON | Atom::BAR | Atom::ARROW | Atom::SOFT_ARROW)
     };
     let translated = match rt.terms.functor(body) {
+        // `token(Text) --> Text, blanks` comes here for each token.
+        _ if let Some(rest) = past(&rt.terms, body, before).filter(|_| goal.is_var()) => {
+            rt.terms.bind(goal, Term::TRUE);
+            return rt.unify(after, rest);
+        }
         _ if body.is_var() => return Err(rt.instantiation_error()),
         Some(functor) if !is_construct(functor.name()) => {
             let args = [rt.terms.args(body), &[before, after]].concat();
             rt.terms.new_compound(functor.name(), &args)
         }
-        // `token(Text) --> Text, blanks` comes here for each token.
         _ if let Some(words) = terminals(rt, body) => rt.library_goal("append", &[words, after, before]),
         _ => translate(rt, body, [before, after])?,
     };
@@ -58,6 +62,14 @@ fn phrase_goal(rt: &mut Runtime, [body, before, after, goal]: [Term; 4]) -> Succ
     }
     rt.terms.bind(goal, qualified);
     Ok(true)
+}
+
+/// What is left of the input after a frozen list of words, if it begins with the very same.
+fn past(terms: &Terms, mut words: Term, mut input: Term) -> Option<Term> {
+    while let Some((word, others)) = terms.cons(words).filter(|_| !words.is_on_heap()) {
+        (words, input) = (others, terms.cons(terms.deref(input)).filter(|&(first, _)| first == word)?.1);
+    }
+    (words == Term::NIL).then_some(input)
 }
 
 /// The words of a body that is a list or a string.

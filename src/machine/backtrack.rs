@@ -149,8 +149,9 @@ impl<R: Copy> Machine<R> {
                 let entry = self.relink(procedure);
                 let kept = self.stack.cells[self.stack.frame + self.linker.arity(procedure)];
                 self.stack.height_at_call = self.stack.choices.len();
-                let shortcut = self.linker.shortcut_to(procedure, Entrance::new(kept.to_count()));
-                shortcut.unwrap_or_else(|| self.enter(procedure, entry))
+                let entrance = Entrance::new(kept.to_count());
+                let shortcut = self.linker.shortcut_to(procedure, entrance);
+                shortcut.unwrap_or_else(|| self.enter(procedure, entry, entrance))
             }
             Alt::Spent | Alt::Catch | Alt::Scope(_) | Alt::Clauses(_) | Alt::Else(_) | Alt::Parked(_) => {
                 self.pop_choice();

@@ -61,7 +61,7 @@ impl<R: Copy> Machine<R> {
     /// The predicate of the clause that the current call returns to.
     pub fn caller(&self) -> Option<PredId> {
         let (pc, _) = self.stack.chain(self.stack.frame).find(|(pc, _)| !pc.is_scope())?;
-        self.linker.code().clause_at(pc).map(|clause| self.runtime.program.clause(clause).pred)
+        self.linker.code().clause_of_caller(pc).map(|clause| self.runtime.program.clause(clause).pred)
     }
 
     /// Every context of the computation that the choice at `height` will resume, the nearest first.

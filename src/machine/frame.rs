@@ -1,28 +1,38 @@
 //! The work that instructions do on the registers of one frame.
 //!
 //! Borrowing just the parts that they need lets those stay in the processor's registers, from one
-//! instruction to the next. Naive reverse runs an eighth faster so.
+//! instruction to the next. Naive reverse runs an eighth faster so. No closure here may borrow the frame, since
+//! one that is not inlined would put it back in memory.
 
-use super::code::{Args, Code, Exits, Operand, Pc, Reg, SHORT_REACH};
+use super::code::{Args, Code, Exits, Operand, Pc, Reg, SHORT_REACH, Sources};
 use crate::index::Id;
-use crate::term::{Functor, Tag, Term, Terms};
+use crate::term::{Functor, Term, Terms};
 
-pub struct Frame<'a> {
+/// Nearly every rule has fewer registers than this. A frame that is cut to this length needs no bounds check,
+/// once the number of a register is masked.
+pub const NARROW: usize = 1 << 12;
+
+pub struct Frame<'a, const IS_WIDE: bool = true> {
     /// The stack, from the frame's first register on.
     pub registers: &'a mut [Term],
     pub terms: &'a mut Terms,
     pub code: &'a Code,
 }
 
-impl Frame<'_> {
+impl<const IS_WIDE: bool> Frame<'_, IS_WIDE> {
+    #[inline(always)]
+    fn place(index: usize) -> usize {
+        if IS_WIDE { index } else { index % NARROW }
+    }
+
     #[inline(always)]
     pub fn get(&self, register: Reg) -> Term {
-        self.registers[register.index()]
+        self.registers[Self::place(register.index())]
     }
 
     #[inline(always)]
     pub fn set(&mut self, register: Reg, value: Term) {
-        self.registers[register.index()] = value;
+        self.registers[Self::place(register.index())] = value;
     }
 
     #[inline(always)]
@@ -52,14 +62,29 @@ impl Frame<'_> {
         }
     }
 
+    /// The arguments of a call.
     #[inline(always)]
-    pub fn pass_short<const N: usize>(&mut self, sources: [u8; N]) {
-        let registers = &mut self.registers[..SHORT_REACH];
-        let mut values = [Term::NIL; N];
+    pub fn gather<const N: usize>(&mut self, sources: &Sources<N>) -> [Term; N] {
+        for register in (usize::from(sources.first_new)..).take(sources.new_count.into()) {
+            self.operand(Operand::Fresh(Reg::new(register)));
+        }
+        self.read(&sources.registers)
+    }
+
+    /// Makes them the frame's own, for a last call. That has no new variables.
+    #[inline(always)]
+    pub fn pass_short<const N: usize>(&mut self, sources: &Sources<N>) {
+        let values = self.read(&sources.registers);
+        self.registers[..N].copy_from_slice(&values);
+    }
+
+    #[inline(always)]
+    fn read<const N: usize>(&self, sources: &[u8; N]) -> [Term; N] {
+        let (registers, mut values) = (&self.registers[..SHORT_REACH], [Term::NIL; N]);
         for place in 0..N {
             values[place] = registers[usize::from(sources[place])];
         }
-        registers[..N].copy_from_slice(&values);
+        values
     }
 
     /// Runs [`Instr::Switch`](super::code::Instr::Switch).
@@ -67,26 +92,26 @@ impl Frame<'_> {
     pub fn switch(&mut self, source: Reg, first: Reg, (likeliest, hit): (Term, Pc), exits: Exits) -> Pc {
         let term = self.terms.deref(self.get(source));
         self.set(source, term);
-        if term.tag() == Tag::List
-            && likeliest == Functor::CONS.cell()
+        if likeliest == Functor::CONS.cell()
             && let Some((head, tail)) = self.terms.cons(term)
         {
-            unpack(self.registers, first, &[head, tail]);
+            Self::unpack(self.registers, first, &[head, tail]);
             return hit;
         }
-        let (key, args) = match self.terms.parts(term) {
-            Some((functor, args)) => (Some(functor.cell()), args),
-            None => ((!term.is_var()).then_some(term), &[][..]),
+        let Some((functor, args)) = self.terms.parts(term) else {
+            let key = (!term.is_var()).then_some(term);
+            return if term == likeliest { hit } else { self.code.exit(self.code.exit_by_key(exits, key).0) };
         };
-        if key == Some(likeliest) {
-            unpack(self.registers, first, args);
-            return hit;
+        let mut exit = hit;
+        if functor.cell() != likeliest {
+            let (place, is_listed) = self.code.exit_by_key(exits, Some(functor.cell()));
+            exit = self.code.exit(place);
+            if !is_listed {
+                return exit;
+            }
         }
-        let (place, is_listed) = self.code.exit_by_key(exits, key);
-        if is_listed {
-            unpack(self.registers, first, args);
-        }
-        self.code.exit(place)
+        Self::unpack(self.registers, first, args);
+        exit
     }
 
     #[inline(always)]
@@ -103,13 +128,15 @@ impl Frame<'_> {
         if term.is_var() {
             let compound = self.terms.begin_compound(functor);
             self.terms.bind(term, compound);
-            self.registers[first.index()..][..functor.arity()].fill_with(|| self.terms.new_var());
+            for register in (first.index()..).take(functor.arity()) {
+                self.operand(Operand::Fresh(Reg::new(register)));
+            }
             return true;
         }
         let Some((_, args)) = self.terms.parts(term).filter(|&(found, _)| found == functor) else {
             return false;
         };
-        unpack(self.registers, first, args);
+        Self::unpack(self.registers, first, args);
         true
     }
 
@@ -140,7 +167,8 @@ impl Frame<'_> {
     /// The same, for a compound that `var` is about to be bound to. Fails if that makes a cycle.
     #[inline(always)]
     fn push_checked(&mut self, var: Term, operand: Operand) -> bool {
-        self.push_operand(operand).is_none_or(|arg| !self.terms.occurs(var, arg))
+        let Some(arg) = self.push_operand(operand) else { return true };
+        !self.terms.occurs(var, arg)
     }
 
     #[inline(always)]
@@ -159,10 +187,8 @@ impl Frame<'_> {
     pub fn get_list(&mut self, source: Reg, head: Operand, tail: Operand) -> bool {
         let term = self.terms.deref(self.get(source));
         if !term.is_var() {
-            return self
-                .terms
-                .cons(term)
-                .is_some_and(|(first, rest)| self.unify(first, head) && self.unify(rest, tail));
+            let Some((first, rest)) = self.terms.cons(term) else { return false };
+            return self.unify(first, head) && self.unify(rest, tail);
         }
         let list = self.terms.begin_compound(Functor::CONS);
         let is_built = self.push_checked(term, head) && self.push_checked(term, tail);
@@ -194,49 +220,49 @@ impl Frame<'_> {
     #[inline(always)]
     pub fn extend_list(&mut self, source: Reg, head: Term, tail: Reg) -> bool {
         let (term, head) = (self.terms.deref(self.get(source)), self.terms.deref(head));
-        let rest = if term.is_var() {
-            (!self.terms.occurs(term, head)).then(|| self.terms.bind_to_list(term, head))
-        } else {
-            self.terms.cons(term).and_then(|(first, rest)| self.terms.unify(first, head).then_some(rest))
+        let rest = match self.terms.cons(term) {
+            None if term.is_var() && !self.terms.occurs(term, head) => self.terms.bind_to_list(term, head),
+            Some((first, rest)) if self.terms.unify(first, head) => rest,
+            _ => return false,
         };
-        rest.map(|rest| self.set(tail, rest)).is_some()
+        self.set(tail, rest);
+        true
     }
 
     #[inline(always)]
     pub fn get_struct(&mut self, source: Reg, functor: Functor, args: Args) -> bool {
         let (term, args) = (self.terms.deref(self.get(source)), &self.code.operands[args.range()]);
-        if !term.is_var() {
-            return self.terms.key(term) == Some(functor.cell())
-                && args
-                    .iter()
-                    .enumerate()
-                    .all(|(index, &arg)| self.unify(self.terms.struct_arg(term, index), arg));
-        }
-        let compound = self.terms.begin_compound(functor);
-        let is_built = args.iter().all(|&arg| self.push_checked(term, arg));
-        if is_built {
-            self.terms.bind(term, compound);
-        }
-        is_built
-    }
-}
-
-/// Most compounds are too short to be worth a call of `memcpy`.
-#[inline(always)]
-fn unpack(registers: &mut [Term], first: Reg, args: &[Term]) {
-    let first = first.index();
-    if let [one, two, ref others @ ..] = *args {
-        registers[first..first + 2].copy_from_slice(&[one, two]);
-        if let [three, ref others @ ..] = *others {
-            registers[first + 2] = three;
-            if let [four, ref others @ ..] = *others {
-                registers[first + 3] = four;
-                if !others.is_empty() {
-                    registers[first + 4..][..others.len()].copy_from_slice(others);
+        if term.is_var() {
+            let compound = self.terms.begin_compound(functor);
+            for &arg in args {
+                if !self.push_checked(term, arg) {
+                    return false;
                 }
             }
+            self.terms.bind(term, compound);
+            return true;
         }
-    } else if let Some(&one) = args.first() {
-        registers[first] = one;
+        if self.terms.key(term) != Some(functor.cell()) {
+            return false;
+        }
+        for (index, &arg) in args.iter().enumerate() {
+            if !self.unify(self.terms.struct_arg(term, index), arg) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Most compounds are too short to be worth a call of `memcpy`.
+    #[inline(always)]
+    fn unpack(registers: &mut [Term], first: Reg, args: &[Term]) {
+        const FEW: usize = 4;
+        for index in 0..FEW {
+            let Some(&arg) = args.get(index) else { return };
+            registers[Self::place(first.index() + index)] = arg;
+        }
+        if args.len() > FEW {
+            registers[first.index()..][FEW..args.len()].copy_from_slice(&args[FEW..]);
+        }
     }
 }

@@ -30,7 +30,7 @@ mod stop;
 mod unwind;
 mod wanted;
 
-pub use code::{FLAT_ARITY, Pc};
+pub use code::{Entrance, FLAT_ARITY, Pc};
 pub use context::Context;
 pub use link::{Candidates, Entry, Linker, Outdated, Tabled, TabledId};
 pub use probes::{Negation, Probes, Report};

@@ -6,7 +6,7 @@ use super::code::{
     Args, Callee, Comparison, Entrance, FreshArgs, Instr, Operand, Operation, Pc, Reg, Short, Test,
     small_value,
 };
-use super::frame::Frame;
+use super::frame::{Frame, NARROW};
 use super::link::{Applied, Entry, Linker};
 use super::stack::{Alt, HEADER};
 use super::{Machine, Stop};
@@ -24,12 +24,17 @@ impl<R: Copy> Machine<R> {
     }
 
     /// The inner loop goes on for as long as the frame stays and nothing else of the machine is needed.
-    /// For `ATTENDS`, see `interrupt`.
+    /// For `ATTENDS`, see `interrupt`. That copy of the loop also serves a program with a very wide rule.
     fn run_loop<const ATTENDS: bool>(&mut self, mut pc: Pc) -> Stop<R> {
         loop {
-            let may_reuse = self.stack.frame >= self.stack.floor + HEADER;
-            let registers = &mut self.stack.cells[self.stack.frame..];
-            let mut frame = Frame { registers, terms: &mut self.runtime.terms, code: self.linker.code() };
+            if !ATTENDS && self.linker.code().margin() > NARROW {
+                return self.run_loop::<true>(pc);
+            }
+            let base = self.stack.frame;
+            let registers =
+                if ATTENDS { &mut self.stack.cells[base..] } else { window(&mut self.stack.cells, base) };
+            let mut frame =
+                Frame::<ATTENDS> { registers, terms: &mut self.runtime.terms, code: self.linker.code() };
             let instructions = self.linker.code().instructions.iter().as_slice();
             pc = loop {
                 if ATTENDS
@@ -60,8 +65,10 @@ impl<R: Copy> Machine<R> {
                         next_if(frame.extend_list(source, frame.get(head), tail))
                     }
                     Instr::PassHead { source, head, tail, target, rest } => {
-                        let first = frame.split_list(source, head, tail);
-                        next_if(first.is_some_and(|first| frame.extend_list(target, first, rest)))
+                        match frame.split_list(source, head, tail) {
+                            Some(first) => next_if(frame.extend_list(target, first, rest)),
+                            None => Pc::FAIL,
+                        }
                     }
                     Instr::SplitStruct { source, functor, first } => {
                         next_if(frame.split_struct(source, functor, first))
@@ -177,7 +184,7 @@ impl<R: Copy> Machine<R> {
                         frame.set(target, Term::barrier(height));
                         next
                     }
-                    Instr::Execute { entrance, short, args, .. } if may_reuse => {
+                    Instr::Execute { entrance, ref short, args, .. } if base >= self.stack.floor + HEADER => {
                         match short {
                             Short::Four(sources) => frame.pass_short(sources),
                             Short::Eight(sources) => frame.pass_short(sources),
@@ -203,14 +210,26 @@ impl<R: Copy> Machine<R> {
                         self.pass(args, size, continuation, caller);
                         break self.dispatch(entrance, pc);
                     }
-                    Instr::Call { callee, entrance, args, size, is_flat } => {
-                        if frame.code.shortcut(entrance).is_none()
-                            && let (Callee::Procedure(procedure), true) = (callee, is_flat)
-                            && let Some(pc) = self.call_flat(procedure, args, pc)
-                        {
-                            break pc;
+                    Instr::Call { callee, entrance, args, size, ref short, is_flat } => {
+                        match (frame.code.shortcut(entrance), short) {
+                            (Some(code), Short::Four(sources)) if self.meter.has_fuel() => {
+                                let values = frame.gather(sources);
+                                break self.call_shortly(code, &values, size, pc);
+                            }
+                            (Some(code), Short::Eight(sources)) if self.meter.has_fuel() => {
+                                let values = frame.gather(sources);
+                                break self.call_shortly(code, &values, size, pc);
+                            }
+                            (None, _) if is_flat => {
+                                if let Callee::Procedure(procedure) = callee
+                                    && let Some(pc) = self.call_flat(procedure, args, pc)
+                                {
+                                    break pc;
+                                }
+                            }
+                            _ => {}
                         }
-                        self.pass(args, size, next, self.stack.frame);
+                        self.pass(args, size, next, base);
                         break self.dispatch(entrance, pc);
                     }
                     Instr::Proceed => break self.proceed(),
@@ -218,15 +237,17 @@ impl<R: Copy> Machine<R> {
                         self.push_choice(Alt::Else(otherwise), size as usize);
                         break next;
                     }
-                    Instr::Predict { target, input, decision } => {
+                    Instr::Predict { target, input, decision, exits } => {
                         match self.linker.predictor(decision).predict(frame.terms, frame.get(input)) {
-                            Ok(ways) => frame.set(target, Term::wide(ways)),
+                            Ok(ways) => {
+                                frame.set(target, Term::wide(ways));
+                                frame.code.exit(frame.code.exit_by_ways(exits, ways))
+                            }
                             Err(step) => {
                                 self.linker.learn(decision, step);
                                 break pc;
                             }
                         }
-                        next
                     }
                     Instr::TryWay { way, ways, otherwise, size, later } => match frame.get(ways).to_wide() {
                         ways if ways >> way & 1 == 0 => otherwise,
@@ -317,22 +338,35 @@ impl<R: Copy> Machine<R> {
         self.stack.frame = frame;
     }
 
+    /// Makes the call at `pc`, by a shortcut to `code`.
+    #[inline(always)]
+    fn call_shortly<const N: usize>(&mut self, code: Pc, args: &[Term; N], size: u32, pc: Pc) -> Pc {
+        let frame = self.stack.place_above(size as usize, self.linker.code().margin());
+        self.stack.cells[frame..frame + N].copy_from_slice(args);
+        self.stack.link(frame, pc.next(), self.stack.frame);
+        self.stack.frame = frame;
+        self.take_shortcut(code, pc)
+    }
+
     #[inline(always)]
     fn dispatch(&mut self, entrance: Entrance, pc: Pc) -> Pc {
-        if self.meter.has_fuel()
-            && let Some(code) = self.linker.code().shortcut(entrance)
-        {
-            self.meter.spend(1);
-            self.meter.count_unifications(1);
-            (self.stack.height_at_call, self.last_call) = (self.stack.choices.len(), pc);
-            return code;
+        match self.linker.code().shortcut(entrance).filter(|_| self.meter.has_fuel()) {
+            Some(code) => self.take_shortcut(code, pc),
+            None => self.dispatch_slowly(pc),
         }
-        self.dispatch_slowly(pc)
+    }
+
+    #[inline(always)]
+    fn take_shortcut(&mut self, code: Pc, call: Pc) -> Pc {
+        self.meter.spend(1);
+        self.meter.count_unifications(1);
+        (self.stack.height_at_call, self.last_call) = (self.stack.choices.len(), call);
+        code
     }
 
     #[inline(never)]
     fn enter_slowly(&mut self, procedure: ProcId) -> Pc {
-        self.enter(procedure, self.linker.entry(procedure))
+        self.enter(procedure, self.linker.entry(procedure), Entrance::NONE)
     }
 
     #[cold]
@@ -350,43 +384,52 @@ impl<R: Copy> Machine<R> {
             unreachable!("a call is made by a call instruction")
         };
         self.last_call = pc;
-        if let Callee::Procedure(procedure) = callee {
-            if (self.linker.has_shortcuts(procedure)
-                || matches!(self.linker.entry(procedure), Entry::Unlinked))
-                && self.seek_shortcut(procedure, entrance)
-            {
-                return self.dispatch(entrance, pc);
-            }
-            self.call_by(procedure, entrance)
-        } else {
-            self.call_unusual(callee, args)
+        match callee {
+            Callee::Procedure(procedure) => self.call_through(procedure, entrance),
+            _ => self.call_unusual(callee, entrance, args),
         }
     }
 
-    /// Returns whether the entrance has gained one.
+    /// Calls a procedure whose arguments are in the frame, and are as fresh as at `other`, which is another's entrance.
+    pub fn call_like(&mut self, procedure: ProcId, other: Entrance) -> Pc {
+        let entrance = self.linker.entrance(procedure, self.linker.code().fresh_at(other));
+        self.call_through(procedure, entrance)
+    }
+
+    #[inline(always)]
+    fn call_through(&mut self, procedure: ProcId, entrance: Entrance) -> Pc {
+        if self.linker.has_shortcuts(procedure) || matches!(self.linker.entry(procedure), Entry::Unlinked) {
+            if self.linker.code().shortcut(entrance).is_none() {
+                self.seek_shortcut(procedure, entrance);
+            }
+            if let Some(code) = self.linker.code().shortcut(entrance).filter(|_| self.meter.has_fuel()) {
+                return self.take_shortcut(code, self.last_call);
+            }
+        }
+        self.call_by(procedure, entrance)
+    }
+
     #[cold]
-    fn seek_shortcut(&mut self, procedure: ProcId, entrance: Entrance) -> bool {
+    fn seek_shortcut(&mut self, procedure: ProcId, entrance: Entrance) {
         if matches!(self.linker.entry(procedure), Entry::Unlinked)
             && self.linker.code().fresh_at(entrance) != FreshArgs::default()
         {
             self.prepare(|linker, runtime| linker.prepare_early(runtime, procedure));
         }
-        let gains = self.linker.has_shortcuts(procedure) && self.linker.code().shortcut(entrance).is_none();
-        if gains {
+        if self.linker.has_shortcuts(procedure) {
             self.extend_tree(|linker, runtime, registers| {
                 linker.make_shortcut(runtime, procedure, entrance, registers)
             });
         }
-        gains
     }
 
     #[inline(never)]
-    fn call_unusual(&mut self, callee: Callee, args: Args) -> Pc {
+    fn call_unusual(&mut self, callee: Callee, entrance: Entrance, args: Args) -> Pc {
         match callee {
             Callee::Procedure(procedure) => self.call(procedure),
             Callee::Scope(procedure, kind, observed) => {
                 self.enter_scope(procedure, args.range().len(), kind, observed.into());
-                self.call(procedure)
+                self.call_like(procedure, entrance)
             }
             Callee::Closure => self.call_closure(args.range().len() - 1),
             Callee::Computed => {
@@ -423,11 +466,11 @@ impl<R: Copy> Machine<R> {
             return Pc::FAIL;
         }
         self.meter.spend(1);
-        self.enter(procedure, entry)
+        self.enter(procedure, entry, entrance)
     }
 
     #[inline(always)]
-    pub(super) fn enter(&mut self, procedure: ProcId, entry: Entry) -> Pc {
+    pub(super) fn enter(&mut self, procedure: ProcId, entry: Entry, entrance: Entrance) -> Pc {
         match entry {
             Entry::Clauses | Entry::Facts | Entry::Unlinked => self.try_clauses(procedure),
             Entry::Table { tabled, is_watched, .. } => {
@@ -438,7 +481,7 @@ impl<R: Copy> Machine<R> {
                 } else if policy.restriction.is_some() && !self.linker.may_begin(terms, procedure, args) {
                     Pc::FAIL
                 } else {
-                    self.stop(Stop::Push(tabled))
+                    self.stop(Stop::Push(tabled, entrance))
                 }
             }
             Entry::Undefined(_) if self.runtime.unknown_fails => Pc::FAIL,
@@ -452,6 +495,9 @@ impl<R: Copy> Machine<R> {
 
     /// The frame holds a closure, and then `extra` arguments to add to it.
     fn call_closure(&mut self, extra: usize) -> Pc {
+        if extra == 0 && self.runtime.terms.deref(self.stack.cells[self.stack.frame]) == Term::TRUE {
+            return self.proceed();
+        }
         let (frame, args) = (self.stack.frame, &mut self.scratch[0]);
         args.clear();
         args.extend_from_slice(&self.stack.cells[frame + 1..frame + 1 + extra]);
@@ -587,4 +633,14 @@ impl<R: Copy> Machine<R> {
             _ => {}
         }
     }
+}
+
+/// The registers of a narrow frame.
+#[inline(always)]
+fn window(cells: &mut Vec<Term>, frame: usize) -> &mut [Term] {
+    if cells.len() < frame + NARROW {
+        std::hint::cold_path();
+        cells.resize(frame + 2 * NARROW, Term::NIL);
+    }
+    &mut cells[frame..frame + NARROW]
 }

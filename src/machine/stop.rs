@@ -1,6 +1,6 @@
 //! Why the machine hands control back.
 
-use super::code::Pc;
+use super::code::{Entrance, Pc};
 use super::link::{Candidates, TabledId};
 use crate::program::ClauseId;
 use crate::runtime::StopReason;
@@ -10,7 +10,7 @@ use crate::term::Term;
 #[must_use]
 pub enum Stop<R> {
     /// A call of a tabled procedure, whose arguments are in the frame.
-    Push(TabledId),
+    Push(TabledId, Entrance),
     /// The same, before the call instruction has made a frame. See `flat`.
     PushFlat(TabledId, Pc),
     /// A call of a watched procedure, which is bound so as to backtrack.

@@ -131,7 +131,7 @@ impl<R: Copy> Machine<R> {
             _ => None,
         };
         let mut callers = self.stack.chain(choice.frame as usize).take(DEPTH);
-        let clause = clause.or_else(|| callers.find_map(|(pc, _)| code.clause_at(pc)))?;
+        let clause = clause.or_else(|| callers.find_map(|(pc, _)| code.clause_of_caller(pc)))?;
         Some(self.runtime.program.clause(clause).pred)
     }
 
@@ -140,9 +140,9 @@ impl<R: Copy> Machine<R> {
         let program = &self.runtime.program;
         let has_frame = self.stack.frame >= super::stack::HEADER;
         let callers = has_frame.then(|| self.stack.chain(self.stack.frame).take(DEPTH)).into_iter().flatten();
-        let mut clauses = std::iter::once(pc)
-            .chain(callers.map(|(pc, _)| pc))
-            .filter_map(|pc| self.linker.code().clause_at(pc));
+        let code = self.linker.code();
+        let mut clauses =
+            code.clause_at(pc).into_iter().chain(callers.filter_map(|(pc, _)| code.clause_of_caller(pc)));
         clauses.find(|&clause| !program[program.clause(clause).pred].is_library())
     }
 }

@@ -40,7 +40,12 @@ impl Runtime {
 
     /// The items of a proper list, dereferenced.
     pub fn expect_list(&mut self, list: Term) -> Result<Vec<Term>, Exception> {
-        self.terms.items(list).map_err(|end| self.type_error("list", if end.is_var() { end } else { list }))
+        self.terms.items(list).map_err(|end| self.list_error(list, end))
+    }
+
+    /// For a list that has this `end` in place of `[]`.
+    pub fn list_error(&mut self, list: Term, end: Term) -> Exception {
+        self.type_error("list", if end.is_var() { end } else { list })
     }
 
     pub fn expect_callable(&mut self, term: Term) -> Result<Functor, Exception> {

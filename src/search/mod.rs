@@ -148,7 +148,7 @@ impl Engine {
         loop {
             pc = match self.machine.run(pc) {
                 // A call: find or open its table, and then go through its answers.
-                Stop::Push(tabled) => self.push(tabled),
+                Stop::Push(tabled, entrance) => self.push(tabled, entrance),
                 Stop::PushFlat(tabled, pc) => self.push_flat(tabled, pc),
                 Stop::Watch(tabled) => self.watch(tabled),
                 // An answer: file it, and schedule the items that wait for it.

@@ -5,7 +5,7 @@ use super::agenda::{Component, Course, Pace, Retry, Task};
 use super::premises::Premise;
 use crate::automaton::{Restriction, Schedule, ScopeKind, Sharing};
 use crate::chart::{Fallback, Growth, Key, Manner, Order, Progress, Subgoals, SubgoalsId, has_only_input};
-use crate::machine::{Context, FLAT_ARITY, Pc, TableId, TabledId, freeze_in_order};
+use crate::machine::{Context, Entrance, FLAT_ARITY, Pc, TableId, TabledId, freeze_in_order};
 use crate::program::PredId;
 use crate::term::{Tag, Term};
 
@@ -38,16 +38,16 @@ enum Source {
 
 impl Engine {
     #[inline(never)]
-    pub(super) fn push(&mut self, tabled: TabledId) -> Pc {
+    pub(super) fn push(&mut self, tabled: TabledId, entrance: Entrance) -> Pc {
         let is_negated = self.machine.linker().tabled(tabled).policy.is_negated;
         let manner = if is_negated { Manner::Shared } else { self.manner(tabled) };
         let may_stretch = self.machine.linker().tabled(tabled).policy.may_stretch && manner == Manner::Shared;
-        if let Some(pc) = may_stretch.then(|| self.begin_stretch(tabled)).flatten() {
+        if let Some(pc) = may_stretch.then(|| self.begin_stretch(tabled, entrance)).flatten() {
             return pc;
         }
         let subgoals = self.chart.subgoals_of(tabled, self.machine.linker().tabled(tabled), manner);
         match self.trial_for(subgoals).filter(|_| manner == Manner::Shared) {
-            Some(backtracking) => self.begin_trial(subgoals, backtracking),
+            Some(backtracking) => self.begin_trial(subgoals, backtracking, entrance),
             None => self.push_to(subgoals),
         }
     }

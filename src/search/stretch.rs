@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::Engine;
 use crate::automaton::{ProcId, ScopeKind};
 use crate::index::IdVec;
-use crate::machine::{Context, Entry, Pc, Scope, TabledId};
+use crate::machine::{Context, Entrance, Entry, Pc, Scope, TabledId};
 use crate::program::PredId;
 use crate::term::{Tag, Term};
 
@@ -59,7 +59,10 @@ fn length(input: Term) -> u32 {
 impl Engine {
     /// Begins the current call as a stretch, if it is worth a try.
     #[inline(never)]
-    pub(super) fn begin_stretch(&mut self, tabled: TabledId) -> Option<Pc> {
+    pub(super) fn begin_stretch(&mut self, tabled: TabledId, entrance: Entrance) -> Option<Pc> {
+        if self.stretches.procedures.get(tabled) == Some(&Some(None)) {
+            return None;
+        }
         let arity = self.machine.linker().tabled(tabled).arity;
         let left = length(self.long_input(arity)?);
         let (usual, policy) =
@@ -81,7 +84,7 @@ impl Engine {
             .get_or_insert_with(|| self.machine.builder().stretch_of(usual)))?;
         self.stretches.left = left;
         self.machine.enter_scope(procedure, arity, ScopeKind::Stretch, arity);
-        Some(self.machine.call(procedure))
+        Some(self.machine.call_like(procedure, entrance))
     }
 
     /// Freezes the input of the current call, if that is long and ground.

@@ -15,7 +15,7 @@ use super::agenda::{Course, Retry};
 use super::ledger::Evidence;
 use crate::automaton::{ProcId, ScopeKind};
 use crate::chart::{Order, SubgoalsId};
-use crate::machine::{Context, Entry, Pc, Scope, TableId, TabledId};
+use crate::machine::{Context, Entrance, Entry, Pc, Scope, TableId, TabledId};
 use crate::term::{Shape, Tag, Term, Terms};
 
 /// How many parts of each argument go into a fingerprint.
@@ -45,11 +45,16 @@ impl Engine {
         (!needs_table).then_some(trial.procedure)
     }
 
-    pub(super) fn begin_trial(&mut self, subgoals: SubgoalsId, backtracking: ProcId) -> Pc {
+    pub(super) fn begin_trial(
+        &mut self,
+        subgoals: SubgoalsId,
+        backtracking: ProcId,
+        entrance: Entrance,
+    ) -> Pc {
         let (procedure, arity) = (self.chart[subgoals].procedure(), self.chart[subgoals].arity());
         self.machine.deref_args(arity);
         self.machine.enter_scope(procedure, arity, ScopeKind::Trial, arity);
-        self.machine.call(backtracking)
+        self.machine.call_like(backtracking, entrance)
     }
 
     /// The trial whose base frame is the current one has a solution. Most never have a second, so the
@@ -238,7 +243,7 @@ fn frozen_size(terms: &Terms, term: Term) -> u32 {
 
 /// Equal for live tuples that are variants, and seldom otherwise.
 fn fingerprint(terms: &Terms, args: &[Term], is_parse: bool) -> u64 {
-    let (mut hasher, mut pending) = (crate::hash::hasher(), SmallVec::<[Term; 64]>::new());
+    let (mut hasher, mut pending) = (crate::hash::hasher(), [Term::NIL; PARTS]);
     // The length of what is left tells the ends of two phrases apart, even in a text that repeats itself.
     let args = match args {
         [values @ .., _, end] if is_parse => {
@@ -248,22 +253,23 @@ fn fingerprint(terms: &Terms, args: &[Term], is_parse: bool) -> u64 {
         _ => args,
     };
     for &arg in args {
-        pending.clear();
-        pending.push(arg);
         // Breadth first, so that a long list does not hide what lies beside it.
-        for next in 0..PARTS {
-            match pending.get(next).map(|&part| terms.shape(part)) {
-                None => break,
-                Some(Shape::Compound(name, args)) => {
-                    (name, args.len()).hash(&mut hasher);
-                    pending.extend(args.iter().take(PARTS.saturating_sub(pending.len())).copied());
+        let (mut next, mut end) = (0, 1);
+        pending[0] = arg;
+        while let Some(part) = pending[..end].get(next).map(|&part| terms.deref(part)) {
+            next += 1;
+            if let Some((functor, args)) = terms.parts(part) {
+                functor.hash(&mut hasher);
+                for (place, &arg) in pending[end..].iter_mut().zip(args) {
+                    (*place, end) = (arg, end + 1);
                 }
-                Some(Shape::Atom(name)) => name.hash(&mut hasher),
-                Some(Shape::Int(value)) => value.hash(&mut hasher),
-                Some(Shape::Big(value)) => value.hash(&mut hasher),
-                Some(Shape::Float(value)) => value.to_bits().hash(&mut hasher),
-                Some(Shape::String(text)) => text.hash(&mut hasher),
-                Some(Shape::Var(_) | Shape::Slot(_)) => hasher.write_u8(0),
+            } else if part.is_var() || part.as_slot().is_some() {
+                hasher.write_u8(0);
+            } else if let Some(Shape::Big(value)) = part.as_small().is_none().then(|| terms.shape(part)) {
+                // Its word may be another after a sweep.
+                value.hash(&mut hasher);
+            } else {
+                part.hash(&mut hasher);
             }
         }
     }

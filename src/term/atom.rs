@@ -118,14 +118,15 @@ impl Texts {
     }
 
     pub fn intern(&mut self, text: &str) -> u32 {
-        self.find(text).unwrap_or_else(|| {
-            let Texts { buffer, ends, numbers } = self;
-            let number = ends.len() as u32;
+        let Texts { buffer, ends, numbers } = self;
+        let is_it = |&number: &u32| text_of(buffer, ends, number) == text;
+        let entry = numbers.entry(hash_one(text), is_it, |&other| hash_one(text_of(buffer, ends, other)));
+        let add = || {
             buffer.push_str(text);
             ends.push(buffer.len());
-            numbers.insert_unique(hash_one(text), number, |&other| hash_one(text_of(buffer, ends, other)));
-            number
-        })
+            ends.len() as u32 - 1
+        };
+        *entry.or_insert_with(add).get()
     }
 
     pub fn bytes(&self) -> usize {

@@ -134,13 +134,13 @@ impl Terms {
     #[inline(always)]
     pub fn parts(&self, term: Term) -> Option<(Functor, &[Term])> {
         let address = term.address();
-        let cells = if term.is_stored() {
+        let cells: &[Term] = if term.is_stored() {
             &self.store.cells
         } else if !term.is_on_heap() {
             return None;
         // Tested by bits, since a jump through a table is slower here.
         } else if term.bits() & Tag::List as u64 != 0 {
-            return Some((Functor::CONS, &self.heap[address..address + 2]));
+            return Some((Functor::CONS, &self.heap.as_slice()[address..address + 2]));
         } else if term.bits() & Tag::Struct as u64 != 0 {
             &self.heap
         } else {
@@ -188,14 +188,16 @@ impl Terms {
     /// The head and tail of a dereferenced list cell.
     #[inline(always)]
     pub fn cons(&self, term: Term) -> Option<(Term, Term)> {
-        let cells = if term.tag() == Tag::List {
-            &self.heap[term.address()..term.address() + 2]
-        } else if term.is_stored() && self.store.cells[term.address()] == Functor::CONS.cell() {
-            &self.store.cells[term.address() + 1..term.address() + 3]
-        } else {
-            return None;
-        };
-        Some((cells[0], cells[1]))
+        let address = term.address();
+        if term.tag() == Tag::List {
+            let cells = &self.heap.as_slice()[address..address + 2];
+            return Some((cells[0], cells[1]));
+        }
+        // A shorter compound may be the last in the store.
+        match term.is_stored().then(|| self.store.cells.as_slice().get(address..address + 3))?? {
+            &[functor, head, tail] if functor == Functor::CONS.cell() => Some((head, tail)),
+            _ => None,
+        }
     }
 
     /// What an index compares of a dereferenced term: itself if atomic, else its functor.

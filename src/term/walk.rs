@@ -77,6 +77,7 @@ impl Terms {
 
     /// Visits the items of a list, dereferenced, and returns what follows the last one:
     /// `[]` for a proper list, a variable for a partial one, and a list cell for a cyclic one.
+    #[inline]
     pub fn each_item(&self, list: Term, mut visit: impl FnMut(Term)) -> Term {
         let mut rest = self.deref(list);
         let mut cells_left = self.heap.len();

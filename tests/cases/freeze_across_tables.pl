@@ -58,3 +58,7 @@ choose(_, second).
 
 %? freeze(X, fail), choose(X, Which).
 %= Which = second, freeze(X,fail)
+
+% A dif/2 that has waited anew still comes before a younger frozen goal.
+%? with_output_to(atom(Seen), (dif(Y, W), freeze(Y, write(Y)), W = b, member(Y, [b, a]))).
+%= Seen = a, Y = a, W = b

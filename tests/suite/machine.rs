@@ -1,6 +1,8 @@
 //! Decision trees and fresh variables: that they change no answer, and what they save.
 
-use crate::common::{answers, session};
+use nabla::Error;
+
+use crate::common::{answers, session, try_answers};
 
 /// Asks often enough for every tree to be planted and grown.
 #[track_caller]
@@ -107,4 +109,72 @@ fn a_clause_sees_what_the_one_before_changed_for_good() {
          q(R) :- T = f(a), p(T, R).",
         &[("q(R)", &["R = new"])],
     );
+}
+
+#[test]
+fn a_short_clause_costs_its_caller_no_step() {
+    let mut session = session(
+        ":- untable sum/3.
+         digit(C, D) :- code(C), D is C - 0'0.
+         code(C) :- C >= 0'0, C =< 0'9.
+         sum([], S, S).
+         sum([C|Cs], S0, S) :- digit(C, D), S1 is S0 + D, sum(Cs, S1, S).",
+    );
+    assert_eq!(answers(&mut session, &format!("sum(`{}`, 0, S)", "12".repeat(500))), ["S = 1500"]);
+    assert!(session.stats().steps < 1100, "{}", session.stats().steps);
+}
+
+#[test]
+fn an_inlined_clause_keeps_its_variables_and_its_choices_apart() {
+    check(
+        "same(X, X).
+         pair(X, p(X, _)).
+         sign(N, S) :- ( N < 0 -> S = minus ; S = plus ; S = none ).
+         twice(T, T-T).
+         p(A, B) :- same(A, B), same(B, a).
+         q(X, P, Q) :- pair(X, P), pair(X, Q), P \\== Q.
+         r(N, S) :- sign(N, S), !.
+         s(N, S) :- ( sign(N, S), S \\== plus -> true ; S = other ).
+         t(V) :- twice(f(X), V), X = 1.
+         cycle(X) :- pair(X, X).",
+        &[
+            ("p(A, B)", &["A = a, B = a"]),
+            ("p(b, _)", &[]),
+            ("q(1, p(_, 2), p(X, 3))", &["X = 1"]),
+            ("findall(S, r(1, S), L)", &["L = [plus]"]),
+            ("s(1, S)", &["S = none"]),
+            ("t(V)", &["V = f(1)-f(1)"]),
+            ("cycle(_)", &[]),
+        ],
+    );
+}
+
+#[test]
+fn an_error_names_the_line_of_an_inlined_clause_or_of_its_caller() {
+    let mut session = session(
+        "half(N, H) :- H is N / 2.
+         both(A, B, S) :- half(A, H), S is H + B.",
+    );
+    for _ in 0..20 {
+        for (goal, line) in [("both(a, 1, _)", 1), ("both(2, b, _)", 2)] {
+            let Err(Error::Fault(fault)) = try_answers(&mut session, goal) else { panic!("{goal}") };
+            assert_eq!(fault.location.unwrap().line(), line, "{goal}");
+        }
+    }
+}
+
+#[test]
+fn a_caller_sees_a_new_definition_of_what_it_had_inlined() {
+    let mut session = session("limit(10).  fits(N) :- limit(L), N < L.");
+    let goal = "aggregate_all(count, (between(1, 100, N), fits(N)), C)";
+    assert_eq!(answers(&mut session, goal), ["C = 9"]);
+    assert_eq!(answers(&mut session, "abolish(limit/1), assertz(limit(50))"), ["true"]);
+    assert_eq!(answers(&mut session, goal), ["C = 49"]);
+}
+
+#[test]
+fn a_clause_may_have_any_number_of_variables() {
+    let variables = Vec::from_iter((0..9000).map(|number| format!("X{number}"))).join(", ");
+    let mut session = session(&format!("ends([{variables}], X0, X8999) :- X4096 > X0."));
+    assert_eq!(answers(&mut session, "numlist(1, 9000, _L), ends(_L, A, Z)"), ["A = 1, Z = 9000"]);
 }

@@ -149,6 +149,7 @@ fn every_spelling_of_a_tree_is_parsed_in_polynomial_time() {
         "s(A+B) --> s(A), [+], s(B).  s(1) --> [1].  s(x) --> [1], aside, [x].  aside --> [+], s(_).",
         "s(A+B) --> s(A), [+], s(B).  s(w(C)) --> [W], {findall(K, member(W-K, [1-a]), [C])}.",
         "s(A+B) --> s(A), [+], s(B).  s(T) --> call(one, T).  one(N) --> [W], {catch(N is W, _, fail)}.",
+        "s(A+B) --> s(A), sign([+]), s(B).  s(1) --> token([1]).  sign(S) --> token(S).  token(Words) --> Words.",
     ];
     for grammar in spelt.iter().map(String::as_str).chain(others) {
         let mut session = session(&format!("{HELPERS} {grammar}"));

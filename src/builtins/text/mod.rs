@@ -108,20 +108,27 @@ pub(super) fn list_text(rt: &mut Runtime, list: Term) -> Result<String, Exceptio
     if let Shape::String(text) = rt.terms.shape(list) {
         return Ok(text.into());
     }
-    let items = rt.expect_list(list)?;
-    let has_chars = items.first().is_some_and(|first| first.as_atom().is_some());
-    let letter_of = |item: Term| {
-        let letter = letter(&rt.terms, item).filter(|_| item.as_atom().is_some() == has_chars);
-        letter.ok_or(item)
-    };
-    let text: Result<String, Term> = items.into_iter().map(letter_of).collect();
-    text.map_err(|item| rt.type_error(if has_chars { "character" } else { "character_code" }, item))
+    let (terms, mut text, mut culprit) = (&rt.terms, String::with_capacity(32), None);
+    let has_chars =
+        terms.cons(terms.deref(list)).is_some_and(|(first, _)| terms.deref(first).as_atom().is_some());
+    let end = terms.each_item(list, |item| match letter(terms, item) {
+        Some(letter) if item.as_atom().is_some() == has_chars => text.push(letter),
+        _ => culprit = culprit.or(Some(item)),
+    });
+    match culprit {
+        _ if end != Term::NIL => Err(rt.list_error(list, end)),
+        Some(item) => Err(rt.type_error(if has_chars { "character" } else { "character_code" }, item)),
+        None => Ok(text),
+    }
 }
 
 /// The character that a code, or an atom or string of one character, stands for.
+#[inline]
 pub(super) fn letter(terms: &Terms, term: Term) -> Option<char> {
+    if let Some(code) = terms.deref(term).as_small() {
+        return char::from_u32(code.try_into().ok()?);
+    }
     match terms.shape(term) {
-        Shape::Int(code) => char::from_u32(code.try_into().ok()?),
         Shape::Atom(name) => terms.name(name).parse().ok(),
         Shape::String(text) => text.parse().ok(),
         _ => None,

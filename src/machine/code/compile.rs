@@ -64,16 +64,6 @@ impl Code {
     }
 }
 
-/// The register that each of the first `N` gets its value from, if the arguments are no more than that.
-fn sources<const N: usize>(operands: &[Operand]) -> Option<[u8; N]> {
-    let mut sources = std::array::from_fn(|place| place as u8);
-    for (place, operand) in operands.iter().enumerate() {
-        let Operand::Reg(register) = operand else { return None };
-        *sources.get_mut(place)? = u8::try_from(register.index()).ok()?;
-    }
-    Some(sources)
-}
-
 #[derive(Clone, Copy, Default)]
 struct Variable {
     /// Where its value is, once it has one.
@@ -141,7 +131,7 @@ impl Compiler<'_> {
     fn stays_in_machine(&self, step: &Step) -> bool {
         match *step {
             Step::Builtin(pred, _) => Test::of(self.terms, self.program[pred].functor).is_some(),
-            _ => matches!(step, Step::Unify(..)),
+            _ => matches!(step, Step::Unify(..)) || step.is_blame(),
         }
     }
 
@@ -199,7 +189,9 @@ impl Compiler<'_> {
             }
             Step::Choice(alternatives) | Step::Predicted(.., alternatives) => {
                 let ways = match *step {
-                    Step::Predicted(decision, input, _) => Some(self.predict(decision, input)),
+                    Step::Predicted(decision, input, _) => {
+                        Some(self.predict(decision, input, alternatives.len()))
+                    }
                     _ => None,
                 };
                 // A variable that first gets its value in a branch must end up in one place.
@@ -221,18 +213,17 @@ impl Compiler<'_> {
         true
     }
 
-    /// Gives the register of the ways that fit.
-    fn predict(&mut self, decision: DecisionId, input: Term) -> Reg {
+    /// Gives the register of the ways that fit, and the instruction that finds them.
+    fn predict(&mut self, decision: DecisionId, input: Term, ways: usize) -> (Reg, Pc) {
         self.clock += 1;
         let (input, target) = (self.in_register(input), self.register());
-        self.emit(Instr::Predict { target, input, decision });
-        target
+        (target, self.code.add_prediction(decision, input, ways, target))
     }
 
     fn choice(
         &mut self,
         alternatives: &[Alternative],
-        ways: Option<Reg>,
+        ways: Option<(Reg, Pc)>,
         results: &[(u32, Reg)],
         is_last: bool,
         barrier: Option<Reg>,
@@ -242,15 +233,11 @@ impl Compiler<'_> {
         for (index, alternative) in alternatives.iter().enumerate() {
             let has_next = index + 1 < alternatives.len();
             let mut failures = match ways {
-                Some(ways) => {
-                    let later = (1 << alternatives.len()) - (2 << index);
-                    vec![self.emit(Instr::TryWay {
-                        way: index as u8,
-                        ways,
-                        otherwise: Pc::FAIL,
-                        size: 0,
-                        later,
-                    })]
+                Some((ways, prediction)) => {
+                    let (way, later) = (index as u8, (1 << alternatives.len()) - (2 << index));
+                    let test = self.emit(Instr::TryWay { way, ways, otherwise: Pc::FAIL, size: 0, later });
+                    self.code.connect_way(prediction, 1 << way, test.next());
+                    vec![test]
                 }
                 None => self.condition(alternative, has_next),
             };
@@ -317,7 +304,7 @@ impl Compiler<'_> {
     }
 
     fn is_test(&self, step: &Step) -> bool {
-        let Step::Builtin(pred, _) = step else { return matches!(step, Step::Among(..)) };
+        let Step::Builtin(pred, _) = step else { return matches!(step, Step::Among(..)) || step.is_blame() };
         let functor = self.program[*pred].functor;
         Comparison::of(functor).is_some() || Test::of(self.terms, functor).is_some()
     }
@@ -327,11 +314,11 @@ impl Compiler<'_> {
         let mut operands = self.operands(args);
         self.code.margin = self.code.margin.max(args.len());
         if !is_last {
-            let args = self.store(&operands);
+            let (args, short) = (self.store(&operands), Short::of(&operands));
             let is_repeated = |operand: &Operand| matches!(*operand, Operand::Fresh(new) if operands.contains(&Operand::Reg(new)));
             let is_flat =
                 self.makes_flat_calls && operands.len() <= FLAT_ARITY && !operands.iter().any(is_repeated);
-            self.emit(Instr::Call { callee, entrance, args, size: 0, is_flat });
+            self.emit(Instr::Call { callee, entrance, args, size: 0, short, is_flat });
             return true;
         }
         self.size = self.size.max(args.len());
@@ -341,9 +328,7 @@ impl Compiler<'_> {
                 *operand = Operand::Reg(register);
             }
         }
-        let short = (sources(&operands).map(Short::Four))
-            .or_else(|| sources(&operands).map(Short::Eight))
-            .unwrap_or(Short::None);
+        let short = Short::of(&operands);
         // Otherwise the arguments are written over the frame from left to right, so none of them may
         // read a register that an earlier one has changed.
         for index in (0..operands.len()).filter(|_| matches!(short, Short::None)) {

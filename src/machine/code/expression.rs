@@ -147,7 +147,8 @@ impl Comparison {
 
     #[inline(always)]
     pub fn on_small(self, left: Term, right: Term) -> Option<bool> {
-        Some(self.holds(Some(left.as_small()?.cmp(&right.as_small()?))))
+        let (left, right) = (left.as_small()?, right.as_small()?);
+        Some(self as u8 >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1)
     }
 
     /// `order` is none when one side is not a number.

@@ -9,6 +9,7 @@ mod freshness;
 mod letters;
 mod pauses;
 mod question;
+mod short;
 
 use std::num::NonZeroU32;
 use std::ops::Range;
@@ -24,6 +25,7 @@ pub use expression::{Comparison, Operation, Test, small_value};
 pub use freshness::FreshArgs;
 use letters::Letters;
 pub use question::{Class, Exits, Outcome, Pair, Relation};
+pub use short::{SHORT_REACH, Short, Sources};
 
 id_type!(
     /// A node of a decision tree, which the linker keeps.
@@ -37,7 +39,7 @@ id_type!(pub Reg);
 id_type!(pub ConstId);
 id_type!(pub LettersId);
 id_type!(
-    /// A procedure, as called with certain arguments fresh.
+    /// A procedure, as called with certain arguments fresh. That of a scope only says which they are.
     pub Entrance
 );
 
@@ -106,17 +108,6 @@ impl Args {
         self.start as usize..self.end as usize
     }
 }
-
-/// The registers that become the first few of a frame.
-#[derive(Clone, Copy, Debug)]
-pub enum Short {
-    None,
-    Four([u8; 4]),
-    Eight([u8; 8]),
-}
-
-/// Every frame has room for as many registers as those can name.
-pub const SHORT_REACH: usize = 1 << u8::BITS;
 
 /// A wider call is frozen in the usual way. See `machine::flat`.
 pub const FLAT_ARITY: usize = 6;
@@ -275,6 +266,7 @@ pub enum Instr {
         entrance: Entrance,
         args: Args,
         size: u32,
+        short: Short,
         /// It has at most [`FLAT_ARITY`] arguments, and no new variable is among them twice.
         is_flat: bool,
     },
@@ -284,7 +276,6 @@ pub enum Instr {
         entrance: Entrance,
         args: Args,
         size: u32,
-        /// The same arguments, if they are few and all in registers.
         short: Short,
     },
     Proceed,
@@ -293,11 +284,12 @@ pub enum Instr {
         otherwise: Pc,
         size: u32,
     },
-    /// Notes which ways of a decision may fit the input.
+    /// Notes which ways of a decision may fit the input. It has an exit for each way that may be the only one.
     Predict {
         target: Reg,
         input: Reg,
         decision: DecisionId,
+        exits: Exits,
     },
     /// Passes over a `way` that does not. If it does, this is `Try` if one of the `later` ones does too.
     TryWay {
@@ -365,7 +357,7 @@ pub struct Code {
     pub constants: IdVec<ConstId, Term>,
     pub letters: IdVec<LettersId, Letters>,
     exits: Vec<(Term, Pc)>,
-    entrances: Map<(ProcId, FreshArgs), Entrance>,
+    entrances: Map<(Option<ProcId>, FreshArgs), Entrance>,
     /// For each entrance, what is fresh there, and where a call can go at once, or [`Pc::EXIT`].
     shortcuts: IdVec<Entrance, (FreshArgs, Pc)>,
     /// Where each rule starts, and the clause that it came from.
@@ -425,8 +417,12 @@ impl Code {
         &self.operands[args.range()]
     }
 
-    fn entrance(&mut self, callee: Callee, fresh: FreshArgs) -> Entrance {
-        let Callee::Procedure(procedure) = callee else { return Entrance::NONE };
+    pub fn entrance(&mut self, callee: Callee, fresh: FreshArgs) -> Entrance {
+        let procedure = match callee {
+            Callee::Procedure(procedure) => Some(procedure),
+            Callee::Scope(..) => None,
+            Callee::Closure | Callee::Computed | Callee::Clauses => return Entrance::NONE,
+        };
         *self.entrances.entry((procedure, fresh)).or_insert_with(|| self.shortcuts.push((fresh, Pc::EXIT)))
     }
 
@@ -446,6 +442,12 @@ impl Code {
     pub fn clause_at(&self, pc: Pc) -> Option<ClauseId> {
         let after = self.origins.partition_point(|&(start, _)| start <= pc);
         self.origins[..after].last().and_then(|&(_, clause)| clause)
+    }
+
+    /// The clause of the call that returns to `pc`.
+    pub fn clause_of_caller(&self, pc: Pc) -> Option<ClauseId> {
+        let call = Pc(pc.0.saturating_sub(1));
+        self.clause_at(if matches!(self[call], Instr::Call { .. }) { call } else { pc })
     }
 
     /// The size of the frame that a call returns to at `pc`.

@@ -2,7 +2,9 @@
 //! has an *exit* for each answer. See `link::decision`.
 
 use super::{Code, Instr, Operand, Pc, Reg, Test};
+use crate::automaton::DecisionId;
 use crate::index::Id;
+use crate::program::grammar::Ways;
 use crate::term::{Atom, Term, Terms};
 
 /// What a switch tells of a term whose key it does not list.
@@ -85,7 +87,8 @@ impl Relation {
     }
 }
 
-/// A run of places in [`Code::exits`]: one for each class and then each key, or one for each outcome.
+/// A run of places in [`Code::exits`]: one for each class and then each key, one for each outcome, or one for
+/// several ways and then each alone.
 #[derive(Clone, Copy, Debug)]
 pub struct Exits {
     start: u32,
@@ -109,6 +112,11 @@ impl Code {
     }
 
     #[inline(always)]
+    pub fn exit_by_ways(&self, exits: Exits, ways: Ways) -> usize {
+        exits.start as usize + if ways.is_power_of_two() { 1 + ways.trailing_zeros() as usize } else { 0 }
+    }
+
+    #[inline(always)]
     pub fn exit(&self, place: usize) -> Pc {
         self.exits[place].1
     }
@@ -128,6 +136,19 @@ impl Code {
         };
         let exits = self.add_exits([Term::UNSET; Outcome::Unclear as usize + 1].iter());
         self.instructions.push(Instr::Relate { relation, left, right, exits })
+    }
+
+    /// Likewise, for a decision among so many `ways`.
+    pub fn add_prediction(&mut self, decision: DecisionId, input: Reg, ways: usize, target: Reg) -> Pc {
+        let exits = self.add_exits(std::iter::repeat_n(&Term::UNSET, 1 + ways));
+        self.instructions.push(Instr::Predict { target, input, decision, exits })
+    }
+
+    /// Makes the prediction at `pc` lead to `target` when it leaves these ways.
+    pub fn connect_way(&mut self, pc: Pc, ways: Ways, target: Pc) {
+        if let Instr::Predict { exits, .. } = self.instructions[pc] {
+            self.connect(pc, self.exit_by_ways(exits, ways), target);
+        }
     }
 
     fn add_exits<'a>(&mut self, keys: impl Iterator<Item = &'a Term>) -> Exits {

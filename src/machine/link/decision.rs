@@ -18,7 +18,8 @@ use super::{Candidate, Entry, Kind, Linker};
 use crate::automaton::{DecisionId, ProcId, Rule};
 use crate::index::Id;
 use crate::machine::code::{
-    Class, Entrance, FreshArgs, Given, Instr, NodeId, Operand, Outcome, Pair, Pc, Reg, SHORT_REACH, Test,
+    Callee, Class, Entrance, FreshArgs, Given, Instr, NodeId, Operand, Outcome, Pair, Pc, Reg, SHORT_REACH,
+    Test,
 };
 use crate::program::grammar::Ways;
 use crate::runtime::Runtime;
@@ -32,7 +33,7 @@ pub struct Node {
     /// The clauses that have been neither ruled out nor tried.
     clauses: Clauses,
     knowledge: Knowledge,
-    /// The register of the ways that may fit, once the words have been asked.
+    /// The register of the ways that may fit, once the words have been asked and have left several.
     ways: Option<Reg>,
     /// The keys that the question lists, if it is a switch.
     keys: Vec<Term>,
@@ -45,14 +46,13 @@ pub struct Node {
 struct Clauses {
     /// Each with its number.
     rules: Vec<(usize, Arc<Rule>)>,
-    /// The choice among them by the next words, and the parameter that has those.
-    decision: Option<(DecisionId, Reg)>,
+    /// The choice among them by the next words, the parameter that has those, and how many ways it has.
+    decision: Option<(DecisionId, Reg, usize)>,
 }
 
 /// The trees of one procedure.
 pub struct Trees {
-    /// None for a procedure of one rule that is no clause. All calls go straight to its code.
-    clauses: Option<Clauses>,
+    clauses: Clauses,
     /// For a call of which nothing is known.
     pub general: Pc,
     /// For each entrance that has been used.
@@ -88,15 +88,17 @@ impl Linker {
             return self.code.set_shortcut(entrance, Some(known));
         }
         let (clauses, general, fresh) = (trees.clauses.clone(), trees.general, self.code.fresh_at(entrance));
-        let mut start = clauses.clone().map_or(general, |clauses| {
-            let root = self.root(procedure, clauses, fresh);
-            self.branch(runtime, self.nodes[root].clone(), registers)
-        });
+        let mut start = general;
+        if self.routines[procedure].sole_rule.is_none() || fresh != FreshArgs::default() {
+            let root = self.root(procedure, clauses.clone(), fresh);
+            start = self.branch(runtime, self.nodes[root].clone(), registers);
+        }
         if let Entry::Table { tabled, .. } = self.entry(procedure) {
-            let params = self.tabled[tabled].policy.unless_bound.clone();
-            match (self.code[start], clauses) {
+            let mut params = self.tabled[tabled].policy.unless_bound.clone();
+            params.retain(|&param| !fresh.contains(param));
+            match self.code[start] {
                 // The first question tells whether the call is bound. A call that it does not settle has another tree.
-                (Instr::Switch { source, exits, .. }, Some(clauses)) if params.contains(&source.index()) => {
+                Instr::Switch { source, exits, .. } if params.contains(&source.index()) => {
                     let root = self.root(procedure, clauses, fresh);
                     let other = self.code.instructions.push(Instr::Sprout(root, None));
                     let test = self.test_binding(procedure, &params, other);
@@ -127,6 +129,14 @@ impl Linker {
         }
     }
 
+    #[inline]
+    pub fn entrance(&mut self, procedure: ProcId, fresh: FreshArgs) -> Entrance {
+        let trees = self.routines.get(procedure).and_then(|routine| routine.trees.as_ref());
+        let mut used = trees.map_or(&[][..], |trees| &trees.entrances).iter().map(|&(entrance, _)| entrance);
+        (used.find(|&entrance| self.code.fresh_at(entrance) == fresh))
+            .unwrap_or_else(|| self.code.entrance(Callee::Procedure(procedure), fresh))
+    }
+
     /// The shortcut of an entrance, if that is one of this procedure's.
     pub fn shortcut_to(&self, procedure: ProcId, entrance: Entrance) -> Option<Pc> {
         let entrances = &self.routines[procedure].trees.as_ref()?.entrances;
@@ -147,29 +157,36 @@ impl Linker {
         {
             return None;
         }
-        if selector.clauses.is_none() {
-            let Candidate::Rule(rule) = self.candidate(all.split_first()?.0) else { return None };
-            let general = self.start_of(rule).filter(|_| all.len() == 1)?;
-            return Some(Trees { clauses: None, general, entrances: Vec::new() });
+        if let Some(rule) = &self.routines[procedure].sole_rule {
+            let Candidate::Rule(linked) = self.candidate(all.split_first()?.0) else { return None };
+            let clauses = Clauses { rules: vec![(0, rule.clone())], decision: None };
+            return Some(Trees { clauses, general: self.start_of(linked)?, entrances: Vec::new() });
         }
+        let clauses = self.clauses_of(runtime, procedure)?;
+        let root = self.root(procedure, clauses.clone(), FreshArgs::default());
+        let general = self.code.instructions.push(Instr::Sprout(root, None));
+        Some(Trees { clauses, general, entrances: Vec::new() })
+    }
+
+    fn clauses_of(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Option<Clauses> {
+        let selector = &self.routines[procedure].selector;
+        let (all, input) = (selector.clauses.as_ref().map(|_| selector.all.live)?, selector.input());
         let ids: Vec<_> = all.map(|place| self.clause(self.candidate(place))).collect::<Option<_>>()?;
         let decision = input.filter(|_| !runtime.terms.mutable).and_then(|input| {
-            Some((self.builder(runtime).decision_among(procedure, &ids)?, Reg::new(input)))
+            Some((self.builder(runtime).decision_among(procedure, &ids)?, Reg::new(input), ids.len()))
         });
         if input.is_some() && decision.is_none() && ids.len() > 1 {
             return None;
         }
-        let rules = ids.into_iter().map(|clause| Arc::new(self.builder(runtime).rule(procedure, clause)));
-        let clauses = Clauses { rules: rules.enumerate().collect(), decision };
-        let root = self.root(procedure, clauses.clone(), FreshArgs::default());
-        let general = self.code.instructions.push(Instr::Sprout(root, None));
-        Some(Trees { clauses: Some(clauses), general, entrances: Vec::new() })
+        let rules =
+            ids.into_iter().map(|clause| Arc::new(self.builder(runtime).inlined_rule(procedure, clause)));
+        Some(Clauses { rules: rules.enumerate().collect(), decision })
     }
 
     fn root(&mut self, procedure: ProcId, clauses: Clauses, fresh: FreshArgs) -> NodeId {
         let (arity, root) = (self.arity(procedure), self.nodes.next_id());
         let known = |place| if fresh.contains(place) { Known::Fresh } else { Known::Nothing };
-        let knowledge = Knowledge { registers: (0..arity).map(known).collect(), outcomes: Vec::new() };
+        let knowledge = Knowledge { registers: (0..arity).map(known).collect(), ..Knowledge::default() };
         self.nodes.push(Node {
             arity,
             fresh,
@@ -198,7 +215,7 @@ impl Linker {
     #[cold]
     pub fn grow(&mut self, runtime: &Runtime, parent: NodeId, pc: Pc, registers: &[Term]) -> Pc {
         let (terms, mut node) = (&runtime.terms, self.nodes[parent].clone());
-        let Knowledge { registers: known, outcomes } = &mut node.knowledge;
+        let Knowledge { registers: known, outcomes, is_foreseen } = &mut node.knowledge;
         let exit = match self.code[pc] {
             Instr::Switch { source, first, exits, .. } => {
                 let key = terms.key(terms.deref(registers[source.index()]));
@@ -219,6 +236,17 @@ impl Linker {
                 let outcome = outcome(terms, (relation, left, right), registers);
                 outcomes.push(((relation, left, right), outcome));
                 self.code.exit_by_outcome(exits, outcome)
+            }
+            Instr::Predict { target, exits, .. } => {
+                let ways = registers[target.index()].to_wide();
+                known.push(Known::Nothing);
+                *is_foreseen = ways.is_power_of_two();
+                if *is_foreseen {
+                    node.clauses.rules.retain(|&(way, _)| ways == 1 << way);
+                } else {
+                    node.ways = Some(target);
+                }
+                self.code.exit_by_ways(exits, ways)
             }
             _ => unreachable!("a branch grows from a question"),
         };
@@ -243,16 +271,25 @@ impl Linker {
             }
             Question::Relate(_) => true,
         };
-        let start = match choose(&runtime.terms, &residues, node.arity, registers).filter(has_room) {
-            None => return residues.first().map_or(Pc::FAIL, |residue| self.leaf(runtime, node, residue)),
-            Some(Question::Relate(pair)) => self.code.add_relation(pair),
-            Some(Question::Switch(source, _)) => {
-                node.keys = keys(&residues, source);
-                let seen = runtime.terms.key(runtime.terms.deref(registers[source.index()]));
-                node.keys.sort_by_key(|&key| (!key.is_functor(), Some(key) != seen));
-                self.code.add_switch(source, &node.keys, first)
-            }
-        };
+        let wants_words = matches!(&residues[..], [one, _, ..] if !one.cuts) && node.ways.is_none();
+        let decision = node.clauses.decision.filter(|_| wants_words && first.index() < SHORT_REACH);
+        let start =
+            match (choose(&runtime.terms, &residues, node.arity, registers).filter(has_room), decision) {
+                // The words answer for all the comparisons that are made of them.
+                (None | Some(Question::Relate(_)), Some((decision, input, ways))) => {
+                    self.code.add_prediction(decision, input, ways, first)
+                }
+                (None, None) => {
+                    return residues.first().map_or(Pc::FAIL, |residue| self.leaf(runtime, node, residue));
+                }
+                (Some(Question::Relate(pair)), None) => self.code.add_relation(pair),
+                (Some(Question::Switch(source, _)), _) => {
+                    node.keys = keys(&residues, source);
+                    let seen = runtime.terms.key(runtime.terms.deref(registers[source.index()]));
+                    node.keys.sort_by_key(|&key| (!key.is_functor(), Some(key) != seen));
+                    self.code.add_switch(source, &node.keys, first)
+                }
+            };
         self.nodes[node.root].questions += 1;
         self.code.instructions.push(Instr::Grow(self.nodes.push(node), start));
         start
@@ -265,22 +302,13 @@ impl Linker {
             .rules
             .iter()
             .fold(0, |later, (way, _)| later | Ways::checked_shl(1, *way as u32).unwrap_or(0));
-        let (is_alone, target) = (node.clauses.rules.is_empty(), Reg::new(node.knowledge.registers.len()));
-        let wants_words = !is_alone && !residue.cuts && node.ways.is_none() && target.index() < SHORT_REACH;
-        let decision = node.clauses.decision.filter(|_| wants_words);
-        if decision.is_some() {
-            node.knowledge.registers.push(Known::Nothing);
-            node.ways = Some(target);
-        }
+        let is_alone = node.clauses.rules.is_empty();
         let rule = residue.rule(&rule, &node.knowledge, is_alone);
         let (given, ways) = (Given { matched: &residue.matched, fresh: node.fresh }, node.ways);
         let size = rule.params.len() as u32;
         let otherwise = if is_alone { Pc::FAIL } else { self.later_clauses(runtime, node, size) };
         let (instructions, way) = (&mut self.code.instructions, way as u8);
         let start = instructions.next_id();
-        if let Some((decision, input)) = decision {
-            instructions.push(Instr::Predict { target, input, decision });
-        }
         match ways {
             Some(ways) => _ = instructions.push(Instr::TryWay { way, ways, otherwise, size, later }),
             None if is_alone => {}

@@ -79,6 +79,8 @@ struct Routine {
     entry: Entry,
     arity: u32,
     selector: Selector,
+    /// Its only rule, if that is no clause and so cannot be translated again.
+    sole_rule: Option<Arc<Rule>>,
     /// Until it gets a shortcut.
     calls_left: u32,
     trees: Option<Box<Trees>>,
@@ -239,7 +241,7 @@ impl Linker {
             let tabled = self.tabled.push(Arc::new(Tabled { procedure, arity: definition.arity, policy }));
             Entry::Table { tabled, takes_flat_calls, is_watched: false }
         });
-        let mut entry = table.unwrap_or(Entry::Clauses);
+        let (mut entry, mut sole_rule) = (table.unwrap_or(Entry::Clauses), None);
         let selector = match definition.body {
             Alternatives::Undefined(pred) => {
                 entry = Entry::Undefined(pred);
@@ -251,6 +253,7 @@ impl Linker {
                     Packed::rule(self.rules.push(LinkedRule { code, source: None }))
                 };
                 let candidates: Vec<Packed> = rules.iter().map(link).collect();
+                sole_rule = <[Rule; 1]>::try_from(rules).ok().map(|[rule]| Arc::new(rule));
                 Selector::of_rules(Bucket::new(&mut self.pool, candidates))
             }
             Alternatives::Clauses(mut clauses, only) => {
@@ -275,7 +278,7 @@ impl Linker {
         let may_have_trees = runtime.tuning.shortcuts && runtime.terms.waited() < Waited::Goals;
         let calls_left = if may_have_trees { runtime.tuning.calls_before_shortcut } else { 0 };
         *self.routines.entry(procedure) =
-            Routine { entry, arity: definition.arity as u32, selector, calls_left, trees: None };
+            Routine { entry, arity: definition.arity as u32, selector, sole_rule, calls_left, trees: None };
         // A choice that the trees would not have left could end the stretch.
         if calls_left > 0
             && self.automaton.is_in_stretch(procedure)

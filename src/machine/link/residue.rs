@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::automaton::{Rule, Step};
+use crate::automaton::{Primitive, Rule, Step};
 use crate::index::Id;
 use crate::machine::code::{Class, Comparison, Outcome, Pair, Reg, Relation, Test};
 use crate::runtime::Runtime;
@@ -27,6 +27,8 @@ pub struct Knowledge {
     /// The arguments of the call, and then the parts of them that have been taken out.
     pub registers: Vec<Known>,
     pub outcomes: Vec<(Pair, Outcome)>,
+    /// Whether the next words have left only one rule.
+    pub is_foreseen: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -89,13 +91,20 @@ impl Residue {
     /// until it makes one.
     pub fn rule(&self, rule: &Rule, knowledge: &Knowledge, is_alone: bool) -> Rule {
         let mut steps = [&self.steps, &rule.steps[self.guard..]].concat();
-        let first_other = steps.iter().position(|step| !matches!(step, Step::Unify(..) | Step::Builtin(..)));
+        let is_plain = |step: &Step| matches!(step, Step::Unify(..) | Step::Builtin(..)) || step.is_blame();
+        // The words that have chosen a rule without calls have included those after it.
+        if let [others @ .., Step::Primitive(Primitive::Follow(_), _)] = &steps[..]
+            && knowledge.is_foreseen
+            && others.iter().all(is_plain)
+        {
+            steps.pop();
+        }
+        let first_other = steps.iter().position(|step| !is_plain(step));
         if let Some(place) = first_other.filter(|&place| is_alone && matches!(steps[place], Step::Cut)) {
             steps.remove(place);
         }
         // By the first call, most of what goes into the results has been worked out.
-        let is_simple = |step: &&Step| matches!(step, Step::Unify(..) | Step::Builtin(..) | Step::Cut);
-        let place = steps.iter().take_while(is_simple).count();
+        let place = steps.iter().take_while(|step| is_plain(step) || matches!(step, Step::Cut)).count();
         steps.splice(place..place, self.results.iter().cloned());
         let slots = rule.slots + knowledge.registers.len() as u32;
         Rule { params: (rule.slots..slots).map(Term::slot).collect(), steps, slots, clause: rule.clause }
@@ -115,6 +124,10 @@ impl Reader<'_> {
     /// Whether the step belongs to the guard.
     fn step(&mut self, step: &Step) -> Option<bool> {
         let holds = match *step {
+            _ if step.is_blame() => {
+                self.residue.steps.push(step.clone());
+                Some(true)
+            }
             Step::Unify(left, right) => {
                 let known = self.place(left).map(|register| (register, right));
                 if let Some(pair) = known.or_else(|| Some((self.place(right)?, left))) {

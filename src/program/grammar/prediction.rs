@@ -14,7 +14,7 @@ use super::reading::Reading;
 use super::{CategoryId, Next, ProductionId, Symbol, WordId};
 use crate::hash::{Map, Set};
 use crate::index::Id;
-use crate::term::{Term, Terms};
+use crate::term::{Term, Terms, Waited};
 use crate::tuning::Tuning;
 
 /// A bit for each way, the first lowest. It fits a small integer.
@@ -120,7 +120,19 @@ impl Predictor {
 
     /// The ways that may fit the input. The error is a move that has to be [learnt](Predictor::learn) first.
     #[inline(always)]
-    pub fn predict(&self, terms: &Terms, mut input: Term) -> Result<Ways, (usize, Next)> {
+    pub fn predict(&self, terms: &Terms, input: Term) -> Result<Ways, (usize, Next)> {
+        let code = terms.cons(terms.deref(input)).and_then(|(word, _)| Predictor::column(Next::Word(word)));
+        match code.and_then(|code| self.by_code.get(code)) {
+            Some(&Move(ways)) if ways & Move::DECIDED != 0 && terms.waited() < Waited::Goals => {
+                Ok(ways ^ Move::DECIDED)
+            }
+            _ => self.read_ahead(terms, input),
+        }
+    }
+
+    /// The same, where one ASCII code does not settle it.
+    #[inline(never)]
+    fn read_ahead(&self, terms: &Terms, mut input: Term) -> Result<Ways, (usize, Next)> {
         let mut state = 0;
         for _ in 0..self.most_words {
             let Some((next, rest)) = Next::of(terms, input) else { break };

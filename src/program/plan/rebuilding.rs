@@ -18,7 +18,7 @@ impl Plan {
         let trees = self.trees(terms, program, pred);
         let input = (0..program[pred].functor.arity()).filter(|&arg| !has(trees, arg)).nth_back(1);
         let Some(input) = input.filter(|_| trees != 0) else { return Rebuilding::Never };
-        let root = Mode { pred, is_erased: true, ground: only(input), input: Some(input) };
+        let root = Mode { pred, is_erased: true, ground: only(input), terminals: 0, input: Some(input) };
         let mut reports = std::mem::take(&mut self.reports);
         if !reports.contains_key(&root) {
             let found = self.explore(terms, program, &mut reports, root);

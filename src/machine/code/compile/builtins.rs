@@ -3,7 +3,7 @@
 use super::Compiler;
 use crate::automaton::ProcId;
 use crate::builtins;
-use crate::machine::code::{Callee, Comparison, FreshArgs, Instr, Operand, Operation, Pc, Reg, Test};
+use crate::machine::code::{Callee, Comparison, FreshArgs, Instr, Operand, Operation, Pc, Reg, Short, Test};
 use crate::program::{PredId, Purity};
 use crate::term::{Atom, Functor, Term};
 
@@ -20,7 +20,7 @@ impl Compiler<'_> {
                 Operand::Reg(register) if self.operation(args[1], 0).is_some() => register,
                 left => self.compute(Operation::Value, left, left),
             };
-            self.get(target, args[0]);
+            self.result(target, args[0], fresh.is_some_and(|fresh| fresh.contains(0)));
         } else if let Some(comparison) = Comparison::of(functor) {
             let (left, right) = (self.expression(args[0], 0), self.expression(args[1], 0));
             self.emit(match self.with_small(left, right) {
@@ -36,7 +36,7 @@ impl Compiler<'_> {
         {
             let (left, right, target) = (self.value(left), self.value(right), self.register());
             self.emit(Instr::Order { target, left, right });
-            self.get(target, order);
+            self.result(target, order, true);
         } else if let Some(builtin) = self.program[pred].builtin {
             let operands = self.operands(args);
             let (args, has_effect) = (self.store(&operands), builtin.purity == Purity::Effect);
@@ -60,12 +60,24 @@ impl Compiler<'_> {
         let (callee, passed) =
             (Callee::Procedure(procedure), self.store(&[number, compound, Operand::Fresh(target)]));
         let entrance = self.code.entrance(callee, FreshArgs::default());
-        self.emit(Instr::Call { callee, entrance, args: passed, size: 0, is_flat: false });
-        match args[2].as_slot().and_then(|slot| self.place(slot)) {
+        self.emit(Instr::Call {
+            callee,
+            entrance,
+            args: passed,
+            size: 0,
+            short: Short::None,
+            is_flat: false,
+        });
+        self.result(target, args[2], is_fresh);
+    }
+
+    /// Unifies a term with the value that an instruction has left in a register.
+    fn result(&mut self, value: Reg, term: Term, is_fresh: bool) {
+        match term.as_slot().and_then(|slot| self.place(slot)) {
             Some(Operand::Reg(var)) if is_fresh => {
-                _ = self.emit(Instr::Bind { var, value: Operand::Reg(target) })
+                _ = self.emit(Instr::Bind { var, value: Operand::Reg(value) })
             }
-            _ => self.get(target, args[2]),
+            _ => self.get(value, term),
         }
     }
 

@@ -42,6 +42,11 @@ impl Reader<'_> {
             {
                 (0..0, false)
             }
+            ("phrase", 3) if state.of(self.terms, args[0]).is_terminals && is_ground(1) => {
+                let read = self.terms.list(&[Term::NIL], args[2]);
+                state.unify(self.terms, args[1], read);
+                return true;
+            }
             ("catch", 3) => {
                 [args[0], args[2]]
                     .into_iter()

@@ -36,6 +36,8 @@ pub(super) struct Mode {
     pub pred: PredId,
     pub is_erased: bool,
     pub ground: Positions,
+    /// The grammar bodies among the arguments that are one or more terminals, as in `token("+")`.
+    pub terminals: Positions,
     pub input: Option<usize>,
 }
 
@@ -161,8 +163,13 @@ impl Reader<'_> {
         let mut state = State { variables: vec![Facts::default(); slots as usize], passed: 0 };
         for (number, &arg) in self.head.iter().enumerate() {
             let (is_ground, is_inherited) = (has(self.mode.ground, number), !has(self.dropped, number));
+            let is_terminals = has(self.mode.terminals, number);
             let within = if self.mode.input == Some(number) { START } else { 0 };
-            state.learn(self.terms, arg, Facts { is_ground, is_inherited, within, ..Facts::default() });
+            state.learn(
+                self.terms,
+                arg,
+                Facts { is_ground, is_terminals, is_inherited, within, ..Facts::default() },
+            );
         }
         self.body(&body, &mut state);
 
@@ -183,15 +190,7 @@ impl Reader<'_> {
     fn body(&mut self, body: &[Goal], state: &mut State) {
         for goal in body {
             match *goal {
-                Goal::Unify(left, right) => {
-                    let [mut ours, mut theirs] = [left, right].map(|side| state.of(self.terms, side));
-                    // What is later made of one free variable is then made of the other.
-                    if left.as_slot().and(right.as_slot()).is_some() && !ours.is_ground && !theirs.is_ground {
-                        (ours.is_made, theirs.is_made) = (true, true);
-                    }
-                    state.learn(self.terms, left, theirs);
-                    state.learn(self.terms, right, ours);
-                }
+                Goal::Unify(left, right) => state.unify(self.terms, left, right),
                 Goal::Call { pred, goal } => {
                     if !(self.program[pred].is_library() && self.library(pred, goal, state)) {
                         self.call(pred, goal, state);
@@ -277,7 +276,10 @@ impl Reader<'_> {
         let ground = set_of(facts.iter().map(|facts| facts.is_ground)) & !dropped;
         let input = self.choose_input(pred, ground, &facts);
         let ground = if self.is_coarse { input.map_or(0, only) } else { ground };
-        let callee = Mode { pred, is_erased: erased.is_some(), ground, input };
+        let bodies = self.plan.node(pred).closures.iter().filter(|(_, kind)| *kind == MetaArg::GrammarBody);
+        let terminals =
+            bodies.filter(|&&(arg, _)| facts[arg].is_terminals).fold(0, |set, &(arg, _)| set | only(arg));
+        let callee = Mode { pred, is_erased: erased.is_some(), ground, terminals, input };
         let start = input.map(|input| facts[input]).unwrap_or_default();
         let kept = Vec::from_iter((0..args.len()).filter(|&arg| !has(dropped, arg)));
 
