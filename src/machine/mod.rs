@@ -11,6 +11,7 @@
 
 mod backtrack;
 mod bags;
+mod call;
 mod code;
 mod context;
 mod database;
@@ -20,6 +21,7 @@ mod garbage;
 mod interrupt;
 mod link;
 mod meter;
+mod natives;
 mod primitives;
 mod probes;
 mod run;
