@@ -52,6 +52,12 @@ MEAN_SPEED = 2.5
 
 
 @cache
+def shares_queries(nabla: str) -> bool:
+    """Whether a build takes `--jobs` with `-q`. One that does not runs a query on one thread."""
+    return subprocess.run([nabla, "--jobs", "1", "-q", "true"], capture_output=True, check=False).returncode == 0
+
+
+@cache
 def version(peer: str) -> str | None:
     """What a peer calls itself, if it is installed."""
     if not shutil.which(PROBES[peer][0]):
@@ -113,7 +119,13 @@ class Runner:
 
     def on_baseline(self, command: Command) -> list[Command]:
         """One of nabla's commands for the other build, if there is one."""
-        return [replace(command, arguments=(self.baseline, *command.arguments[1:]))] if self.baseline else []
+        if not self.baseline:
+            return []
+        arguments = list(command.arguments[1:])
+        if "-q" in arguments and "--jobs" in arguments and not shares_queries(self.baseline):
+            place = arguments.index("--jobs")
+            del arguments[place : place + 2]
+        return [replace(command, arguments=(self.baseline, *arguments))]
 
     def means(self) -> Iterator[str]:
         for peer, speeds in self.speeds.items():

@@ -5,7 +5,6 @@
 //! call and wait for its answers. Its *generator* is the computation that runs the call's rules.
 
 mod answers;
-mod bitmap;
 mod by_call;
 mod derivations;
 mod folded;

@@ -3,12 +3,13 @@
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
-use super::bitmap::Bitmap;
 use crate::hash::hash_all;
-use crate::term::Term;
+use crate::term::{Bitmap, Term};
 
 /// So few rows that comparing them one by one beats hashing.
 const FEW: u32 = 8;
+/// A bitmap may take this many bits for each row that it holds when it is laid.
+const BITS_PER_ROW: u64 = 1 << 10;
 
 pub struct Rows {
     width: u32,
@@ -126,7 +127,8 @@ impl Rows {
         let row = |number: u32| row_of(values, wanted.len(), number);
         let is_outgrown = sets.outliers.len() >= sets.most_outliers;
         if is_outgrown {
-            sets.bitmap = Bitmap::around(wanted, (0..self.count).map(row)).unwrap_or_default();
+            let most_bits = BITS_PER_ROW * u64::from(self.count);
+            sets.bitmap = Bitmap::around(wanted, (0..self.count).map(row), most_bits).unwrap_or_default();
             (sets.outliers, sets.covered) = (HashTable::new(), 0);
         }
         let hash = |&number: &u32| hash_all(row(number));

@@ -7,7 +7,7 @@ use super::kept::Kept;
 use super::order::{Access, Pattern, Plan, Scan, Step};
 use super::rows::Relation;
 use super::work::{Halt, Worker};
-use crate::term::{Term, Terms};
+use crate::term::{Bitmap, Term, Terms};
 
 const ROWS_AT_ONCE: usize = 256;
 const READ_AHEAD: usize = 32;
@@ -187,7 +187,7 @@ impl<'a, 'w> Join<'a, 'w> {
         scan: &Scan,
         rest: &[Step],
         relation: &Relation,
-        numbers: &[u32],
+        mut numbers: &[u32],
     ) -> Result<bool, Halt> {
         self.spend(1 + if scan.is_once { 0 } else { numbers.len() })?;
         // Rows that lie far apart are fetched in a tight loop, so that the misses of the cache overlap.
@@ -203,7 +203,11 @@ impl<'a, 'w> Join<'a, 'w> {
             );
         }
         let is_last = matches!(rest, [Step::Emit]);
-        for &number in numbers {
+        loop {
+            if let Some(line) = scan.line {
+                numbers = &numbers[self.pass_repeats(plan, scan, line, relation, numbers).unwrap_or(0)..];
+            }
+            let Some(&number) = numbers.split_off_first() else { return Ok(false) };
             if self.view.shows(scan, relation, number)
                 && scan.pattern.take(relation.row(number), &mut self.registers)
             {
@@ -214,7 +218,33 @@ impl<'a, 'w> Join<'a, 'w> {
                 }
             }
         }
-        Ok(false)
+    }
+
+    /// Counts the solutions of the first rows, as long as a bitmap has them. Returns how many rows that was.
+    #[inline(always)]
+    fn pass_repeats(
+        &mut self,
+        plan: &Plan,
+        scan: &Scan,
+        (from, to): (usize, usize),
+        relation: &Relation,
+        numbers: &[u32],
+    ) -> Option<usize> {
+        let Sink::Collect(known) = self.sink else { return None };
+        let (newer, older) = (self.harvest.rows.bitmap(), known.and_then(Relation::bitmap));
+        let mut head = newer.or(older).map(|_| [Term::NIL; Bitmap::WIDEST])?;
+        head.iter_mut().zip(&plan.head).for_each(|(value, &register)| *value = self.registers[register]);
+        let [older, newer] = [older, newer].map(|bitmap| bitmap?.line(&head[..plan.head.len()], to));
+        let is_repeat = |&&number: &&u32| {
+            let row = relation.row(number);
+            (older.as_ref().is_some_and(|has| has(row[from]))
+                || newer.as_ref().is_some_and(|has| has(row[from])))
+                && scan.pattern.fits(row, &self.registers)
+                && self.view.shows(scan, relation, number)
+        };
+        let count = numbers.iter().take_while(is_repeat).count();
+        self.harvest.solutions += count as u64;
+        Some(count)
     }
 
     #[inline(always)]
@@ -267,6 +297,11 @@ impl Pattern {
             [(column, register)] => registers[register] = row[column],
             ref binds => binds.iter().for_each(|&(column, register)| registers[register] = row[column]),
         }
+        self.fits(row, registers)
+    }
+
+    #[inline(always)]
+    fn fits(&self, row: &[Term], registers: &[Term]) -> bool {
         match self.checks[..] {
             [(column, register)] => registers[register] == row[column],
             ref checks => checks.iter().all(|&(column, register)| registers[register] == row[column]),

@@ -60,6 +60,11 @@ impl Members {
         std::hint::black_box(keys.iter().fold(0, |bits, &key| bits ^ self.slots[self.home(key)]));
     }
 
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
     pub fn is_large(&self) -> bool {
         self.slots.len() > 16 * CACHED_SLOTS
     }

@@ -30,6 +30,17 @@ pub struct Pattern {
     pub checks: Vec<(usize, Var)>,
 }
 
+impl Pattern {
+    fn line(&self, head: &[Arg]) -> Option<(usize, usize)> {
+        let column_of =
+            |var: Var| self.binds.iter().find(|&&(_, bound)| bound == var).map(|&(column, _)| column);
+        let mut varying =
+            head.iter().zip(0..).filter_map(|(arg, place)| Some((column_of(arg.var()?)?, place)));
+        let checks_itself = self.checks.iter().any(|&(_, var)| column_of(var).is_some());
+        varying.next().filter(|_| varying.next().is_none() && !checks_itself)
+    }
+}
+
 pub enum Step {
     Scan(Scan),
     Not(Vec<Step>),
@@ -58,6 +69,8 @@ pub struct Scan {
     pub pattern: Pattern,
     /// Whether a second row that fits could add nothing.
     pub is_once: bool,
+    /// If it is the last step, and the solutions of its rows differ in one value: its column there and in the head.
+    pub line: Option<(usize, usize)>,
 }
 
 #[derive(Clone, Copy)]
@@ -210,6 +223,8 @@ impl<'a> Planner<'a> {
                     let mut scan = self.scan(atom, &mut bound);
                     let may_skip = head.is_none() || !self.minds_repeats;
                     scan.is_once = may_skip && !scan.pattern.binds.iter().any(|&(_, var)| is_used(var));
+                    scan.line =
+                        head.filter(|_| done + 1 == order.len()).and_then(|head| scan.pattern.line(head));
                     Step::Scan(scan)
                 }
                 Literal::Not { body, .. } => {
@@ -253,7 +268,15 @@ impl<'a> Planner<'a> {
             Access::Index(relation.index_on(mask))
         };
         let pattern = self.pattern(&atom.args, bound);
-        Scan { relation: id, is_own: atom.source == Source::Own, access, key, pattern, is_once: false }
+        Scan {
+            relation: id,
+            is_own: atom.source == Source::Own,
+            access,
+            key,
+            pattern,
+            is_once: false,
+            line: None,
+        }
     }
 
     fn pattern(&mut self, args: &[Arg], bound: &mut Bound) -> Pattern {

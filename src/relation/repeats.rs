@@ -55,6 +55,7 @@ impl Evaluator<'_, '_> {
             let mut join = Join::new(terms, kept, worker, View::PRESENT, Sink::Collect(None), callees);
             let (mut calls, mut is_running, mut pending) =
                 (Relation::new(width, Keeping::Set), Vec::new(), Vec::new());
+            calls.list_members();
             let number = |calls: &mut Relation, call: &[_]| {
                 calls.insert(terms, call);
                 calls.find(call, |_| true).expect("it was just inserted")

@@ -5,13 +5,16 @@ use fixedbitset::FixedBitSet;
 use super::best::Extreme;
 use super::index::{Index, Key, Mask};
 use super::members::{Members, Place};
-use crate::term::{Term, Terms};
+use crate::term::{Bitmap, Term, Terms};
 
 /// A row's number is that of its segment, and then this many bits for its place there.
 const PLACE_BITS: u32 = 16;
 const SEGMENT_ROWS: usize = 1 << PLACE_BITS;
 const ROOM_TO_KEEP: usize = 96;
 const READ_AHEAD: usize = 256;
+/// A bitmap is first tried for so many members, and may take so many bits for each.
+const FEWEST_ON_BITMAP: usize = 96;
+const BITS_PER_ROW: u64 = 1 << 8;
 
 /// Which rows a relation keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +40,11 @@ pub struct Relation {
     removals: Vec<u32>,
     /// The rows by the columns that tell them apart, unless nobody has needed that.
     members: Option<Members>,
+    /// Of a set, all the rows that lie within its box. These are among the members only if they are `listed`.
+    bitmap: Bitmap,
+    is_listed: bool,
+    /// With so many members, it is time to lay the bitmap anew.
+    most_members: usize,
     indexes: Vec<(Mask, Index)>,
     /// For some columns: how many rows there were when their values were counted, and that count.
     varieties: Vec<(usize, usize, usize)>,
@@ -54,6 +62,9 @@ impl Relation {
             is_removed: FixedBitSet::new(),
             removals: Vec::new(),
             members: (keeping != Keeping::Bag).then(|| Members::with_room(0)),
+            bitmap: Bitmap::default(),
+            is_listed: false,
+            most_members: FEWEST_ON_BITMAP,
             indexes: Vec::new(),
             varieties: Vec::new(),
         }
@@ -120,7 +131,7 @@ impl Relation {
         }
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = &[Term]> {
+    pub fn rows(&self) -> impl Iterator<Item = &[Term]> + Clone {
         self.present(0).map(|number| self.row(number))
     }
 
@@ -140,7 +151,10 @@ impl Relation {
     /// Adds a row, unless it has that row or a better one. Returns whether it did.
     #[inline(always)]
     pub fn insert(&mut self, terms: &Terms, row: &[Term]) -> bool {
-        if self.keeping != Keeping::Bag {
+        let is_new = self.bitmap.place(row).map(|place| self.bitmap.set(place));
+        if is_new == Some(false) {
+            return false;
+        } else if self.keeping != Keeping::Bag && (is_new.is_none() || self.is_listed) {
             let key = identity(self.keeping, row);
             let (place, rival) = self.look_up(key, row, |number| self.has(number));
             match rival {
@@ -151,23 +165,58 @@ impl Relation {
             self.members.iter_mut().for_each(|members| members.put(place, key, self.end));
         }
         self.push(row);
+        if self.members.as_ref().is_some_and(|members| members.len() >= self.most_members) {
+            self.lay_bitmap(row);
+        }
         true
+    }
+
+    /// Nearly all the solutions of a dense recursion are repeats, and a bit tells that without a miss of the cache.
+    #[cold]
+    fn lay_bitmap(&mut self, sample: &[Term]) {
+        let bitmap = (self.keeping == Keeping::Set)
+            .then(|| Bitmap::around(sample, self.rows(), BITS_PER_ROW * self.len() as u64));
+        if let Some(mut bitmap) = bitmap.flatten() {
+            let mut outliers = Members::with_room(0);
+            for number in self.present(0) {
+                match bitmap.place(self.row(number)) {
+                    Some(place) => _ = bitmap.set(place),
+                    None => outliers.add(identity(self.keeping, self.row(number)), number),
+                }
+            }
+            self.bitmap = bitmap;
+            self.members = if self.is_listed { self.members.take() } else { Some(outliers) };
+        }
+        self.most_members = 3 * self.members.as_ref().map_or(0, Members::len) + self.len() / 8 + 1;
     }
 
     /// An empty row stands for the one of a relation without arguments.
     pub fn contains(&self, row: &[Term]) -> bool {
-        if row.is_empty() { self.len() > 0 } else { self.find(row, |number| self.has(number)).is_some() }
+        match self.bitmap.place(row) {
+            _ if row.is_empty() => self.len() > 0,
+            Some(place) => self.bitmap.has(place),
+            None => self.rival(row).is_some(),
+        }
     }
 
     /// Whether [`Relation::insert`] would add a row.
     #[inline(always)]
     pub fn lacks(&self, terms: &Terms, row: &[Term]) -> bool {
-        self.find(row, |number| self.has(number)).is_none_or(|rival| self.beats(terms, row, rival))
+        match self.bitmap.place(row) {
+            Some(place) => !self.bitmap.has(place),
+            None => self.rival(row).is_none_or(|rival| self.beats(terms, row, rival)),
+        }
+    }
+
+    #[inline(always)]
+    fn rival(&self, row: &[Term]) -> Option<u32> {
+        self.look_up(identity(self.keeping, row), row, |number| self.has(number)).1
     }
 
     /// A row that `is_wanted` and differs from this one at most in a moded value. It may have been removed.
     #[inline(always)]
     pub fn find(&self, row: &[Term], is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
+        debug_assert!(self.is_listed);
         self.look_up(identity(self.keeping, row), row, is_wanted).1
     }
 
@@ -194,11 +243,13 @@ impl Relation {
         self.is_removed.grow((number as usize + 1).next_power_of_two());
         self.is_removed.insert(number as usize);
         self.removals.push(number);
+        self.bitmap.place(self.row(number)).into_iter().for_each(|place| self.bitmap.clear(place));
     }
 
     /// Empties a relation that has no index, and keeps room for as many rows again.
     pub fn clear(&mut self) {
-        self.members.iter_mut().for_each(|members| members.reset(self.count.max(ROOM_TO_KEEP)));
+        self.members.iter_mut().for_each(|members| members.reset(members.len().max(ROOM_TO_KEEP)));
+        (self.bitmap, self.most_members) = (Bitmap::default(), FEWEST_ON_BITMAP);
         self.segments.truncate(1);
         self.segments.iter_mut().for_each(Vec::clear);
         self.removals.drain(..).for_each(|number| self.is_removed.remove(number as usize));
@@ -228,7 +279,7 @@ impl Relation {
 
     /// Makes [`Relation::find`] and [`Relation::insert`] possible.
     pub fn list_members(&mut self) {
-        if self.members.is_none() {
+        if self.members.as_ref().is_none_or(|members| members.len() < self.count && !self.is_listed) {
             let (mut members, mut keys) = (Members::with_room(self.count), Vec::new());
             for (values, segment) in self.segments.iter().zip(0..) {
                 let mut numbers = segment << PLACE_BITS..;
@@ -240,15 +291,22 @@ impl Relation {
                 }
             }
             self.members = Some(members);
+            self.most_members = self.most_members.max(3 * self.count);
         }
+        self.is_listed = true;
+    }
+
+    #[inline(always)]
+    pub fn bitmap(&self) -> Option<&Bitmap> {
+        self.bitmap.is_laid().then_some(&self.bitmap)
     }
 
     pub fn members(&self) -> Option<&Members> {
-        self.members.as_ref()
+        self.members.as_ref().filter(|members| self.is_listed || members.len() == self.count)
     }
 
     pub fn has_indexes(&self) -> bool {
-        !self.indexes.is_empty()
+        self.is_listed || !self.indexes.is_empty()
     }
 
     pub fn find_index(&self, mask: Mask) -> Option<usize> {
@@ -287,6 +345,7 @@ impl Relation {
     pub fn bytes(&self) -> usize {
         size_of::<Term>() * self.width * self.count
             + self.members.as_ref().map_or(0, Members::bytes)
+            + self.bitmap.bytes()
             + self.indexes.iter().map(|(_, index)| index.bytes()).sum::<usize>()
             + size_of_val(&self.removals[..])
     }

@@ -9,6 +9,7 @@
 
 mod atom;
 mod bigs;
+mod bitmap;
 mod collect;
 mod compact;
 mod compare;
@@ -31,6 +32,7 @@ mod word;
 use num_bigint::BigInt;
 
 pub use atom::Atom;
+pub use bitmap::Bitmap;
 pub use copy::Copies;
 pub use freeze::{Cyclic, Frozen};
 pub use heap::{Lifted, Mark};

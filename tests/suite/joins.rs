@@ -156,6 +156,35 @@ fn joins_updates_and_threads_give_the_answers_of_the_machine() {
     assert!(joined > asked / 3, "only {joined} of {asked} questions were left to joins");
 }
 
+/// Hundreds of rows get a bitmap, and later facts fall outside its box or are of another kind.
+#[test]
+fn dense_relations_give_the_answers_of_the_machine() {
+    check_seeds(programs_to_vary(6, 300), |mut dice| {
+        let fact = |dice: &mut Dice, nodes: usize| {
+            let to = if dice.below(40) == 0 { 1000 * dice.below(9) } else { dice.below(nodes) };
+            format!("{}({}, {to})", dice.pick(&["e", "f"]), dice.below(nodes))
+        };
+        let facts = String::from_iter((0..80).map(|_| fact(&mut dice, 18) + ".\n"));
+        let mut text = format!(":- dynamic e/2, f/2.\n{}\n{facts}", dice.pick(&RECURSIONS[..9]));
+        let without = dice.pick(&["", "demand", "partitions"]);
+        let (mut machine, mut joins) =
+            (tuned(&text, "relations", 1), tuned(&text, without, 1 + dice.below(2)));
+        for nodes in [18, 20, 30, 40] {
+            let added = String::from_iter((0..4).map(|_| format!("assertz({}), ", fact(&mut dice, nodes))));
+            let changes = format!("{added}ignore(retract(e({}, _)))", dice.below(18));
+            let pairs = dice.pick(&["p(X, Y)", "(p(X, Y), p(Y, X))", "(p(X, Y), \\+ p(Y, X))"]);
+            for goal in [format!("aggregate_all(set(X-Y), {pairs}, R)"), changes] {
+                text += &format!("?- {goal}.\n");
+                let (found, expected) = (answers(&mut joins, &goal), answers(&mut machine, &goal));
+                if found != expected {
+                    return Err(format!("without {without}, {found:?} is not {expected:?}\n{text}"));
+                }
+            }
+        }
+        Ok(())
+    });
+}
+
 /// A ring of so many nodes, each with edges to the next two.
 fn ring(rules: &str, nodes: i64) -> Session {
     let mut session = session(&format!(":- dynamic e/2.\n{rules}"));

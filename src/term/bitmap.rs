@@ -1,15 +1,11 @@
 //! A set of short tuples as a box of bits, for values that lie close together.
 //! The million pairs of a closure then take 125 KB, and stay in the cache.
 
-use crate::term::Term;
-
-/// A bitmap may take this many bits for each tuple that it holds when it is laid.
-const BITS_PER_TUPLE: u64 = 1 << 10;
-const MOST_AXES: usize = 3;
+use super::Term;
 
 #[derive(Default)]
 pub struct Bitmap {
-    axes: [Axis; MOST_AXES],
+    axes: [Axis; Bitmap::WIDEST],
     bits: Vec<u64>,
 }
 
@@ -30,11 +26,14 @@ impl Axis {
 }
 
 impl Bitmap {
+    pub const WIDEST: usize = 3;
+
     /// An empty bitmap with room for `sample`, and for those of `tuples` that have its kinds of values.
-    /// There is none if they lie too far apart.
+    /// There is none if they lie so far apart as to need more than `most_bits`.
     pub fn around<'a>(
         sample: &[Term],
-        tuples: impl ExactSizeIterator<Item = &'a [Term]> + Clone,
+        tuples: impl Iterator<Item = &'a [Term]> + Clone,
+        most_bits: u64,
     ) -> Option<Bitmap> {
         let (mut bitmap, mut size) = (Bitmap::default(), 1);
         bitmap.axes.get(sample.len().checked_sub(1)?)?;
@@ -52,9 +51,8 @@ impl Bitmap {
                 length: most - least + 1 + 2 * slack,
                 stride: size as usize,
             };
-            size = u64::from(bitmap.axes[column].length)
-                .checked_mul(size)
-                .filter(|&size| size <= BITS_PER_TUPLE * tuples.len() as u64)?;
+            size =
+                u64::from(bitmap.axes[column].length).checked_mul(size).filter(|&size| size <= most_bits)?;
         }
         bitmap.bits = vec![0; size.div_ceil(64) as usize];
         Some(bitmap)
@@ -63,8 +61,29 @@ impl Bitmap {
     /// Which bit stands for a tuple, if any does.
     #[inline(always)]
     pub fn place(&self, tuple: &[Term]) -> Option<usize> {
-        let offset = |(axis, &value): (&Axis, &Term)| axis.offset(value);
-        self.axes.iter().zip(tuple).map(offset).sum::<Option<usize>>().filter(|_| !self.bits.is_empty())
+        let mut place = self.is_laid().then_some(0)?;
+        for (axis, &value) in self.axes.iter().zip(tuple) {
+            place += axis.offset(value)?;
+        }
+        Some(place)
+    }
+
+    #[inline(always)]
+    pub fn is_laid(&self) -> bool {
+        !self.bits.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn has(&self, place: usize) -> bool {
+        self.bits[place / 64] >> (place % 64) & 1 == 1
+    }
+
+    pub fn clear(&mut self, place: usize) {
+        self.bits[place / 64] &= !(1 << (place % 64));
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.bits[..])
     }
 
     /// Returns whether the bit was clear.
