@@ -85,6 +85,12 @@ fn calls_nothing(steps: &[Step]) -> bool {
     steps.iter().all(|step| match step {
         Step::Unify(..) | Step::Builtin(..) | Step::Among(..) | Step::Cut | Step::Fail => true,
         Step::Primitive(primitive, _) => matches!(primitive, Primitive::Follow(_) | Primitive::Blame(_)),
+        // The characters that pass a test with a shortcut make none of its calls.
+        Step::Choice(ways)
+            if ways.iter().any(|way| matches!(way.condition.as_deref(), Some([Step::Among(..)]))) =>
+        {
+            true
+        }
         Step::Choice(alternatives) | Step::Predicted(.., alternatives) => alternatives
             .iter()
             .all(|way| way.condition.iter().chain([&way.steps]).all(|steps| calls_nothing(steps))),

@@ -85,6 +85,8 @@ pub struct Ledger {
     sampled: u64,
     /// How many more ticks come early, since one that found a recursion with credit.
     early_ticks: u8,
+    /// The fewest words that a parse has been seen to have left, and the step at which it had.
+    frontier: Option<(u32, u64)>,
 }
 
 impl Ledger {
@@ -137,6 +139,15 @@ impl Ledger {
             (account.next_sample, account.is_fresh) = (2 * account.backtracked + FREEZING_SHARE * debt, true);
         }
         self.early_ticks = if account.credit > 0 { EARLY_TICKS } else { 0 };
+    }
+
+    /// Whether a parse with so many words `left` has got further than ever, for less than a table at each word.
+    pub fn keeps_up(&mut self, left: u32, now: u64, tuning: &Tuning) -> bool {
+        let (fewest, since) = *self.frontier.get_or_insert((left, now));
+        if left < fewest {
+            self.frontier = Some((left, now));
+        }
+        now - since < u64::from(fewest.saturating_sub(left)) * tuning.table_cost
     }
 
     /// The mean wait for the next tick. Repeats show best among calls that follow each other closely.

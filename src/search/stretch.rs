@@ -153,8 +153,8 @@ impl Engine {
             return None;
         }
         let input = |engine: &Engine, args: &[Term]| engine.machine.terms().deref(args[args.len() - 2]);
-        if let Some(call) = self.machine.interrupted_call().filter(|&call| self.is_nonterminal(call)) {
-            self.stretches.left = length(input(self, self.machine.args(self.machine.linker().arity(call))));
+        if let Some(left) = self.machine.interrupted_call().and_then(|call| self.words_left(call)) {
+            self.stretches.left = left;
         }
         let (now, left) = (self.machine.meter().steps(), self.stretches.left);
         if now < self.stretches.next_look {
@@ -174,6 +174,13 @@ impl Engine {
     pub(super) fn end_stretches(&mut self) -> Option<Pc> {
         let outermost = (self.stretch_depth() > 0).then(|| self.running_stretches().0.pop())??;
         Some(self.give_up(outermost, None))
+    }
+
+    /// How many words the current call has before it, if it is one of a nonterminal on a frozen list.
+    pub(super) fn words_left(&self, call: ProcId) -> Option<u32> {
+        let [.., input, _] = *self.machine.args(self.machine.linker().arity(call)) else { return None };
+        let input = self.machine.terms().deref(input);
+        (input.tag() == Tag::Ground && self.is_nonterminal(call)).then(|| length(input))
     }
 
     pub(super) fn is_nonterminal(&self, procedure: ProcId) -> bool {

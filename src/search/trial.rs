@@ -97,16 +97,18 @@ impl Engine {
             return Some(pc);
         }
         let call = self.machine.interrupted_call()?;
+        let (now, tuning) = (self.machine.meter().steps(), self.runtime().tuning);
+        // A sample of a list of phrases would copy all the rest of it.
+        if self.words_left(call).is_some_and(|left| self.ledger.keeps_up(left, now, &tuning)) {
+            return None;
+        }
         self.sample_failures(call);
         let (tabled, component) =
             self.machine.builder().tabled_form(call).filter(|_| !self.is_reading_on())?;
-        self.ledger.backtracked(component, self.machine.meter().steps(), &self.machine.runtime().tuning);
+        self.ledger.backtracked(component, now, &tuning);
         if self.ledger.has_paid_for_restart(component) {
             let nearest = self.running_trials().first().copied();
-            self.ledger.put_off_restart(
-                component,
-                nearest.map_or(0, |trial| self.machine.meter().steps() - trial.began),
-            );
+            self.ledger.put_off_restart(component, nearest.map_or(0, |trial| now - trial.began));
             if let Some(nearest) = nearest {
                 return Some(self.restart(nearest, Evidence::RepeatedCalls));
             }

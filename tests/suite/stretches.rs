@@ -43,7 +43,7 @@ const ELEMENTS: [(&str, &[&str]); 23] = [
     ("\\+ \"--\"", &[""]),
     ("(\"a\" | \"ab\" | [])", &["a", "ab", ""]),
     ("(\"-\" -> \"b\" ; spaces)", &["-b", "", " "]),
-    ("[V], { _ is 1 // (V - 0'1) }", &["1", "2"]),
+    ("[V], { _ is 1 // (V - 0'1), V =\\= 0'# }", &["1", "2"]),
     ("spaces", &["", " "]),
     ("[V], { member(V, `aab`) ; V =:= 0'+ }", &["a", "b", "+"]),
     ("star(letter, V)", &["", "ab"]),
@@ -118,7 +118,8 @@ fn text(grammar: &Grammar, joined: bool) -> String {
     text
 }
 
-/// A text that the grammar probably derives. It is padded to the length at which stretches are tried.
+/// A text that the grammar probably derives. It is padded to the length at which stretches are tried, after a `#`
+/// that no element reads.
 fn sample(grammar: &Grammar, choices: &[usize]) -> String {
     let (mut text, mut pending, mut choices) = (String::new(), vec![Element::Nonterminal(0)], choices.iter());
     while let (Some(element), Some(choice)) = (pending.pop(), choices.next()) {
