@@ -20,8 +20,10 @@ when(Condition, Goal) :-
     (   { unifiable(X, Y, Bindings), Bindings \== [] } -> [Bindings], { Rest = ?=(X, Y) } ; { Rest = true } ).
 '$unmet'((A, B), Rest) --> !,
     '$unmet'(A, RestA),
-    '$unmet'(B, RestB),
-    { RestA == true -> Rest = RestB ; RestB == true -> Rest = RestA ; Rest = (RestA, RestB) }.
+    (   { RestA == true }
+    ->  '$unmet'(B, Rest)
+    ;   { '$unmet'(B, RestB, _, []), ( RestB == true -> Rest = RestA ; Rest = (RestA, RestB) ) }
+    ).
 '$unmet'((A ; B), Rest) --> !,
     { '$unmet'(A, RestA, WatchedA, []), '$unmet'(B, RestB, WatchedB, []) },
     (   { RestA == true ; RestB == true } -> { Rest = true } ; [WatchedA, WatchedB], { Rest = (RestA ; RestB) } ).

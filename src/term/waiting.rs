@@ -51,14 +51,21 @@ impl Terms {
         (self.heap[address] == HOLDER.cell()).then(|| Term::at(Tag::Struct, address))
     }
 
-    /// The suspensions of a variable that are not done, the oldest first.
+    /// The suspensions of a variable that are not done, the oldest first. As in SWI-Prolog, all those of one
+    /// predicate stand where its first did, so a `dif/2` that waits anew stays ahead of younger frozen goals.
     pub(super) fn suspensions(&self, var: Term) -> Vec<Term> {
         let mut found = Vec::new();
         if let Some(holder) = self.holder(var) {
             self.each_item(self.struct_arg(holder, 1), |suspension| found.push(suspension));
         }
-        found.retain(|&suspension| self.deref(self.struct_arg(suspension, 0)).is_var());
         found.reverse();
+        if self.waited == Waited::Goals && found.len() > 2 {
+            let kind = |&suspension: &Term| self.key(self.deref(self.struct_arg(suspension, 1)));
+            let mut kinds = Vec::new();
+            found.iter().map(kind).for_each(|kind| kinds.extend((!kinds.contains(&kind)).then_some(kind)));
+            found.sort_by_key(|suspension| kinds.iter().position(|&other| other == kind(suspension)));
+        }
+        found.retain(|&suspension| self.deref(self.struct_arg(suspension, 0)).is_var());
         found
     }
 
@@ -150,34 +157,13 @@ impl Terms {
                 let goal = self.deref(self.struct_arg(suspension, 1));
                 match self.as_dif(goal) {
                     _ if !self.retire(suspension) => {}
-                    Some([left, right]) if goals.is_empty() => {
-                        let since = self.heap.len();
-                        self.dif(left, right).then_some(())?;
-                        self.hand_down_place(suspension, since);
-                    }
+                    Some([left, right]) if goals.is_empty() => self.dif(left, right).then_some(())?,
                     _ if goal == FAIL => return None,
                     _ => goals.push(goal),
                 }
             }
         }
         Some(goals)
-    }
-
-    /// A `dif/2` that has waited anew `since` the heap was so high takes the place of its `old` suspension, ahead of younger goals.
-    fn hand_down_place(&mut self, old: Term, since: usize) {
-        if self.waited < Waited::Goals {
-            return;
-        }
-        for var in self.items(self.struct_arg(old, 2)).unwrap_or_default() {
-            let Some(holder) = self.holder(var) else { continue };
-            let mut all = self.items(self.struct_arg(holder, 1)).unwrap_or_default();
-            let is_new = all.first().is_some_and(|newest| newest.address() >= since);
-            if let Some(place) = all.iter().position(|&other| other == old).filter(|_| is_new) {
-                all[place] = all[0];
-                let list = self.new_list(&all[1..], Term::NIL);
-                self.assign(var.address() + 1, list);
-            }
-        }
     }
 
     /// Binds nothing.
