@@ -50,3 +50,16 @@ fn tests_are_found_beside_the_program_and_none_is_an_error() {
     let run = scratch.nabla(&["test", "one.pl"]);
     assert_eq!((run.status, &run.stdout[..]), (0, "1 passed, 0 failed\n"));
 }
+
+#[test]
+fn a_unit_reads_double_quotes_as_a_module_does() {
+    let program = r#"
+        :- set_prolog_flag(double_quotes, chars).
+        :- begin_tests(quotes).
+        test(inside) :- string("ab").
+        test(after) :- after([a, b]).
+        :- end_tests(quotes).
+        after("ab")."#;
+    let run = Scratch::with(&[("quotes.pl", program)]).nabla(&["test", "quotes.pl"]);
+    assert_eq!((run.status, &run.stdout[..]), (0, "2 passed, 0 failed\n"));
+}

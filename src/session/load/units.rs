@@ -4,7 +4,7 @@
 
 use crate::runtime::{Addition, Runtime};
 use crate::session::{Diagnostic, Error, Session};
-use crate::syntax::Span;
+use crate::syntax::{DoubleQuotes, Span};
 use crate::term::{Atom, Frozen, Functor, Term};
 
 #[derive(Clone, Copy)]
@@ -12,6 +12,7 @@ pub(super) struct TestUnit {
     name: Atom,
     module: Atom,
     outer: Atom,
+    outer_quotes: DoubleQuotes,
     /// Where it begins, for as long as it has not ended.
     open_at: Option<Span>,
 }
@@ -40,7 +41,9 @@ impl Session {
                 program.import(module, hook);
             }
         }
-        self.unit().tests.push(TestUnit { name: atom, module, outer, open_at: Some(span) });
+        let outer_quotes =
+            std::mem::replace(&mut self.engine.runtime_mut().syntax.double_quotes, DoubleQuotes::String);
+        self.unit().tests.push(TestUnit { name: atom, module, outer, outer_quotes, open_at: Some(span) });
         self.unit().module = module;
         Ok(())
     }
@@ -51,7 +54,7 @@ impl Session {
         };
         unit.open_at = None;
         let unit = *unit;
-        self.unit().module = unit.outer;
+        self.leave_tests(unit);
         self.show_outer_module(unit);
         match name == unit.name.into() {
             true => Ok(()),
@@ -60,6 +63,11 @@ impl Session {
                     .into())
             }
         }
+    }
+
+    fn leave_tests(&mut self, unit: TestUnit) {
+        self.unit().module = unit.outer;
+        self.engine.runtime_mut().syntax.double_quotes = unit.outer_quotes;
     }
 
     /// Whether the clauses being read belong to a unit of tests.
@@ -72,7 +80,7 @@ impl Session {
         for unit in std::mem::take(&mut self.unit().tests).into_iter().rev() {
             if let Some(span) = unit.open_at {
                 self.report(Diagnostic::error("this block is never closed").at(self.locate(span)));
-                self.unit().module = unit.outer;
+                self.leave_tests(unit);
             }
             self.show_outer_module(unit);
         }
