@@ -16,6 +16,14 @@ flag(Key, Old, New) :-
     (   atom(New) -> Next = New ; Next is New ),
     nb_setval(Variable, Next).
 
+%! get_flag(+Key, -Value)
+%  The counter Key of flag/3 has Value.
+get_flag(Key, Value) :- flag(Key, Old, Old), Value = Old.
+
+%! set_flag(+Key, +Value)
+%  Gives the counter Key of flag/3 a Value.
+set_flag(Key, Value) :- flag(Key, _, Value).
+
 %! gensym(+Base, -Atom)
 %  Atom is Base followed by the next of 1, 2, 3 and so on.
 gensym(Base, Atom) :- atom_concat('$gensym ', Base, Key), flag(Key, Last, Last + 1), Next is Last + 1, atom_concat(Base, Next, Atom).
@@ -34,6 +42,13 @@ current_prolog_flag(Flag, Value) :-
 %  As set_prolog_flag/2. With the option `keep(true)`, a flag that has a value keeps it.
 create_prolog_flag(Flag, Value, Options) :-
     (   option(keep(true), Options), current_prolog_flag(Flag, _) -> true ; set_prolog_flag(Flag, Value) ).
+
+%! main
+%  Calls the program's main/1 with the flag `argv`, for a script that begins `:- initialization(main, main).`
+main :-
+    (   current_predicate(user:main/1) -> current_prolog_flag(argv, Arguments), call(user:main, Arguments)
+    ;   existence_error(procedure, main/0)
+    ).
 
 %! current_op(?Priority, ?Type, ?Name)
 %  Name is an operator of this Priority and Type.

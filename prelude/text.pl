@@ -90,6 +90,13 @@ term_to_atom(Term, Atom) :- ( var(Atom) -> '$term_text'(atom, Term, Atom) ; read
 term_string(Term, String) :-
     (   var(String) -> '$term_text'(string, Term, String) ; read_term_from_atom(String, Term, []) ).
 
+%! term_string(?Term, ?String, +Options)
+%  As term_string/2, with the Options of write_term/2 or of read_term/2.
+term_string(Term, String, Options) :-
+    (   var(String) -> with_output_to(string(String), write_term(Term, [quoted(true)|Options]))
+    ;   read_term_from_atom(String, Term, Options)
+    ).
+
 %! atom_to_term(+Text, -Term, -Bindings)
 %  Reads Term from Text. Bindings has Name = Variable for each of its named variables.
 atom_to_term(Text, Term, Bindings) :- read_term_from_atom(Text, Term, [variable_names(Bindings)]).

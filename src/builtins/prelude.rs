@@ -16,7 +16,7 @@ const CORE: &[File] = files! { "control" "solutions" "errors" "numbers" "dcg" "e
 const SHELVED: &[File] = files! {
     "terms" "lists" "apply" "pairs" "assoc" "ordsets" "heaps" "text" "output" "input" "streams" "database" "state"
     "random" "coroutines" "reif" "dcgs" "options" "subterms" "references" "mutable" "rbtrees" "ugraphs" "old" "plunit"
-    "weights" "unsupported"
+    "csv" "weights" "unsupported"
 };
 
 pub(super) fn files() -> impl Iterator<Item = File> {

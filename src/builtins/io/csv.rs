@@ -1,12 +1,14 @@
 //! SWI-Prolog's `library(csv)`, whose rows are terms. It guesses nothing, unlike the loading of a table.
 
+use std::io::Write;
+
 use csv::{ReaderBuilder, StringRecord, Terminator, WriterBuilder};
 
 use super::files::refusal;
 use crate::builtins::text::expect_text;
 use crate::builtins::{Success, family};
 use crate::runtime::{Exception, Runtime};
-use crate::syntax::{DecodeError, parse_number, read_file};
+use crate::syntax::{parse_number, read_file};
 use crate::term::{Atom, Functor, Term};
 
 family! { "CSV files":
@@ -19,6 +21,16 @@ family! { "CSV files":
     Effect "csv_write_file(+File, +Rows)" => |rt, [file, rows]| write(rt, [file, rows, Term::NIL]);
     /// As csv_write_file/2, with the options `separator(Code)` and `match_arity(Bool)`.
     Effect "csv_write_file(+File, +Rows, +Options)" => write;
+    Test "$csv_rows(+Text, -Rows, +Options)" => |rt, [text, rows, options]| {
+        let (text, options) = (expect_text(rt, text, "text")?, Options::of(rt, "", options)?);
+        parse(rt, &text, rows, &options)
+    };
+    Test "$csv_text(+Rows, -Text, +Options)" => |rt, [rows, text, options]| {
+        let options = Options::of(rt, "", options)?;
+        let spelt = spell(rt, rows, &options)?;
+        let spelt = rt.terms.string(&spelt);
+        rt.unify(text, spelt)
+    };
 }
 
 struct Options {
@@ -101,7 +113,10 @@ fn read(rt: &mut Runtime, [file, list, options]: [Term; 3]) -> Success {
     let path = expect_text(rt, file, "atom")?;
     let options = Options::of(rt, &path, options)?;
     let decoded = read_file(&path).map_err(|error| refusal(rt, error, "open", "source_sink", file))?;
-    let mut text = &decoded.text[..];
+    parse(rt, &decoded.text, list, &options)
+}
+
+fn parse(rt: &mut Runtime, mut text: &str, list: Term, options: &Options) -> Success {
     if let Some(prefix) = &options.comment {
         while !text.is_empty() && (text.starts_with(prefix) || text.starts_with('\n')) {
             text = text.split_once('\n').map_or("", |(_, rest)| rest);
@@ -130,24 +145,29 @@ fn read(rt: &mut Runtime, [file, list, options]: [Term; 3]) -> Success {
 fn write(rt: &mut Runtime, [file, rows, options]: [Term; 3]) -> Success {
     let path = expect_text(rt, file, "atom")?;
     let options = Options::of(rt, &path, options)?;
+    let text = spell(rt, rows, &options)?;
+    let failure = |rt: &mut Runtime, error: std::io::Error, action| {
+        refusal(rt, error.into(), action, "source_sink", file)
+    };
+    let mut opened = std::fs::File::create(&path).map_err(|error| failure(rt, error, "open"))?;
+    opened.write_all(text.as_bytes()).map(|()| true).map_err(|error| failure(rt, error, "write"))
+}
+
+fn spell(rt: &mut Runtime, rows: Term, options: &Options) -> Result<String, Exception> {
     let rows = rt.expect_list(rows)?;
-    let failure =
-        |rt: &mut Runtime, error: DecodeError, action| refusal(rt, error, action, "source_sink", file);
-    let opened = std::fs::File::create(&path).map_err(|error| failure(rt, error.into(), "open"))?;
     let mut writer = WriterBuilder::new()
         .flexible(true)
         .terminator(Terminator::CRLF)
         .delimiter(options.separator)
-        .from_writer(opened);
+        .from_writer(Vec::new());
     for row in rows {
         rt.expect_callable(row)?;
         let cells = rt.terms.args(row).to_vec();
         options.check_arity(rt, cells.len())?;
         let text = |cell| expect_text(rt, rt.terms.deref(cell), "atomic");
         let cells = cells.into_iter().map(text).collect::<Result<Vec<_>, _>>()?;
-        writer
-            .write_record(cells)
-            .map_err(|error| failure(rt, DecodeError::Unreadable(error.into()), "write"))?;
+        writer.write_record(cells).expect("memory takes rows of any length");
     }
-    writer.flush().map(|()| true).map_err(|error| failure(rt, error.into(), "write"))
+    let bytes = writer.into_inner().expect("memory needs no flushing");
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
