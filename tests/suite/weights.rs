@@ -121,6 +121,17 @@ fn a_large_cycle_that_fills_in_is_solved_by_iteration() {
 }
 
 #[test]
+fn goals_that_wait_on_a_goal_prune_its_proofs() {
+    let mut session = session("p(a) :- weight(0.5).  p(b) :- weight(0.25).  p(c) :- weight(0.125).");
+    assert_eq!(answers(&mut session, "dif(_X, a), count_proofs(p(_X), N), _X = b"), ["N = 2"]);
+    assert_eq!(answers(&mut session, "dif(X, a), best_proof(p(X), _)"), ["X = b"]);
+    assert_near(
+        number(&mut session, "freeze(_X, _X @> a), total_weight(p(_X), Log), _X = b"),
+        0.375_f64.ln(),
+    );
+}
+
+#[test]
 fn proofs_are_counted_in_the_middle_of_any_query() {
     let mut session =
         session(":- dynamic p/1.  p(1).  p(2).  twice(X) :- p(X) ; p(X).  note :- assertz(p(9)), write(hi).");
