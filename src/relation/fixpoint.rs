@@ -46,29 +46,34 @@ impl Evaluator<'_, '_> {
     fn derive(&mut self, id: RelationId, definition: &Definition) -> Result<(u64, bool), Halt> {
         let (steps, solutions, rows) = (self.effort.headway.steps, self.solutions, self.effort.headway.rows);
         self.kept.begin_again(id);
-        let plans = self.recursive_plans(id, definition);
+        let invariant = definition.invariant();
+        let may_part = self.effort.tuning.partitions && invariant != Mask::NONE && definition.is_linear();
+        let plans = self.recursive_plans(id, definition, !may_part);
         for rule in definition.rules.iter().filter(|rule| !rule.is_recursive()) {
             let harvests = self.solve(rule, definition, Sink::Collect(None))?;
             self.absorb(id, harvests);
         }
-        let invariant = definition.invariant();
-        let may_part = !plans.is_empty() && invariant != Mask::NONE && definition.is_linear();
-        if !(may_part
-            && self.effort.tuning.partitions
-            && self.saturate_parts(id, definition, &plans, invariant)?)
-        {
+        if !(may_part && !plans.is_empty() && self.saturate_parts(id, definition, &plans, invariant)?) {
             self.saturate(id, definition, &plans, 0)?;
         }
         (self.derived, self.effort.headway.rows) = (self.derived + 1, rows + self.kept[id].len() as u64);
         Ok((self.effort.headway.steps - steps, self.solutions - solutions > self.kept[id].len() as u64))
     }
 
-    /// A plan for each recursive call, to be entered with its new rows.
-    pub(super) fn recursive_plans(&mut self, id: RelationId, definition: &Definition) -> Vec<Plan> {
+    /// A plan for each recursive call, to be entered with its new rows. Those of a part cannot come `in_groups`.
+    pub(super) fn recursive_plans(
+        &mut self,
+        id: RelationId,
+        definition: &Definition,
+        in_groups: bool,
+    ) -> Vec<Plan> {
         let (mut planner, mut plans) = (Planner::new(self.kept, Some(id), false), Vec::new());
         for rule in &definition.rules {
             for (place, literal) in rule.body.iter().enumerate().filter(|(_, literal)| literal.is_own()) {
-                plans.extend(literal.atom().map(|atom| planner.entered(rule, &atom.args, Some(place))));
+                plans.extend(literal.atom().map(|atom| match in_groups {
+                    true => planner.grouped(rule, atom, place),
+                    false => planner.entered(rule, &atom.args, Some(place)),
+                }));
             }
         }
         plans
@@ -124,6 +129,12 @@ impl Evaluator<'_, '_> {
         let (terms, kept) = (self.terms, &*self.kept);
         let sink = Sink::Collect(matches!(view, View::Before(_)).then_some(&kept[id]));
         let size = numbers.len().div_ceil(self.effort.jobs).clamp(1, LARGEST_TASK);
+        let in_groups = |columns: Mask| {
+            let mut numbers = numbers.to_vec();
+            numbers.sort_by_cached_key(|&number| columns.key(kept[source].row(number)));
+            numbers
+        };
+        let orders = Vec::from_iter(plans.iter().map(|plan| plan.grouping.map(in_groups)));
         self.effort.share(numbers.len().div_ceil(size), numbers.len(), |worker| {
             let mut join = Join::new(
                 terms,
@@ -133,8 +144,11 @@ impl Evaluator<'_, '_> {
                 sink,
                 Relation::new(kept[id].width(), kept[id].keeping()),
             );
-            while let Some(task) = join.worker.next_task().and_then(|task| numbers.chunks(size).nth(task)) {
-                plans.iter().try_for_each(|plan| join.enter(plan, Some(&kept[source]), task))?;
+            while let Some(task) = join.worker.next_task() {
+                for (plan, order) in plans.iter().zip(&orders) {
+                    let share = order.as_deref().unwrap_or(numbers).chunks(size).nth(task);
+                    join.enter(plan, Some(&kept[source]), share.unwrap_or_default())?;
+                }
             }
             Ok(join.harvest)
         })

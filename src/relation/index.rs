@@ -90,7 +90,7 @@ struct Group {
 }
 
 /// A hash of some values. Different values seldom have the same, but whoever reads the rows must compare them.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key(pub(super) u64);
 
 impl Key {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::index::Key;
+use super::index::{Key, Mask};
 use super::kept::Kept;
 use super::order::{Access, Pattern, Plan, Scan, Step};
 use super::rows::Relation;
@@ -11,6 +11,8 @@ use crate::term::{Bitmap, Term, Terms};
 
 const ROWS_AT_ONCE: usize = 256;
 const READ_AHEAD: usize = 32;
+/// So few rows are not worth sifting.
+const FEW_ROWS: usize = 3;
 
 /// Which rows a join reads.
 #[derive(Clone, Copy)]
@@ -63,6 +65,8 @@ pub struct Join<'a, 'w> {
     pub held: (usize, usize),
     registers: Vec<Term>,
     row: Vec<Term>,
+    /// The rows that the plan has been entered with together.
+    group: Vec<u32>,
 }
 
 impl<'a, 'w> Join<'a, 'w> {
@@ -75,17 +79,40 @@ impl<'a, 'w> Join<'a, 'w> {
         sink: Sink<'a>,
         rows: Relation,
     ) -> Self {
-        let (row, harvest) = (Vec::new(), Harvest { rows, solutions: 0, sum: 0 });
-        Join { terms, kept, worker, view, sink, harvest, held: (0, 0), registers: Vec::new(), row }
+        let (row, group, harvest) = (Vec::new(), Vec::new(), Harvest { rows, solutions: 0, sum: 0 });
+        Join { terms, kept, worker, view, sink, harvest, held: (0, 0), registers: Vec::new(), row, group }
     }
 
     /// Enters a plan with each of some rows, which belong to `relation` or else to the harvest.
     #[inline]
     pub fn enter(&mut self, plan: &Plan, relation: Option<&Relation>, numbers: &[u32]) -> Result<(), Halt> {
         self.registers.clone_from(&plan.registers);
+        if let Some((columns, relation)) = plan.grouping.zip(relation) {
+            return self.enter_groups(plan, columns, relation, numbers);
+        }
         relation.into_iter().for_each(|relation| self.read_ahead(plan, relation, numbers));
         for &number in numbers {
             if plan.entry.take(relation.unwrap_or(&self.harvest.rows).row(number), &mut self.registers) {
+                self.solve(plan, &plan.steps)?;
+            }
+        }
+        self.spend(numbers.len())
+    }
+
+    /// Enters a plan once for each run of rows that agree in some `columns`.
+    fn enter_groups(
+        &mut self,
+        plan: &Plan,
+        columns: Mask,
+        relation: &Relation,
+        numbers: &[u32],
+    ) -> Result<(), Halt> {
+        let agree = |&a: &u32, &b: &u32| {
+            columns.iter().all(|column| relation.row(a)[column] == relation.row(b)[column])
+        };
+        for group in numbers.chunk_by(agree) {
+            if plan.entry.take(relation.row(group[0]), &mut self.registers) {
+                group.clone_into(&mut self.group);
                 self.solve(plan, &plan.steps)?;
             }
         }
@@ -164,6 +191,12 @@ impl<'a, 'w> Join<'a, 'w> {
                 let numbers = relation.index(index).rows(Key::of(key));
                 self.each(plan, scan, rest, relation, numbers)
             }
+            Access::Group => {
+                let group = std::mem::take(&mut self.group);
+                let outcome = self.each(plan, scan, rest, relation, &group);
+                self.group = group;
+                outcome
+            }
             Access::All => {
                 let (mut numbers, mut first) = (Vec::new(), 0);
                 loop {
@@ -187,13 +220,17 @@ impl<'a, 'w> Join<'a, 'w> {
         scan: &Scan,
         rest: &[Step],
         relation: &Relation,
-        mut numbers: &[u32],
+        numbers: &[u32],
     ) -> Result<bool, Halt> {
         self.spend(1 + if scan.is_once { 0 } else { numbers.len() })?;
+        let mut unknown = SmallVec::new();
+        let is_sifted =
+            numbers.len() > FEW_ROWS && self.sift(plan, scan, relation, numbers, &mut unknown).is_some();
+        let numbers = if is_sifted { &unknown } else { numbers };
         // Rows that lie far apart are fetched in a tight loop, so that the misses of the cache overlap.
         if let [first, _, .., last] = *numbers
-            && (last - first) as usize > ROWS_AT_ONCE.max(numbers.len())
-            && !scan.is_once
+            && last.abs_diff(first) as usize > ROWS_AT_ONCE.max(numbers.len())
+            && !(scan.is_once || is_sifted)
         {
             std::hint::black_box(
                 numbers
@@ -203,11 +240,7 @@ impl<'a, 'w> Join<'a, 'w> {
             );
         }
         let is_last = matches!(rest, [Step::Emit]);
-        loop {
-            if let Some(line) = scan.line {
-                numbers = &numbers[self.pass_repeats(plan, scan, line, relation, numbers).unwrap_or(0)..];
-            }
-            let Some(&number) = numbers.split_off_first() else { return Ok(false) };
+        for &number in numbers {
             if self.view.shows(scan, relation, number)
                 && scan.pattern.take(relation.row(number), &mut self.registers)
             {
@@ -218,33 +251,36 @@ impl<'a, 'w> Join<'a, 'w> {
                 }
             }
         }
+        Ok(false)
     }
 
-    /// Counts the solutions of the first rows, as long as a bitmap has them. Returns how many rows that was.
-    #[inline(always)]
-    fn pass_repeats(
+    /// Counts the rows of a last step whose solutions a bitmap has already, and lists the others.
+    #[inline(never)]
+    fn sift(
         &mut self,
         plan: &Plan,
         scan: &Scan,
-        (from, to): (usize, usize),
         relation: &Relation,
         numbers: &[u32],
-    ) -> Option<usize> {
-        let Sink::Collect(known) = self.sink else { return None };
-        let (newer, older) = (self.harvest.rows.bitmap(), known.and_then(Relation::bitmap));
-        let mut head = newer.or(older).map(|_| [Term::NIL; Bitmap::WIDEST])?;
+        unknown: &mut SmallVec<[u32; READ_AHEAD]>,
+    ) -> Option<()> {
+        let (Sink::Collect(known), (from, to)) = (self.sink, scan.line?) else { return None };
+        let (bitmap, mut head) = (known.unwrap_or(&self.harvest.rows).bitmap()?, [Term::NIL; Bitmap::WIDEST]);
         head.iter_mut().zip(&plan.head).for_each(|(value, &register)| *value = self.registers[register]);
-        let [older, newer] = [older, newer].map(|bitmap| bitmap?.line(&head[..plan.head.len()], to));
-        let is_repeat = |&&number: &&u32| {
+        let is_known = bitmap.line(&head[..plan.head.len()], to)?;
+        let mut repeats = 0;
+        for &number in numbers {
             let row = relation.row(number);
-            (older.as_ref().is_some_and(|has| has(row[from]))
-                || newer.as_ref().is_some_and(|has| has(row[from])))
-                && scan.pattern.fits(row, &self.registers)
-                && self.view.shows(scan, relation, number)
-        };
-        let count = numbers.iter().take_while(is_repeat).count();
-        self.harvest.solutions += count as u64;
-        Some(count)
+            if is_known(row[from]) {
+                repeats += u64::from(
+                    scan.pattern.fits(row, &self.registers) && self.view.shows(scan, relation, number),
+                );
+            } else {
+                unknown.push(number);
+            }
+        }
+        self.harvest.solutions += repeats;
+        Some(())
     }
 
     #[inline(always)]

@@ -21,6 +21,8 @@ pub struct Plan {
     pub entry: Pattern,
     pub steps: Vec<Step>,
     pub head: Vec<Var>,
+    /// The columns in which the rows agree that it is entered with together. Its last step reads their others.
+    pub grouping: Option<Mask>,
 }
 
 /// Pairs of a column and a register. A row's values are put in some, and must then equal those of others.
@@ -78,6 +80,8 @@ pub enum Access {
     All,
     Index(usize),
     Member,
+    /// The rows that the plan has been entered with.
+    Group,
 }
 
 pub struct Planner<'a> {
@@ -126,7 +130,36 @@ impl<'a> Planner<'a> {
         let entries = if args.is_empty() { 1.0 } else { ASSUMED_ENTRIES };
         let steps = self.steps(&body, bound, entries, Some(&rule.head));
         let head = rule.head.iter().map(|&arg| self.register(arg)).collect();
-        Plan { registers: std::mem::take(&mut self.registers), entry, steps, head }
+        Plan { registers: std::mem::take(&mut self.registers), entry, steps, head, grouping: None }
+    }
+
+    /// A plan for the rows of the recursive call at `place`. If some of its values only go to the head, the other atoms
+    /// are joined once for all the rows that differ in those alone. That spares what supplementary relations would.
+    pub fn grouped(&mut self, rule: &Rule, atom: &Atom, place: usize) -> Plan {
+        let mut plan = self.entered(rule, &atom.args, Some(place));
+        let others =
+            || rule.body.iter().enumerate().filter(|&(other, _)| other != place).map(|(_, literal)| literal);
+        let only_passes = |&(_, var): &(usize, Var)| {
+            rule.head.contains(&Arg::Var(var))
+                && plan.entry.checks.iter().all(|&(_, checked)| checked != var)
+                && others().all(|literal| !literal.vars().contains(&var))
+        };
+        let binds = Vec::from_iter(plan.entry.binds.iter().copied().filter(only_passes));
+        if binds.is_empty() || others().filter(|literal| literal.atom().is_some()).count() < 2 {
+            return plan;
+        }
+        let is_shared = |column: &usize| binds.iter().all(|(passed, _)| passed != column);
+        plan.grouping = Some((0..atom.args.len()).filter(is_shared).collect());
+        for step in &mut plan.steps {
+            if let Step::Scan(scan) = step {
+                scan.line = None;
+            }
+        }
+        let (relation, pattern) = (self.relation(atom), Pattern { binds, checks: Vec::new() });
+        let (access, line) = (Access::Group, pattern.line(&rule.head));
+        let scan = Scan { relation, is_own: false, access, key: Vec::new(), pattern, is_once: false, line };
+        plan.steps.insert(plan.steps.len() - 1, Step::Scan(scan));
+        plan
     }
 
     /// The best of the orders that begin with each atom, and go on with whichever multiplies the solutions least.

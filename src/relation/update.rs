@@ -54,7 +54,7 @@ impl Evaluator<'_, '_> {
             return Ok(None);
         }
         self.kept[id].list_members();
-        let (plans, end) = (self.recursive_plans(id, definition), self.kept[id].end());
+        let (plans, end) = (self.recursive_plans(id, definition, true), self.kept[id].end());
         if !self.retract(id, definition, &readings, &plans, deadline)? {
             return Ok(None);
         }

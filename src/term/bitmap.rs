@@ -96,10 +96,10 @@ impl Bitmap {
     /// A test of whether the bitmap has `tuple` with some other value in one column.
     #[inline(always)]
     pub fn line<'a>(&'a self, tuple: &[Term], column: usize) -> Option<impl Fn(Term) -> bool + use<'a>> {
-        let offset = |(at, (axis, &value)): (usize, (&Axis, &Term))| {
-            if at == column { Some(0) } else { axis.offset(value) }
-        };
-        let start: usize = self.axes.iter().zip(tuple).enumerate().map(offset).sum::<Option<_>>()?;
+        let mut start = 0;
+        for (at, (axis, &value)) in self.axes.iter().zip(tuple).enumerate() {
+            start += if at == column { 0 } else { axis.offset(value)? };
+        }
         let (axis, bits) = (*self.axes.get(column)?, &self.bits[..]);
         Some(move |value| {
             axis.offset(value)

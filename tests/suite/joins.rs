@@ -7,7 +7,7 @@ use crate::common::{Dice, Transcript, answers, check_seeds, programs_to_vary, se
 const VARIABLES: [&str; 4] = ["X", "Y", "Z", "W"];
 
 /// Recursions that each take a path of their own through the pushing of arguments.
-const RECURSIONS: [&str; 14] = [
+const RECURSIONS: [&str; 16] = [
     "p(X, Y) :- e(X, Y).  p(X, Z) :- p(X, Y), e(Y, Z).",
     "p(X, Y) :- e(X, Y).  p(X, Z) :- e(X, Y), p(Y, Z).",
     "p(X, Y) :- e(X, Y).  p(X, Z) :- p(Y, Z), p(X, Y).",
@@ -17,6 +17,8 @@ const RECURSIONS: [&str; 14] = [
     "p(X, Y) :- f(X, Y).  p(X, Z) :- p(X, Y), e(Z, Y), \\+ f(Z, X).",
     "p(X, Y) :- e(X, Y).  p(X, Z) :- p(X, Y), f(Y, Z), Z > 1, \\+ Y =:= 3.",
     "p(X, Y) :- e(X, Y).  p(X, Z) :- o(X, Y, _), e(Y, Z).  o(X, Z, k) :- p(X, Y), f(Y, Z).",
+    "p(X, Y) :- e(X, Y).  p(X, W) :- f(X, Y), p(Y, Z), p(Z, W).  p(Z, W) :- f(X, Y), p(X, Z), p(Y, W), X < 3.",
+    "p(X, Y) :- e(X, Y).  p(W, X) :- p(X, Y), e(Y, Z), f(Z, W).  p(X, X) :- p(X, 2), e(Y, 1), f(Y, _).",
     "p(X, Y) :- e(X, Y).  p(X, Z) :- p(X, Y), Y < 6, Z is Y + 2.",
     ":- table p(_, min).  p(X, X) :- e(X, _).  p(Y, L) :- p(X, L), f(X, Y).",
     ":- table p(_, max).  p(X, Y) :- f(X, Y).  p(Y, N) :- p(X, M), e(X, Y), N is min(M + 1, 7).",
@@ -165,7 +167,7 @@ fn dense_relations_give_the_answers_of_the_machine() {
             format!("{}({}, {to})", dice.pick(&["e", "f"]), dice.below(nodes))
         };
         let facts = String::from_iter((0..80).map(|_| fact(&mut dice, 18) + ".\n"));
-        let mut text = format!(":- dynamic e/2, f/2.\n{}\n{facts}", dice.pick(&RECURSIONS[..9]));
+        let mut text = format!(":- dynamic e/2, f/2.\n{}\n{facts}", dice.pick(&RECURSIONS[..11]));
         let without = dice.pick(&["", "demand", "partitions"]);
         let (mut machine, mut joins) =
             (tuned(&text, "relations", 1), tuned(&text, without, 1 + dice.below(2)));
