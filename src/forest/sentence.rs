@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
 
+use super::features::Workspace;
 use crate::term::{Spine, Term, Terms};
 
 /// Words as a frozen list. It may be a whole file, so nothing else is kept for each word.
@@ -13,8 +14,8 @@ pub struct Sentence {
     /// What stands for one unknown word, and for any number of them.
     pub unknown_word: Term,
     pub unknown_words: Term,
-    /// A copy of the terms, made when a tree first needs some that its forest does not have.
-    pub(super) workspace: OnceLock<Mutex<Terms>>,
+    /// Made when a tree first needs terms that its forest does not have.
+    pub(super) workspace: OnceLock<Mutex<Workspace>>,
     /// The positions of the latter.
     gaps: Vec<usize>,
 }
