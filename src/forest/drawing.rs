@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::layout::{Frame, HEIGHT, MARGIN, bend, frames};
 use super::picture::{FigureId, Picture, Role};
+use super::tree::Tree;
 use crate::index::{Id, IdVec};
 
 /// A forest or a tree, laid out over its words. Lengths are in pixels, for a monospaced font of 13.
@@ -68,10 +69,6 @@ impl Vertex {
 }
 
 impl Drawing {
-    pub(super) fn to_svg(&self) -> String {
-        std::fmt::from_fn(|out| super::svg::write(self, out)).to_string()
-    }
-
     pub(super) fn of(picture: &Picture) -> Drawing {
         let (figures, frames) = (&picture.figures, frames(picture));
         let edge = |from: FigureId, to: FigureId| Edge {
@@ -98,6 +95,13 @@ impl Drawing {
             height: MARGIN + frames.iter().map(|frame| frame.y).fold(0.0, f64::max),
             vertices: figures.ids().map(vertex).collect(),
         }
+    }
+}
+
+impl Tree {
+    /// The tree with its nodes placed, in the order of [`Tree::nodes`], unless there are more than `most`.
+    pub fn drawing(&self, most: usize) -> Option<Drawing> {
+        (self.nodes().len() <= most).then(|| Drawing::of(&Picture::of_tree(self)))
     }
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use super::drawing::{Drawing, Vertex};
 use super::layout::HEIGHT;
 use super::picture::Role;
+use super::tree::Tree;
 
 /// A larger picture is a tangle of lines, and needs a tool that routes them.
 pub const MOST_FIGURES: usize = 200;
@@ -13,7 +14,20 @@ const INK: &str = "#37474f";
 const ALARM: &str = "#e65100";
 const BEST: &str = r##"class="best" stroke="#2e7d32" stroke-width="3.5""##;
 
-pub fn write(Drawing { width, height, vertices }: &Drawing, out: &mut dyn fmt::Write) -> fmt::Result {
+impl Drawing {
+    pub(super) fn to_svg(&self) -> String {
+        fmt::from_fn(|out| write(self, out)).to_string()
+    }
+}
+
+impl Tree {
+    /// The tree as an image, unless it has more than [`Forest::SVG_LIMIT`](super::Forest::SVG_LIMIT) nodes.
+    pub fn to_svg(&self) -> Option<String> {
+        self.drawing(MOST_FIGURES).map(|drawing| drawing.to_svg())
+    }
+}
+
+fn write(Drawing { width, height, vertices }: &Drawing, out: &mut dyn fmt::Write) -> fmt::Result {
     writeln!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}">"#)?;
     writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
     writeln!(out, r#"<g fill="none" stroke-width="1.2">"#)?;

@@ -4,9 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::derived::derived;
-use super::drawing::Drawing;
 use super::features::inherited;
-use super::picture::Picture;
 use super::symbol::{Cursor, Legend, Place, Symbol, legible};
 use super::unfold::Step;
 use crate::chart::{Label, NodeId};
@@ -102,16 +100,6 @@ impl Tree {
     /// The nodes in preorder: each is followed by all that are below it.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
-    }
-
-    /// The tree with its nodes placed, in the order of [`Tree::nodes`], unless there are more than `most`.
-    pub fn drawing(&self, most: usize) -> Option<Drawing> {
-        (self.nodes.len() <= most).then(|| Drawing::of(&Picture::of_tree(self)))
-    }
-
-    /// The tree as an image, unless it has more than [`Forest::SVG_LIMIT`](super::Forest::SVG_LIMIT) nodes.
-    pub fn to_svg(&self) -> Option<String> {
-        self.drawing(super::Forest::SVG_LIMIT).map(|drawing| drawing.to_svg())
     }
 
     /// The node at this place in [`Tree::nodes`], with all that are below it.

@@ -10,9 +10,8 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::Engine;
-use super::agenda::LookupId;
-use super::agenda::Retry;
 use super::projection::{Projection, WIDEST};
+use super::retry::{LookupId, Retry};
 use crate::machine::{Candidates, Pc, TableId};
 use crate::term::{Stored, Term};
 

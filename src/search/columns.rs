@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Engine;
-use super::agenda::{LookupId, Retry};
+use super::retry::{LookupId, Retry};
 use crate::hash::Map;
 use crate::index::IdVec;
 use crate::machine::Pc;

@@ -2,7 +2,8 @@
 //! agenda, and then completion.
 
 use super::Engine;
-use super::agenda::{Pace, Retry, Task};
+use super::agenda::{Pace, Task};
+use super::retry::Retry;
 use crate::chart::{Consumer, Order, Progress};
 use crate::hash::Set;
 use crate::machine::{Pc, TableId};

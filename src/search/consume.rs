@@ -2,9 +2,10 @@
 //! table's call, and whose choice is the newest.
 
 use super::Engine;
-use super::agenda::{Course, Delay, Pace, Retry, Task};
+use super::agenda::{Course, Delay, Pace, Task};
 use super::premises::Premise;
 use super::push::NEARBY;
+use super::retry::Retry;
 use crate::chart::{Consumer, Order, Progress, Status};
 use crate::machine::{Context, Pc, TableId};
 use crate::term::Term;

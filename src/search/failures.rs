@@ -4,8 +4,8 @@
 //! watched, and those that fail are kept, for as long as that pays.
 
 use super::Engine;
-use super::agenda::Retry;
 use super::ledger::Ledger;
+use super::retry::Retry;
 use crate::automaton::{ProcId, ScopeKind};
 use crate::hash::Map;
 use crate::index::Id;

@@ -3,7 +3,7 @@
 //! In the second case the call is made again in another way, minus the answers that the caller has had.
 //! Nothing that a table has done can have been observed, so that is safe.
 
-use super::agenda::Retry;
+use super::retry::Retry;
 use super::{Engine, Outcome};
 use crate::automaton::ScopeKind;
 use crate::chart::{Failure, FailureId, Fallback, Manner, Progress, SubgoalsId};

@@ -20,11 +20,13 @@ mod clock;
 mod columns;
 mod completion;
 mod consume;
+mod counters;
 mod dotted;
 mod extension;
 mod failures;
 mod fallback;
 mod fold;
+mod generator;
 mod joins;
 mod ledger;
 mod negation;
@@ -43,6 +45,7 @@ mod push;
 mod query;
 mod reclaim;
 mod replay;
+mod retry;
 mod stretch;
 mod trace;
 mod trial;
@@ -61,7 +64,8 @@ use crate::chart::Chart;
 use crate::machine::{Machine, Pc, Stop};
 use crate::runtime::{Limits, Runtime};
 use crate::term::Term;
-use agenda::{Agenda, Retry};
+use agenda::Agenda;
+use retry::Retry;
 
 pub struct Engine {
     pub limits: Limits,

@@ -8,8 +8,9 @@
 //! the answers that have been found are delivered; see [`Engine::deliver_first`].
 
 use super::Engine;
-use super::agenda::{Component, Course, Demand, Paused, Retry};
+use super::agenda::{Component, Course, Demand, Paused};
 use super::push::NEARBY;
+use super::retry::Retry;
 use crate::chart::{Manner, Order, PausedId, Progress};
 use crate::machine::{Context, Pc, TableId};
 

@@ -1,8 +1,9 @@
 //! The primitives that concern tables, proofs or the trace.
 
 use super::Engine;
-use super::agenda::{Component, Course, Delay, Retry};
+use super::agenda::{Component, Course, Delay};
 use super::premises::Premise;
+use super::retry::Retry;
 use crate::automaton::Primitive;
 use crate::chart::{Manner, Order};
 use crate::index::Id;

@@ -5,7 +5,7 @@
 //! every step, so that a short run is counted exactly.
 
 use super::Engine;
-use super::agenda::Retry;
+use super::retry::Retry;
 use crate::hash::Map;
 use crate::program::PredId;
 

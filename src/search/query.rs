@@ -1,6 +1,6 @@
 //! Queries: starting one, asking for its next solution, and clearing up after it.
 
-use super::agenda::Retry;
+use super::retry::Retry;
 use super::{Engine, Observer, Outcome, Solution, Stats};
 use crate::automaton::{Builder, ProcId, Refusal, Settings, Transition};
 use crate::chart::{Chart, Derivations, Failure, Progress};

@@ -5,7 +5,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::Engine;
-use super::agenda::Retry;
+use super::retry::Retry;
 use crate::chart::{Chart, Progress};
 use crate::hash::Set;
 use crate::index::Id;

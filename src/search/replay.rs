@@ -6,7 +6,8 @@
 //!
 //! A declared table is completed instead, as in SWI-Prolog. So is a finite one that Prolog would loop on.
 
-use super::agenda::{Course, Retry};
+use super::agenda::Course;
+use super::retry::Retry;
 use super::{Engine, Outcome};
 use crate::automaton::TablePolicy;
 use crate::chart::{Growth, Key, Manner, Progress};

@@ -11,8 +11,9 @@ use std::hash::{Hash, Hasher};
 use smallvec::SmallVec;
 
 use super::Engine;
-use super::agenda::{Course, Retry};
+use super::agenda::Course;
 use super::ledger::Evidence;
+use super::retry::Retry;
 use crate::automaton::{ProcId, ScopeKind};
 use crate::chart::{Order, SubgoalsId};
 use crate::machine::{Context, Entrance, Entry, Pc, Scope, TableId, TabledId};

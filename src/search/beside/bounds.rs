@@ -5,7 +5,7 @@ use crate::chart::{Chart, Growth, Order, Progress};
 use crate::hash::{Map, Set};
 use crate::machine::{Pc, TableId};
 use crate::search::Engine;
-use crate::search::agenda::Retry;
+use crate::search::retry::Retry;
 use crate::term::{Shape, Term, Terms};
 
 /// How many parts of an answer are searched for numbers and texts.

@@ -11,8 +11,8 @@ use crate::index::IdVec;
 use crate::machine::{Pc, Scope, ScopeId};
 use crate::program::PredId;
 use crate::search::Engine;
-use crate::search::agenda::Retry;
 use crate::search::notes::Topic;
+use crate::search::retry::Retry;
 use crate::term::{Carry, Keep, Term};
 
 const FINGERPRINT_BYTES: usize = 16;

@@ -8,7 +8,8 @@ use crate::automaton::{ScopeKind, Search};
 use crate::chart::Progress;
 use crate::hash::Set;
 use crate::machine::{Context, Pc, Scope, ScopeId};
-use crate::search::agenda::{Course, Retry};
+use crate::search::agenda::Course;
+use crate::search::retry::Retry;
 use crate::search::{Engine, Outcome};
 use crate::term::{Carry, Term};
 
