@@ -116,6 +116,11 @@ impl Engine {
         }
         if self.ledger.allows_table(component) {
             self.machine.redirect_call(tabled);
+            // A table would not be begun, where backtracking may loop. So that is as good as a repeat.
+            let (linker, terms) = (self.machine.linker(), self.machine.terms());
+            if !linker.may_begin(terms, tabled, self.machine.args(linker.arity(tabled))) {
+                self.ledger.hit(component, 0, 0, &tuning);
+            }
         }
         None
     }

@@ -2,7 +2,7 @@
 
 use nabla::Stats;
 
-use crate::common::{answers, session, varied_sessions};
+use crate::common::{Variation, answers, session, varied_sessions};
 
 #[track_caller]
 fn counters(program: &str, goal: &str, expected: &str) -> Stats {
@@ -149,4 +149,13 @@ fn a_long_cycle_of_computed_states_takes_linear_work() {
         "reach(X, X).  reach(X, Y) :- next(X, Z), reach(Z, Y).  next(X, Y) :- Y is (X + 1) mod 20000.";
     let stats = counters(program, "aggregate_all(count, reach(0, _), N)", "N = 20000");
     assert!(stats.steps < 100 * 20_000, "{stats:?}");
+}
+
+#[test]
+fn a_loop_that_only_look_ahead_would_cut_gets_tables() {
+    let program =
+        session("t(T) --> { T = a }, [a] ; { T = f(A, B) }, t(A), t(B) ; { T = g(A, B) }, t(A), t(B).");
+    let mut session = Variation::WithoutFastPath("prediction").session(&program.share());
+    session.set_step_limit(Some(100_000));
+    assert_eq!(answers(&mut session, "aggregate_all(count, phrase(t(_), [a, a, a]), N)"), ["N = 8"]);
 }

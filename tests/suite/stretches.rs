@@ -1,6 +1,8 @@
 //! Look-ahead on characters and deterministic stretches: they change no parse, and keep a long text cheap.
 
-use nabla::{ParseOptions, Session};
+use std::collections::HashSet;
+
+use nabla::{ParseOptions, Search, Session};
 use proptest::prelude::*;
 
 use crate::common::{Variation, answers, seeded, session, try_answers};
@@ -145,6 +147,15 @@ fn parses(session: &mut Session, text: &str) -> Option<(Vec<String>, String)> {
     Some((try_answers(session, &goal).ok()?, count.to_string()))
 }
 
+/// The parses that Prolog finds before it loops, each at its first time.
+fn backtracked(session: &mut Session, text: &str) -> Vec<String> {
+    session.set_search(Search::DepthFirst);
+    session.set_step_limit(Some(20_000));
+    let mut seen = HashSet::new();
+    let answers = session.query(&format!("phrase(top(T), `{text}`)")).unwrap().map_while(Result::ok);
+    answers.map(|answer| answer.to_string()).filter(|tree| seen.insert(tree.clone())).collect()
+}
+
 proptest! {
     #![proptest_config(seeded(if cfg!(debug_assertions) { 25 } else { 500 }))]
 
@@ -165,10 +176,13 @@ proptest! {
             plain.set_time_limit(Some(std::time::Duration::from_millis(100)));
             let notes = crate::common::Transcript::of_messages(&mut plain);
             let Some((mut trees, count)) = parses(&mut plain, &text).filter(|_| !notes.text().contains("cut")) else { continue };
-            let tabled = parses(&mut off("stretches").session(&program), &text);
-            prop_assert_eq!(&parses(&mut Variation::Default.session(&program), &text), &tabled, "{}\n{}", source, text);
+            if count != "0" {
+                let in_order = backtracked(&mut off("look_ahead").session(&program), &text);
+                let found = parses(&mut Variation::Default.session(&program), &text).unwrap_or_default().0;
+                prop_assert!(found.starts_with(&in_order), "{:?}\n{:?}\n{}\n{}", found, in_order, source, text);
+            }
             trees.sort();
-            for variation in [Variation::Default, Variation::Thresholds(2), off("prediction"), off("shortcuts")] {
+            for variation in [Variation::Default, Variation::Thresholds(2), off("stretches"), off("prediction"), off("shortcuts")] {
                 let found = parses(&mut variation.session(&program), &text).map(|(mut trees, count)| {
                     trees.sort();
                     (trees, count)
