@@ -147,13 +147,13 @@ fn parses(session: &mut Session, text: &str) -> Option<(Vec<String>, String)> {
     Some((try_answers(session, &goal).ok()?, count.to_string()))
 }
 
-/// The parses that Prolog finds before it loops, each at its first time.
-fn backtracked(session: &mut Session, text: &str) -> Vec<String> {
+/// The answers that Prolog finds, each at its first time, and whether it then ends.
+fn backtracked(session: &mut Session, goal: &str) -> (Vec<String>, bool) {
     session.set_search(Search::DepthFirst);
     session.set_step_limit(Some(20_000));
-    let mut seen = HashSet::new();
-    let answers = session.query(&format!("phrase(top(T), `{text}`)")).unwrap().map_while(Result::ok);
-    answers.map(|answer| answer.to_string()).filter(|tree| seen.insert(tree.clone())).collect()
+    let (answers, mut seen) = (Vec::from_iter(session.query(goal).unwrap()), HashSet::new());
+    let lines = answers.iter().flatten().map(ToString::to_string);
+    (lines.filter(|line| seen.insert(line.clone())).collect(), answers.iter().all(Result::is_ok))
 }
 
 proptest! {
@@ -176,11 +176,14 @@ proptest! {
             plain.set_time_limit(Some(std::time::Duration::from_millis(100)));
             let notes = crate::common::Transcript::of_messages(&mut plain);
             let Some((mut trees, count)) = parses(&mut plain, &text).filter(|_| !notes.text().contains("cut")) else { continue };
-            if count != "0" {
-                let in_order = backtracked(&mut off("look_ahead").session(&program), &text);
-                let found = parses(&mut Variation::Default.session(&program), &text).unwrap_or_default().0;
-                prop_assert!(found.starts_with(&in_order), "{:?}\n{:?}\n{}\n{}", found, in_order, source, text);
+            let goal = format!("phrase(top({}), `{text}`)", if count == "0" { "_" } else { "T" });
+            let (in_order, ends) = backtracked(&mut off("look_ahead").session(&program), &goal);
+            // Where Prolog loops, the rules of order let a cut keep any answer.
+            if !ends && source.contains('!') {
+                continue;
             }
+            let found = parses(&mut Variation::Default.session(&program), &text).unwrap_or_default().0;
+            prop_assert!(found.starts_with(&in_order), "{:?}\n{:?}\n{}\n{}", found, in_order, source, text);
             trees.sort();
             for variation in [Variation::Default, Variation::Thresholds(2), off("stretches"), off("prediction"), off("shortcuts")] {
                 let found = parses(&mut variation.session(&program), &text).map(|(mut trees, count)| {
