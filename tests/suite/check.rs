@@ -37,6 +37,7 @@ fn only_true_faults_fail() {
 fn a_nonterminal_is_reached_from_clauses_and_through_closures_too() {
     let program = "s --> twice(a). twice(G) --> G, G. a --> [a]. b --> [b]. c --> [c]. p(L) :- phrase(b, L).";
     assert_eq!(findings(program, "unreachable"), ["c//0 cannot be reached from s//0"]);
+    assert!(findings(":- initial_tree(one, s([a])).", "unreachable").is_empty());
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The nonterminals that are of no use: those that derive no sentence, and those that nothing reaches.
 
 use super::{Call, Checker, GrammarSummary};
-use crate::hash::Map;
+use crate::hash::{Map, Set};
 use crate::index::IdVec;
 use crate::program::grammar::{Backbone, CategoryId, Symbol};
 use crate::program::{Goal, Lowering, PredId};
@@ -126,7 +126,13 @@ impl Checker<'_> {
         while let Some(pred) = pending.pop() {
             pending.extend(unreached.remove(&pred).into_iter().flatten());
         }
-        for pred in preds().filter(|pred| unreached.contains_key(pred)) {
+        // One declaration of a tree makes several nonterminals, of which a grammar may use only some.
+        let origin = |pred| program.clauses(pred).next().and_then(|clause| program.clause(clause).span);
+        let used: Set<_> = preds().filter(|pred| !unreached.contains_key(pred)).filter_map(origin).collect();
+        let is_unused = |pred: &PredId| {
+            unreached.contains_key(pred) && origin(*pred).is_none_or(|span| !used.contains(&span))
+        };
+        for pred in Vec::from_iter(preds().filter(is_unused)) {
             let message = format!("{} cannot be reached from {}", self.name(pred), self.name(start));
             self.add("unreachable", Diagnostic::warning(message).at(self.at_definition(pred)));
         }
