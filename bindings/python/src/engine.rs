@@ -10,7 +10,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
 use crate::coroutine::Coroutine;
-use crate::records::{self, Count, Message};
+use crate::errors::Message;
+use crate::records::{self, Count};
 use crate::service::{Listing, Order, Reply, Sentence, object, serve};
 use crate::values::{Import, text};
 use crate::{errors, host};
@@ -162,11 +163,11 @@ impl Engine {
     }
 
     fn share(&self, py: Python) -> Outcome {
-        self.send(py, Order::Share)
+        self.send(py, Order::Share(|program| object(Program(program))))
     }
 
     fn successor(&self, py: Python) -> Outcome {
-        self.send(py, Order::Successor)
+        self.send(py, Order::Successor(|session| object(Engine::of(session))))
     }
 
     fn load_text(&self, name: &Bound<PyString>, program: &Bound<PyString>) -> Outcome {

@@ -6,7 +6,19 @@ use nabla::{Diagnostic, Error, StopReason};
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 
-use crate::records::Message;
+pub struct Message(pub Diagnostic);
+
+impl<'py> IntoPyObject<'py> for Message {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let Diagnostic { severity, message, location, notes, help, .. } = self.0;
+        let place = location.as_ref().map(|at| (at.file(), at.line(), at.column()));
+        module(py)?.call_method1("diagnostic", (severity.to_string(), message, place, notes, help))
+    }
+}
 
 pub fn module(py: Python<'_>) -> PyResult<Bound<'_, PyModule>> {
     py.import("nabla._errors")

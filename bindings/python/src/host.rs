@@ -10,7 +10,7 @@ use nabla::{Diagnostic, Error, Observer, Session, Severity};
 use pyo3::prelude::*;
 
 use crate::errors;
-use crate::records::Message;
+use crate::errors::Message;
 
 /// How often a search takes the lock, to run signal handlers and to pass on its output and notes.
 const INTERVAL: Duration = Duration::from_millis(50);

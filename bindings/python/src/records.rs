@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use nabla::{Chart, Diagnostic, Expected, NodeKind, PackedNode, Rejection, Tree};
+use nabla::{Chart, Expected, NodeKind, PackedNode, Rejection, Tree};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyString};
 
-use crate::errors;
+use crate::errors::Message;
 use crate::values::{Classes, export, export_integer};
 
 /// Implements the conversion of a wrapper by its method `object`.
@@ -27,7 +27,7 @@ macro_rules! into_object {
     )*};
 }
 
-into_object!(Answer, Count, Message);
+into_object!(Answer, Count);
 
 /// The names of a query's variables, made once for all its answers.
 pub type Keys = Arc<PyOnceLock<Vec<Py<PyString>>>>;
@@ -62,16 +62,6 @@ impl Count {
             nabla::Count::Finite(count) => export_integer(py, &count.into()),
             nabla::Count::Infinite => f64::INFINITY.into_bound_py_any(py),
         }
-    }
-}
-
-pub struct Message(pub Diagnostic);
-
-impl Message {
-    fn object(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
-        let Diagnostic { severity, message, location, notes, help, .. } = self.0;
-        let place = location.as_ref().map(|at| (at.file(), at.line(), at.column()));
-        errors::module(py)?.call_method1("diagnostic", (severity.to_string(), message, place, notes, help))
     }
 }
 

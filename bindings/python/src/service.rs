@@ -2,11 +2,10 @@
 //!
 //! The loops nest as the library's borrows do. An order that an inner loop does not know ends it, and goes to the next.
 
-use nabla::{Answers, Error, ParseOptions, Parser, Session, Value};
+use nabla::{Answers, Error, ParseOptions, Parser, Session, SharedProgram, Value};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use crate::engine::{Engine, Program};
 use crate::host;
 use crate::records::{Answer, Keys, Nodes};
 
@@ -21,11 +20,11 @@ pub fn object(value: impl for<'py> IntoPyObject<'py> + Send + 'static) -> Object
 
 pub enum Order {
     Session(Box<dyn FnOnce(&mut Session) -> Reply + Send>),
-    Share,
+    Share(fn(SharedProgram) -> Object),
     /// Begins a search, and replies whether it may have effects.
     Query(String, Vec<(String, Value)>),
     HasMore,
-    Successor,
+    Successor(fn(Session) -> Object),
     /// Replies whether the grammar has effects. The next two orders come only after this one.
     BeginParsing(ParseOptions),
     Parser(Box<dyn FnOnce(&mut Parser) -> Reply + Send>),
@@ -71,8 +70,8 @@ pub async fn serve(mut session: Session, port: Port) {
     loop {
         order = match order {
             Order::Session(job) => port.reply(job(&mut session)).await,
-            Order::Share => port.reply(Ok(object(Program(session.share())))).await,
-            Order::Successor => port.reply(Ok(object(Engine::of(session.share().session())))).await,
+            Order::Share(wrap) => port.reply(Ok(wrap(session.share()))).await,
+            Order::Successor(wrap) => port.reply(Ok(wrap(session.share().session()))).await,
             Order::Query(goal, values) => {
                 let values = Vec::from_iter(values.iter().map(|(name, value)| (&name[..], value.clone())));
                 match session.query_with(&goal, &values) {
@@ -100,8 +99,8 @@ async fn answer(answers: Answers<'_>, port: &Port) -> Order {
                 .transpose()
                 .map(|answer| object(answer.map(|answer| Answer(answer, keys.clone())))),
             Order::HasMore => Ok(object(answers.may_have_more())),
-            Order::Share => Ok(object(Program(answers.share()))),
-            Order::Successor => Ok(object(Engine::of(answers.successor()))),
+            Order::Share(wrap) => Ok(wrap(answers.share())),
+            Order::Successor(wrap) => Ok(wrap(answers.successor())),
             other => return other,
         }
     }

@@ -4,7 +4,7 @@ use nabla::{Error, Session};
 
 use crate::event::Ending;
 use crate::limits;
-use crate::message::tell;
+use crate::report::tell;
 use crate::task::Source;
 
 pub fn check(source: &Source) -> Result<Ending, Error> {

@@ -3,9 +3,8 @@
 use serde::Serialize;
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use crate::forest::{Ambiguity, Drawing, Tree};
-use crate::message::Message;
-use crate::trace::Item;
+use crate::drawing::Drawing;
+use crate::message::{Message, Place};
 
 #[wasm_bindgen]
 extern "C" {
@@ -66,6 +65,50 @@ pub enum Event<'a> {
     End {
         ending: Ending,
     },
+}
+
+/// An item, numbered as in the notation that was asked for.
+#[derive(Serialize)]
+pub struct Item<'a> {
+    pub number: usize,
+    pub from: &'a [usize],
+    /// The earlier item that makes it needless.
+    pub repeats: Option<usize>,
+    pub step: String,
+    /// Lang's two atoms.
+    pub top: String,
+    pub below: String,
+    /// The number of the [`Event::Call`] that it works on, if there was one.
+    pub call: usize,
+    pub predicate: &'a str,
+    pub rule: Option<Rule>,
+}
+
+/// A rule with a dot.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Rule {
+    pub before: String,
+    pub after: String,
+    pub span: Option<[usize; 2]>,
+    pub is_query: bool,
+    pub place: Option<Place>,
+}
+
+#[derive(Serialize)]
+pub struct Ambiguity {
+    pub category: Option<String>,
+    pub span: [usize; 2],
+    pub readings: Vec<String>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Tree {
+    /// A tree that is too large for a drawing has only its text.
+    pub drawing: Option<Drawing>,
+    pub text: String,
+    pub log_weight: Option<f64>,
 }
 
 /// An entry of a menu.

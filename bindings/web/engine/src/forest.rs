@@ -1,51 +1,10 @@
-//! A forest and its trees, as the page draws them.
+//! Sends a forest, and its trees a batch at a time.
 
-use nabla::{Forest, Role};
-use serde::Serialize;
+use nabla::Forest;
 
-use crate::event::Event;
+use crate::drawing::Drawing;
+use crate::event::{Ambiguity, Event, Tree};
 use crate::limits::{AMBIGUITIES, BATCH_NODES, NODES, TREE_TEXT_BYTES, cut};
-
-#[derive(Serialize)]
-pub struct Drawing {
-    width: f64,
-    height: f64,
-    vertices: Vec<Vertex>,
-}
-
-#[derive(Serialize)]
-struct Vertex {
-    role: &'static str,
-    caption: String,
-    span: Option<[usize; 2]>,
-    /// Its left, top, width and height.
-    frame: [f64; 4],
-    edges: Vec<Edge>,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Edge {
-    to: usize,
-    path: String,
-    is_back: bool,
-}
-
-#[derive(Serialize)]
-pub struct Ambiguity {
-    category: Option<String>,
-    span: [usize; 2],
-    readings: Vec<String>,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Tree {
-    /// A tree that is too large for a drawing has only its text.
-    drawing: Option<Drawing>,
-    text: String,
-    log_weight: Option<f64>,
-}
 
 /// Sends a forest, and the first of its trees.
 pub fn send(forest: &Forest) {
@@ -84,30 +43,4 @@ fn send_batch(mut rest: impl Iterator<Item = (nabla::Tree, Option<f64>)>) {
         trees.push(Tree { drawing, text, log_weight });
     }
     Event::Trees { trees, has_more: rest.next().is_some() }.send();
-}
-
-impl From<nabla::Drawing> for Drawing {
-    fn from(nabla::Drawing { width, height, vertices, .. }: nabla::Drawing) -> Drawing {
-        Drawing { width, height, vertices: vertices.into_iter().map(Vertex::from).collect() }
-    }
-}
-
-impl From<nabla::Vertex> for Vertex {
-    fn from(nabla::Vertex { role, caption, span, x, y, width, edges, .. }: nabla::Vertex) -> Vertex {
-        let height = nabla::Vertex::HEIGHT;
-        let edge = |nabla::Edge { to, path, is_back, .. }| Edge { to, path, is_back };
-        Vertex {
-            role: match role {
-                Role::Ambiguous => "ambiguous",
-                Role::Rule => "rule",
-                Role::Word => "word",
-                Role::Condition => "condition",
-                _ => "category",
-            },
-            caption,
-            span: span.map(|span| [span.start, span.end]),
-            frame: [x - width / 2.0, y - height / 2.0, width, height],
-            edges: edges.into_iter().map(edge).collect(),
-        }
-    }
 }

@@ -2,11 +2,13 @@
 //! straight to the page as *events*, also in JSON. `src/engine/protocol.ts` has the same types for the page.
 
 mod check;
+mod drawing;
 mod event;
 mod forest;
 mod limits;
 mod message;
 mod output;
+mod report;
 mod run;
 mod task;
 mod trace;
@@ -46,5 +48,5 @@ pub fn perform(task: &str) {
             Ok(Ending::Error)
         }
     };
-    Event::End { ending: result.unwrap_or_else(|error| message::report(&error)) }.send();
+    Event::End { ending: result.unwrap_or_else(|error| report::report(&error)) }.send();
 }

@@ -1,9 +1,8 @@
 //! Errors, warnings and notes, with places as the editor counts them.
 
-use nabla::{Diagnostic, Error, Location, Severity};
+use nabla::{Diagnostic, Location, Severity};
 use serde::Serialize;
 
-use crate::event::{Ending, Event};
 use crate::limits::{ANSWER_BYTES, cut};
 use crate::task::PROGRAM;
 
@@ -52,10 +51,6 @@ impl Message {
         let (severity, text) = (severity.to_string(), cut(text, ANSWER_BYTES));
         Message { severity, text, notes: Vec::new(), help: None, place: None, excerpt: None }
     }
-
-    pub fn send(self) {
-        Event::Message { message: self }.send();
-    }
 }
 
 impl From<&Diagnostic> for Message {
@@ -75,27 +70,4 @@ impl From<&Diagnostic> for Message {
 fn excerpt(location: &Location) -> [String; 3] {
     let (source, span) = (location.source(), location.span());
     [&source[..span.start], &source[span.clone()], &source[span.end..]].map(String::from)
-}
-
-pub fn tell(diagnostic: &Diagnostic) {
-    Message::from(diagnostic).send();
-}
-
-/// Tells of the error that has ended a task.
-pub fn report(error: &Error) -> Ending {
-    match error {
-        Error::Stopped(_, diagnostic) => {
-            tell(diagnostic);
-            Ending::Limit
-        }
-        Error::Fault(diagnostic) => {
-            tell(diagnostic);
-            Ending::Error
-        }
-        Error::Halted(_) => Ending::Halted,
-        other => {
-            Message::error(other.to_string()).send();
-            Ending::Error
-        }
-    }
 }

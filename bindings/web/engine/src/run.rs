@@ -6,8 +6,8 @@
 use nabla::{Answer, Error, Session, StopReason};
 
 use crate::event::{Ending, Event};
-use crate::message::tell;
 use crate::output::Output;
+use crate::report::tell;
 use crate::task::{self, Question};
 use crate::trace::Watcher;
 use crate::{forest, limits};

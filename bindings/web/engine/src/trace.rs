@@ -3,39 +3,10 @@
 use std::collections::HashMap;
 
 use nabla::{CallGroups, Canceller, DottedRule, ItemNotation, ListedRule, Location, Observer, Stats};
-use serde::Serialize;
 
-use crate::event::Event;
+use crate::event::{Event, Item, Rule};
 use crate::limits::{HEARD_ITEMS, ITEM_BYTES, ITEMS, NOTES, TRACE_BYTES, cut};
 use crate::message::{Message, Place};
-
-/// An item, numbered as in the notation that was asked for.
-#[derive(Serialize)]
-pub struct Item<'a> {
-    number: usize,
-    from: &'a [usize],
-    /// The earlier item that makes it needless.
-    repeats: Option<usize>,
-    step: String,
-    /// Lang's two atoms.
-    top: String,
-    below: String,
-    /// The number of the [`Event::Call`] that it works on, if there was one.
-    call: usize,
-    predicate: &'a str,
-    rule: Option<Rule>,
-}
-
-/// A rule with a dot.
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Rule {
-    before: String,
-    after: String,
-    span: Option<[usize; 2]>,
-    is_query: bool,
-    place: Option<Place>,
-}
 
 #[derive(Default)]
 pub struct Watcher {
