@@ -117,6 +117,15 @@ impl Texts {
         self.numbers.find(hash_one(text), |&number| self.get(number) == text).copied()
     }
 
+    /// Starts to fetch what interning these will read. In tight loops, the misses of the cache overlap.
+    pub fn read_ahead<'a>(&self, texts: impl Iterator<Item = &'a str>) {
+        let hashes = Vec::from_iter(texts.map(hash_one));
+        let likely = Vec::from_iter(hashes.iter().filter_map(|&hash| self.numbers.iter_hash(hash).next()));
+        let ends = Vec::from_iter(likely.iter().map(|&&number| self.ends[number as usize]));
+        let bytes = self.buffer.as_bytes();
+        std::hint::black_box(ends.iter().fold(0, |bits, &end| bits ^ bytes[end.saturating_sub(1)]));
+    }
+
     pub fn intern(&mut self, text: &str) -> u32 {
         let Texts { buffer, ends, numbers } = self;
         let is_it = |&number: &u32| text_of(buffer, ends, number) == text;

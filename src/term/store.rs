@@ -230,6 +230,11 @@ impl Terms {
         Atom::new(self.atoms.intern(name) as usize)
     }
 
+    /// Says that these texts are about to become atoms, which is then quicker.
+    pub fn expect_atoms<'a>(&self, texts: impl Iterator<Item = &'a str>) {
+        self.atoms.read_ahead(texts);
+    }
+
     /// How many compounds are found by hashing.
     pub fn hashed_count(&self) -> usize {
         self.store.compounds.len()

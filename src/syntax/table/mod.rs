@@ -93,7 +93,13 @@ struct Column {
     is_stale: bool,
     /// The cell that made it atoms, and its row.
     misfit: Option<(String, Range<usize>)>,
+    /// The cells that wait to become atoms: their texts in a row, and for each its row and its end there.
+    texts: String,
+    waiting: Vec<(usize, usize)>,
 }
+
+/// So many cells become atoms together.
+const BATCH: usize = 64;
 
 impl<'a> TableReader<'a> {
     /// Unless it is told whether the text `has_header`, it goes by the look of the first rows.
@@ -107,6 +113,8 @@ impl<'a> TableReader<'a> {
             is_filled: false,
             is_stale: false,
             misfit: None,
+            texts: String::new(),
+            waiting: Vec::new(),
         };
         TableReader {
             columns: vec![column; layout.width],
@@ -130,7 +138,10 @@ impl<'a> TableReader<'a> {
     pub fn read(&mut self, terms: &mut Terms, count: usize) -> bool {
         let width = self.layout.width;
         for _ in 0..count {
-            let Some(record) = self.records.next() else { return self.start_again() };
+            let Some(record) = self.records.next() else {
+                self.columns.iter_mut().for_each(|column| column.make_atoms(terms));
+                return self.start_again();
+            };
             let place = record.place.clone();
             if record.is_unclosed {
                 self.faults.push(Remark { topic: Topic::Unclosed, place });
@@ -206,12 +217,9 @@ impl Column {
     fn add(&mut self, terms: &mut Terms, cell: &str, place: &Range<usize>) {
         let value = loop {
             let Some(notation) = self.notations.first().filter(|_| !cell.is_empty()) else {
-                // A table is often sorted, and comparing is quicker than hashing.
-                let last = self.values.last().and_then(|last| last.as_atom());
-                break last
-                    .filter(|&last| terms.name(last) == cell)
-                    .unwrap_or_else(|| terms.atom(cell))
-                    .into();
+                self.texts.push_str(cell);
+                self.waiting.push((self.values.len(), self.texts.len()));
+                break Term::NIL;
             };
             if let Some(number) = notation.read(cell, terms) {
                 break number;
@@ -222,5 +230,23 @@ impl Column {
         };
         self.is_filled |= !cell.is_empty();
         self.values.push(value);
+        if self.waiting.len() == BATCH {
+            self.make_atoms(terms);
+        }
+    }
+
+    fn make_atoms(&mut self, terms: &mut Terms) {
+        let mut start = 0;
+        let text = |&(row, end): &(usize, usize)| (row, &self.texts[std::mem::replace(&mut start, end)..end]);
+        let cells = Vec::from_iter(self.waiting.iter().map(text));
+        // A table is often sorted, and comparing is quicker than hashing.
+        let runs = Vec::from_iter(cells.chunk_by(|one, other| one.1 == other.1));
+        terms.expect_atoms(runs.iter().map(|run| run[0].1));
+        for run in runs {
+            let atom = terms.atom(run[0].1).into();
+            run.iter().for_each(|&(row, _)| self.values[row] = atom);
+        }
+        self.texts.clear();
+        self.waiting.clear();
     }
 }
