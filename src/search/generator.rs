@@ -40,7 +40,7 @@ impl Engine {
             self.chart.merged().clear();
         }
         self.machine.pay_for_freezing();
-        let (growth, grows) = self.growth(call.subgoals, call.key.args);
+        let (growth, grows) = self.growth(call.subgoals, call.key.args, call.effort);
         let is_too_large =
             grows && self.chart[call.subgoals].manner() == Manner::Bounded && self.beside.is_too_high(growth);
         let source = self.source(call, growth, is_too_large);
@@ -75,13 +75,17 @@ impl Engine {
 
     /// How a new call compares with its ancestors, and whether it has grown. Growth is a sign of an endless search.
     #[inline(always)]
-    pub(super) fn growth(&mut self, subgoals: SubgoalsId, call: &[Term]) -> (Growth, bool) {
+    pub(super) fn growth(&mut self, subgoals: SubgoalsId, call: &[Term], effort: u32) -> (Growth, bool) {
         let parent = self.machine.owner().map(|owner| (owner, self.chart[owner].growth()));
         if !self.chart[subgoals].policy().may_not_end(call) {
             return (Growth::inherited(parent), false);
         }
         let (growth, grows) = Growth::of(call, parent);
         if grows {
+            // The search beside it gets a share of the steps, and here freezing is most of the work.
+            if !self.beside.is_running() {
+                self.machine.meter_mut().spend(effort.into());
+            }
             self.notice_growth(subgoals, call, growth);
         }
         (growth, grows)

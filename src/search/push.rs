@@ -99,7 +99,7 @@ impl Engine {
         let (key, width) = (Key::of(args), self.vars.len());
         let found = self.chart.find(subgoals, key);
         match found {
-            None if !is_restricted && residue.is_none() && self.skips_table(subgoals, args) => {
+            None if !is_restricted && residue.is_none() && self.skips_table(subgoals, args, effort) => {
                 self.charge(subgoals, effort);
                 return self.machine.enter_clauses(self.chart[subgoals].procedure());
             }
@@ -233,7 +233,7 @@ impl Engine {
     /// where backtracking is linear. So such a call runs its rules for its caller's table, and is only
     /// noted. If it is made again it gets a table after all: no call is run more than twice.
     #[inline(always)]
-    fn skips_table(&mut self, subgoals: SubgoalsId, call: &[Term]) -> bool {
+    fn skips_table(&mut self, subgoals: SubgoalsId, call: &[Term], effort: u32) -> bool {
         let (Some(answer), Some(owner)) =
             (self.machine.answer_after(self.machine.current_frame()), self.machine.owner())
         else {
@@ -258,7 +258,7 @@ impl Engine {
         {
             return false;
         }
-        let (old, (growth, grows)) = (self.chart[owner].growth(), self.growth(subgoals, call));
+        let (old, (growth, grows)) = (self.chart[owner].growth(), self.growth(subgoals, call, effort));
         // A chain that keeps growing gets a table at each power of 16, to compare its later calls with.
         let is_landmark = grows
             && growth.height() >= self.runtime().tuning.signs_of_growth

@@ -178,7 +178,10 @@ fn kanamori_parses(grammar: &str, to: Transformation, sentences: &[&str]) -> Vec
             Bup => (String::new(), "parsing"),
             _ => (format!("parsing(s(_), {words}, [])."), "parsed"),
         };
-        sorted(&mut session(&format!("{program}{facts}")), &format!("L = {words}, {goal}(s(T), L, [])"))
+        let mut session = session(&format!("{program}{facts}"));
+        // Calls that grow around variables must not keep the search beside them waiting.
+        session.set_step_limit(Some(300_000));
+        sorted(&mut session, &format!("L = {words}, {goal}(s(T), L, [])"))
     });
     parses.collect()
 }
