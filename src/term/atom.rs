@@ -126,7 +126,21 @@ impl Texts {
         std::hint::black_box(ends.iter().fold(0, |bits, &end| bits ^ bytes[end.saturating_sub(1)]));
     }
 
+    /// In the order of their numbers, the texts are read without a miss of the cache.
+    #[cold]
+    fn grow(&mut self) {
+        let hash = |&number: &u32| hash_one(text_of(&self.buffer, &self.ends, number));
+        let hidden = self.ends.len() - self.numbers.len();
+        self.numbers = HashTable::with_capacity(2 * self.numbers.len().max(1));
+        for number in hidden as u32..self.ends.len() as u32 {
+            self.numbers.insert_unique(hash(&number), number, hash);
+        }
+    }
+
     pub fn intern(&mut self, text: &str) -> u32 {
+        if self.numbers.len() == self.numbers.capacity() {
+            self.grow();
+        }
         let Texts { buffer, ends, numbers } = self;
         let is_it = |&number: &u32| text_of(buffer, ends, number) == text;
         let entry = numbers.entry(hash_one(text), is_it, |&other| hash_one(text_of(buffer, ends, other)));
