@@ -104,14 +104,17 @@ impl Rows {
     ) {
         while self.count < enough {
             // Most solutions of a closure are repeats, and those are passed over in a tight loop.
-            let line = self.sets.as_ref().and_then(|sets| sets.bitmap.line(row, column));
-            let next = loop {
-                match values.next() {
-                    Some(value) if line.as_ref().is_some_and(|is_known| is_known(value)) => {}
-                    next => break next,
-                }
-            };
-            drop(line);
+            let bitmap = self.sets.as_ref().map(|sets| &sets.bitmap);
+            let next =
+                match bitmap.and_then(|bitmap| Some((bitmap, bitmap.line(row.iter().copied(), column)?))) {
+                    Some((bitmap, line)) => loop {
+                        match values.next() {
+                            Some(value) if bitmap.has_on(line, value) => {}
+                            next => break next,
+                        }
+                    },
+                    None => values.next(),
+                };
             let Some(value) = next else { return };
             row[column] = value;
             self.insert(row);

@@ -7,12 +7,10 @@ use super::kept::Kept;
 use super::order::{Access, Pattern, Plan, Scan, Step};
 use super::rows::Relation;
 use super::work::{Halt, Worker};
-use crate::term::{Bitmap, Term, Terms};
+use crate::term::{Line, Term, Terms};
 
 const ROWS_AT_ONCE: usize = 256;
 const READ_AHEAD: usize = 32;
-/// So few rows are not worth sifting.
-const FEW_ROWS: usize = 3;
 
 /// Which rows a join reads.
 #[derive(Clone, Copy)]
@@ -50,6 +48,7 @@ pub enum Sink<'a> {
 /// What a join has found.
 pub struct Harvest {
     pub rows: Relation,
+    /// Repeats that are collected need not be counted after the first.
     pub solutions: u64,
     pub sum: i128,
 }
@@ -67,6 +66,8 @@ pub struct Join<'a, 'w> {
     row: Vec<Term>,
     /// The rows that the plan has been entered with together.
     group: Vec<u32>,
+    /// Whether a solution has been collected twice.
+    has_repeats: bool,
 }
 
 impl<'a, 'w> Join<'a, 'w> {
@@ -79,8 +80,19 @@ impl<'a, 'w> Join<'a, 'w> {
         sink: Sink<'a>,
         rows: Relation,
     ) -> Self {
-        let (row, group, harvest) = (Vec::new(), Vec::new(), Harvest { rows, solutions: 0, sum: 0 });
-        Join { terms, kept, worker, view, sink, harvest, held: (0, 0), registers: Vec::new(), row, group }
+        Join {
+            terms,
+            kept,
+            worker,
+            view,
+            sink,
+            harvest: Harvest { rows, solutions: 0, sum: 0 },
+            held: (0, 0),
+            registers: Vec::new(),
+            row: Vec::new(),
+            group: Vec::new(),
+            has_repeats: false,
+        }
     }
 
     /// Enters a plan with each of some rows, which belong to `relation` or else to the harvest.
@@ -93,7 +105,7 @@ impl<'a, 'w> Join<'a, 'w> {
         relation.into_iter().for_each(|relation| self.read_ahead(plan, relation, numbers));
         for &number in numbers {
             if plan.entry.take(relation.unwrap_or(&self.harvest.rows).row(number), &mut self.registers) {
-                self.solve(plan, &plan.steps)?;
+                self.go_on(plan, &plan.steps)?;
             }
         }
         self.spend(numbers.len())
@@ -141,10 +153,23 @@ impl<'a, 'w> Join<'a, 'w> {
         self.solve(plan, &plan.steps)
     }
 
+    /// The same as [`Join::solve`], with no call for a look-up that finds nothing new.
+    #[inline(always)]
+    fn go_on(&mut self, plan: &Plan, steps: &[Step]) -> Result<(), Halt> {
+        match steps {
+            [Step::Emit] => self.emit(plan),
+            [Step::Scan(scan @ Scan { access: Access::Index(index), .. }), rest @ ..] => {
+                self.look_up(plan, scan, *index, rest)
+            }
+            _ => self.solve(plan, steps),
+        }
+    }
+
+    #[inline(never)]
     fn solve(&mut self, plan: &Plan, mut steps: &[Step]) -> Result<(), Halt> {
         while let Some(step) = steps.split_off_first() {
             let holds = match step {
-                Step::Scan(scan) => return self.scan(plan, scan, steps).map(drop),
+                Step::Scan(scan) => return self.scan(plan, scan, steps),
                 Step::Not(_) if matches!(self.view, View::Past) => true,
                 Step::Not(inner) => match self.solve(plan, inner) {
                     Err(Halt::Found) => false,
@@ -176,24 +201,19 @@ impl<'a, 'w> Join<'a, 'w> {
     }
 
     #[inline(always)]
-    fn scan(&mut self, plan: &Plan, scan: &Scan, rest: &[Step]) -> Result<bool, Halt> {
+    fn scan(&mut self, plan: &Plan, scan: &Scan, rest: &[Step]) -> Result<(), Halt> {
         let (relation, view) = (&self.kept[scan.relation], self.view);
-        let key = scan.key.iter().map(|&register| self.registers[register]);
         match scan.access {
             Access::Member => {
-                let found = relation.find(&SmallVec::<[Term; 8]>::from_iter(key), |number| {
-                    view.shows(scan, relation, number)
-                });
+                let key = SmallVec::<[Term; 8]>::from_iter(scan.key.iter().map(|&at| self.registers[at]));
+                let found = relation.find(&key, |number| view.shows(scan, relation, number));
                 self.spend(1)?;
-                found.map_or(Ok(()), |_| self.solve(plan, rest)).map(|()| true)
+                found.map_or(Ok(()), |_| self.solve(plan, rest))
             }
-            Access::Index(index) => {
-                let numbers = relation.index(index).rows(Key::of(key));
-                self.each(plan, scan, rest, relation, numbers)
-            }
+            Access::Index(index) => self.look_up(plan, scan, index, rest),
             Access::Group => {
                 let group = std::mem::take(&mut self.group);
-                let outcome = self.each(plan, scan, rest, relation, &group);
+                let outcome = self.read(plan, scan, rest, relation, &group);
                 self.group = group;
                 outcome
             }
@@ -202,14 +222,63 @@ impl<'a, 'w> Join<'a, 'w> {
                 loop {
                     numbers.clear();
                     numbers.extend(relation.numbers(first).take(ROWS_AT_ONCE));
-                    let Some(&last) = numbers.last() else { break Ok(false) };
+                    let Some(&last) = numbers.last() else { break Ok(()) };
                     first = last + 1;
                     if self.each(plan, scan, rest, relation, &numbers)? {
-                        break Ok(true);
+                        break Ok(());
                     }
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn look_up(&mut self, plan: &Plan, scan: &Scan, index: usize, rest: &[Step]) -> Result<(), Halt> {
+        let key = match scan.key[..] {
+            [register] => Key::of([self.registers[register]]),
+            ref registers => Key::of(registers.iter().map(|&register| self.registers[register])),
+        };
+        let relation = &self.kept[scan.relation];
+        match relation.index(index).rows(key) {
+            [] => self.spend(1),
+            numbers => self.read(plan, scan, rest, relation, numbers),
+        }
+    }
+
+    /// Goes on with each of some rows. Where most of their solutions are repeats, a bitmap picks the others.
+    #[inline(always)]
+    fn read(
+        &mut self,
+        plan: &Plan,
+        scan: &Scan,
+        rest: &[Step],
+        relation: &Relation,
+        numbers: &[u32],
+    ) -> Result<(), Halt> {
+        let Some((from, line)) = self.line(plan, rest) else {
+            return self.each(plan, scan, rest, relation, numbers).map(drop);
+        };
+        let (bitmap, mut unknown) = (self.known().bitmap(), SmallVec::<[u32; READ_AHEAD]>::new());
+        for &number in numbers {
+            if !bitmap.has_on(line, relation.row(number)[from]) {
+                unknown.push(number);
+            }
+        }
+        self.spend(1 + numbers.len() - unknown.len())?;
+        if unknown.is_empty() { Ok(()) } else { self.each(plan, scan, rest, relation, &unknown).map(drop) }
+    }
+
+    /// If the solutions of a last step differ in one column of its rows: that, and where they lie on a bitmap.
+    #[inline(always)]
+    fn line(&self, plan: &Plan, rest: &[Step]) -> Option<(usize, Line)> {
+        let (from, to) = plan.line.filter(|_| self.has_repeats && matches!(rest, [Step::Emit]))?;
+        let head = plan.head.iter().map(|&register| self.registers[register]);
+        Some((from, self.known().bitmap().line(head, to)?))
+    }
+
+    #[inline(always)]
+    fn known(&self) -> &Relation {
+        if let Sink::Collect(Some(known)) = self.sink { known } else { &self.harvest.rows }
     }
 
     /// Returns whether it needs no more rows.
@@ -223,64 +292,26 @@ impl<'a, 'w> Join<'a, 'w> {
         numbers: &[u32],
     ) -> Result<bool, Halt> {
         self.spend(1 + if scan.is_once { 0 } else { numbers.len() })?;
-        let mut unknown = SmallVec::new();
-        let is_sifted =
-            numbers.len() > FEW_ROWS && self.sift(plan, scan, relation, numbers, &mut unknown).is_some();
-        let numbers = if is_sifted { &unknown } else { numbers };
         // Rows that lie far apart are fetched in a tight loop, so that the misses of the cache overlap.
         if let [first, _, .., last] = *numbers
+            && relation.is_large()
             && last.abs_diff(first) as usize > ROWS_AT_ONCE.max(numbers.len())
-            && !(scan.is_once || is_sifted)
+            && !scan.is_once
         {
-            std::hint::black_box(
-                numbers
-                    .iter()
-                    .take(READ_AHEAD)
-                    .fold(0, |bits, &number| bits ^ relation.row(number)[0].bits()),
-            );
+            let firsts = numbers.iter().take(READ_AHEAD).map(|&number| relation.row(number)[0].bits());
+            std::hint::black_box(firsts.fold(0, |bits, first| bits ^ first));
         }
-        let is_last = matches!(rest, [Step::Emit]);
         for &number in numbers {
             if self.view.shows(scan, relation, number)
                 && scan.pattern.take(relation.row(number), &mut self.registers)
             {
-                // Most rows are read by the innermost loop, which so makes no call for them.
-                if is_last { self.emit(plan) } else { self.solve(plan, rest) }?;
+                self.go_on(plan, rest)?;
                 if scan.is_once {
                     return Ok(true);
                 }
             }
         }
         Ok(false)
-    }
-
-    /// Counts the rows of a last step whose solutions a bitmap has already, and lists the others.
-    #[inline(never)]
-    fn sift(
-        &mut self,
-        plan: &Plan,
-        scan: &Scan,
-        relation: &Relation,
-        numbers: &[u32],
-        unknown: &mut SmallVec<[u32; READ_AHEAD]>,
-    ) -> Option<()> {
-        let (Sink::Collect(known), (from, to)) = (self.sink, scan.line?) else { return None };
-        let (bitmap, mut head) = (known.unwrap_or(&self.harvest.rows).bitmap()?, [Term::NIL; Bitmap::WIDEST]);
-        head.iter_mut().zip(&plan.head).for_each(|(value, &register)| *value = self.registers[register]);
-        let is_known = bitmap.line(&head[..plan.head.len()], to)?;
-        let mut repeats = 0;
-        for &number in numbers {
-            let row = relation.row(number);
-            if is_known(row[from]) {
-                repeats += u64::from(
-                    scan.pattern.fits(row, &self.registers) && self.view.shows(scan, relation, number),
-                );
-            } else {
-                unknown.push(number);
-            }
-        }
-        self.harvest.solutions += repeats;
-        Some(())
     }
 
     #[inline(always)]
@@ -293,19 +324,20 @@ impl<'a, 'w> Join<'a, 'w> {
             }
             Sink::First => return Err(Halt::Found),
             // Rows of a known width need no loops.
-            Sink::Collect(known) => match plan.head[..] {
-                [a, b] => self.harvest.collect(self.terms, known, &[self.registers[a], self.registers[b]]),
-                [a, b, c] => self.harvest.collect(
-                    self.terms,
-                    known,
-                    &[self.registers[a], self.registers[b], self.registers[c]],
-                ),
-                _ => {
-                    self.row.clear();
-                    self.row.extend(plan.head.iter().map(|&at| self.registers[at]));
-                    self.harvest.collect(self.terms, known, &self.row);
+            Sink::Collect(known) => {
+                let (harvest, registers) = (&mut self.harvest, &self.registers);
+                self.has_repeats |= !match plan.head[..] {
+                    [a, b] => harvest.collect(self.terms, known, &[registers[a], registers[b]]),
+                    [a, b, c] => {
+                        harvest.collect(self.terms, known, &[registers[a], registers[b], registers[c]])
+                    }
+                    _ => {
+                        self.row.clear();
+                        self.row.extend(plan.head.iter().map(|&at| registers[at]));
+                        harvest.collect(self.terms, known, &self.row)
+                    }
                 }
-            },
+            }
         }
         Ok(())
     }
@@ -318,11 +350,10 @@ impl<'a, 'w> Join<'a, 'w> {
 }
 
 impl Harvest {
+    /// Returns whether the row is new.
     #[inline(always)]
-    fn collect(&mut self, terms: &Terms, known: Option<&Relation>, row: &[Term]) {
-        if !matches!(known, Some(known) if !known.lacks(terms, row)) {
-            self.rows.insert(terms, row);
-        }
+    fn collect(&mut self, terms: &Terms, known: Option<&Relation>, row: &[Term]) -> bool {
+        !matches!(known, Some(known) if !known.lacks(terms, row)) && self.rows.insert(terms, row)
     }
 }
 
@@ -333,11 +364,6 @@ impl Pattern {
             [(column, register)] => registers[register] = row[column],
             ref binds => binds.iter().for_each(|&(column, register)| registers[register] = row[column]),
         }
-        self.fits(row, registers)
-    }
-
-    #[inline(always)]
-    fn fits(&self, row: &[Term], registers: &[Term]) -> bool {
         match self.checks[..] {
             [(column, register)] => registers[register] == row[column],
             ref checks => checks.iter().all(|&(column, register)| registers[register] == row[column]),

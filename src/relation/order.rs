@@ -23,6 +23,8 @@ pub struct Plan {
     pub head: Vec<Var>,
     /// The columns in which the rows agree that it is entered with together. Its last step reads their others.
     pub grouping: Option<Mask>,
+    /// If the last step reads rows whose solutions differ in one value: its column there and in the head.
+    pub line: Option<(usize, usize)>,
 }
 
 /// Pairs of a column and a register. A row's values are put in some, and must then equal those of others.
@@ -71,8 +73,6 @@ pub struct Scan {
     pub pattern: Pattern,
     /// Whether a second row that fits could add nothing.
     pub is_once: bool,
-    /// If it is the last step, and the solutions of its rows differ in one value: its column there and in the head.
-    pub line: Option<(usize, usize)>,
 }
 
 #[derive(Clone, Copy)]
@@ -130,7 +130,9 @@ impl<'a> Planner<'a> {
         let entries = if args.is_empty() { 1.0 } else { ASSUMED_ENTRIES };
         let steps = self.steps(&body, bound, entries, Some(&rule.head));
         let head = rule.head.iter().map(|&arg| self.register(arg)).collect();
-        Plan { registers: std::mem::take(&mut self.registers), entry, steps, head, grouping: None }
+        let line =
+            if let [.., Step::Scan(last), _] = &steps[..] { last.pattern.line(&rule.head) } else { None };
+        Plan { registers: std::mem::take(&mut self.registers), entry, steps, head, grouping: None, line }
     }
 
     /// A plan for the rows of the recursive call at `place`. If some of its values only go to the head, the other atoms
@@ -150,14 +152,10 @@ impl<'a> Planner<'a> {
         }
         let is_shared = |column: &usize| binds.iter().all(|(passed, _)| passed != column);
         plan.grouping = Some((0..atom.args.len()).filter(is_shared).collect());
-        for step in &mut plan.steps {
-            if let Step::Scan(scan) = step {
-                scan.line = None;
-            }
-        }
         let (relation, pattern) = (self.relation(atom), Pattern { binds, checks: Vec::new() });
-        let (access, line) = (Access::Group, pattern.line(&rule.head));
-        let scan = Scan { relation, is_own: false, access, key: Vec::new(), pattern, is_once: false, line };
+        plan.line = pattern.line(&rule.head);
+        let scan =
+            Scan { relation, is_own: false, access: Access::Group, key: Vec::new(), pattern, is_once: false };
         plan.steps.insert(plan.steps.len() - 1, Step::Scan(scan));
         plan
     }
@@ -256,8 +254,6 @@ impl<'a> Planner<'a> {
                     let mut scan = self.scan(atom, &mut bound);
                     let may_skip = head.is_none() || !self.minds_repeats;
                     scan.is_once = may_skip && !scan.pattern.binds.iter().any(|&(_, var)| is_used(var));
-                    scan.line =
-                        head.filter(|_| done + 1 == order.len()).and_then(|head| scan.pattern.line(head));
                     Step::Scan(scan)
                 }
                 Literal::Not { body, .. } => {
@@ -301,15 +297,7 @@ impl<'a> Planner<'a> {
             Access::Index(relation.index_on(mask))
         };
         let pattern = self.pattern(&atom.args, bound);
-        Scan {
-            relation: id,
-            is_own: atom.source == Source::Own,
-            access,
-            key,
-            pattern,
-            is_once: false,
-            line: None,
-        }
+        Scan { relation: id, is_own: atom.source == Source::Own, access, key, pattern, is_once: false }
     }
 
     fn pattern(&mut self, args: &[Arg], bound: &mut Bound) -> Pattern {

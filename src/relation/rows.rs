@@ -15,6 +15,9 @@ const READ_AHEAD: usize = 256;
 /// A bitmap is first tried for so many members, and may take so many bits for each.
 const FEWEST_ON_BITMAP: usize = 96;
 const BITS_PER_ROW: u64 = 1 << 8;
+/// One that stays in the cache may be far sparser.
+const CACHED_BITS: u64 = 1 << 24;
+const CACHED_BITS_PER_ROW: u64 = 1 << 12;
 
 /// Which rows a relation keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -174,8 +177,9 @@ impl Relation {
     /// Nearly all the solutions of a dense recursion are repeats, and a bit tells that without a miss of the cache.
     #[cold]
     fn lay_bitmap(&mut self, sample: &[Term]) {
-        let bitmap = (self.keeping == Keeping::Set)
-            .then(|| Bitmap::around(sample, self.rows(), BITS_PER_ROW * self.len() as u64));
+        let rows = self.len() as u64;
+        let most_bits = (CACHED_BITS_PER_ROW * rows).min(CACHED_BITS).max(BITS_PER_ROW * rows);
+        let bitmap = (self.keeping == Keeping::Set).then(|| Bitmap::around(sample, self.rows(), most_bits));
         if let Some(mut bitmap) = bitmap.flatten() {
             let mut outliers = Members::with_room(0);
             for number in self.present(0) {
@@ -297,8 +301,14 @@ impl Relation {
     }
 
     #[inline(always)]
-    pub fn bitmap(&self) -> Option<&Bitmap> {
-        self.bitmap.is_laid().then_some(&self.bitmap)
+    pub fn bitmap(&self) -> &Bitmap {
+        &self.bitmap
+    }
+
+    /// Whether its rows are too many for the cache.
+    #[inline(always)]
+    pub fn is_large(&self) -> bool {
+        self.segments.len() > 1
     }
 
     pub fn members(&self) -> Option<&Members> {

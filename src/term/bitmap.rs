@@ -17,6 +17,12 @@ struct Axis {
     stride: usize,
 }
 
+#[derive(Clone, Copy)]
+pub struct Line {
+    start: usize,
+    axis: Axis,
+}
+
 impl Axis {
     #[inline(always)]
     fn offset(self, value: Term) -> Option<usize> {
@@ -69,7 +75,7 @@ impl Bitmap {
     }
 
     #[inline(always)]
-    pub fn is_laid(&self) -> bool {
+    fn is_laid(&self) -> bool {
         !self.bits.is_empty()
     }
 
@@ -93,17 +99,19 @@ impl Bitmap {
         std::mem::replace(word, *word | mask) & mask == 0
     }
 
-    /// A test of whether the bitmap has `tuple` with some other value in one column.
+    /// Where the tuples lie that differ from this one only in `column`.
     #[inline(always)]
-    pub fn line<'a>(&'a self, tuple: &[Term], column: usize) -> Option<impl Fn(Term) -> bool + use<'a>> {
-        let mut start = 0;
-        for (at, (axis, &value)) in self.axes.iter().zip(tuple).enumerate() {
+    pub fn line(&self, tuple: impl IntoIterator<Item = Term>, column: usize) -> Option<Line> {
+        let mut start = self.is_laid().then_some(0)?;
+        for (at, (axis, value)) in self.axes.iter().zip(tuple).enumerate() {
             start += if at == column { 0 } else { axis.offset(value)? };
         }
-        let (axis, bits) = (*self.axes.get(column)?, &self.bits[..]);
-        Some(move |value| {
-            axis.offset(value)
-                .is_some_and(|offset| bits[(start + offset) / 64] >> ((start + offset) % 64) & 1 == 1)
-        })
+        Some(Line { start, axis: *self.axes.get(column)? })
+    }
+
+    /// Whether it has the tuple of a line that has this value.
+    #[inline(always)]
+    pub fn has_on(&self, line: Line, value: Term) -> bool {
+        line.axis.offset(value).is_some_and(|offset| self.has(line.start + offset))
     }
 }

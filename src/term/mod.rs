@@ -32,7 +32,7 @@ mod word;
 use num_bigint::BigInt;
 
 pub use atom::Atom;
-pub use bitmap::Bitmap;
+pub use bitmap::{Bitmap, Line};
 pub use copy::Copies;
 pub use freeze::{Cyclic, Frozen};
 pub use heap::{Lifted, Mark};
