@@ -151,6 +151,8 @@ tuning! {
         look_ahead,
         /// Nor if the words after that rule it out, and likewise a branch.
         prediction,
+        /// The turns of a loop that only read a letter each are taken at once.
+        spans,
         /// Where look-ahead leaves no choice, left recursion runs as a loop and nothing gets a table.
         stretches,
         /// Rules that begin alike run as one until they part.

@@ -57,7 +57,7 @@ pub struct Negation {
 }
 
 /// Which solutions of a scope are wanted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ScopeKind {
     /// The first.
     Commit,

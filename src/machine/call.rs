@@ -91,6 +91,17 @@ impl<R: Copy> Machine<R> {
         self.call_through(procedure, entrance)
     }
 
+    /// Runs the [`Instr::Scope`] at `pc`.
+    #[inline(never)]
+    pub(super) fn call_in_scope(&mut self, pc: Pc) -> Pc {
+        let Instr::Scope { kind, observed, arity, procedure, entrance } = self.linker.code()[pc] else {
+            unreachable!("a scope is entered by its instruction")
+        };
+        self.enter_scope(procedure, arity as usize, kind, observed.into());
+        self.stack.height_at_call = self.stack.choices.len();
+        self.linker.code().shortcut(entrance).unwrap_or_else(|| self.call_through(procedure, entrance))
+    }
+
     #[inline(always)]
     fn call_through(&mut self, procedure: ProcId, entrance: Entrance) -> Pc {
         if self.linker.has_shortcuts(procedure) || matches!(self.linker.entry(procedure), Entry::Unlinked) {
@@ -123,6 +134,9 @@ impl<R: Copy> Machine<R> {
         match callee {
             Callee::Procedure(procedure) => self.call(procedure),
             Callee::Scope(procedure, kind, observed) => {
+                if self.runtime.tuning.shortcuts && self.linker.code().shortcut(entrance).is_none() {
+                    self.linker.code_mut().add_scope(entrance, procedure, kind, observed, args.range().len());
+                }
                 self.enter_scope(procedure, args.range().len(), kind, observed.into());
                 self.call_like(procedure, entrance)
             }

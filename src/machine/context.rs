@@ -1,6 +1,6 @@
 //! What lies ahead of a computation that cares how its solutions arrive.
 
-use super::code::Pc;
+use super::code::{Pc, Reg};
 use super::stack::Alt;
 use super::{Machine, Scope};
 use crate::automaton::ScopeKind;
@@ -96,6 +96,11 @@ impl<R: Copy> Machine<R> {
             Pc::ANSWER => return Some(Context::Table),
             Pc::SOLUTION => return Some(Context::Query),
             _ if pc.is_base() => return Some(Context::Scope(frame)),
+            _ if !self.linker.code().may_be_marked(pc) => {
+                let is_marker = |register: &Reg| self.stack.cells[frame + register.index()].is_marker();
+                debug_assert!(!self.linker.live(pc).iter().any(is_marker));
+                return None;
+            }
             _ => {}
         }
         let values = self.linker.live(pc).iter().map(|register| self.stack.cells[frame + register.index()]);

@@ -92,6 +92,9 @@ impl<const IS_WIDE: bool> Frame<'_, IS_WIDE> {
     pub fn switch(&mut self, source: Reg, first: Reg, (likeliest, hit): (Term, Pc), exits: Exits) -> Pc {
         let term = self.terms.deref(self.get(source));
         self.set(source, term);
+        if term == likeliest {
+            return hit;
+        }
         if likeliest == Functor::CONS.cell()
             && let Some((head, tail)) = self.terms.cons(term)
         {
@@ -100,7 +103,7 @@ impl<const IS_WIDE: bool> Frame<'_, IS_WIDE> {
         }
         let Some((functor, args)) = self.terms.parts(term) else {
             let key = (!term.is_var()).then_some(term);
-            return if term == likeliest { hit } else { self.code.exit(self.code.exit_by_key(exits, key).0) };
+            return self.code.exit(self.code.exit_by_key(exits, key).0);
         };
         let mut exit = hit;
         if functor.cell() != likeliest {

@@ -24,6 +24,12 @@ impl Meter {
         self.fuel > 0
     }
 
+    /// The steps that are left until the next tick.
+    #[inline(always)]
+    pub(super) fn fuel(&self) -> u64 {
+        self.fuel.max(0) as u64
+    }
+
     #[inline(always)]
     pub(super) fn is_overdrawn(&self) -> bool {
         self.fuel < -OVERDRAFT

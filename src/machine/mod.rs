@@ -24,6 +24,7 @@ mod meter;
 mod natives;
 mod primitives;
 mod probes;
+mod rehearsal;
 mod run;
 mod save;
 mod scope;

@@ -104,7 +104,6 @@ impl<R: Copy> Machine<R> {
             Primitive::Probe(probe, clause) => {
                 return self.probes.perform(&mut self.runtime.terms, probe, clause, [first, second, third]);
             }
-            Primitive::Follow(pred) => return done(self.linker.may_follow(&self.runtime.terms, pred, first)),
             Primitive::Actions(parser) => {
                 let terms = &self.runtime.terms;
                 let next = terms.cons(second).and_then(|(word, _)| terms.key(terms.deref(word)));
@@ -113,7 +112,7 @@ impl<R: Copy> Machine<R> {
             Primitive::Goto(parser, category) => {
                 return self.builder().goto(parser, first.to_count(), category).map(Term::count);
             }
-            _ => unreachable!("{primitive:?} is a call, or is for the driver"),
+            _ => unreachable!("{primitive:?} is a call, or is for the loop or the driver"),
         }
         Some(result)
     }

@@ -98,7 +98,7 @@ impl<R: Copy> Machine<R> {
                     }
                     Instr::Add { subtracts, target, left, right } => {
                         let (left, right) = (frame.value(left), frame.value(right));
-                        let Some(sum) = Operation::sum(left, right, subtracts) else {
+                        let Some(sum) = left.sum(right, subtracts) else {
                             let operation = if subtracts { Operation::Subtract } else { Operation::Add };
                             break self.compute(operation, target, [left, right], pc);
                         };
@@ -107,7 +107,7 @@ impl<R: Copy> Machine<R> {
                     }
                     Instr::AddSmall { subtracts, target, left, right } => {
                         let left = frame.terms.deref(frame.get(left));
-                        let Some(sum) = Operation::sum(left, right, subtracts) else {
+                        let Some(sum) = left.sum(right, subtracts) else {
                             let operation = if subtracts { Operation::Subtract } else { Operation::Add };
                             break self.compute(operation, target, [left, right], pc);
                         };
@@ -203,7 +203,7 @@ impl<R: Copy> Machine<R> {
                         self.pass(args, size, continuation, caller);
                         break self.dispatch(entrance, pc);
                     }
-                    Instr::Call { callee, entrance, args, size, ref short, is_flat } => {
+                    Instr::Call { callee, entrance, args, size, ref short, is_flat, .. } => {
                         match (frame.code.shortcut(entrance), short) {
                             (Some(code), Short::Four(sources)) if self.meter.has_fuel() => {
                                 let values = frame.gather(sources);
@@ -259,6 +259,19 @@ impl<R: Copy> Machine<R> {
                         self.cut(self.stack.height_at_call);
                         break next;
                     }
+                    Instr::Span { start, .. } if ATTENDS && frame.terms.waits() => start,
+                    Instr::Span { span, start } => {
+                        let (turns, stranger) =
+                            frame.code.spans[span].run(frame.terms, frame.registers, self.meter.fuel());
+                        self.meter.spend(turns);
+                        self.meter.count_unifications(turns);
+                        let Some(letter) = stranger else {
+                            pc = start;
+                            continue;
+                        };
+                        self.rehearse(span, letter, start);
+                        break start;
+                    }
                     Instr::Retry { code, .. } => code,
                     Instr::Sprout(..) => {
                         break self
@@ -270,6 +283,7 @@ impl<R: Copy> Machine<R> {
                         });
                     }
                     Instr::Enter(procedure) => break self.enter_slowly(procedure),
+                    Instr::Scope { .. } => break self.call_in_scope(pc),
                     Instr::SoftCut(barrier) => {
                         let height = frame.get(barrier).address();
                         self.soft_cut(height);
@@ -278,7 +292,20 @@ impl<R: Copy> Machine<R> {
                     Instr::Builtin { native, pred, has_effect, fresh, args } => {
                         break self.builtin(native, pred, has_effect, fresh, args, pc);
                     }
-                    Instr::Primitive { primitive: Primitive::Merge, .. } => return Stop::Primitive(pc),
+                    Instr::Primitive { primitive: Primitive::Merge, args, .. } => {
+                        // Until some rule has had two ways to come to such a place, there is nothing to merge.
+                        let has_choice =
+                            self.stack.choices.last().is_some_and(|last| last.owner == self.stack.owner);
+                        self.stack.has_branched |= self.stack.owner.is_some() && has_choice;
+                        if self.stack.has_branched || !args.range().is_empty() {
+                            return Stop::Primitive(pc);
+                        }
+                        next
+                    }
+                    Instr::Primitive { primitive: Primitive::Follow(pred), args, .. } => {
+                        let rest = frame.value(frame.code.operands(args)[0]);
+                        next_if(self.linker.may_follow(frame.terms, pred, rest))
+                    }
                     Instr::Primitive { primitive: Primitive::Probe(probe, _), args, .. }
                         if self.probes.pass(
                             frame.terms,

@@ -91,6 +91,7 @@ impl<R: Copy> Machine<R> {
     /// The current computation, whose frame holds the `width` variables of a call. There is none if it is
     /// collecting solutions, or works for no table. With `keeps_order`, its variables keep their standard order.
     pub fn suspend(&mut self, width: usize, keeps_order: bool) -> Option<Waiting> {
+        self.stack.has_branched = true;
         let [mut saved, mut vars] = std::mem::take(&mut self.scratch);
         saved.clear();
         saved.push(Term::NIL);

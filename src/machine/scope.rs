@@ -30,15 +30,16 @@ pub struct Scope {
 
 impl<R: Copy> Machine<R> {
     /// Makes a scope of the call whose `arity` arguments are in the frame. They are then in a new frame.
-    #[inline]
+    #[inline(always)]
     pub fn enter_scope(&mut self, procedure: ProcId, arity: usize, kind: ScopeKind, observed: usize) {
         let (base, size) = (self.stack.frame, 1 + FIELDS + arity);
         let [began, effects] = [self.meter.steps(), self.meter.effects()].map(Term::wide);
         let height = Term::barrier(self.stack.choices.len());
         let [procedure, code, observed] = [procedure.index(), kind as usize, observed].map(Term::count);
         self.stack.reserve(base + size);
-        self.stack.cells.copy_within(base..base + arity, base + 1 + FIELDS);
-        self.stack.set_args(&[
+        let cells = &mut self.stack.cells[base..base + size];
+        (0..arity).rev().for_each(|at| cells[1 + FIELDS + at] = cells[at]);
+        cells[..=FIELDS].copy_from_slice(&[
             Term::count(FIELDS + arity),
             height,
             procedure,
@@ -56,7 +57,8 @@ impl<R: Copy> Machine<R> {
     fn push_scope_frame(&mut self, kind: ScopeKind, arity: usize) {
         let args = self.stack.frame + 1 + FIELDS;
         self.push_frame(if kind == ScopeKind::Commit { Pc::COMMIT } else { Pc::LEAVE }, 1 + FIELDS + arity);
-        self.stack.cells.copy_within(args..args + arity, self.stack.frame);
+        let (older, frame) = self.stack.cells.split_at_mut(self.stack.frame);
+        (0..arity).for_each(|at| frame[at] = older[args + at]);
         self.stack.within.trial |= kind == ScopeKind::Trial;
         self.stack.within.stretch |= kind == ScopeKind::Stretch;
     }
@@ -137,7 +139,7 @@ impl<R: Copy> Machine<R> {
     }
 
     /// The scope whose base frame this is.
-    #[inline]
+    #[inline(always)]
     pub fn scope(&self, frame: usize) -> Scope {
         let values = self.stack.base_values(frame);
         Scope {

@@ -39,6 +39,8 @@ pub struct Stack<R> {
     pub premises: Term,
     pub owner: Option<TableId>,
     pub within: Within,
+    /// Whether the rule of a table has waited, or has come with a choice to a place where paths merge.
+    pub has_branched: bool,
 }
 
 /// Which kinds of scope lie between a frame and its table or query.
@@ -107,6 +109,7 @@ impl<R> Default for Stack<R> {
             premises: Term::NIL,
             owner: None,
             within: Within::default(),
+            has_branched: false,
         }
     }
 }
@@ -179,9 +182,12 @@ impl<R> Stack<R> {
     #[inline(always)]
     fn write(&mut self, at: usize, values: &[Term]) {
         self.reserve(at + values.len());
-        match *values {
-            [value] => self.cells[at] = value,
-            _ => self.cells[at..][..values.len()].copy_from_slice(values),
+        // Most calls have too few arguments to be worth a call of `memcpy`.
+        match (&mut self.cells[at..][..values.len()], values) {
+            ([cell], &[value]) => *cell = value,
+            ([a, b], &[first, second]) => (*a, *b) = (first, second),
+            ([a, b, c], &[first, second, third]) => (*a, *b, *c) = (first, second, third),
+            (cells, _) => cells.copy_from_slice(values),
         }
     }
 

@@ -5,6 +5,7 @@
 
 use std::fmt;
 
+use crate::hash::Set;
 use crate::index::IdVec;
 use crate::program::{ComponentId, PredId};
 use crate::tuning::Tuning;
@@ -20,6 +21,12 @@ const LONG_STREAK: u32 = 32;
 const RESTART_SPACING: u64 = 3;
 /// The steps of backtracking for each one spent on freezing the large calls that samples begin with.
 const FREEZING_SHARE: u64 = 12;
+/// A recursion that has been seen to repeat a call gets this larger share, up to the cost of so many tables. Its first hit
+/// may come only after a long descent.
+const PROMISING_SHARE: u64 = 2;
+const PROMISING_TABLES: u64 = 1 << 11;
+/// How many of the calls that ticks have interrupted are kept, to see that.
+const MOST_SIGHTINGS: usize = 1 << 10;
 
 /// Why the calls of a recursion get tables.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +59,8 @@ struct Account {
     spent: u64,
     /// Whether a sample is about to make its first table.
     is_fresh: bool,
+    /// Whether a call has been seen again since the last one.
+    is_promising: bool,
     /// The time spent backtracking, and the time at which tables are next tried.
     backtracked: u64,
     next_sample: u64,
@@ -85,6 +94,8 @@ pub struct Ledger {
     sampled: u64,
     /// How many more ticks come early, since one that found a recursion with credit.
     early_ticks: u8,
+    /// The hashes of calls that were found backtracking.
+    sightings: Set<u64>,
     /// The fewest words that a parse has been seen to have left, and the step at which it had.
     frontier: Option<(u32, u64)>,
 }
@@ -127,6 +138,13 @@ impl Ledger {
         self.unshared_time(now).wrapping_sub(began).min(MOST_WORTH)
     }
 
+    /// A tick has interrupted a call of the recursion that has this hash.
+    pub fn sight(&mut self, component: ComponentId, call: u64) {
+        if self.sightings.len() < MOST_SIGHTINGS && self.early_ticks == 0 {
+            self.accounts.entry(component).is_promising |= !self.sightings.insert(call);
+        }
+    }
+
     /// The recursion was found backtracking at step `now`.
     pub fn backtracked(&mut self, component: ComponentId, now: u64, tuning: &Tuning) {
         let elapsed = (now - std::mem::replace(&mut self.sampled, now)).min(16 * tuning.tick);
@@ -134,8 +152,12 @@ impl Ledger {
         account.backtracked += elapsed;
         if account.credit <= 0 && account.backtracked >= account.next_sample.max(tuning.first_sample) {
             let debt = account.credit.unsigned_abs();
-            account.credit =
-                (account.backtracked / tuning.sample_share).max(tuning.first_sample / 2 + 1) as i64;
+            let mut credit = (account.backtracked / tuning.sample_share).max(tuning.first_sample / 2 + 1);
+            if std::mem::take(&mut account.is_promising) {
+                credit = credit
+                    .max((account.backtracked / PROMISING_SHARE).min(PROMISING_TABLES * tuning.table_cost));
+            }
+            account.credit = credit as i64;
             (account.next_sample, account.is_fresh) = (2 * account.backtracked + FREEZING_SHARE * debt, true);
         }
         self.early_ticks = if account.credit > 0 { EARLY_TICKS } else { 0 };

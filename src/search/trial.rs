@@ -16,6 +16,7 @@ use super::ledger::Evidence;
 use super::retry::Retry;
 use crate::automaton::{ProcId, ScopeKind};
 use crate::chart::{Order, SubgoalsId};
+use crate::hash::{hash_all, hash_one, hasher};
 use crate::machine::{Context, Entrance, Entry, Pc, Scope, TableId, TabledId};
 use crate::term::{Shape, Tag, Term, Terms};
 
@@ -98,15 +99,19 @@ impl Engine {
             return Some(pc);
         }
         let call = self.machine.interrupted_call()?;
-        let (now, tuning) = (self.machine.meter().steps(), self.runtime().tuning);
+        let now = self.machine.meter().steps();
         // A sample of a list of phrases would copy all the rest of it.
-        if self.words_left(call).is_some_and(|left| self.ledger.keeps_up(left, now, &tuning)) {
+        let left = self.words_left(call);
+        if left.is_some_and(|left| self.ledger.keeps_up(left, now, &self.machine.runtime().tuning)) {
             return None;
         }
         self.sample_failures(call);
         let (tabled, component) =
             self.machine.builder().tabled_form(call).filter(|_| !self.is_reading_on())?;
-        self.ledger.backtracked(component, now, &tuning);
+        if let Some(hash) = self.hash_of_flat(call) {
+            self.ledger.sight(component, hash);
+        }
+        self.ledger.backtracked(component, now, &self.machine.runtime().tuning);
         if self.ledger.has_paid_for_restart(component) {
             let nearest = self.running_trials().first().copied();
             self.ledger.put_off_restart(component, nearest.map_or(0, |trial| now - trial.began));
@@ -119,10 +124,17 @@ impl Engine {
             // A table would not be begun, where backtracking may loop. So that is as good as a repeat.
             let (linker, terms) = (self.machine.linker(), self.machine.terms());
             if !linker.may_begin(terms, tabled, self.machine.args(linker.arity(tabled))) {
-                self.ledger.hit(component, 0, 0, &tuning);
+                self.ledger.hit(component, 0, 0, &self.machine.runtime().tuning);
             }
         }
         None
+    }
+
+    /// A hash of the interrupted call, if it has nothing to freeze and so its table would be cheap.
+    fn hash_of_flat(&self, call: ProcId) -> Option<u64> {
+        let args = self.machine.args(self.machine.linker().arity(call)).iter();
+        let values = args.map(|&arg| self.machine.terms().deref(arg)).filter(|value| !value.is_var());
+        values.clone().all(|value| !value.is_on_heap()).then(|| hash_all(values) ^ hash_one(call))
     }
 
     /// Whether the interrupted call is all that is left of a trial that reads a given input, and keeps finding
@@ -131,11 +143,12 @@ impl Engine {
         let Some(scope) = self.machine.ends_scope().then(|| self.machine.newest_scope()) else {
             return false;
         };
-        let (age, tuning) = (self.machine.meter().steps() - scope.began, self.runtime().tuning);
+        let (age, per_word) =
+            (self.machine.meter().steps() - scope.began, self.runtime().tuning.steps_per_word);
         let solutions = self.machine.scope_id(scope).map_or(0, |id| self.beside.scope_mut(id).solutions());
         scope.kind == ScopeKind::Trial
             && self.is_parse(scope)
-            && age < u64::from(solutions) * tuning.steps_per_word * tuning.steps_per_word
+            && age < u64::from(solutions) * per_word * per_word
     }
 
     /// Whether the current computation works for a trial, however indirectly.
@@ -251,7 +264,7 @@ fn frozen_size(terms: &Terms, term: Term) -> u32 {
 
 /// Equal for live tuples that are variants, and seldom otherwise.
 fn fingerprint(terms: &Terms, args: &[Term], is_parse: bool) -> u64 {
-    let (mut hasher, mut pending) = (crate::hash::hasher(), [Term::NIL; PARTS]);
+    let (mut hasher, mut pending) = (hasher(), SmallVec::<[Term; PARTS]>::new());
     // The length of what is left tells the ends of two phrases apart, even in a text that repeats itself.
     let args = match args {
         [values @ .., _, end] if is_parse => {
@@ -262,18 +275,19 @@ fn fingerprint(terms: &Terms, args: &[Term], is_parse: bool) -> u64 {
     };
     for &arg in args {
         // Breadth first, so that a long list does not hide what lies beside it.
-        let (mut next, mut end) = (0, 1);
-        pending[0] = arg;
-        while let Some(part) = pending[..end].get(next).map(|&part| terms.deref(part)) {
+        pending.clear();
+        pending.push(arg);
+        let mut next = 0;
+        while let Some(part) = pending.get(next).map(|&part| terms.deref(part)) {
             next += 1;
-            if let Some((functor, args)) = terms.parts(part) {
+            if part.as_small().is_some() {
+                part.hash(&mut hasher);
+            } else if let Some((functor, args)) = terms.parts(part) {
                 functor.hash(&mut hasher);
-                for (place, &arg) in pending[end..].iter_mut().zip(args) {
-                    (*place, end) = (arg, end + 1);
-                }
+                args.iter().take(PARTS - pending.len()).for_each(|&arg| pending.push(arg));
             } else if part.is_var() || part.as_slot().is_some() {
                 hasher.write_u8(0);
-            } else if let Some(Shape::Big(value)) = part.as_small().is_none().then(|| terms.shape(part)) {
+            } else if let Shape::Big(value) = terms.shape(part) {
                 // Its word may be another after a sweep.
                 value.hash(&mut hasher);
             } else {

@@ -134,6 +134,20 @@ impl Term {
         (self.tag() == Tag::Int).then_some(self.0 as i64 >> 3)
     }
 
+    /// A number that is ordered as small integers are, and takes no work to get.
+    #[inline(always)]
+    pub fn as_scaled(self) -> Option<i64> {
+        (self.tag() == Tag::Int).then_some(self.0 as i64)
+    }
+
+    /// The sum or the difference of two small integers, if that is small too.
+    #[inline(always)]
+    pub fn sum(self, other: Term, subtracts: bool) -> Option<Term> {
+        let (left, right) = (self.as_scaled()?, other.as_scaled()? ^ Tag::Int as i64);
+        let sum = if subtracts { left.checked_sub(right) } else { left.checked_add(right) };
+        sum.map(|sum| Term(sum as u64))
+    }
+
     #[inline(always)]
     pub fn is_integer(self) -> bool {
         self.tag() == Tag::Int || self.payload(Kind::Big).is_some()

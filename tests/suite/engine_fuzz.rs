@@ -12,15 +12,6 @@ use nabla::{Error, ParseOptions, Search, Session, Strategy};
 use crate::common::Transcript;
 use crate::fuzz::{Random, rounds};
 
-const STRATEGIES: [Strategy; 6] = [
-    Strategy::Auto,
-    Strategy::TopDown,
-    Strategy::Earley,
-    Strategy::BottomUp,
-    Strategy::Lalr,
-    Strategy::Alexander,
-];
-
 /// Each letter in angle brackets stands for one of the texts listed for it. The first three end soon.
 const GRAMMAR: &[(&str, &[&str])] = &[
     ("<T>", &["X", "Y", "a", "X", "Y", "Z", "_", "0", "1", "[]", "f(<T>)", "g(<T>, <T>)", "[<T>|<T>]"]),
@@ -204,7 +195,7 @@ fn the_engine_survives_and_forgets_earlier_queries() {
         let pattern = "<D>\n:- dynamic d/1.\np(<T>, <T>). q(<T>, <T>). r(<T>). s(<T>) --> [a]. t(<T>) --> [b]. u --> <B>.\n";
         let program = expand(&mut random, &(pattern.to_owned() + &"<C>\n".repeat(8)), 0);
         let goals = ["<H>", "<G>", "phrase(<N>, <S>)"].map(|goal| expand(&mut random, goal, 0));
-        let strategy = STRATEGIES[random.below(12).saturating_sub(6)];
+        let strategy = Strategy::ALL[random.below(12).saturating_sub(6)];
         let search =
             [Search::Tabled, Search::DepthFirst, Search::BreadthFirst][random.below(12).saturating_sub(9)];
         let (is_traced, steps) = (random.below(8) == 0, 10 << random.below(12));

@@ -111,9 +111,12 @@ pub(super) fn list_text(rt: &mut Runtime, list: Term) -> Result<String, Exceptio
     let (terms, mut text, mut culprit) = (&rt.terms, String::with_capacity(32), None);
     let has_chars =
         terms.cons(terms.deref(list)).is_some_and(|(first, _)| terms.deref(first).as_atom().is_some());
-    let end = terms.each_item(list, |item| match letter(terms, item) {
-        Some(letter) if item.as_atom().is_some() == has_chars => text.push(letter),
-        _ => culprit = culprit.or(Some(item)),
+    let end = terms.each_item(list, |item| match item.as_small() {
+        Some(code @ 0..0x80) if !has_chars => text.push(char::from(code as u8 & 0x7f)),
+        _ => match letter(terms, item) {
+            Some(letter) if item.as_atom().is_some() == has_chars => text.push(letter),
+            _ => culprit = culprit.or(Some(item)),
+        },
     });
     match culprit {
         _ if end != Term::NIL => Err(rt.list_error(list, end)),

@@ -41,6 +41,7 @@ impl Code {
             clock: 0,
             landing: start,
             is_in_head: rule.clause.is_some(),
+            may_be_marked: rule.clause.is_none_or(|clause| program[program.clause(clause).pred].is_library()),
             size: rule.params.len(),
         };
         for (_, &param) in rule.params.iter().enumerate().filter(|&(place, _)| !given.fresh.contains(place)) {
@@ -92,6 +93,8 @@ struct Compiler<'a> {
     landing: Pc,
     /// The unifications with which a clause begins are part of its head, and wake no goal between them.
     is_in_head: bool,
+    /// Only the prelude passes a barrier or a handle on as an argument.
+    may_be_marked: bool,
     size: usize,
 }
 
@@ -318,7 +321,15 @@ impl Compiler<'_> {
             let is_repeated = |operand: &Operand| matches!(*operand, Operand::Fresh(new) if operands.contains(&Operand::Reg(new)));
             let is_flat =
                 self.makes_flat_calls && operands.len() <= FLAT_ARITY && !operands.iter().any(is_repeated);
-            self.emit(Instr::Call { callee, entrance, args, size: 0, short, is_flat });
+            self.emit(Instr::Call {
+                may_be_marked: self.may_be_marked,
+                callee,
+                entrance,
+                args,
+                size: 0,
+                short,
+                is_flat,
+            });
             return true;
         }
         self.size = self.size.max(args.len());
@@ -348,6 +359,7 @@ impl Compiler<'_> {
 
     fn primitive(&mut self, primitive: Primitive, args: &[Term]) {
         self.freshness.pass(self.terms, args);
+        self.may_be_marked |= primitive.has_result();
         let (result, inputs) = args.split_at(usize::from(primitive.has_result()).min(args.len()));
         let mut operands = self.operands(inputs);
         let result = result.first().map(|&result| (self.register(), result));
@@ -518,6 +530,7 @@ impl Compiler<'_> {
     }
 
     fn mark(&mut self, at_call: bool) -> Reg {
+        self.may_be_marked = true;
         let target = self.register();
         self.emit(Instr::Mark { target, at_call });
         target

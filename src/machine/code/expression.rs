@@ -66,12 +66,6 @@ impl Operation {
     }
 
     #[inline(always)]
-    pub fn sum(left: Term, right: Term, subtracts: bool) -> Option<Term> {
-        let (left, right) = (left.as_small()?, right.as_small()?);
-        Term::small(if subtracts { left - right } else { left + right })
-    }
-
-    #[inline(always)]
     pub fn on_small(self, left: Term, right: Term) -> Option<Term> {
         let (left, right) = (left.as_small()?, right.as_small()?);
         Term::small(match self {
@@ -147,7 +141,7 @@ impl Comparison {
 
     #[inline(always)]
     pub fn on_small(self, left: Term, right: Term) -> Option<bool> {
-        let (left, right) = (left.as_small()?, right.as_small()?);
+        let (left, right) = (left.as_scaled()?, right.as_scaled()?);
         Some(self as u8 >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1)
     }
 
@@ -195,6 +189,12 @@ impl Test {
             ("\\=", 2) => Test::NotUnifiable,
             _ => return None,
         })
+    }
+
+    /// Whether it looks only at the outermost layer of one term.
+    pub fn is_of_type(self) -> bool {
+        use Test::{Atom, Atomic, Compound, Integer, Nonvar, Number, Var};
+        matches!(self, Var | Nonvar | Atomic | Compound | Atom | Integer | Number)
     }
 
     /// The terms are dereferenced.

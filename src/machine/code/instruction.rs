@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{
-    Comparison, ConstId, Entrance, Exits, LettersId, NodeId, Operation, Pc, Reg, Relation, Short, Test,
+    Comparison, ConstId, Entrance, Exits, LettersId, NodeId, Operation, Pc, Reg, Relation, Short, SpanId,
+    Test,
 };
 use crate::automaton::{DecisionId, Primitive, ProcId, ScopeKind};
 use crate::builtins::Native;
@@ -187,6 +188,8 @@ pub enum Instr {
     },
 
     Call {
+        /// Whether its frame may hold a barrier or a handle.
+        may_be_marked: bool,
         callee: Callee,
         entrance: Entrance,
         args: Args,
@@ -250,6 +253,11 @@ pub enum Instr {
         right: Operand,
         exits: Exits,
     },
+    /// Takes the turns of a loop that only read a letter each, and goes on at the `start` of its code.
+    Span {
+        span: SpanId,
+        start: Pc,
+    },
     /// Where backtracking comes for the next clause, which may read the first `size` registers.
     Retry {
         size: u32,
@@ -261,9 +269,17 @@ pub enum Instr {
     Grow(NodeId, Pc),
     /// Begins a call as one without a shortcut does.
     Enter(ProcId),
+    /// The shortcut of a [`Callee::Scope`].
+    Scope {
+        kind: ScopeKind,
+        observed: u16,
+        arity: u32,
+        procedure: ProcId,
+        entrance: Entrance,
+    },
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Callee {
     Procedure(ProcId),
     /// With the number of arguments that anything outside it can look at.

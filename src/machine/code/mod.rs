@@ -11,10 +11,11 @@ mod letters;
 mod pauses;
 mod question;
 mod short;
+mod span;
 
 use std::num::NonZeroU32;
 
-use crate::automaton::ProcId;
+use crate::automaton::{ProcId, ScopeKind};
 use crate::hash::{Map, Set};
 use crate::index::{Id, IdVec, id_type};
 use crate::program::ClauseId;
@@ -25,6 +26,7 @@ pub use instruction::{Args, Callee, FLAT_ARITY, Instr, Operand};
 use letters::Letters;
 pub use question::{Class, Exits, Outcome, Pair, Relation};
 pub use short::{SHORT_REACH, Short, Sources};
+pub use span::{Span, Turn};
 
 id_type!(
     /// A node of a decision tree, which the linker keeps.
@@ -37,8 +39,9 @@ id_type!(
 id_type!(pub Reg);
 id_type!(pub ConstId);
 id_type!(pub LettersId);
+id_type!(pub SpanId);
 id_type!(
-    /// A procedure, as called with certain arguments fresh. That of a scope only says which they are.
+    /// A procedure or a scope around it, as called with certain arguments fresh.
     pub Entrance
 );
 
@@ -91,8 +94,9 @@ pub struct Code {
     pub operands: Vec<Operand>,
     pub constants: IdVec<ConstId, Term>,
     pub letters: IdVec<LettersId, Letters>,
+    pub spans: IdVec<SpanId, Span>,
     exits: Vec<(Term, Pc)>,
-    entrances: Map<(Option<ProcId>, FreshArgs), Entrance>,
+    entrances: Map<(Callee, FreshArgs), Entrance>,
     /// For each entrance, what is fresh there, and where a call can go at once, or [`Pc::EXIT`].
     shortcuts: IdVec<Entrance, (FreshArgs, Pc)>,
     /// Where each rule starts, and the clause that it came from.
@@ -128,6 +132,7 @@ impl Default for Code {
             operands: vec![Operand::Reg(Reg(0))],
             constants: IdVec::default(),
             letters: IdVec::default(),
+            spans: IdVec::default(),
             exits: Vec::new(),
             entrances: Map::default(),
             shortcuts: vec![(FreshArgs::default(), Pc::EXIT)].into(),
@@ -153,12 +158,25 @@ impl Code {
     }
 
     pub fn entrance(&mut self, callee: Callee, fresh: FreshArgs) -> Entrance {
-        let procedure = match callee {
-            Callee::Procedure(procedure) => Some(procedure),
-            Callee::Scope(..) => None,
-            Callee::Closure | Callee::Computed | Callee::Clauses => return Entrance::NONE,
-        };
-        *self.entrances.entry((procedure, fresh)).or_insert_with(|| self.shortcuts.push((fresh, Pc::EXIT)))
+        if !matches!(callee, Callee::Procedure(_) | Callee::Scope(..)) {
+            return Entrance::NONE;
+        }
+        *self.entrances.entry((callee, fresh)).or_insert_with(|| self.shortcuts.push((fresh, Pc::EXIT)))
+    }
+
+    /// Gives the `outer` entrance of a scope its shortcut.
+    pub fn add_scope(
+        &mut self,
+        outer: Entrance,
+        procedure: ProcId,
+        kind: ScopeKind,
+        observed: u16,
+        arity: usize,
+    ) {
+        let entrance = self.entrance(Callee::Procedure(procedure), self.fresh_at(outer));
+        let start =
+            self.instructions.push(Instr::Scope { procedure, entrance, kind, observed, arity: arity as u32 });
+        self.set_shortcut(outer, Some(start));
     }
 
     #[inline(always)]
@@ -183,6 +201,12 @@ impl Code {
     pub fn clause_of_caller(&self, pc: Pc) -> Option<ClauseId> {
         let call = Pc(pc.0.saturating_sub(1));
         self.clause_at(if matches!(self[call], Instr::Call { .. }) { call } else { pc })
+    }
+
+    /// Whether the frame that goes on at `pc` may hold a barrier or a handle.
+    #[inline(always)]
+    pub fn may_be_marked(&self, pc: Pc) -> bool {
+        !matches!(self.instructions[Pc(pc.0 - 1)], Instr::Call { may_be_marked: false, .. })
     }
 
     /// The size of the frame that a call returns to at `pc`.

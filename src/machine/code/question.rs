@@ -72,7 +72,7 @@ impl Relation {
     #[inline(always)]
     pub fn between(self, terms: &Terms, left: Term, right: Term) -> Outcome {
         match self {
-            Relation::Order => match (left.as_small(), right.as_small()) {
+            Relation::Order => match (left.as_scaled(), right.as_scaled()) {
                 (Some(left), Some(right)) if left < right => Outcome::Less,
                 (Some(left), Some(right)) if left > right => Outcome::Greater,
                 (Some(_), Some(_)) => Outcome::Equal,
@@ -100,10 +100,16 @@ impl Code {
     #[inline(always)]
     pub fn exit_by_key(&self, exits: Exits, key: Option<Term>) -> (usize, bool) {
         let start = exits.start as usize;
-        let listed = key.and_then(|key| {
-            self.exits[start + CLASSES..exits.end as usize].iter().position(|&(other, _)| other == key)
-        });
-        (start + listed.map_or_else(|| Class::of(key) as usize, |place| CLASSES + place), listed.is_some())
+        if let Some(key) = key {
+            for (place, &(other, _)) in
+                (start + CLASSES..).zip(&self.exits[start + CLASSES..exits.end as usize])
+            {
+                if other == key {
+                    return (place, true);
+                }
+            }
+        }
+        (start + Class::of(key) as usize, false)
     }
 
     #[inline(always)]

@@ -15,11 +15,11 @@ use std::sync::Arc;
 
 use super::residue::{Knowledge, Known, Question, Residue};
 use super::{Candidate, Entry, Kind, Linker};
-use crate::automaton::{DecisionId, ProcId, Rule};
+use crate::automaton::{DecisionId, ProcId, Rule, Step};
 use crate::index::Id;
 use crate::machine::code::{
     Callee, Class, Entrance, FreshArgs, Given, Instr, NodeId, Operand, Outcome, Pair, Pc, Reg, SHORT_REACH,
-    Test,
+    Span, Test,
 };
 use crate::program::grammar::Ways;
 use crate::runtime::Runtime;
@@ -107,8 +107,30 @@ impl Linker {
                 _ => start = self.test_binding(procedure, &params, start),
             }
         }
+        if self.is_loop_over_input(runtime, procedure) {
+            let span = self.code.spans.push(Span::new(entrance, self.arity(procedure)));
+            start = self.code.instructions.push(Instr::Span { span, start });
+        }
         self.routines[procedure].trees.iter_mut().for_each(|trees| trees.entrances.push((entrance, start)));
         self.code.set_shortcut(entrance, Some(start));
+    }
+
+    /// Whether a procedure is a nonterminal with a rule that ends by calling it.
+    fn is_loop_over_input(&self, runtime: &Runtime, procedure: ProcId) -> bool {
+        fn ends_with_call(steps: &[Step], own: ProcId) -> bool {
+            match steps.last() {
+                Some(Step::Choice(ways) | Step::Predicted(.., ways)) => {
+                    ways.iter().any(|way| ends_with_call(&way.steps, own))
+                }
+                last => matches!(last, Some(&Step::Call(callee, _)) if callee == own),
+            }
+        }
+        let mut rules = self.routines[procedure].trees.iter().flat_map(|trees| &trees.clauses.rules);
+        runtime.tuning.spans
+            && self.has_grammar
+            && !runtime.terms.mutable
+            && self.predicate_of(procedure).is_some_and(|pred| runtime.program.input_arg(pred).is_some())
+            && rules.any(|(_, rule)| ends_with_call(&rule.steps, procedure))
     }
 
     /// Code that goes to `tree` if one of the parameters is bound, and otherwise the long way.

@@ -114,6 +114,10 @@ impl Linker {
         &self.code
     }
 
+    pub fn code_mut(&mut self) -> &mut Code {
+        &mut self.code
+    }
+
     /// See [`Code::live`].
     #[inline(always)]
     pub fn live(&mut self, pc: Pc) -> &[Reg] {

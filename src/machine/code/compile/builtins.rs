@@ -61,6 +61,7 @@ impl Compiler<'_> {
             (Callee::Procedure(procedure), self.store(&[number, compound, Operand::Fresh(target)]));
         let entrance = self.code.entrance(callee, FreshArgs::default());
         self.emit(Instr::Call {
+            may_be_marked: self.may_be_marked,
             callee,
             entrance,
             args: passed,
