@@ -59,6 +59,8 @@ tuning! {
         words_ahead: usize = 256,
         /// The most states that the automaton for one such choice grows.
         states_ahead: usize = 256,
+        /// The tables of a grammar with more rules than this are filled with one word of look-ahead.
+        rules_in_predicted_tables: usize = 1 << 9,
         /// The fewest words for which a deterministic stretch is tried.
         shortest_stretch: u32 = 64,
         /// A stretch is given up if it takes more steps than this for each word.
@@ -155,6 +157,8 @@ tuning! {
         spans,
         /// Where look-ahead leaves no choice, left recursion runs as a loop and nothing gets a table.
         stretches,
+        /// There, of two runs of white space that meet, the first reads all that it can.
+        fillers,
         /// Rules that begin alike run as one until they part.
         shared_prefixes,
         /// Paths through a rule that no longer differ go on as one.

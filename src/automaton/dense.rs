@@ -90,7 +90,10 @@ impl Builder<'_> {
             let dense = self.productions(start).and_then(|(preds, rules)| self.lay_out(&preds, &rules));
             self.automaton.dense.insert(start, dense.map(Arc::new));
         }
-        self.automaton.dense[&start].clone()
+        let dense = self.automaton.dense[&start].clone()?;
+        // This gets the look-ahead ready.
+        self.looks_ahead(start);
+        Some(dense)
     }
 
     fn productions(&mut self, start: PredId) -> Option<(Vec<PredId>, Vec<Production>)> {

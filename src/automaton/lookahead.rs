@@ -1,6 +1,6 @@
 //! Which calls look ahead, and the decisions that the words make.
 
-use super::{Automaton, Builder, DecisionId, Flavor, ProcId, Settings, Strategy};
+use super::{Automaton, Builder, DecisionId, Flavor, ProcId, Procedure, Settings, Strategy};
 use crate::program::grammar::{Outlook, Rest};
 use crate::program::{ClauseId, PredId};
 
@@ -41,11 +41,19 @@ impl Builder<'_> {
     /// The choice among these clauses of a nonterminal, if the next words can make it.
     pub fn decision_among(&mut self, procedure: ProcId, clauses: &[ClauseId]) -> Option<DecisionId> {
         let way = |&clause| self.automaton.rests(procedure, clause);
-        self.decision(clauses.iter().map(way).collect::<Option<_>>()?)
+        let whole = match self.automaton.procedures[procedure] {
+            Procedure::Predicate(_, flavor) => flavor.whole,
+            _ => None,
+        };
+        self.decision(clauses.iter().map(way).collect::<Option<_>>()?, whole)
     }
 
-    pub(super) fn decision(&mut self, ways: Vec<Vec<Rest>>) -> Option<DecisionId> {
-        let Automaton { grammar, tuning, decisions, settings, .. } = self.automaton;
+    /// For `whole`, see [`Flavor::whole`].
+    pub(super) fn decision(&mut self, mut ways: Vec<Vec<Rest>>, whole: Option<PredId>) -> Option<DecisionId> {
+        let Automaton { grammar, tuning, decisions, settings, fillers, .. } = self.automaton;
+        if let Some(filler) = whole.and_then(|whole| fillers.get(&whole)?.as_ref()) {
+            ways.iter_mut().flatten().for_each(|rest| filler.narrow(rest));
+        }
         let predictor = (tuning.prediction && settings.looks_far_ahead())
             .then(|| grammar.predictor(ways, tuning, settings.probes))?;
         predictor.map(|predictor| decisions.push(predictor))

@@ -44,7 +44,7 @@ pub use written::{Instance, Written, dialect_of};
 
 use crate::hash::{Map, Set};
 use crate::index::IdVec;
-use crate::program::grammar::Predictor;
+use crate::program::grammar::{Filler, Predictor};
 use crate::program::{
     ClauseId, ComponentId, Goal, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling,
 };
@@ -135,6 +135,7 @@ pub struct Automaton {
     pub decisions: IdVec<DecisionId, Predictor>,
     /// By start symbol.
     dense: Map<PredId, Option<Arc<dense::Dense>>>,
+    fillers: Map<PredId, Option<Filler>>,
 }
 
 impl Automaton {
@@ -149,6 +150,7 @@ impl Automaton {
         self.plan.forget(preds);
         self.admitted.clear();
         self.dense.clear();
+        self.fillers.clear();
         self.clause_numbers.clear();
     }
 

@@ -73,7 +73,7 @@ impl Automaton {
                 0,
                 flavor.followed,
             )]),
-            Procedure::Prefix(prefix) if self.grammar.has_detail() => {
+            Procedure::Prefix(prefix) if !self.grammar.is_indexed(&self.tuning) => {
                 let clauses = prefix
                     .fork(clause)
                     .map_or(std::slice::from_ref(&clause), |fork| &self.prefix(fork.next).clauses);

@@ -30,6 +30,8 @@ pub struct Flavor {
     pub stretch: Stretch,
     /// In a stretch, the constant arguments of its calls.
     pub special: Special,
+    /// In a stretch, the nonterminal that reads the whole text, if that lets a filler read all that it can.
+    pub whole: Option<PredId>,
 }
 
 impl Flavor {

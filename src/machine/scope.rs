@@ -70,6 +70,7 @@ impl<R: Copy> Machine<R> {
         self.rewind();
         let (base, arity) = (scope.frame, self.scope_args(scope).len());
         if let Some(kind) = kind {
+            self.stack.cells[base + 2] = Term::count(scope.procedure.index());
             self.stack.cells[base + 3] = Term::count(kind as usize);
             self.push_scope_frame(kind, arity);
         } else {

@@ -137,7 +137,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn conjunction(&mut self, goals: &[Term], module: Atom, depth: usize) -> Result<Body, BodyError> {
-        let (mut body, mut goals) = (Vec::new(), goals.iter().copied());
+        let (mut body, mut goals) = (Vec::with_capacity(goals.len()), goals.iter().copied());
         while let Some(goal) = goals.next() {
             if goal == Atom::DOLLAR.into() && self.is_library(module, Functor::new(Atom::DOLLAR, 0)) {
                 // It cuts, and declares the rest of the conjunction deterministic.

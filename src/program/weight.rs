@@ -3,7 +3,7 @@
 //! Every proof by the clause passes them, so they are no steps of its rule. The rule then runs, and is
 //! planned, exactly as it would be without them. Any other `weight/1` is a goal like the rest.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{ClauseId, PredId, Program};
 use crate::term::{Atom, Functor, Shape, Term, Terms};
@@ -12,10 +12,17 @@ const WEIGHT: Functor = Functor::new(Atom::WEIGHT, 1);
 
 /// The goals that commas join, from left to right.
 pub fn conjuncts(terms: &Terms, body: Term) -> SmallVec<[Term; 8]> {
-    let (mut goals, mut pending): (_, SmallVec<[Term; 2]>) = (SmallVec::new(), smallvec![body]);
-    while let Some(goal) = pending.pop() {
+    let (mut goals, mut pending, mut next) = (SmallVec::new(), SmallVec::<[Term; 2]>::new(), Some(body));
+    while let Some(goal) = next.take().or_else(|| pending.pop()) {
         match terms.unpack(goal, Atom::COMMA) {
-            Some([first, rest]) => pending.extend([rest, first]),
+            Some([first, rest]) if terms.unpack::<2>(first, Atom::COMMA).is_some() => {
+                pending.push(rest);
+                next = Some(first);
+            }
+            Some([first, rest]) => {
+                goals.push(first);
+                next = Some(rest);
+            }
             None => goals.push(goal),
         }
     }
@@ -29,12 +36,14 @@ impl Program {
     }
 
     /// The argument of a goal in `module`, if it calls the built-in `weight/1`.
+    #[inline]
     pub fn weight_argument(&self, terms: &Terms, module: Atom, goal: Term) -> Option<Term> {
         let [argument] = terms.unpack(goal, Atom::WEIGHT)?;
         self.find(module, WEIGHT).filter(|&pred| self.is_weight(pred)).map(|_| argument)
     }
 
     /// The same argument, if it is written as a number that can be a weight.
+    #[inline]
     pub fn written_weight(&self, terms: &Terms, module: Atom, goal: Term) -> Option<f64> {
         let number = match terms.shape(self.weight_argument(terms, module, goal)?) {
             Shape::Int(number) => number as f64,

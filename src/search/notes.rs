@@ -13,7 +13,7 @@ use crate::program::PredId;
 /// An answer that is held back for this long gets a note.
 const LONG_WAIT: Duration = Duration::from_secs(2);
 /// How many frames are searched for whoever would have minded a repeat.
-const FAR: usize = 256;
+pub const FAR: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Topic {

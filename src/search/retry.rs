@@ -49,7 +49,7 @@ pub enum Retry {
         since: u32,
         upsets: u32,
     },
-    /// The first solution of a trial.
+    /// The first solution of a trial, or that of a greedy stretch.
     Solved,
     /// The solutions that a bounded search has found for a scope.
     Offer,

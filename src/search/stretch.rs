@@ -7,6 +7,8 @@
 use std::collections::BTreeMap;
 
 use super::Engine;
+use super::notes::FAR;
+use super::retry::Retry;
 use crate::automaton::{ProcId, ScopeKind};
 use crate::index::IdVec;
 use crate::machine::{Context, Entrance, Entry, Pc, Scope, TabledId};
@@ -83,8 +85,36 @@ impl Engine {
             .entry(tabled)
             .get_or_insert_with(|| self.machine.builder().stretch_of(usual)))?;
         self.stretches.left = left;
+        let greedy =
+            self.may_skip_repeats(arity).then(|| self.machine.builder().greedy_stretch(procedure)).flatten();
+        let procedure = greedy.unwrap_or(procedure);
         self.machine.enter_scope(procedure, arity, ScopeKind::Stretch, arity);
+        if greedy.is_some() {
+            self.scope_state(self.machine.newest_scope());
+        }
         Some(self.machine.call_like(procedure, entrance))
+    }
+
+    /// Whether the current call must read all its input, for a caller who would get no note of a repeat that is dropped.
+    fn may_skip_repeats(&mut self, arity: usize) -> bool {
+        self.machine.terms().deref(self.machine.args(arity)[arity - 1]) == Term::NIL
+            && self.agenda.top().is_none()
+            && !self.machine.is_in_stretch()
+            && matches!(
+                self.machine.context(FAR, false),
+                Context::Query | Context::Commit | Context::Bag { minds_repeats: false }
+            )
+    }
+
+    /// Backtracking has come back to the solution of a greedy stretch. After a side effect such a note is due, and
+    /// only a table can tell whether there is a repeat.
+    pub(super) fn retry_stretch(&mut self, scope: Scope) -> Pc {
+        if self.machine.meter().effects() == scope.effects {
+            self.machine.pop_choice();
+            return Pc::FAIL;
+        }
+        self.pass_over_solution(scope);
+        self.reopen_stretch(scope, Some(ScopeKind::Call))
     }
 
     /// Freezes the input of the current call, if that is long and ground.
@@ -110,6 +140,10 @@ impl Engine {
             return self.give_up(scope, Some(length(self.machine.terms().deref(end))));
         }
         self.machine.cut(scope.height + 1);
+        // Only a greedy one has a state.
+        if self.machine.scope_id(scope).is_some() {
+            self.machine.park(Retry::Solved, 0);
+        }
         self.machine.leave(scope)
     }
 
@@ -204,17 +238,24 @@ impl Engine {
     /// Makes the call of a stretch again, in the usual way. So many words were `left` where it ended, if that is known.
     #[cold]
     fn give_up(&mut self, scope: Scope, left: Option<u32>) -> Pc {
-        let (pred, usual) =
-            self.machine.builder().outside_stretch(scope.procedure).expect("it runs a stretch");
-        let (args, now) = (self.machine.scope_args(scope), self.machine.meter().steps());
+        let (pred, _) = self.machine.builder().outside_stretch(scope.procedure).expect("it runs a stretch");
+        let args = self.machine.scope_args(scope);
         let at_start = length(self.machine.terms().deref(args[args.len() - 2]));
         self.stretches.barred.entry(pred).insert(at_start, left.map_or(at_start, |left| left.min(at_start)));
         self.ledger.tally(pred).given_up += 1;
+        self.reopen_stretch(scope, None)
+    }
+
+    /// The call goes on as a scope of this `kind`, or as none.
+    fn reopen_stretch(&mut self, mut scope: Scope, kind: Option<ScopeKind>) -> Pc {
+        let (_, usual) = self.machine.builder().outside_stretch(scope.procedure).expect("it runs a stretch");
         self.abandon_components(scope.height);
         self.chart.forget_skipped();
-        self.machine.reopen(scope, None);
+        scope.procedure = usual;
+        self.machine.reopen(scope, kind);
         // A table that pauses leaves a choice, for which the stretch around it would be given up too.
         if self.machine.is_in_stretch() {
+            let now = self.machine.meter().steps();
             self.agenda.put_off_overdue(now + GRACE * (now - scope.began + self.runtime().tuning.run_ahead));
         }
         match self.machine.relink(usual) {

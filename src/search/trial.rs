@@ -71,7 +71,11 @@ impl Engine {
     }
 
     pub(super) fn retry_solved(&mut self) -> Pc {
-        self.note_solution(self.machine.scope(self.machine.current_frame()));
+        let scope = self.machine.scope(self.machine.current_frame());
+        if scope.kind == ScopeKind::Stretch {
+            return self.retry_stretch(scope);
+        }
+        self.note_solution(scope);
         self.machine.pop_choice();
         Pc::FAIL
     }

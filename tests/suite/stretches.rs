@@ -196,6 +196,53 @@ proptest! {
     }
 }
 
+const FILLERS: [&str; 4] = [
+    r#"gap --> []. gap --> " ", gap."#,
+    r#"gap --> (" " | "--"), gap | []."#,
+    r#"gap --> [] | gap, " "."#,
+    r#"gap --> [C], { code_type(C, space) }, gap. gap --> []."#,
+];
+
+proptest! {
+    #![proptest_config(seeded(if cfg!(debug_assertions) { 15 } else { 1000 }))]
+
+    #[test]
+    fn a_greedy_filler_changes_no_parse(
+        grammar in grammars(),
+        filler in 0..FILLERS.len(),
+        padded in any::<u32>(),
+        choices in prop::collection::vec(prop::collection::vec(0..60_usize, 30), 4),
+    ) {
+        let mut source = text(&grammar, false)[HELPERS.len()..].to_owned();
+        // The eight plain tokens get a gap before them, after them, or both.
+        for (place, (token, _)) in ELEMENTS[..8].iter().enumerate() {
+            let gap = |side: usize| if padded >> (4 * place + side) & 3 == 0 { "[]" } else { "gap" };
+            for before in ["--> ", ", "] {
+                source = source.replace(&format!("{before}{token}"), &format!("{before}{}, {token}, {}", gap(0), gap(2)));
+            }
+        }
+        source = source.replace("[], ", "") + HELPERS + FILLERS[filler];
+        source += r##" whole(T) --> gap, s(T), gap, "#", dots. whole(T) --> whole(T), "!"."##;
+        let (loaded, warnings) = crate::common::session_and_warnings(&source);
+        prop_assume!(!warnings.text().contains("cut"));
+        let program = loaded.share();
+        for choices in &choices {
+            let spaced = |(letter, choice): (char, &usize)| format!("{}{letter}", " ".repeat(choice % 3 * usize::from(letter != '.')));
+            let text = String::from_iter(sample(&grammar, choices).chars().zip(choices.iter().cycle()).map(spaced));
+            let parses = |variation: Variation, steps| {
+                let mut session = variation.session(&program);
+                session.set_step_limit(Some(steps));
+                let mut trees = try_answers(&mut session, &format!("phrase(whole(T), `{text}`)")).ok()?;
+                trees.sort();
+                Some(trees)
+            };
+            let Some(plain) = parses(Variation::WithoutFastPath("fillers"), 10_000) else { continue };
+            let greedy = parses(Variation::Default, 1_000_000);
+            prop_assert!(Some(&plain) == greedy.as_ref(), "{:?}\n{:?}\n{}\n{}", plain, greedy, source, text);
+        }
+    }
+}
+
 /// The tables and steps that it takes to read so many copies of an item, with the text around them.
 fn cost(grammar: &str, [before, item, after]: [&str; 3], copies: usize) -> (u64, u64) {
     let mut session = session(grammar);
@@ -247,6 +294,59 @@ fn rules_that_begin_alike_read_their_beginning_once() {
     "#;
     let nested = ["[".repeat(12), "a".into(), ", b]".repeat(12), ", ".into()].concat();
     assert_deterministic(&[rules, TOKENS].concat(), ["[", &nested, "z]"]);
+}
+
+const SPACED: &str = r#"
+    text(T) --> gap, item(T), gap.
+    items([I]) --> item(I).
+    items([I|Is]) --> item(I), comma, items(Is).
+    item(a) --> "a".
+    item(Items) --> begin, items(Items), end.
+    begin --> gap, "[", gap.
+    end --> gap, "]", gap.
+    comma --> gap, ",", gap.
+"#;
+
+#[test]
+fn white_space_on_both_sides_of_each_token_needs_no_table() {
+    for filler in [FILLERS[0], FILLERS[1], FILLERS[3]] {
+        assert_deterministic(&[SPACED, filler].concat(), [" [ ", "[ [  a ]  ]  ,  ", " a ] "]);
+    }
+}
+
+#[test]
+fn a_repeat_that_white_space_would_have_given_is_noted() {
+    let mut session = session(&[SPACED, FILLERS[0]].concat());
+    let notes = crate::common::Transcript::of_messages(&mut session);
+    let parse = format!("phrase(text(T), `[{}a]`)", " [ a ] , ".repeat(8));
+    let goal = format!("forall({parse}, (nonvar(T), flag(n, N, N + 1))), flag(n, Count, 0)");
+    assert_eq!(answers(&mut session, &goal), ["Count = 1"]);
+    assert!(notes.text().contains("text//1 is tabled"), "{}", notes.text());
+}
+
+#[test]
+fn a_run_of_letters_is_read_alike_however_its_loop_is_spelt() {
+    let loops = [
+        "run([C|Cs]) --> [C], { C >= 0'a }, run(Cs). run([]) --> [].",
+        "run([C|Cs]) --> [C], { code_type(C, alpha) }, !, run(Cs). run([]) --> [].",
+        "run(L) --> ( [C], { C >= 0'a } -> { L = [C|Cs] }, run(Cs) ; { L = [] } ).",
+        "run([]) --> []. run([C|Cs]) --> one(C), run(Cs). one(0'a) --> `a`. one(0'b) --> `b`. one(0'é) --> `é`.",
+        "run([]) --> []. run([C|Cs]) --> [C], { C > 0'a }, run(Cs). run(Cs) --> `a`, run(Cs).",
+        "run([]) --> []. run([D|Cs]) --> [C], { C >= 0'a, (C == 0'b -> D = x ; D = C) }, run(Cs).",
+        "run([]) --> []. run([C|Cs]) --> [C], { C >= 0'a }, \\+ `b`, run(Cs). run([b|Cs]) --> [_], `b`, run(Cs).",
+        "run(Cs) --> upto(_, Cs). upto(S, []) --> [S], { S < 0'a }. upto(S, [C|Cs]) --> [C], { C >= 0'a, C \\== S }, upto(S, Cs).",
+    ];
+    let text = "aab,éba,,bbaaéa,".repeat(30);
+    for rules in loops {
+        let program =
+            session(&format!("runs([]) --> []. runs([R|Rs]) --> run(R), (`,` | `;`), runs(Rs). {rules}"))
+                .share();
+        let text = if rules.contains("upto") { text.replace(',', ".,") } else { text.clone() };
+        let goal = format!("once(phrase(runs(Runs), `{text}`)), phrase(runs(Runs), `{text}`)");
+        let [fast, plain] = [Variation::Default, Variation::WithoutFastPath("spans")]
+            .map(|way| answers(&mut way.session(&program), &goal));
+        assert_eq!((fast.len(), &fast), (1, &plain), "{rules}");
+    }
 }
 
 #[test]

@@ -10,8 +10,8 @@ mod trie;
 
 use super::translate::Strand;
 use super::{
-    Alternative, Builder, Definition, Flavor, Primitive, ProcId, Procedure, Rule, ScopeKind, Search,
-    Settings, Step, Stretch, Translation, Trees, slots,
+    Alternative, Automaton, Builder, Definition, Flavor, Primitive, ProcId, Procedure, Rule, ScopeKind,
+    Search, Settings, Step, Stretch, Translation, Trees, slots,
 };
 use crate::program::grammar::{Form, Instance, MOST_WAYS, Special};
 use crate::program::{Goal, Lowering, PredId, Purity, Tabled, Tabling};
@@ -37,6 +37,15 @@ impl Builder<'_> {
             .then(|| self.procedure(pred, Flavor { is_on_trial: true, stretch: Stretch::Rules, ..flavor }))
     }
 
+    /// The same for a call that reads the whole text and gives each answer once, if that has a filler.
+    pub fn greedy_stretch(&mut self, stretch: ProcId) -> Option<ProcId> {
+        let Procedure::Predicate(pred, flavor) = self.automaton.procedures[stretch] else { return None };
+        let Automaton { settings, tuning, grammar, fillers, .. } = self.automaton;
+        (tuning.fillers && flavor.followed && !(settings.record || settings.probes)).then_some(())?;
+        fillers.entry(pred).or_insert_with(|| grammar.filler(self.program, pred)).as_ref()?;
+        Some(self.procedure(pred, Flavor { whole: Some(pred), ..flavor }))
+    }
+
     /// For a procedure of a stretch, its predicate and the procedure that runs that as usual.
     pub fn outside_stretch(&mut self, procedure: ProcId) -> Option<(PredId, ProcId)> {
         match self.automaton.procedures[procedure] {
@@ -44,7 +53,7 @@ impl Builder<'_> {
                 pred,
                 self.procedure(
                     pred,
-                    Flavor { is_on_trial: false, stretch: Stretch::No, special: None, ..flavor },
+                    Flavor { is_on_trial: false, stretch: Stretch::No, special: None, whole: None, ..flavor },
                 ),
             )),
             _ => None,
@@ -116,7 +125,7 @@ impl Builder<'_> {
         let arity = if flavor.stretch == Stretch::Loop { 2 * features + 2 } else { features + 2 };
         let strands = self.strands(pred, Flavor { stretch: Stretch::Rules, ..flavor });
         let mut steps = match (form.tails, strands) {
-            (0, strands) => self.factored_rules(pred, strands?, features),
+            (0, strands) => self.factored_rules(pred, flavor, strands?, features),
             (tails, strands) => strands
                 .and_then(|strands| self.left_recursion(pred, flavor, strands, tails, features))
                 .unwrap_or_else(|| vec![Step::Primitive(Primitive::GiveUp, Vec::new())]),
@@ -154,7 +163,13 @@ impl Builder<'_> {
     }
 
     /// `a --> b. a --> b, c.` runs as `a --> b, ([] ; c)`. The head is unified where the rules part.
-    fn factored_rules(&mut self, pred: PredId, strands: Vec<Strand>, features: usize) -> Vec<Step> {
+    fn factored_rules(
+        &mut self,
+        pred: PredId,
+        flavor: Flavor,
+        strands: Vec<Strand>,
+        features: usize,
+    ) -> Vec<Step> {
         let is_passed = |strand: &Strand, column: usize| {
             strand.first_call().map(|(callee, args)| (callee, args.contains(&strand.params[column])))
         };
@@ -172,7 +187,7 @@ impl Builder<'_> {
             Way::new(self.terms, strand, features + 2, &given, &head)
         });
         let steps = Vec::from_iter(ways);
-        let steps = self.trie(steps, 0, Term::slot(features as u32));
+        let steps = self.trie(steps, 0, Term::slot(features as u32), flavor);
         self.given_free(pred, results, features + 1, steps)
     }
 
@@ -231,7 +246,7 @@ impl Builder<'_> {
             let steps = pairs.map(|(from, to)| Step::Unify(params[to], params[from])).collect();
             ways.push(Way::exit(steps, self.automaton.grammar.exit(pred, flavor.special, flavor.followed)));
         }
-        let steps = self.trie(ways, 0, params[arity - 2]);
+        let steps = self.trie(ways, 0, params[arity - 2], flavor);
         Some(if is_loop { steps } else { self.given_free(pred, results, features + 1, steps) })
     }
 

@@ -1,7 +1,7 @@
 //! Alternatives that run as one for as long as their steps are the same.
 
 use crate::automaton::translate::Strand;
-use crate::automaton::{Alternative, Builder, Primitive, Step};
+use crate::automaton::{Alternative, Builder, Flavor, Primitive, Step};
 use crate::hash::Map;
 use crate::program::ClauseId;
 use crate::program::grammar::Rest;
@@ -71,7 +71,7 @@ impl Way {
 
 impl Builder<'_> {
     /// The steps of ways that have `read` the same nonterminals, and have come to `input`.
-    pub(super) fn trie(&mut self, ways: Vec<Way>, read: usize, input: Term) -> Vec<Step> {
+    pub(super) fn trie(&mut self, ways: Vec<Way>, read: usize, input: Term, flavor: Flavor) -> Vec<Step> {
         let mut groups: Vec<Vec<Way>> = Vec::new();
         for way in ways {
             match groups
@@ -84,9 +84,10 @@ impl Builder<'_> {
         }
         let rests =
             groups.iter().map(|group| group.iter().map(|way| way.rests[read].1.clone()).collect()).collect();
-        let decision = self.decision(rests);
-        let mut branches =
-            Vec::from_iter(groups.into_iter().map(|group| Alternative::plain(self.branch(group, read))));
+        let decision = self.decision(rests, flavor.whole);
+        let mut branches = Vec::from_iter(
+            groups.into_iter().map(|group| Alternative::plain(self.branch(group, read, flavor))),
+        );
         match (decision, &mut branches[..]) {
             (_, []) => vec![Step::Fail],
             (_, [only]) => std::mem::take(&mut only.steps),
@@ -95,7 +96,7 @@ impl Builder<'_> {
         }
     }
 
-    fn branch(&mut self, group: Vec<Way>, mut read: usize) -> Vec<Step> {
+    fn branch(&mut self, group: Vec<Way>, mut read: usize, flavor: Flavor) -> Vec<Step> {
         let (first, mut steps) = (&group[0], Vec::from_iter(group[0].blame()));
         if group.len() == 1 {
             steps.extend(first.head.iter().chain(&first.steps[first.rests[read].0..]).cloned());
@@ -109,7 +110,7 @@ impl Builder<'_> {
         }
         let Some(Step::Call(_, args)) = steps.last() else { unreachable!("a stage ends with a call") };
         let reached = args[args.len() - 1];
-        steps.extend(self.trie(group, read, reached));
+        steps.extend(self.trie(group, read, reached, flavor));
         steps
     }
 }

@@ -68,7 +68,11 @@ impl Translation<'_, '_> {
             };
             let grammar = &self.builder.automaton.grammar;
             let (input, rests) = (grammar.input_of(rule, number)?, grammar.branches(rule, number, followed)?);
-            Some((self.builder.decision(rests.into_iter().map(|rest| vec![rest]).collect())?, input))
+            Some((
+                self.builder
+                    .decision(rests.into_iter().map(|rest| vec![rest]).collect(), self.flavor.whole)?,
+                input,
+            ))
         });
         match decision {
             Some((decision, input)) => Step::Predicted(decision, input, alternatives),

@@ -21,7 +21,7 @@ use super::{
     Alternative, Builder, Flavor, Joins, Move, Primitive, ProcId, Rule, ScopeKind, Search, Settings, Step,
     Strategy, Stretch, Trees, Written, slots,
 };
-use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Recursion, Tabling};
+use crate::program::{ClauseId, Erasure, Goal, PredId, Purity, Recursion, Site, Tabling};
 use crate::term::{Functor, Term};
 
 pub struct Translation<'a, 'b> {
@@ -527,6 +527,7 @@ impl<'a, 'b> Translation<'a, 'b> {
             is_on_trial,
             stretch: if is_on_trial { self.flavor.stretch } else { Stretch::No },
             special: outlook.special.filter(|_| is_on_trial),
+            whole: self.flavor.whole.filter(|_| is_on_trial && outlook.site != Site::Open),
             ..shared
         };
         let columns = self.builder.signature(pred, flavor).columns;

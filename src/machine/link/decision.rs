@@ -170,9 +170,8 @@ impl Linker {
     pub(super) fn plant(&mut self, runtime: &mut Runtime, procedure: ProcId) -> Option<Trees> {
         let selector = &self.routines[procedure].selector;
         let (all, input) = (selector.all.live, selector.input());
-        // The tables of a large grammar of words are better served by its index on the next word.
-        let is_indexed =
-            !matches!(self.entry(procedure), Entry::Clauses) && !self.automaton.grammar.has_detail();
+        let is_indexed = !matches!(self.entry(procedure), Entry::Clauses)
+            && self.automaton.grammar.is_indexed(&runtime.tuning);
         if selector.kind() != Kind::Rules
             || all.len() > runtime.tuning.clauses_in_tree
             || (input.is_some() && is_indexed)

@@ -149,7 +149,7 @@ impl Backbone {
         }
         let is_plain = |symbol: &Symbol| match *symbol {
             Symbol::Category(category) => !backbone.categories[category].is_disjunction,
-            symbol => matches!(symbol, Symbol::Word(_)),
+            symbol => matches!(symbol, Symbol::Word(_) | Symbol::Fail),
         };
         backbone.has_detail |= !backbone.symbols.iter().all(is_plain);
         backbone.finish();
@@ -204,9 +204,20 @@ impl Backbone {
 
     /// The same productions without their barriers. One that is not context-free just fails.
     pub fn context_free(&self) -> Backbone {
-        let mut plain = Backbone {
+        self.rewritten(|_, symbols| {
+            symbols.retain(|&(symbol, _)| symbol != Symbol::Barrier);
+            if symbols.iter().any(|(symbol, _)| matches!(symbol, Symbol::Unknown | Symbol::Fail)) {
+                *symbols = vec![(Symbol::Fail, 0)];
+            }
+        })
+    }
+
+    /// The same, but for what `rewrite` does to the symbols of each production and the numbers of their calls.
+    pub(super) fn rewritten(&self, rewrite: impl Fn(CategoryId, &mut Vec<(Symbol, u32)>)) -> Backbone {
+        let mut other = Backbone {
             categories: self.categories.clone(),
             words: self.words.clone(),
+            guards: self.guards.clone(),
             word_ids: self.word_ids.clone(),
             category_ids: self.category_ids.clone(),
             production_ids: self.production_ids.clone(),
@@ -214,15 +225,12 @@ impl Backbone {
         };
         let mut symbols = Vec::new();
         for (id, production) in self.productions.ids().zip(self.productions.iter()) {
-            let numbered = self.symbols(id).iter().copied().zip(self.call_numbers(id).iter().copied());
             symbols.clear();
-            symbols.extend(numbered.filter(|&(symbol, _)| symbol != Symbol::Barrier));
-            if symbols.iter().any(|(symbol, _)| matches!(symbol, Symbol::Unknown | Symbol::Fail)) {
-                symbols = vec![(Symbol::Fail, 0)];
-            }
-            plain.add(production.category, production.clause, &symbols);
+            symbols.extend(self.symbols(id).iter().copied().zip(self.call_numbers(id).iter().copied()));
+            rewrite(production.category, &mut symbols);
+            other.add(production.category, production.clause, &symbols);
         }
-        plain
+        other
     }
 
     #[inline]

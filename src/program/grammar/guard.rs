@@ -14,6 +14,7 @@ pub enum Passage {
     Doubtful,
 }
 
+#[derive(Clone)]
 pub struct Guard {
     open: FixedBitSet,
     doubtful: FixedBitSet,

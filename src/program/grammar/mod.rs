@@ -6,6 +6,7 @@
 mod backbone;
 mod detail;
 mod features;
+mod filler;
 mod glance;
 mod guard;
 mod lookahead;
@@ -16,6 +17,7 @@ mod words;
 use std::sync::Arc;
 
 pub use backbone::{Backbone, CategoryId, Instance, ProductionId, Special, Symbol};
+pub use filler::Filler;
 pub use glance::passing_characters;
 pub use lookahead::Lookahead;
 pub use prediction::{MOST_WAYS, Predictor, Rest, Ways};
@@ -240,7 +242,7 @@ impl Grammar {
         let backbone = &self.reading.backbone;
         let sequel =
             if followed { Sequel::Of(backbone.productions[production].category) } else { Sequel::Anything };
-        Rest { symbols: backbone.symbols(production)[dot..].to_vec(), sequel }
+        Rest::new(backbone.symbols(production)[dot..].to_vec(), sequel)
     }
 
     /// What is left of a rule past its first `read` symbols.
@@ -248,7 +250,7 @@ impl Grammar {
         match self.reading.backbone.production(rule) {
             Some(production) => self.rest(production, read, followed),
             // Its head does not take the constants.
-            None => Rest { symbols: vec![Symbol::Fail], sequel: Sequel::Anything },
+            None => Rest::new(vec![Symbol::Fail], Sequel::Anything),
         }
     }
 
@@ -283,7 +285,7 @@ impl Grammar {
     pub fn exit(&self, pred: PredId, special: Special, followed: bool) -> Rest {
         let sequel =
             special.or(self.category(pred)).filter(|_| followed).map_or(Sequel::Anything, Sequel::Beyond);
-        Rest { symbols: Vec::new(), sequel }
+        Rest::new(Vec::new(), sequel)
     }
 
     /// Each way may have several rests, if rules have run as one so far.
@@ -298,9 +300,19 @@ impl Grammar {
             .then(|| Predictor::new(self.reading.clone(), ways, tuning, keeps_furthest))
     }
 
+    /// Whether its tables are better filled by way of an index on the next word, than of a prediction.
+    pub fn is_indexed(&self, tuning: &Tuning) -> bool {
+        !self.has_detail() || self.backbone.productions.len() > tuning.rules_in_predicted_tables
+    }
+
     /// Whether look-ahead is using a backbone in detail.
-    pub fn has_detail(&self) -> bool {
+    fn has_detail(&self) -> bool {
         !Arc::ptr_eq(&self.reading.backbone, &self.backbone)
+    }
+
+    /// See [`Filler::within`].
+    pub fn filler(&self, program: &Program, start: PredId) -> Option<Filler> {
+        Filler::within(&self.reading, program, self.category(start)?)
     }
 
     pub fn form(&self, pred: PredId, special: Special) -> Option<Form> {

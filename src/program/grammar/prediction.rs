@@ -9,6 +9,8 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use super::guard::Passage;
 use super::reading::Reading;
 use super::{CategoryId, Next, ProductionId, Symbol, WordId};
@@ -31,6 +33,14 @@ const MOST_PLACES: usize = 2048;
 pub struct Rest {
     pub symbols: Vec<Symbol>,
     pub sequel: Sequel,
+    /// The only words before which it is wanted, if not all are.
+    pub before: Option<FixedBitSet>,
+}
+
+impl Rest {
+    pub fn new(symbols: Vec<Symbol>, sequel: Sequel) -> Rest {
+        Rest { symbols, sequel, before: None }
+    }
 }
 
 /// What must come after a phrase, for its caller to have a use for it.
@@ -184,6 +194,11 @@ impl Predictor {
     /// The state after a word.
     fn advance(&self, from: usize, word: WordId) -> State {
         let State { mut kept, places: mut pending } = self.states[from].1.clone();
+        let is_unwanted =
+            |rest: &Rest| rest.before.as_ref().is_some_and(|words| !words.contains(word.index()));
+        pending.retain(|place| {
+            !(from == 0 && matches!(place.base, Base::Rest(at) if is_unwanted(&self.rests[at])))
+        });
         let (mut places, mut seen) = (Vec::new(), Set::default());
         while let Some(mut place) = pending.pop() {
             let way = place.way;

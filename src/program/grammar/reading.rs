@@ -91,14 +91,29 @@ impl Reading {
         &all[category]
     }
 
-    /// The branches of a rule that is one disjunction, or else the rule.
-    fn alternatives(&self, production: ProductionId) -> Vec<ProductionId> {
-        match *self.backbone.symbols(production) {
-            [Symbol::Category(inner)] if self.backbone.categories[inner].is_disjunction => {
-                self.productions(inner).to_vec()
+    /// The rules of a category, with its branches in place of one that is a disjunction.
+    pub fn alternatives_of(&self, category: CategoryId) -> impl Iterator<Item = ProductionId> {
+        let branches =
+            self.productions(category).iter().flat_map(|rule| match *self.backbone.symbols(*rule) {
+                [Symbol::Category(inner)] if self.backbone.categories[inner].is_disjunction => {
+                    self.productions(inner)
+                }
+                _ => std::slice::from_ref(rule),
+            });
+        branches.copied()
+    }
+
+    /// The numbers of a caller and its callee, for each call.
+    pub fn calls(&self) -> Vec<(usize, usize)> {
+        let mut calls = Vec::new();
+        for (id, production) in self.backbone.productions.ids().zip(self.backbone.productions.iter()) {
+            for symbol in self.backbone.symbols(id) {
+                if let Symbol::Category(callee) = symbol {
+                    calls.push((production.category.index(), callee.index()));
+                }
             }
-            _ => vec![production],
         }
+        calls
     }
 
     /// The nonterminal that a category is, or is a call of.
@@ -109,8 +124,8 @@ impl Reading {
 
     /// The alternatives of a category that begin with itself.
     fn tails(&self, category: CategoryId) -> impl Iterator<Item = ProductionId> {
-        let alternatives = self.productions(category).iter().flat_map(|&rule| self.alternatives(rule));
-        alternatives.filter(move |&id| self.backbone.symbols(id).first() == Some(&Symbol::Category(category)))
+        self.alternatives_of(category)
+            .filter(move |&id| self.backbone.symbols(id).first() == Some(&Symbol::Category(category)))
     }
 
     fn all_tails(&self) -> &Set<ProductionId> {
@@ -148,12 +163,11 @@ impl Reading {
 
     fn find_forms(&self) -> IdVec<CategoryId, Form> {
         let (backbone, tails, count) = (&self.backbone, self.all_tails(), self.backbone.categories.len());
-        let (mut calls, mut corners) = (Vec::new(), Vec::new());
+        let (calls, mut corners) = (self.calls(), Vec::new());
         for production in backbone.productions.ids() {
             let (category, mut is_corner) = (backbone.productions[production].category, true);
             for (position, &symbol) in backbone.symbols(production).iter().enumerate() {
                 if let Symbol::Category(callee) = symbol {
-                    calls.push((category.index(), callee.index()));
                     let is_tail = position == 0 && tails.contains(&production);
                     corners.extend((is_corner && !is_tail).then_some((category.index(), callee.index())));
                 }
@@ -201,8 +215,7 @@ impl Reading {
 
     /// The nonterminals in the beginnings that two alternatives have in common.
     fn shared_callees(&self, category: CategoryId) -> Vec<CategoryId> {
-        let alternatives = self.productions(category).iter().flat_map(|&rule| self.alternatives(rule));
-        let mut bodies = Vec::from_iter(alternatives.map(|id| self.backbone.symbols(id)));
+        let mut bodies = Vec::from_iter(self.alternatives_of(category).map(|id| self.backbone.symbols(id)));
         bodies.sort_unstable();
         let shared =
             bodies.windows(2).flat_map(|pair| pair[0].iter().zip(pair[1]).take_while(|(a, b)| a == b));

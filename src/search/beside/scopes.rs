@@ -153,11 +153,7 @@ impl Engine {
         let id = self.scope_state(scope);
         let print = self.beside.scope_mut(id).is_catching_up().then(|| self.fingerprint(scope));
         let was_given = print.is_some_and(|print| self.beside.scope_mut(id).fingerprints.remove(&print));
-        let args = self.machine.scope_args(scope);
-        self.tuple.clear();
-        self.tuple.extend(args.iter().take(scope.observed));
-        self.machine.terms_mut().pack_goals(&mut self.tuple, Carry::Distinct);
-        if self.machine.terms_mut().freeze_all(&mut self.tuple, &mut self.vars).is_ok() {
+        if self.freeze_solution(scope) {
             let state = self.beside.scope_mut(id);
             if state.given.len() > 0 && state.given.find(&self.tuple).is_some() {
                 return Pc::FAIL;
@@ -166,6 +162,22 @@ impl Engine {
             }
         }
         if was_given { Pc::FAIL } else { self.machine.leave(scope) }
+    }
+
+    /// Puts the observed values of a scope in `tuple`, unless they are cyclic.
+    fn freeze_solution(&mut self, scope: Scope) -> bool {
+        self.tuple.clear();
+        self.tuple.extend(self.machine.scope_args(scope).iter().take(scope.observed));
+        self.machine.terms_mut().pack_goals(&mut self.tuple, Carry::Distinct);
+        self.machine.terms_mut().freeze_all(&mut self.tuple, &mut self.vars).is_ok()
+    }
+
+    /// Makes sure that the scope does not give the solution in hand again.
+    pub(in crate::search) fn pass_over_solution(&mut self, scope: Scope) {
+        let id = self.scope_state(scope);
+        if self.freeze_solution(scope) {
+            self.beside.scope_mut(id).pass_over(&self.tuple);
+        }
     }
 
     /// Has the scope succeed with each of these solutions. Prolog's branch goes on after them, unless it `is_done`.

@@ -20,11 +20,13 @@ use crate::semiring::{Semiring, Tally};
 use crate::term::{Atom, Frozen, Term};
 use sweep::Sweep;
 
+/// A sweep runs within a query, for its counters and its limits, but needs no plan and no code.
+const NO_GOAL: Frozen = Frozen { term: Term::TRUE, slots: 0 };
+
 /// A goal that can be solved in this way: one nonterminal of a context-free grammar, and a whole sentence.
 pub struct Foldable {
     pub dense: Arc<Dense>,
     pub start: SymbolId,
-    goal: Frozen,
     words: Vec<Term>,
 }
 
@@ -51,7 +53,7 @@ impl Engine {
         let dense =
             self.machine.builder().dense(pred).filter(|_| self.profile.is_none() && !input.is_open())?;
         let words = self.runtime().terms.items(input).ok()?;
-        Some(Foldable { start: dense.id(Symbol::Category(pred))?, dense, goal, words })
+        Some(Foldable { start: dense.id(Symbol::Category(pred))?, dense, words })
     }
 
     /// Fills the chart of a sentence, as far as any rule gets.
@@ -60,7 +62,7 @@ impl Engine {
         sentence: &Foldable,
         log_weights: &IdVec<RuleId, f64>,
     ) -> Result<Folded<S>, StopReason> {
-        let query = self.start(sentence.goal, Atom::USER);
+        let query = self.start(NO_GOAL, Atom::USER);
         let mut sweep = Sweep::new(&sentence.dense, log_weights, sentence.length());
         let result = self.sweep(sentence, 0..sentence.length() + 1, &mut sweep);
         self.finish(query);
@@ -73,7 +75,7 @@ impl Engine {
         sentence: &Foldable,
         length: usize,
     ) -> Result<(Vec<SymbolId>, bool), StopReason> {
-        let query = self.start(sentence.goal, Atom::USER);
+        let query = self.start(NO_GOAL, Atom::USER);
         let mut sweep = Sweep::<Tally>::new(&sentence.dense, &sentence.dense.log_weights, length);
         let result = self.sweep(sentence, 0..length, &mut sweep);
         let symbols = result
