@@ -2,7 +2,7 @@
 
 use super::code::{Args, Callee, Entrance, FreshArgs, Instr, Pc};
 use super::link::{Applied, Entry, Linker};
-use super::stack::Alt;
+use super::stack::{Alt, HEADER, header_of};
 use super::{Machine, Stop};
 use crate::automaton::ProcId;
 use crate::index::Id;
@@ -27,18 +27,20 @@ impl<R: Copy> Machine<R> {
         self.stack.frame = frame;
     }
 
-    /// Makes the call at `pc`, by a shortcut to `code`.
+    /// The same for the call at `pc`, which then goes by a shortcut to `code`.
     #[inline(always)]
     pub(super) fn call_shortly<const N: usize>(
         &mut self,
         code: Pc,
         args: &[Term; N],
         size: u32,
+        (continuation, caller): (Pc, usize),
         pc: Pc,
     ) -> Pc {
         let frame = self.stack.place_above(size as usize, self.linker.code().margin());
-        self.stack.cells[frame..frame + N].copy_from_slice(args);
-        self.stack.link(frame, pc.next(), self.stack.frame);
+        let (header, registers) = self.stack.cells[frame - HEADER..][..HEADER + N].split_at_mut(HEADER);
+        header.copy_from_slice(&header_of(frame, continuation, caller));
+        registers.copy_from_slice(args);
         self.stack.frame = frame;
         self.take_shortcut(code, pc)
     }

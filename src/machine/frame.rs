@@ -79,7 +79,7 @@ impl<const IS_WIDE: bool> Frame<'_, IS_WIDE> {
     }
 
     #[inline(always)]
-    fn read<const N: usize>(&self, sources: &[u8; N]) -> [Term; N] {
+    pub fn read<const N: usize>(&self, sources: &[u8; N]) -> [Term; N] {
         let (registers, mut values) = (&self.registers[..SHORT_REACH], [Term::NIL; N]);
         for place in 0..N {
             values[place] = registers[usize::from(sources[place])];

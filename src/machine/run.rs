@@ -198,8 +198,31 @@ impl<R: Copy> Machine<R> {
                             _ => code,
                         }
                     }
-                    Instr::Execute { entrance, args, size, .. } => {
-                        let (continuation, caller) = self.stack.continuation(self.stack.frame);
+                    Instr::Execute { entrance, args, size, ref short, .. } => {
+                        match (frame.code.shortcut(entrance), short) {
+                            (Some(code), Short::Four(sources)) if self.meter.has_fuel() => {
+                                let values = frame.read(&sources.registers);
+                                break self.call_shortly(
+                                    code,
+                                    &values,
+                                    size,
+                                    self.stack.continuation(base),
+                                    pc,
+                                );
+                            }
+                            (Some(code), Short::Eight(sources)) if self.meter.has_fuel() => {
+                                let values = frame.read(&sources.registers);
+                                break self.call_shortly(
+                                    code,
+                                    &values,
+                                    size,
+                                    self.stack.continuation(base),
+                                    pc,
+                                );
+                            }
+                            _ => {}
+                        }
+                        let (continuation, caller) = self.stack.continuation(base);
                         self.pass(args, size, continuation, caller);
                         break self.dispatch(entrance, pc);
                     }
@@ -207,11 +230,11 @@ impl<R: Copy> Machine<R> {
                         match (frame.code.shortcut(entrance), short) {
                             (Some(code), Short::Four(sources)) if self.meter.has_fuel() => {
                                 let values = frame.gather(sources);
-                                break self.call_shortly(code, &values, size, pc);
+                                break self.call_shortly(code, &values, size, (next, base), pc);
                             }
                             (Some(code), Short::Eight(sources)) if self.meter.has_fuel() => {
                                 let values = frame.gather(sources);
-                                break self.call_shortly(code, &values, size, pc);
+                                break self.call_shortly(code, &values, size, (next, base), pc);
                             }
                             (None, _) if is_flat => {
                                 if let Callee::Procedure(procedure) = callee

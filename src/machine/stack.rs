@@ -28,6 +28,12 @@ impl TableId {
 
 pub const HEADER: usize = 2;
 
+/// The cells before a frame that continues at `pc`, in the frame of its `caller`.
+#[inline(always)]
+pub fn header_of(frame: usize, pc: Pc, caller: usize) -> [Term; HEADER] {
+    [pc.into(), Term::count(frame - caller)]
+}
+
 pub struct Stack<R> {
     pub cells: Vec<Term>,
     pub choices: Vec<Choice<R>>,
@@ -118,13 +124,13 @@ impl<R> Stack<R> {
     /// Where the frame continues, and the frame in which it does.
     #[inline(always)]
     pub fn continuation(&self, frame: usize) -> (Pc, usize) {
-        (Pc::new(self.cells[frame - 2].to_count()), frame - self.cells[frame - 1].to_count())
+        let header = &self.cells[frame - HEADER..][..HEADER];
+        (Pc::new(header[0].to_count()), frame - header[1].to_count())
     }
 
     #[inline(always)]
     pub fn link(&mut self, frame: usize, pc: Pc, caller: usize) {
-        self.cells[frame - 2] = pc.into();
-        self.cells[frame - 1] = Term::count(frame - caller);
+        self.cells[frame - HEADER..][..HEADER].copy_from_slice(&header_of(frame, pc, caller));
     }
 
     /// The continuations from `frame` out to that of the query or of the table being filled.

@@ -48,6 +48,9 @@ impl Terms {
         for &var in vars.iter() {
             self.heap[var.address()] = var;
         }
+        while let Some((compound, functor)) = self.forwarded.pop() {
+            self.heap[compound.address()] = functor;
+        }
         result
     }
 
@@ -60,11 +63,23 @@ impl Terms {
         slot
     }
 
+    /// Until the freezing is over, an open compound has its frozen form in place of its functor, so that a graph is
+    /// read once. One that is ground has frozen arguments by then.
+    #[inline(always)]
+    fn forwarding(&self, compound: Term) -> Option<Term> {
+        (compound.tag() == Tag::Struct)
+            .then(|| self.heap[compound.address()])
+            .filter(|cell| cell.tag() == Tag::Pattern)
+    }
+
     #[inline(never)]
     fn freeze_compound(&mut self, term: Term, vars: &mut Vec<Term>) -> Option<Term> {
+        if let Some(known) = self.forwarding(term) {
+            return Some(known);
+        }
         // Each unfinished compound comes with where its frozen arguments start in `pending`.
         self.unfinished.push((term, 0));
-        // Only a term with shared parts takes more steps than the heap has cells.
+        // A list has no cell to forward. Only a term with shared lists takes more steps than the heap has cells.
         let (mut free_steps, mut finished) = (self.heap.len(), Map::default());
         while let Some(&(compound, start)) = self.unfinished.last() {
             let (functor, args) = self.parts(compound)?;
@@ -75,7 +90,7 @@ impl Terms {
                     self.pending.push(slot);
                 } else if !arg.is_on_heap() {
                     self.pending.push(arg);
-                } else if let Some(&known) = finished.get(&arg) {
+                } else if let Some(known) = self.forwarding(arg).or_else(|| finished.get(&arg).copied()) {
                     self.pending.push(known);
                 } else if self.unfinished.len() <= self.heap.len() {
                     self.unfinished.push((arg, self.pending.len()));
@@ -89,6 +104,10 @@ impl Terms {
             self.pending.truncate(start);
             self.unfinished.pop();
             self.effort = self.effort.saturating_add(1);
+            if compound.tag() == Tag::Struct && frozen.tag() == Tag::Pattern {
+                self.forwarded
+                    .push((compound, std::mem::replace(&mut self.heap[compound.address()], frozen)));
+            }
             free_steps = free_steps.checked_sub(1).unwrap_or_else(|| {
                 finished.insert(compound, frozen);
                 0

@@ -67,6 +67,7 @@ pub struct Terms {
     pending: Vec<Term>,
     pairs: Vec<(Term, Term)>,
     unfinished: Vec<(Term, usize)>,
+    forwarded: Vec<(Term, Term)>,
 }
 
 /// The outermost layer of a term, live or frozen.
@@ -101,6 +102,7 @@ impl Default for Terms {
             pending: Vec::new(),
             pairs: Vec::new(),
             unfinished: Vec::new(),
+            forwarded: Vec::new(),
         }
     }
 }

@@ -1,8 +1,11 @@
 //! The instructions of a decision tree. Each asks about the arguments of a call, binds nothing, and
 //! has an *exit* for each answer. See `link::decision`.
 
+use fixedbitset::FixedBitSet;
+
 use super::{Code, Instr, Operand, Pc, Reg, Test};
 use crate::automaton::DecisionId;
+use crate::hash::{hash_one, widened};
 use crate::index::Id;
 use crate::program::grammar::Ways;
 use crate::term::{Atom, Term, Terms};
@@ -87,29 +90,55 @@ impl Relation {
     }
 }
 
-/// A run of places in [`Code::exits`]: one for each class and then each key, one for each outcome, or one for
+/// A run of places in [`Code::exits`]: one for each class and then a table of keys, one for each outcome, or one for
 /// several ways and then each alone.
 #[derive(Clone, Copy, Debug)]
 pub struct Exits {
     start: u32,
-    end: u32,
+    hash: PerfectHash,
+}
+
+/// A multiplier that gives each key of a switch a place of its own. Its lowest bits say how far the product is shifted.
+#[derive(Clone, Copy, Debug, Default)]
+struct PerfectHash(u32);
+
+impl PerfectHash {
+    /// So many are tried for each size of table.
+    const TRIES: u32 = 64;
+
+    fn of(keys: &[Term]) -> PerfectHash {
+        let fewest_bits = keys.len().next_power_of_two().ilog2().max(1);
+        let mut hashes = (fewest_bits * Self::TRIES..).map(|attempt| {
+            PerfectHash(hash_one(attempt) as u32 & !(u64::BITS - 1) | (u64::BITS - attempt / Self::TRIES))
+        });
+        let is_perfect = |hash: &PerfectHash| {
+            let mut taken = FixedBitSet::with_capacity(hash.size());
+            keys.iter().all(|&key| !taken.put(hash.place(key)))
+        };
+        hashes.find(is_perfect).expect("a large enough table has room for different keys")
+    }
+
+    fn size(self) -> usize {
+        1 << (u64::BITS - self.0 % u64::BITS)
+    }
+
+    #[inline(always)]
+    fn place(self, key: Term) -> usize {
+        key.bits().wrapping_mul(widened(self.0) | 1).wrapping_shr(self.0) as usize
+    }
 }
 
 impl Code {
     /// The place of the exit for a term with this key, and whether the key is listed.
     #[inline(always)]
     pub fn exit_by_key(&self, exits: Exits, key: Option<Term>) -> (usize, bool) {
-        let start = exits.start as usize;
         if let Some(key) = key {
-            for (place, &(other, _)) in
-                (start + CLASSES..).zip(&self.exits[start + CLASSES..exits.end as usize])
-            {
-                if other == key {
-                    return (place, true);
-                }
+            let place = exits.start as usize + CLASSES + exits.hash.place(key);
+            if self.exits[place].0 == key {
+                return (place, true);
             }
         }
-        (start + Class::of(key) as usize, false)
+        (exits.start as usize + Class::of(key) as usize, false)
     }
 
     #[inline(always)]
@@ -130,7 +159,9 @@ impl Code {
     /// Adds a switch whose exits all lead to the next instruction. The first key is found soonest.
     pub fn add_switch(&mut self, source: Reg, keys: &[Term], first: Reg) -> Pc {
         let (key, hit) = (keys.first().copied().unwrap_or(Term::UNSET), self.instructions.next_id().next());
-        let exits = self.add_exits([Term::UNSET; CLASSES].iter().chain(keys));
+        let hash = PerfectHash::of(keys);
+        let exits = Exits { hash, ..self.add_exits(CLASSES + hash.size()) };
+        keys.iter().for_each(|&key| self.exits[exits.start as usize + CLASSES + hash.place(key)].0 = key);
         self.instructions.push(Instr::Switch { source, first, key, hit, exits })
     }
 
@@ -140,13 +171,13 @@ impl Code {
             Some(register) => Operand::Reg(Reg::new(register as usize)),
             None => Operand::Const(self.constants.push(right)),
         };
-        let exits = self.add_exits([Term::UNSET; Outcome::Unclear as usize + 1].iter());
+        let exits = self.add_exits(Outcome::Unclear as usize + 1);
         self.instructions.push(Instr::Relate { relation, left, right, exits })
     }
 
     /// Likewise, for a decision among so many `ways`.
     pub fn add_prediction(&mut self, decision: DecisionId, input: Reg, ways: usize, target: Reg) -> Pc {
-        let exits = self.add_exits(std::iter::repeat_n(&Term::UNSET, 1 + ways));
+        let exits = self.add_exits(1 + ways);
         self.instructions.push(Instr::Predict { target, input, decision, exits })
     }
 
@@ -157,17 +188,18 @@ impl Code {
         }
     }
 
-    fn add_exits<'a>(&mut self, keys: impl Iterator<Item = &'a Term>) -> Exits {
+    fn add_exits(&mut self, count: usize) -> Exits {
         let (start, after) = (self.exits.len() as u32, self.instructions.next_id().next());
-        self.exits.extend(keys.map(|&key| (key, after)));
-        Exits { start, end: self.exits.len() as u32 }
+        self.exits.extend(std::iter::repeat_n((Term::UNSET, after), count));
+        Exits { start, hash: PerfectHash::default() }
     }
 
     /// Makes an exit of the question at `pc` lead to `target`.
     pub fn connect(&mut self, pc: Pc, place: usize, target: Pc) {
         self.exits[place].1 = target;
-        if let Instr::Switch { hit, exits, .. } = &mut self.instructions[pc]
-            && place == exits.start as usize + CLASSES
+        if let Instr::Switch { key, hit, .. } = &mut self.instructions[pc]
+            && *key != Term::UNSET
+            && *key == self.exits[place].0
         {
             *hit = target;
         }
