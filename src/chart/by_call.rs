@@ -75,13 +75,12 @@ impl Line {
 impl ByCall {
     #[inline(always)]
     pub fn find(&self, spot: Spot, has_call: impl Fn(TableId) -> bool) -> Option<TableId> {
-        for &(hash, line) in self.lines.iter_hash(widened(spot.hash)) {
-            let table = if hash == spot.hash { line.at(spot.column, &self.shared) } else { VACANT };
-            if table != VACANT && has_call(table) {
-                return Some(table);
-            }
-        }
-        None
+        let mut table = VACANT;
+        let is_it = |&(hash, line): &(u32, Line)| {
+            table = if hash == spot.hash { line.at(spot.column, &self.shared) } else { VACANT };
+            table != VACANT && has_call(table)
+        };
+        self.lines.find(widened(spot.hash), is_it).is_some().then_some(table)
     }
 
     #[inline(always)]

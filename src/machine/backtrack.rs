@@ -23,7 +23,7 @@ impl<R: Copy> Machine<R> {
         let Some(tree) = self.linker.tree(procedure) else { return self.select_clauses(procedure) };
         self.meter.count_unifications(1);
         self.stack.height_at_call = self.stack.choices.len();
-        tree
+        if let Instr::Jump(sprouted) = self.linker.code()[tree] { sprouted } else { tree }
     }
 
     #[inline(never)]

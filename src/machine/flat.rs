@@ -4,76 +4,63 @@
 //! caller's registers, with no frame, variable or binding. That is four of the five calls in a step of
 //! edit distance.
 
-use super::code::{Args, Callee, FLAT_ARITY, Instr, Operand, Pc, Reg};
-use super::link::Entry;
-use super::{Machine, Stop};
+use super::Machine;
+use super::code::{Args, Callee, FLAT_ARITY, Instr, Operand, Pc};
 use crate::automaton::ProcId;
 use crate::index::Id;
 use crate::term::Term;
 
+/// A frozen call, and the register of its first new variable. Those of the others come after that.
+pub struct Flat<'a> {
+    pub args: &'a [Term],
+    pub width: usize,
+    results: usize,
+}
+
 impl<R: Copy> Machine<R> {
     /// Runs the call instruction at `pc`, unless it has to be run in the usual way.
-    #[inline(always)]
-    pub(super) fn call_flat(&mut self, procedure: ProcId, args: Args, pc: Pc) -> Option<Pc> {
-        match self.linker.entry(procedure) {
-            _ if !self.meter.has_fuel() => None,
-            Entry::Facts => self.call_flat_facts(procedure, args, pc),
-            Entry::Table { tabled, takes_flat_calls: true, .. } => {
-                Some(self.stop(Stop::PushFlat(tabled, pc)))
-            }
-            _ => None,
-        }
-    }
-
     #[inline(never)]
-    fn call_flat_facts(&mut self, procedure: ProcId, args: Args, pc: Pc) -> Option<Pc> {
+    pub(super) fn call_flat_facts(&mut self, procedure: ProcId, args: Args, pc: Pc) -> Option<Pc> {
         let mut room = [Term::NIL; FLAT_ARITY];
         let call = self.flat_args(args, &mut room)?;
-        let fact = self.linker.sole_fact(procedure, &self.runtime.terms, call)?;
+        let fact = self.linker.sole_fact(procedure, &self.runtime.terms, call.args)?;
         self.meter.spend(1);
         self.meter.count_unifications(1);
-        let values = self.runtime.terms.stored_args(fact, call.len());
-        for ((&operand, arg), value) in self.linker.code().operands(args).iter().zip(call).zip(values) {
-            match operand {
-                Operand::Fresh(register) => self.stack.cells[self.stack.frame + register.index()] = *value,
-                _ if arg != value => return Some(Pc::FAIL),
-                _ => {}
+        let results = self.stack.frame + call.results;
+        for (&arg, &value) in call.args.iter().zip(self.runtime.terms.stored_args(fact, call.args.len())) {
+            match arg.as_slot() {
+                Some(slot) => self.stack.cells[results + slot as usize] = value,
+                None if arg != value => return Some(Pc::FAIL),
+                None => {}
             }
         }
         Some(pc.next())
     }
 
-    /// The frozen call that the instruction at `pc` makes, unless a register holds a term of the heap.
+    /// The call that the instruction at `pc` makes, unless a register holds a term of the heap.
     #[inline(always)]
-    pub fn flat_call<'a>(&self, pc: Pc, room: &'a mut [Term]) -> Option<&'a [Term]> {
+    pub fn flat_call<'a>(&self, pc: Pc, room: &'a mut [Term]) -> Option<Flat<'a>> {
         self.flat_args(self.call_at(pc).1, room)
     }
 
     /// Ends that call with these values for its variables.
     #[inline(always)]
-    pub fn return_flat(&mut self, pc: Pc, answer: &[Term]) -> Pc {
-        let operands = self.linker.code().operands(self.call_at(pc).1);
-        let registers = &mut self.stack.cells[self.stack.frame..];
-        answer
-            .iter()
-            .zip(results(operands))
-            .for_each(|(&value, register)| registers[register.index()] = value);
+    pub fn return_flat(&mut self, pc: Pc, call: &Flat<'_>, answer: &[Term]) -> Pc {
+        self.stack.write(self.stack.frame + call.results, answer);
         pc.next()
     }
 
-    /// Gives that call a frame that holds its variables. Returns how many they are.
+    /// Gives that call a frame that holds its variables.
     #[inline(always)]
-    pub fn enter_flat(&mut self, pc: Pc) -> usize {
-        let ((_, args, size), caller, mut width) = (self.call_at(pc), self.stack.frame, 0);
-        self.push_frame(pc.next(), size as usize);
-        for register in results(self.linker.code().operands(args)) {
+    pub fn enter_flat(&mut self, pc: Pc, call: &Flat<'_>) {
+        let results = self.stack.frame + call.results;
+        self.push_frame(pc.next(), self.call_at(pc).2 as usize);
+        for slot in 0..call.width {
             let var = self.runtime.terms.new_var();
-            self.stack.cells[caller + register.index()] = var;
-            self.stack.cells[self.stack.frame + width] = var;
-            width += 1;
+            self.stack.cells[results + slot] = var;
+            self.stack.cells[self.stack.frame + slot] = var;
         }
         self.last_call = pc;
-        width
     }
 
     /// Makes that call in the usual way after all.
@@ -92,18 +79,22 @@ impl<R: Copy> Machine<R> {
     }
 
     #[inline(always)]
-    fn flat_args<'a>(&self, args: Args, room: &'a mut [Term]) -> Option<&'a [Term]> {
+    fn flat_args<'a>(&self, args: Args, room: &'a mut [Term]) -> Option<Flat<'a>> {
         let (code, registers) = (self.linker.code(), &self.stack.cells[self.stack.frame..]);
         let operands = code.operands(args);
-        let (call, mut slots) = (&mut room[..operands.len()], 0..);
-        for (arg, &operand) in call.iter_mut().zip(operands) {
+        let (args, mut width, mut results) = (&mut room[..operands.len()], 0, 0);
+        for (arg, &operand) in args.iter_mut().zip(operands) {
             *arg = match operand {
                 Operand::Reg(register) => self.off_heap(registers[register.index()])?,
                 Operand::Const(constant) => code.constants[constant],
-                Operand::Fresh(_) => Term::slot(slots.next()?),
+                Operand::Fresh(register) => {
+                    debug_assert!(width == 0 || register.index() == results + width);
+                    (results, width) = (register.index() - width, width + 1);
+                    Term::slot(width as u32 - 1)
+                }
             };
         }
-        Some(call)
+        Some(Flat { args, width, results })
     }
 
     /// The value of a term, if that is not on the heap. Most registers hold their value directly.
@@ -134,12 +125,4 @@ impl<R: Copy> Machine<R> {
         }
         Some((frame, procedure))
     }
-}
-
-/// The registers of a call's new variables.
-#[inline(always)]
-fn results(operands: &[Operand]) -> impl Iterator<Item = Reg> {
-    operands
-        .iter()
-        .filter_map(|&operand| if let Operand::Fresh(register) = operand { Some(register) } else { None })
 }

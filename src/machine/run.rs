@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::code::{Callee, Instr, Operand, Operation, Pc, Short, Test};
 use super::frame::{Frame, NARROW};
+use super::link::Entry;
 use super::stack::{Alt, HEADER};
 use super::{Machine, Stop};
 use crate::automaton::Primitive;
@@ -236,11 +237,21 @@ impl<R: Copy> Machine<R> {
                                 let values = frame.gather(sources);
                                 break self.call_shortly(code, &values, size, (next, base), pc);
                             }
-                            (None, _) if is_flat => {
+                            (None, _)
                                 if let Callee::Procedure(procedure) = callee
-                                    && let Some(pc) = self.call_flat(procedure, args, pc)
-                                {
-                                    break pc;
+                                    && is_flat
+                                    && self.meter.has_fuel() =>
+                            {
+                                match self.linker.entry(procedure) {
+                                    Entry::Table { tabled, takes_flat_calls: true, .. } => {
+                                        return Stop::PushFlat(tabled, pc);
+                                    }
+                                    Entry::Facts
+                                        if let Some(pc) = self.call_flat_facts(procedure, args, pc) =>
+                                    {
+                                        break pc;
+                                    }
+                                    _ => {}
                                 }
                             }
                             _ => {}

@@ -186,7 +186,7 @@ impl<R> Stack<R> {
     }
 
     #[inline(always)]
-    fn write(&mut self, at: usize, values: &[Term]) {
+    pub fn write(&mut self, at: usize, values: &[Term]) {
         self.reserve(at + values.len());
         // Most calls have too few arguments to be worth a call of `memcpy`.
         match (&mut self.cells[at..][..values.len()], values) {

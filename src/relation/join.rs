@@ -131,19 +131,29 @@ impl<'a, 'w> Join<'a, 'w> {
         self.spend(numbers.len())
     }
 
-    /// If the rows will first be looked up in a large set, starts to fetch their places there.
+    /// If the rows will first be looked up in a large relation, starts to fetch what that will read.
     fn read_ahead(&mut self, plan: &Plan, relation: &Relation, numbers: &[u32]) {
-        let Some(Step::Scan(scan @ Scan { access: Access::Member, .. })) =
-            plan.steps.iter().find(|step| !matches!(step, Step::Test(..)))
-        else {
+        let Some(Step::Scan(scan)) = plan.steps.iter().find(|step| !matches!(step, Step::Test(..))) else {
             return;
         };
-        if let Some(members) = self.kept[scan.relation].members().filter(|members| members.is_large()) {
-            let key = |&number: &u32| {
-                plan.entry.take(relation.row(number), &mut self.registers);
-                Key::of(scan.key.iter().map(|&register| self.registers[register]))
-            };
-            members.read_ahead(&Vec::from_iter(numbers.iter().map(key)));
+        let other = &self.kept[scan.relation];
+        if !other.is_large() || numbers.len() < READ_AHEAD {
+            return;
+        }
+        let key = |&number: &u32| {
+            plan.entry.take(relation.row(number), &mut self.registers);
+            Key::of(scan.key.iter().map(|&register| self.registers[register]))
+        };
+        match (scan.access, other.members()) {
+            (Access::Member, Some(members)) if members.is_large() => {
+                members.read_ahead(&Vec::from_iter(numbers.iter().map(key)))
+            }
+            (Access::Index(index), _) => {
+                let groups = Vec::from_iter(numbers.iter().map(key).map(|key| other.index(index).rows(key)));
+                let firsts = Vec::from_iter(groups.iter().filter_map(|rows| rows.first().copied()));
+                std::hint::black_box(firsts.iter().fold(0, |bits, &first| bits ^ other.row(first)[0].bits()));
+            }
+            _ => {}
         }
     }
 

@@ -136,6 +136,11 @@ impl Engine {
         self.machine.pop_choice();
         // The caller's choice is next, and going to it at once spares edit distance a turn of the machine.
         match self.machine.go_back() {
+            Some(Retry::Answers { table, next: 0, .. })
+                if self.chart[table].has_sole_answer() && !self.must_follow_changes(table) =>
+            {
+                self.feed(table, 0, 1)
+            }
             Some(Retry::Answers { table, next, effects }) => self.next_answer(table, next, effects),
             _ => Pc::FAIL,
         }

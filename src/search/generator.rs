@@ -24,9 +24,8 @@ pub(super) struct Call<'a> {
     pub effort: u32,
 }
 
-/// Where a new table gets its answers.
+/// Where a new table gets its answers, if not from its rules.
 enum Source {
-    Rules,
     /// From the table of a more general call.
     Table(TableId),
     /// Likewise, but that call, which has so many variables, has no table yet.
@@ -43,34 +42,47 @@ impl Engine {
         let (growth, grows) = self.growth(call.subgoals, call.key.args, call.effort);
         let is_too_large =
             grows && self.chart[call.subgoals].manner() == Manner::Bounded && self.beside.is_too_high(growth);
-        let source = self.source(call, growth, is_too_large);
-        if is_too_large && matches!(source, Source::Rules) {
+        let source = match self.chart[call.subgoals].policy().sharing {
+            Sharing::OnceLooping if !(is_too_large || self.agenda.is_stalled()) => None,
+            _ => self.source(call, growth, is_too_large),
+        };
+        if let Some(source) = source {
+            return self.follow_source(call, growth, source, is_too_large);
+        } else if is_too_large {
             return self.cut_off_call();
         }
-        self.charge(call.subgoals, call.effort);
-        let table = self.open_table(call, growth, matches!(source, Source::Rules));
-        self.read(table, call.is_negated);
+        let table = self.open_for_caller(call, growth, true);
+        if call.is_narrower {
+            self.report_general(table, table);
+        }
+        self.start_table(table, table, Course::Unknown)
+    }
+
+    #[inline(never)]
+    fn follow_source(&mut self, call: Call<'_>, growth: Growth, source: Source, is_too_large: bool) -> Pc {
+        let table = self.open_for_caller(call, growth, false);
+        self.stats.subsumed += 1;
         match source {
-            Source::Rules => {
-                if call.is_narrower {
-                    self.report_general(table, table);
-                }
-                self.start_table(table, table, Course::Unknown)
-            }
             Source::Table(general) => {
-                self.stats.subsumed += 1;
                 self.report_known_call(general);
                 self.follow(table, general);
                 Pc::FAIL
             }
             Source::Call(args, width) => {
                 let general = self.open_table(Call { key: Key::of(&args), width, ..call }, growth, true);
-                self.stats.subsumed += 1;
                 self.report_general(general, table);
                 // No order is kept beneath a generalised call.
                 self.start_table(general, table, if is_too_large { Course::Stalled } else { Course::Unknown })
             }
         }
+    }
+
+    #[inline(always)]
+    fn open_for_caller(&mut self, call: Call<'_>, growth: Growth, has_generator: bool) -> TableId {
+        self.charge(call.subgoals, call.effort);
+        let table = self.open_table(call, growth, has_generator);
+        self.read(table, call.is_negated);
+        table
     }
 
     /// How a new call compares with its ancestors, and whether it has grown. Growth is a sign of an endless search.
@@ -92,8 +104,8 @@ impl Engine {
     }
 
     /// With `is_too_large`, the call is generalised if it can be.
-    #[inline(always)]
-    fn source(&mut self, call: Call<'_>, growth: Growth, is_too_large: bool) -> Source {
+    #[inline(never)]
+    fn source(&mut self, call: Call<'_>, growth: Growth, is_too_large: bool) -> Option<Source> {
         let (subgoals, args, policy) = (call.subgoals, call.key.args, self.chart[call.subgoals].policy());
         // A call with nothing but its input is as general as can be.
         let is_general = !call.is_canonical || (policy.restriction.is_some() && has_only_input(args));
@@ -102,25 +114,22 @@ impl Engine {
                 let mut general = args.to_vec();
                 (0..count).for_each(|param| general[param] = Term::slot(param as u32));
                 let known = self.chart.find(subgoals, Key::of(&general)).map(Source::Table);
-                return known.unwrap_or_else(|| {
-                    if general == args { Source::Rules } else { Source::Call(general, count) }
-                });
+                return known.or_else(|| (general != args).then_some(Source::Call(general, count)));
             }
-            Sharing::Nothing | Sharing::Variant => return Source::Rules,
-            _ if is_general => return Source::Rules,
+            Sharing::Nothing | Sharing::Variant => return None,
+            _ if is_general => return None,
             Sharing::OnceLooping => self.is_order_free(),
             Sharing::Subsuming => true,
         };
         let builder = &mut self.machine.builder();
         if let Some(table) = may_follow.then(|| self.chart.subsuming(builder, subgoals, args)).flatten() {
-            return Source::Table(table);
+            return Some(Source::Table(table));
         }
-        let general = is_too_large.then(|| self.chart.generalise(builder, subgoals, args, growth)).flatten();
-        let Some((general, width)) = general else { return Source::Rules };
+        let (general, width) =
+            is_too_large.then(|| self.chart.generalise(builder, subgoals, args, growth))??;
         let known = self.chart.find(subgoals, Key::of(&general));
-        known
-            .or_else(|| self.chart.subsuming(builder, subgoals, &general))
-            .map_or(Source::Call(general, width), Source::Table)
+        let known = known.or_else(|| self.chart.subsuming(builder, subgoals, &general));
+        Some(known.map_or(Source::Call(general, width), Source::Table))
     }
 
     #[inline(always)]

@@ -18,8 +18,6 @@ use crate::machine::{Context, Pc, TableId};
 const STEPS_PER_WORD: u64 = 16;
 /// The most words that a step is taken to add to the stacks.
 const WORDS_PER_STEP: u64 = 32;
-/// Where nothing grows, it also waits this many for each component that was moved, and will be moved back.
-const STEPS_PER_COMPONENT: u64 = 64;
 
 impl Engine {
     /// The demand of the caller whose choice is the newest, and whether the table must run to its end.
@@ -110,10 +108,9 @@ impl Engine {
             // Moving what was made since the last demand costs no more than making it did.
             let since = component.demand().since;
             let older = (words as u64).saturating_sub(WORDS_PER_STEP * (now - since));
-            let may_be_endless = self.is_on_trial() || self.beside.has_sign_since(since);
-            let moved = if may_be_endless { 0 } else { (self.agenda.components().len() - index) as u64 };
-            let wait = STEPS_PER_WORD * older + STEPS_PER_COMPONENT * moved;
-            self.agenda.set_overdue(now + self.runtime().tuning.run_ahead + wait);
+            let may_be_endless =
+                self.is_on_trial() || self.agenda.is_stalled() || self.beside.has_sign_since(since);
+            self.agenda.set_overdue(now + self.runtime().tuning.run_ahead + STEPS_PER_WORD * older);
             while self.agenda.components().len() > index {
                 self.pause_top(may_be_endless);
             }

@@ -133,31 +133,34 @@ impl Engine {
     pub(super) fn push_flat(&mut self, tabled: TabledId, pc: Pc) -> Pc {
         let subgoals = self.chart.subgoals_of(tabled, self.machine.linker().tabled(tabled), Manner::Shared);
         let mut room = [Term::NIL; FLAT_ARITY];
+        let Some((owner, call)) =
+            self.machine.owner().and_then(|owner| Some((owner, self.machine.flat_call(pc, &mut room)?)))
+        else {
+            return self.machine.call_unflat(pc);
+        };
+        let (key, args, width) = (Key::of(call.args), call.args, call.width);
+        let found = self.chart.find(subgoals, key);
+        if let Some(table) = found.filter(|&table| self.chart[table].has_sole_answer())
+            && !self.machine.terms().mutable
+        {
+            self.count_hit(table, 0);
+            self.machine.meter_mut().spend(1);
+            self.machine.meter_mut().count_unifications(1);
+            return self.machine.return_flat(pc, &call, self.chart[table].answers().get(0));
+        }
         let is_usual = self.chart[subgoals].fallback().is_none()
             && self.chart[subgoals]
                 .policy()
                 .trial
                 .is_none_or(|trial| self.ledger.allows_table(trial.component))
-            && self
-                .machine
-                .owner()
-                .is_some_and(|owner| self.chart.subgoals(owner).manner() == Manner::Shared);
-        let Some(args) = self.machine.flat_call(pc, &mut room).filter(|_| is_usual) else {
+            && self.chart.subgoals(owner).manner() == Manner::Shared;
+        if !is_usual {
             return self.machine.call_unflat(pc);
-        };
-        let key = Key::of(args);
-        let found = self.chart.find(subgoals, key);
-        self.machine.meter_mut().spend(1);
-        if let Some(table) =
-            found.filter(|&table| self.chart[table].has_sole_answer() && !self.machine.terms().mutable)
-        {
-            self.count_hit(table, 0);
-            self.machine.meter_mut().count_unifications(1);
-            return self.machine.return_flat(pc, self.chart[table].answers().get(0));
         }
+        self.machine.meter_mut().spend(1);
         // A commit in a rule that pops at its end would have had a scope of its own.
         let pops = self.machine.answer_after(self.machine.current_frame()).is_some();
-        let width = self.machine.enter_flat(pc);
+        self.machine.enter_flat(pc, &call);
         if !pops && self.needs_scope(subgoals, found) {
             let mut vars = self.machine.args(width).to_vec();
             let args =
@@ -271,9 +274,11 @@ impl Engine {
 
     #[inline(always)]
     fn consult(&mut self, call: Call<'_>, found: Option<TableId>) -> Pc {
-        let outermost =
-            || self.agenda.top().is_none().then(|| self.chart.take_up(call.subgoals, call.key.args))?;
-        let Some(table) = found.or_else(outermost) else { return self.first_call(call) };
+        let table = match found {
+            None if self.agenda.top().is_none() => self.chart.take_up(call.subgoals, call.key.args),
+            found => found,
+        };
+        let Some(table) = table else { return self.first_call(call) };
         self.count_hit(table, call.effort);
         self.report_known_call(table);
         if self.chart[table].is_determinate() && !call.is_negated && !self.must_follow_changes(table) {

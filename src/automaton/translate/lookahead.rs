@@ -80,23 +80,30 @@ impl Translation<'_, '_> {
         }
     }
 
-    /// A step that holds for the characters on which a test is sure to have one solution. Such a test as
-    /// `member(C, Codes)` or `C < 0x22 ; C > 0x22` would leave a choice for each character of a text.
-    pub(super) fn shortcut(&mut self, goal: &Goal) -> Option<Step> {
+    /// The branches for the characters on which the outcome of a test is sure. Such a test as `member(C, Codes)` or
+    /// `C < 0x22 ; C > 0x22` would leave a choice for each character of a text.
+    pub(super) fn shortcuts(&mut self, goal: &Goal) -> Option<Vec<Alternative>> {
         let Builder { automaton, terms, program } = self.builder;
         let is_cheap = match *goal {
             Goal::Call { pred, .. } => {
-                !terms.name(program[pred].functor.name()).starts_with(char::is_alphabetic)
+                let functor = program[pred].functor;
+                let is_type_test = program[pred].builtin.is_some() && functor.arity() == 1;
+                is_type_test || !terms.name(functor.name()).starts_with(char::is_alphabetic)
             }
             _ => !matches!(goal, Goal::Choice(_) | Goal::Not(_)),
         };
-        let is_wanted =
-            self.sites.rule.is_some() && automaton.tuning.prediction && self.settings.looks_far_ahead();
+        let is_of_library =
+            !self.is_users && self.clause.is_some_and(|clause| program.clause(clause).is_grammar_rule);
+        let is_wanted = (self.sites.rule.is_some() || is_of_library)
+            && automaton.tuning.prediction
+            && self.settings.looks_far_ahead();
         if is_cheap || !is_wanted || self.settings.keeps_labels() || Goal::cuts(std::slice::from_ref(goal)) {
             return None;
         }
-        passing_characters(terms, program, goal, self.slots)
-            .map(|(variable, letters)| Step::Among(variable, letters))
+        let (variable, passing, failing) = passing_characters(terms, program, goal, self.slots)?;
+        let branch = |letters, steps| Alternative::guarded(vec![Step::Among(variable, letters)], steps);
+        let fails = (!self.settings.watches_words()).then(|| branch(failing, vec![Step::Fail]));
+        Some([branch(passing, Vec::new())].into_iter().chain(fails).collect())
     }
 
     /// Drops a phrase that the next word cannot follow, which keeps right recursion linear.

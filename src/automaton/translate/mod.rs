@@ -324,13 +324,11 @@ impl<'a, 'b> Translation<'a, 'b> {
     }
 
     fn plain_goal(&mut self, goal: &Goal, rest: &Rest<'_>, steps: &mut Vec<Step>) {
-        let Some(shortcut) = self.shortcut(goal) else { return self.whole_goal(goal, rest, steps) };
+        let Some(mut branches) = self.shortcuts(goal) else { return self.whole_goal(goal, rest, steps) };
         let mut whole = Vec::new();
         self.whole_goal(goal, rest, &mut whole);
-        steps.push(Step::Choice(vec![
-            Alternative::guarded(vec![shortcut], Vec::new()),
-            Alternative::plain(whole),
-        ]));
+        branches.push(Alternative::plain(whole));
+        steps.push(Step::Choice(branches));
     }
 
     fn whole_goal(&mut self, goal: &Goal, rest: &Rest<'_>, steps: &mut Vec<Step>) {

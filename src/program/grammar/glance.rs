@@ -323,22 +323,27 @@ pub fn alphabet(terms: &mut Terms) -> Vec<Term> {
     (0..0x80).map(Term::count).chain(atoms).collect()
 }
 
-/// For a goal with one variable among so many `slots`, that variable and the characters for which the goal has
-/// just one solution, if there are any.
+/// For a goal with one variable among so many `slots`: that variable, the characters for which the goal has
+/// just one solution, if there are any, and those for which it has none.
 pub fn passing_characters(
     terms: &mut Terms,
     program: &mut Program,
     goal: &Goal,
     slots: u32,
-) -> Option<(Term, Vec<Term>)> {
+) -> Option<(Term, Vec<Term>, Vec<Term>)> {
     let (goals, mut variables) = (std::slice::from_ref(goal), Vec::new());
     Goal::walk(goals, &mut |goal| goal.each_term(|term| terms.each_slot(term, |slot| variables.push(slot))));
     let slot = *variables.first().filter(|&first| variables.iter().all(|other| other == first))?;
-    let (mut letters, mut glance) = (alphabet(terms), Glance::new(terms, program));
-    letters.retain(|&letter| {
+    let (letters, mut glance) = (alphabet(terms), Glance::new(terms, program));
+    let (mut passing, mut failing) = (Vec::new(), Vec::new());
+    for letter in letters {
         let mut frame = Frame::new(vec![Value::Unknown; slots as usize]);
         frame.slots[slot as usize] = Value::Ground(letter);
-        glance.at(goals, &mut frame) == Outcome::Once
-    });
-    (!letters.is_empty()).then_some((Term::slot(slot), letters))
+        match glance.at(goals, &mut frame) {
+            Outcome::Once => passing.push(letter),
+            Outcome::Fails => failing.push(letter),
+            _ => {}
+        }
+    }
+    (!passing.is_empty()).then_some((Term::slot(slot), passing, failing))
 }
