@@ -1,6 +1,6 @@
 //! Running what is written in Rust: built-ins, and the arithmetic that the loop leaves to the runtime.
 
-use super::code::{Args, Comparison, Operation, Pc, Reg, small_value};
+use super::code::{Args, Comparison, Operation, Pc, Reg, as_floats, small_value};
 use super::{Machine, Stop};
 use crate::builtins::{self, Native};
 use crate::program::PredId;
@@ -27,6 +27,17 @@ impl<R: Copy> Machine<R> {
 
     #[inline(never)]
     pub(super) fn compute(&mut self, operation: Operation, target: Reg, args: [Term; 2], pc: Pc) -> Pc {
+        let floats = as_floats(&self.runtime.terms, args[0], args[1]);
+        let Some(result) = floats.and_then(|floats| operation.on_floats(floats)) else {
+            return self.evaluate(operation, target, args, pc);
+        };
+        let value = self.runtime.terms.float(result);
+        self.frame().set(target, value);
+        pc.next()
+    }
+
+    #[inline(never)]
+    fn evaluate(&mut self, operation: Operation, target: Reg, args: [Term; 2], pc: Pc) -> Pc {
         self.runtime.is_guarded = !self.is_unguarded();
         let value = |side: usize| small_value(&self.runtime.terms, args[side]);
         let quickly = || match operation {
@@ -58,6 +69,9 @@ impl<R: Copy> Machine<R> {
         pc: Pc,
         otherwise: Pc,
     ) -> Pc {
+        if let Some((left, right)) = as_floats(&self.runtime.terms, left, right) {
+            return if comparison.holds(left.partial_cmp(&right)) { pc.next() } else { otherwise };
+        }
         self.runtime.is_guarded = !self.is_unguarded();
         let value = |side| small_value(&self.runtime.terms, side);
         if let Some(holds) = value(left).and_then(|left| comparison.on_small(left, value(right)?)) {

@@ -121,17 +121,24 @@ impl Terms {
             Shape::Var(term.address())
         } else if let Some(number) = term.as_slot() {
             Shape::Slot(number)
-        } else if term.tag() == Tag::Float {
-            Shape::Float(term.to_narrow_float())
+        } else if let Some(value) = self.as_float(term) {
+            Shape::Float(value)
         } else if let Some(number) = term.payload(Kind::String) {
             Shape::String(self.store.strings.get(number))
         } else if let Some(number) = term.payload(Kind::Big) {
             Shape::Big(self.store.bigs.get(number))
-        } else if let Some(number) = term.payload(Kind::WideFloat) {
-            Shape::Float(self.store.floats[number as usize])
         } else {
             Shape::Int(term.address() as i64) // A barrier or a handle shows as its number.
         }
+    }
+
+    /// The term is dereferenced.
+    #[inline(always)]
+    pub fn as_float(&self, term: Term) -> Option<f64> {
+        if term.tag() == Tag::Float {
+            return Some(term.to_narrow_float());
+        }
+        term.payload(Kind::WideFloat).map(|number| self.store.floats[number as usize])
     }
 
     /// The functor and arguments of a dereferenced compound.

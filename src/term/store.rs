@@ -276,15 +276,19 @@ impl Terms {
         Term::narrow_float(value).or_else(stored)
     }
 
+    #[inline(always)]
     pub fn float(&mut self, value: f64) -> Term {
-        Term::narrow_float(value).unwrap_or_else(|| {
-            let Store { floats, float_numbers, .. } = &mut self.store;
-            let number = float_numbers.entry(value.to_bits()).or_insert_with(|| {
-                floats.push(value);
-                floats.len() as u32 - 1
-            });
-            Term::other(Kind::WideFloat, *number)
-        })
+        Term::narrow_float(value).unwrap_or_else(|| self.wide_float(value))
+    }
+
+    #[inline(never)]
+    fn wide_float(&mut self, value: f64) -> Term {
+        let Store { floats, float_numbers, .. } = &mut self.store;
+        let number = float_numbers.entry(value.to_bits()).or_insert_with(|| {
+            floats.push(value);
+            floats.len() as u32 - 1
+        });
+        Term::other(Kind::WideFloat, *number)
     }
 
     /// A frozen compound. With no arguments it is `name()`, not the atom.

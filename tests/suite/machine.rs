@@ -178,3 +178,31 @@ fn a_clause_may_have_any_number_of_variables() {
     let mut session = session(&format!("ends([{variables}], X0, X8999) :- X4096 > X0."));
     assert_eq!(answers(&mut session, "numlist(1, 9000, _L), ends(_L, A, Z)"), ["A = 1, Z = 9000"]);
 }
+
+#[test]
+fn compiled_arithmetic_agrees_with_the_evaluation_of_a_term() {
+    let mut source = String::from(
+        "number_(X) :- member(E, [0, 6, -3, 4, 0.0, -0.0, 2.5, -1.0e308, 1.0e-320, inf, nan, 2**60 - 1, -(2**60), 2**70]), X is E.
+         outcome(Goal, X, R) :- catch((Goal -> R = X ; R = no), error(R, _), true).
+         differs(Name, A, B) :-
+             number_(A), number_(B), twins(Name, A, B, X, Term),
+             outcome(compiled(Name, A, B, Y), Y, Fast), outcome(Term, X, Plain), Fast \\== Plain.
+        ",
+    );
+    let sums = ["A + B", "A - B", "A * B", "A / B", "-A", "abs(A)", "A", "A + 1", "A - 1"]
+        .map(|sum| ("X", "is", sum));
+    let tests = ["<", ">=", "=:=", "=\\="].map(|test| ("A", test, "B"));
+    let mut twins = String::new();
+    for (name, (left, operator, right)) in sums.into_iter().chain(tests).enumerate() {
+        let done = if left == "X" { "" } else { ", X = yes" };
+        source += &format!("compiled({name}, A, B, X) :- nonvar(A-B), {left} {operator} {right}{done}.\n");
+        twins +=
+            &format!("twins({name}, A, B, X, ({left} {operator} eval({right}){done})) :- nonvar(A-B).\n");
+    }
+    let mut session = session(&(source + &twins));
+    assert_eq!(
+        answers(&mut session, "aggregate_all(count, (number_(A), twins(_, A, A, _, _)), N)"),
+        ["N = 182"]
+    );
+    assert_eq!(answers(&mut session, "findall(Name-A-B, differs(Name, A, B), Found)"), ["Found = []"]);
+}

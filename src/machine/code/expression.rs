@@ -1,4 +1,4 @@
-//! The arithmetic and the tests that have instructions of their own, as they run on small integers.
+//! The arithmetic and the tests that have instructions of their own, as they run on small integers and floats.
 //! Anything else falls back on the built-ins.
 
 use std::cmp::Ordering;
@@ -80,11 +80,39 @@ impl Operation {
             Operation::BitOr => left | right,
             Operation::Multiply => left.checked_mul(right)?,
             Operation::Quotient => left.checked_div(right)?,
+            Operation::Binary(Atom::SLASH) if left.checked_rem(right)? == 0 => left / right,
             Operation::Modulo if right > 0 => left.rem_euclid(right),
             Operation::Min => left.min(right),
             Operation::Max => left.max(right),
             _ => return None,
         })
+    }
+
+    /// The result on two numbers of which one is a float, unless that is an error or takes more care.
+    #[inline(always)]
+    pub fn on_floats(self, (left, right): (f64, f64)) -> Option<f64> {
+        let result = match self {
+            Operation::Value => left,
+            Operation::Add => left + right,
+            Operation::Subtract => left - right,
+            Operation::Multiply => left * right,
+            Operation::Binary(Atom::SLASH) => left / right,
+            Operation::Unary(Atom::MINUS) => -left,
+            Operation::Unary(Atom::ABS) => left.abs(),
+            _ => return None,
+        };
+        result.is_finite().then_some(result)
+    }
+}
+
+/// Two dereferenced terms as floats, if one is a float and the other is that or a small integer.
+#[inline(always)]
+pub fn as_floats(terms: &Terms, left: Term, right: Term) -> Option<(f64, f64)> {
+    match (terms.as_float(left), terms.as_float(right)) {
+        (Some(left), Some(right)) => Some((left, right)),
+        (Some(left), None) => Some((left, right.as_small()? as f64)),
+        (None, Some(right)) => Some((left.as_small()? as f64, right)),
+        (None, None) => None,
     }
 }
 

@@ -20,7 +20,7 @@ use crate::hash::{Map, Set};
 use crate::index::{Id, IdVec, id_type};
 use crate::program::ClauseId;
 use crate::term::Term;
-pub use expression::{Comparison, Operation, Test, small_value};
+pub use expression::{Comparison, Operation, Test, as_floats, small_value};
 pub use freshness::FreshArgs;
 pub use instruction::{Args, Callee, FLAT_ARITY, Instr, Operand};
 use letters::Letters;

@@ -1,10 +1,12 @@
 //! `call/N`: goals that are only known at run time.
 
+use smallvec::SmallVec;
+
 use super::Linker;
 use crate::automaton::{ProcId, Refusal};
 use crate::program::{BodyError, MetaArg};
 use crate::runtime::{Exception, Runtime};
-use crate::term::{Atom, Cyclic, Frozen, Functor, Part, Shape, Term, Terms};
+use crate::term::{Atom, Cyclic, Frozen, Functor, Term, Terms};
 
 impl Linker {
     /// False if the goal is sure to meet no table that has no end.
@@ -25,24 +27,26 @@ impl Linker {
         args: &mut Vec<Term>,
     ) -> Result<ProcId, Exception> {
         let (module, goal) = runtime.unqualify(closure, Atom::USER)?;
-        let Some(own) = runtime.terms.functor(goal) else {
-            return Err(runtime.type_error("callable", goal));
+        let name = match (goal.as_atom(), runtime.terms.parts(goal)) {
+            (Some(name), _) => name,
+            (_, Some((functor, own))) => {
+                let extra = args.len();
+                args.extend_from_slice(own);
+                args.rotate_left(extra);
+                functor.name()
+            }
+            _ => return Err(runtime.type_error("callable", goal)),
         };
-        let extra = args.len();
-        args.extend_from_slice(runtime.terms.args(goal));
-        if extra > 0 && args.len() > extra {
-            args.rotate_left(extra);
-        }
         if args.len() > Functor::MAX_ARITY {
             return Err(runtime.representation_error("max_arity"));
         }
-        let functor = Functor::new(own.name(), args.len());
+        let functor = Functor::new(name, args.len());
         let ends_input = args.last().is_some_and(|&last| runtime.terms.deref(last) == Term::NIL);
         let key = (module, functor, ends_input);
         let procedure = match self.closures.get(&key) {
             Some(&procedure) => procedure,
             None if is_construct(&runtime.terms, functor) => {
-                let goal = if args.is_empty() { goal } else { runtime.terms.new_compound(own.name(), args) };
+                let goal = if args.is_empty() { goal } else { runtime.terms.new_compound(name, args) };
                 return self.construct(runtime, goal, module, args);
             }
             None => {
@@ -70,17 +74,19 @@ impl Linker {
         module: Atom,
         args: &mut Vec<Term>,
     ) -> Result<ProcId, Exception> {
-        let skeleton =
-            skeleton(&mut runtime.terms, goal, args).map_err(|cyclic| runtime.cyclic_error(cyclic))?;
-        if let Some(&known) = self.constructs.get(&(module, skeleton.term)) {
+        outline(&runtime.terms, goal, &mut self.outline, args)
+            .map_err(|cyclic| runtime.cyclic_error(cyclic))?;
+        self.outline.push(module.into());
+        if let Some(&known) = self.constructs.get(&self.outline[..]) {
             return Ok(known);
         }
-        let compiled = self.builder(runtime).construct(skeleton, module);
+        let term = skeleton(&mut runtime.terms, &self.outline[..self.outline.len() - 1]);
+        let compiled = self.builder(runtime).construct(Frozen { term, slots: args.len() as u32 }, module);
         let compiled = compiled.map_err(|refusal| match refusal {
             Refusal::IllFormed(BodyError::NotCallable(_)) => runtime.type_error("callable", goal),
             refusal => Exception::Throw(runtime.refusal(refusal).0),
         })?;
-        self.constructs.insert((module, skeleton.term), compiled);
+        self.constructs.insert(self.outline[..].into(), compiled);
         Ok(compiled)
     }
 }
@@ -104,31 +110,47 @@ fn is_construct(terms: &Terms, functor: Functor) -> bool {
     is_primitive || is_connective(terms, functor)
 }
 
-fn skeleton(terms: &mut Terms, goal: Term, params: &mut Vec<Term>) -> Result<Frozen, Cyclic> {
+/// Lists the parts of a construct in prefix order, with a functor for each compound and a slot for each of its `params`.
+fn outline(terms: &Terms, goal: Term, parts: &mut Vec<Term>, params: &mut Vec<Term>) -> Result<(), Cyclic> {
     /// No construct that people write has this many goals; past it, one may be cyclic.
     const SUSPICIOUS: usize = 10_000;
+    let (mut pending, mut goals) = (SmallVec::<[Term; 8]>::from_elem(goal, 1), 0);
+    parts.clear();
     params.clear();
-    let (mut goals, mut is_cyclic) = (0, false);
-    let term = terms.rebuild((goal, true), |terms, (part, is_goal)| {
-        let part = terms.deref(part);
-        goals += usize::from(is_goal);
-        is_cyclic |= is_goal && goals == SUSPICIOUS && terms.is_cyclic(goal);
-        match terms.shape(part) {
-            Shape::Compound(Atom::COLON, &[module, inner])
-                if is_goal && !is_cyclic && terms.deref(module).as_atom().is_some() =>
-            {
-                Part::Compound(Atom::COLON, vec![(module, true), (inner, true)])
-            }
-            Shape::Compound(name, args) if is_goal && !is_cyclic => {
-                let are_goals = is_connective(terms, Functor::new(name, args.len()));
-                Part::Compound(name, args.iter().map(|&arg| (arg, are_goals)).collect())
-            }
-            _ if is_goal && !part.is_on_heap() => Part::Whole(part),
-            _ => {
-                params.push(part);
-                Part::Whole(Term::slot(params.len() as u32 - 1))
-            }
+    let mut slot = |param: Term| {
+        params.push(terms.deref(param));
+        Term::slot(params.len() as u32 - 1)
+    };
+    while let Some(part) = pending.pop().map(|part| terms.deref(part)) {
+        goals += 1;
+        if goals == SUSPICIOUS && terms.is_cyclic(goal) {
+            return Err(Cyclic);
         }
-    });
-    if is_cyclic { Err(Cyclic) } else { Ok(Frozen { term, slots: params.len() as u32 }) }
+        let Some((functor, args)) = terms.parts(part) else {
+            parts.push(if part.is_var() { slot(part) } else { part });
+            continue;
+        };
+        parts.push(functor.cell());
+        let is_qualified =
+            functor == Functor::new(Atom::COLON, 2) && terms.deref(args[0]).as_atom().is_some();
+        if is_qualified || is_connective(terms, functor) {
+            args.iter().rev().for_each(|&arg| pending.push(arg));
+        } else {
+            parts.extend(args.iter().map(|&arg| slot(arg)));
+        }
+    }
+    Ok(())
+}
+
+/// The frozen term that has this outline.
+fn skeleton(terms: &mut Terms, outline: &[Term]) -> Term {
+    let mut built = Vec::new();
+    for &part in outline.iter().rev() {
+        let term = Functor::of_key(part).map_or(part, |functor| {
+            let args = Vec::from_iter(built.drain(built.len() - functor.arity()..).rev());
+            terms.compound(functor.name(), &args)
+        });
+        built.push(term);
+    }
+    built[0]
 }

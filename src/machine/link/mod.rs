@@ -101,7 +101,9 @@ pub struct Linker {
     /// The procedure that `call/N` finds in a module, for a goal that does or does not end in `[]`.
     closures: Map<(Atom, Functor, bool), ProcId>,
     lambdas: Lambdas<LambdaCode>,
-    constructs: Map<(Atom, Term), ProcId>,
+    /// By their outline and then their module. The last outline is kept only to spare its allocation.
+    constructs: Map<Box<[Term]>, ProcId>,
+    outline: Vec<Term>,
     has_grammar: bool,
     has_given_up_trees: bool,
     /// How many clauses have been searched for a use of `setarg/3`.

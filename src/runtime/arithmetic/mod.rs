@@ -64,8 +64,15 @@ pub fn compare(rt: &mut Runtime, left: Term, right: Term) -> Result<Option<Order
     Ok(value_of(rt, left)?.compare(&value_of(rt, right)?))
 }
 
-#[inline]
+#[inline(always)]
 pub fn value_of(rt: &mut Runtime, expression: Term) -> Result<Number, Exception> {
+    let plain =
+        expression.as_small().map(Number::Int).or_else(|| rt.terms.as_float(expression).map(Number::Float));
+    plain.map_or_else(|| value_of_other(rt, expression), Ok)
+}
+
+#[inline(never)]
+fn value_of_other(rt: &mut Runtime, expression: Term) -> Result<Number, Exception> {
     Number::of(rt.terms.shape(expression)).map_or_else(|| calculate(rt, expression), Ok)
 }
 
@@ -178,7 +185,7 @@ fn read(rt: &mut Runtime, reading: Reading) -> Value {
 }
 
 /// The result of a function. A big integer may have taken long to make, so the clock is read.
-#[inline]
+#[inline(always)]
 fn checked(rt: &mut Runtime, value: Value) -> Result<Number, Exception> {
     if let Ok(Number::Big(_)) = value {
         rt.check_clock()?;
