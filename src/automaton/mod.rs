@@ -47,6 +47,7 @@ use crate::index::IdVec;
 use crate::program::grammar::{Filler, Predictor};
 use crate::program::{
     ClauseId, ComponentId, Goal, Grammar, Lowering, Plan, PredId, Program, Purity, Reach, Tabling,
+    put_off_difs,
 };
 use crate::syntax::Ops;
 use crate::term::{Atom, Frozen, Functor, Term, Terms};
@@ -290,13 +291,22 @@ impl Builder<'_> {
             Procedure::Prefix(_) => return self.prefix_rule(procedure, clause),
             _ => Flavor::default(),
         };
-        let (body, used) = Lowering::clause(self.terms, self.program, clause);
+        let (body, used) = self.body_of(clause, flavor);
         let mut rule = Translation::of_clause(self, clause, flavor, used, &body, false).rule(&body).0;
         if flavor.stretch != Stretch::No {
             let is_checked = self.is_checked(self.program.clause(clause).pred, flavor.special);
             self.check_calls(&mut rule.steps, is_checked);
         }
         rule
+    }
+
+    /// The goals of a clause, and how many slots they use. The input of a stretch is given.
+    fn body_of(&mut self, clause: ClauseId, flavor: Flavor) -> (Vec<Goal>, u32) {
+        let (mut body, used) = Lowering::clause(self.terms, self.program, clause);
+        if flavor.stretch != Stretch::No && self.program.clause(clause).is_grammar_rule {
+            put_off_difs(self.terms, self.program, &mut body);
+        }
+        (body, used)
     }
 
     /// The transitions of the query, if there is one, and of all the user's clauses.

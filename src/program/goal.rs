@@ -113,6 +113,28 @@ pub struct Lowering<'a> {
     pub slots: u32,
 }
 
+/// Has each `dif/2` between a word and a constant come just after the word is read, and not just before. On a given
+/// input that is the same, and the goal need not wait.
+pub fn put_off_difs(terms: &Terms, program: &Program, body: &mut [Goal]) {
+    for read in 0..body.len() {
+        let word = match &mut body[read] {
+            Goal::Unify(_, words) if let Some((word, _)) = terms.cons(*words) => word,
+            Goal::Choice(branches) => {
+                branches.iter_mut().for_each(|branch| put_off_difs(terms, program, &mut branch.body));
+                continue;
+            }
+            _ => continue,
+        };
+        let is_dif = |goal: &&Goal| match **goal {
+            Goal::Call { pred, goal } if program[pred].is_library() => (terms.unpack(goal, Atom::DIF))
+                .is_some_and(|[a, b]| (a == word && !b.is_open()) || (b == word && !a.is_open())),
+            _ => false,
+        };
+        let count = body[..read].iter().rev().take_while(is_dif).count();
+        body[read - count..=read].rotate_right(1);
+    }
+}
+
 impl<'a> Lowering<'a> {
     /// The body of a clause, without its weight, and the number of its slots. Clauses are checked when they are added.
     pub fn clause(terms: &'a mut Terms, program: &'a mut Program, clause: ClauseId) -> (Body, u32) {

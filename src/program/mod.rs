@@ -19,7 +19,7 @@ mod weight;
 pub use columns::Columns;
 pub use database::{Change, Clause, ClauseId, Generation, Program};
 pub use dcg::{translate_body, translate_rule};
-pub use goal::{Body, BodyError, Branch, Goal, Lowering, cuts};
+pub use goal::{Body, BodyError, Branch, Goal, Lowering, cuts, put_off_difs};
 pub use grammar::{Grammar, Next, Site, WordId};
 pub use levels::Level;
 pub use notation::{Layout, Naming, Notation, Role};

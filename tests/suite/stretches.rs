@@ -383,6 +383,19 @@ fn a_nonterminal_that_is_passed_as_data_leaves_no_choice() {
 }
 
 #[test]
+fn a_dif_before_its_character_does_not_wait() {
+    let rules = r#"
+        text([W]) --> word(W).
+        text([W|Ws]) --> text(Ws), ",", word(W).
+        word([]) --> ";".
+        word([C|Cs]) --> { dif(C, 0';), dif(0',, C) }, [C], word(Cs).
+    "#;
+    let text = format!("a;{}", ",bc;".repeat(100));
+    assert_leaves_no_choice(rules, &text);
+    assert!(answers(&mut session(rules), &format!("phrase(text(_), `{text},b,c;`)")).is_empty());
+}
+
+#[test]
 fn a_test_on_a_character_leaves_no_choice() {
     let rules = r#"
         text([]) --> [].

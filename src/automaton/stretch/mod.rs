@@ -14,7 +14,7 @@ use super::{
     Search, Settings, Step, Stretch, Translation, Trees, slots,
 };
 use crate::program::grammar::{Form, Instance, MOST_WAYS, Special};
-use crate::program::{Goal, Lowering, PredId, Purity, Tabled, Tabling};
+use crate::program::{Goal, PredId, Purity, Tabled, Tabling};
 use crate::term::Term;
 use trie::Way;
 
@@ -141,7 +141,7 @@ impl Builder<'_> {
     fn strands(&mut self, pred: PredId, flavor: Flavor) -> Option<Vec<Strand>> {
         let mut strands = Vec::new();
         for clause in Vec::from_iter(self.program.clauses(pred)) {
-            let (body, used) = Lowering::clause(self.terms, self.program, clause);
+            let (body, used) = self.body_of(clause, flavor);
             let (grammar, followed) = (&self.automaton.grammar, flavor.followed);
             let rule = Instance { clause, special: flavor.special };
             let alternatives = match &body[..] {

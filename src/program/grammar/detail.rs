@@ -5,6 +5,7 @@
 //! category of its own for that.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 use super::backbone::Category;
 use super::glance::{Frame, Glance, Outcome, Value, alphabet};
@@ -12,7 +13,7 @@ use super::guard::{Guard, Passage};
 use super::{Backbone, CategoryId, Instance, Symbol, WordId};
 use crate::hash::Map;
 use crate::index::Id;
-use crate::program::{Branch, ClauseId, Goal, PredId, Program};
+use crate::program::{Body, Branch, ClauseId, Goal, PredId, Program, put_off_difs};
 use crate::term::{Atom, Functor, Shape, Term, Terms};
 
 /// Only so many words are tried on each test. The others fare as an unknown word does.
@@ -66,7 +67,8 @@ impl Reader<'_> {
         let mut args = constants.to_vec();
         args.resize(self.glance.program[pred].functor.arity(), Value::Unknown);
         for clause in Vec::from_iter(self.glance.program.clauses(pred)) {
-            let (body, mut frame, matches) = self.glance.enter(clause, &args);
+            let (mut body, mut frame, matches) = self.glance.enter(clause, &args);
+            put_off_difs(self.glance.terms, self.glance.program, Rc::<Body>::make_mut(&mut body));
             let &[.., before, after] = self.glance.terms.args(self.glance.program.clause(clause).head) else {
                 continue;
             };
