@@ -169,13 +169,14 @@ fn numlist(rt: &mut Runtime, [low, high, list]: [Term; 3]) -> Success {
 /// Binds a free variable to `count` fresh items followed by `tail`.
 fn extend(rt: &mut Runtime, end: Term, count: usize, tail: Term) -> Result<(), Exception> {
     rt.reserve(count, CELL_BYTES)?;
-    let made = (0..count).fold(tail, |tail, _| {
+    // From the front, so that the variables are in their standard order.
+    let end = (0..count).fold(end, |end, _| {
         let cell = rt.terms.begin_compound(Functor::CONS);
+        rt.terms.bind(end, cell);
         rt.terms.new_var();
-        rt.terms.push_arg(tail);
-        cell
+        rt.terms.new_var()
     });
-    rt.terms.bind(end, made);
+    rt.terms.bind(end, tail);
     Ok(())
 }
 

@@ -124,7 +124,8 @@ impl<R: Copy> Machine<R> {
         {
             self.prepare(|linker, runtime| linker.prepare_early(runtime, procedure));
         }
-        if self.linker.has_shortcuts(procedure) {
+        // Only new code pins the store.
+        if self.linker.has_shortcuts(procedure) && !self.linker.restore_shortcut(procedure, entrance) {
             self.extend_tree(|linker, runtime, registers| {
                 linker.make_shortcut(runtime, procedure, entrance, registers)
             });

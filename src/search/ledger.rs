@@ -215,6 +215,13 @@ impl Ledger {
         self.saved = self.saved.wrapping_add(worth);
     }
 
+    /// Likewise, where copying its answers costs more than finding them again would, by this `loss`. A few such hits end
+    /// a sample, or a generator's many small calls would sooner or later make a streak.
+    pub fn hit_in_vain(&mut self, component: ComponentId, loss: u64) {
+        let account = self.accounts.entry(component);
+        (account.credit, account.streak) = (account.credit.min(account.credit / 2) - loss as i64, 0);
+    }
+
     /// Whether tables have saved enough for a backtracking call to be begun again.
     pub fn has_paid_for_restart(&mut self, component: ComponentId) -> bool {
         let account = self.accounts.entry(component);

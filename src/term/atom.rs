@@ -69,6 +69,7 @@ known_atoms! {
     DOUBLE_SLASH "//"
     CARET "^"
     MOD "mod"
+    REM "rem"
     MIN "min"
     MAX "max"
     ABS "abs"

@@ -48,7 +48,7 @@ impl Terms {
     }
 
     fn compare_deeply(&self, left: Term, right: Term) -> Ordering {
-        let mut revisits = Revisits::new(self);
+        let mut revisits = Revisits::new();
         // The arguments still to compare, of each pair of compounds that has been entered.
         let mut outer = Vec::new();
         let (mut lefts, mut rights) = (&[left][..], &[right][..]);

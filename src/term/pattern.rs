@@ -9,7 +9,7 @@ impl Terms {
     /// If so, `values` holds the part of `specific` that each slot of `general` stands for.
     pub fn subsumes(&self, general: &[Term], specific: &[Term], values: &mut Vec<Term>) -> bool {
         values.clear();
-        let (mut pending, mut revisits) = (Vec::new(), Revisits::new(self));
+        let (mut pending, mut revisits) = (Vec::new(), Revisits::new());
         let mut next = Some((general, specific));
         while let Some((generals, specifics)) = next.take().or_else(|| pending.pop()) {
             for (&general, &specific) in generals.iter().zip(specifics) {

@@ -153,7 +153,7 @@ impl Terms {
     }
 
     fn unify_compounds(&mut self, mut left: Term, mut right: Term) -> bool {
-        let mut revisits = Revisits::new(self);
+        let mut revisits = Revisits::new();
         self.pairs.clear();
         loop {
             let (Some((functor, ours)), Some((other, theirs))) = (self.layout(left), self.layout(right))

@@ -2,22 +2,35 @@
 
 use std::ops::ControlFlow;
 
+use smallvec::SmallVec;
+
 use super::{Tag, Term, Terms};
 use crate::hash::{Map, Set};
 
+/// The steps between two samples of a walk. It is prime, so that they do not keep time with the items of a list.
+const SAMPLE_INTERVAL: u32 = 61;
+/// A walk for variables meets every occurrence within so many compounds, as the analysis of a clause expects.
+const EXACT_STEPS: u32 = 1 << 16;
+
 /// Keeps a walk finite on cyclic terms, and linear on shared ones.
 ///
-/// A walk that takes more steps than the heap has cells must be meeting some cell again. Only from
-/// then on does it pay for remembering where it has been.
+/// At first it remembers only a sample of where it has been. Once it comes to one of those places again, it pays
+/// for remembering them all.
 pub(super) struct Revisits<K> {
-    free_steps: usize,
+    free_steps: u32,
+    has_repeated: bool,
     seen: Option<Set<K>>,
 }
 
 impl<K: std::hash::Hash + Eq> Revisits<K> {
     #[inline]
-    pub fn new(terms: &Terms) -> Self {
-        Revisits { free_steps: terms.heap.len() + (1 << 16), seen: None }
+    pub fn new() -> Self {
+        Revisits::after(16 * SAMPLE_INTERVAL)
+    }
+
+    #[inline]
+    fn after(free_steps: u32) -> Self {
+        Revisits { free_steps, has_repeated: false, seen: None }
     }
 
     #[inline]
@@ -26,7 +39,15 @@ impl<K: std::hash::Hash + Eq> Revisits<K> {
             self.free_steps -= 1;
             return false;
         }
-        !self.seen.get_or_insert_default().insert(key)
+        self.remember(key)
+    }
+
+    #[inline(never)]
+    fn remember(&mut self, key: K) -> bool {
+        let is_repeat = !self.seen.get_or_insert_default().insert(key);
+        self.has_repeated |= is_repeat;
+        self.free_steps = if self.has_repeated { 0 } else { SAMPLE_INTERVAL - 1 };
+        is_repeat
     }
 }
 
@@ -34,8 +55,8 @@ impl Terms {
     /// Visits the occurrences of variables, live or numbered, from left to right.
     /// Those in a subterm that is shared many times may be visited fewer times.
     pub fn each_var<B>(&self, term: Term, mut visit: impl FnMut(Term) -> ControlFlow<B>) -> ControlFlow<B> {
-        let mut revisits = Revisits::new(self);
-        let mut pending = Vec::new();
+        let mut revisits = Revisits::after(EXACT_STEPS);
+        let mut pending = SmallVec::<[Term; 16]>::new();
         let mut next = Some(term);
         while let Some(term) = next.take().or_else(|| pending.pop()) {
             let term = self.deref(term);
@@ -61,9 +82,11 @@ impl Terms {
 
     /// The distinct variables of a term, in the order of their first occurrence.
     pub fn variables(&self, term: Term) -> Vec<Term> {
-        let (mut seen, mut vars) = (Set::default(), Vec::new());
+        /// So many are found sooner in a list than in a set.
+        const FEW: usize = 24;
+        let (mut others, mut vars) = (Set::default(), Vec::new());
         let _ = self.each_var::<()>(term, |var| {
-            if seen.insert(var) {
+            if !vars[..vars.len().min(FEW)].contains(&var) && (vars.len() < FEW || others.insert(var)) {
                 vars.push(var);
             }
             ControlFlow::Continue(())

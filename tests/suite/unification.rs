@@ -48,3 +48,10 @@ fn the_occurs_check_sees_what_has_changed_in_a_term_that_it_has_read() {
         assert_eq!(answers(&mut program, &goal), ["true"], "{change}");
     }
 }
+
+#[test]
+fn terms_that_share_their_parts_are_read_once() {
+    let mut program = session("doubled(0, _) :- !. doubled(N, f(T, T)) :- M is N - 1, doubled(M, T).");
+    let goal = "doubled(200, _A), doubled(200, _B), compare(Order, _A, _B), _A = _B, _A == _B, term_variables(_A, [_])";
+    assert_eq!(answers(&mut program, goal), ["Order = (<)"]);
+}

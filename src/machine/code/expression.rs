@@ -13,6 +13,7 @@ pub enum Operation {
     Subtract,
     Multiply,
     Quotient,
+    Remainder,
     Modulo,
     Min,
     Max,
@@ -24,11 +25,12 @@ pub enum Operation {
     Binary(Atom),
 }
 
-const NAMED: [(Atom, Operation); 11] = [
+const NAMED: [(Atom, Operation); 12] = [
     (Atom::PLUS, Operation::Add),
     (Atom::MINUS, Operation::Subtract),
     (Atom::TIMES, Operation::Multiply),
     (Atom::DOUBLE_SLASH, Operation::Quotient),
+    (Atom::REM, Operation::Remainder),
     (Atom::MOD, Operation::Modulo),
     (Atom::MIN, Operation::Min),
     (Atom::MAX, Operation::Max),
@@ -81,6 +83,7 @@ impl Operation {
             Operation::Multiply => left.checked_mul(right)?,
             Operation::Quotient => left.checked_div(right)?,
             Operation::Binary(Atom::SLASH) if left.checked_rem(right)? == 0 => left / right,
+            Operation::Remainder => left.checked_rem(right)?,
             Operation::Modulo if right > 0 => left.rem_euclid(right),
             Operation::Min => left.min(right),
             Operation::Max => left.max(right),

@@ -84,9 +84,6 @@ impl Linker {
         registers: &[Term],
     ) {
         let Some(trees) = &mut self.routines[procedure].trees else { return };
-        if let Some(&(_, known)) = trees.entrances.iter().find(|&&(other, _)| other == entrance) {
-            return self.code.set_shortcut(entrance, Some(known));
-        }
         let (clauses, general, fresh) = (trees.clauses.clone(), trees.general, self.code.fresh_at(entrance));
         let mut start = general;
         if self.routines[procedure].sole_rule.is_none() || fresh != FreshArgs::default() {
@@ -149,6 +146,13 @@ impl Linker {
         for &(entrance, _) in self.routines.entry(procedure).trees.iter().flat_map(|trees| &trees.entrances) {
             self.code.set_shortcut(entrance, None);
         }
+    }
+
+    /// Gives an entrance back the shortcut that it once had, if any.
+    pub fn restore_shortcut(&mut self, procedure: ProcId, entrance: Entrance) -> bool {
+        let mut entrances = self.routines[procedure].trees.iter().flat_map(|trees| &trees.entrances);
+        let known = entrances.find(|&&(other, _)| other == entrance);
+        known.map(|&(_, start)| self.code.set_shortcut(entrance, Some(start))).is_some()
     }
 
     #[inline]

@@ -172,6 +172,23 @@ pub fn restarts(terms: &Terms, program: &Program, clause: ClauseId) -> bool {
         && terms.args(head).iter().zip(terms.args(goal)).all(|(ours, theirs)| ours.size() <= theirs.size())
 }
 
+/// Whether such a clause is sure to be tried again by its own call, whichever call it was tried for. One that swaps
+/// its arguments under another constant is not. A grammar's features are seldom what ends its recursion.
+pub fn restarts_itself(terms: &Terms, program: &Program, clause: ClauseId) -> bool {
+    let Clause { head, body, is_grammar_rule, .. } = program.clause(clause);
+    let mut pending = vec![(head, first_goal(terms, body))];
+    while let Some((ours, theirs)) = pending.pop() {
+        match (terms.key(ours), terms.key(theirs)) {
+            (None, _) => {}
+            (_, None) if is_grammar_rule => {}
+            (own, other) if own != other => return false,
+            _ if ours == theirs => {}
+            _ => pending.extend(terms.args(ours).iter().copied().zip(terms.args(theirs).iter().copied())),
+        }
+    }
+    restarts(terms, program, clause)
+}
+
 fn first_goal(terms: &Terms, mut body: Term) -> Term {
     while let Some([first, _]) = terms.unpack(body, Atom::COMMA) {
         body = first;

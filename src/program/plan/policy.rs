@@ -2,7 +2,7 @@
 
 use super::calls::{Calls, Discovered, Edge, declared_closures};
 use super::cost::{Cost, MANY_PATHS};
-use super::left_recursion::restarts;
+use super::left_recursion::{restarts, restarts_itself};
 use super::verdict::Decision;
 use super::{ComponentId, Node, Plan, Reach, Reason, Tabled, Verdict, descent};
 use crate::index::Id;
@@ -92,7 +92,10 @@ impl Plan {
         reach.tables |= has_table;
         reach.needs_tables |=
             nodes.iter().any(|node| node.verdict.tabled == Tabled::Yes || node.cost.tables > 0);
-        reach.restarts |= nodes.iter().any(|node| node.verdict.reason == Reason::LeftRecursive);
+        reach.restarts |= members.iter().zip(&nodes).any(|(&pred, node)| {
+            node.verdict.reason == Reason::LeftRecursive
+                && program.clauses(pred).any(|clause| restarts_itself(terms, program, clause))
+        });
         reach.undefined |= has_table && negates;
         let calls_arguments = nodes.iter().any(|node| !node.closures.is_empty());
         reach.endless |= has_table && (reach.builds || calls_arguments);

@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
+use super::division::{floored_quotient, modulo, quotient, remainder};
 use super::number::Number::{Float, Int};
 use super::number::{Fault, MAX_BITS, Number, Value};
 use Function::{Binary, Constant, Impure, Ternary, Unary};
@@ -56,10 +57,10 @@ pub const FUNCTIONS: &[(&str, Function)] = &[
     ("max", Binary(|x, y| Ok(extreme(x, y, Ordering::Greater)))),
     ("eval", Unary(Ok)),
     // Integers.
-    ("//", Binary(|x, y| division(x, y, |x, y| x / y, |x, y| x / y))),
-    ("rem", Binary(|x, y| division(x, y, |x, y| x % y, |x, y| x % y))),
-    ("div", Binary(|x, y| division(x, y, |x, y| Integer::div_floor(&x, &y), |x, y| x.div_floor(&y)))),
-    ("mod", Binary(|x, y| division(x, y, |x, y| x.mod_floor(&y), |x, y| x.mod_floor(&y)))),
+    ("//", Binary(|x, y| division(x, y, |x, y| x / y, quotient))),
+    ("rem", Binary(|x, y| division(x, y, |x, y| x % y, remainder))),
+    ("div", Binary(|x, y| division(x, y, |x, y| Integer::div_floor(&x, &y), floored_quotient))),
+    ("mod", Binary(|x, y| division(x, y, |x, y| x.mod_floor(&y), modulo))),
     ("gcd", Binary(|x, y| integral(x, y, small_gcd, gcd))),
     ("lcm", Binary(|x, y| integral(x, y, |_, _| None, lcm))),
     ("succ", Unary(|x| integral(x, Int(1), i64::checked_add, |x, y| Ok(x + y)))),
@@ -200,9 +201,8 @@ fn divide(x: Number, y: Number) -> Value {
             Fault::ZERO_DIVISOR
         });
     }
-    if !x.is_float() && !y.is_float() && division(x.clone(), y.clone(), |x, y| x % y, |x, y| x % y)?.is_zero()
-    {
-        return division(x, y, |x, y| x / y, |x, y| x / y);
+    if !x.is_float() && !y.is_float() && division(x.clone(), y.clone(), |x, y| x % y, remainder)?.is_zero() {
+        return division(x, y, |x, y| x / y, quotient);
     }
     Number::finite(x.float()? / y.float()?)
 }

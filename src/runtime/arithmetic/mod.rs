@@ -1,5 +1,6 @@
 //! The evaluation of arithmetic expressions.
 
+mod division;
 mod functions;
 mod number;
 
