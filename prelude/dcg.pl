@@ -144,7 +144,8 @@ xinteger(Integer) --> xdigit(First), xdigits(Weights), { '$hexadecimal'(Weights,
 
 %! atom(+Term)//
 %  The text of Term, for generating.
-atom(Term) --> { must_be(nonvar, Term), format(codes(Codes), '~w', [Term]) }, string(Codes).
+atom(Term) --> { atom(Term), atom_codes(Term, Codes) }, string(Codes).
+atom(Term) --> { \+ atom(Term), must_be(nonvar, Term), format(codes(Codes), '~w', [Term]) }, string(Codes).
 
 %! prolog_var_name(-Name)//
 %  The name of a Prolog variable.

@@ -1,7 +1,7 @@
 //! Which calls look ahead, and the decisions that the words make.
 
-use super::{Automaton, Builder, DecisionId, Flavor, ProcId, Procedure, Settings, Strategy};
-use crate::program::grammar::{Outlook, Rest};
+use super::{Automaton, Builder, DecisionId, Flavor, ProcId, Settings, Strategy};
+use crate::program::grammar::{Outlook, Rest, Sight, Special};
 use crate::program::{ClauseId, PredId};
 
 impl Builder<'_> {
@@ -16,6 +16,11 @@ impl Builder<'_> {
             self.automaton.grammar.look_ahead(self.terms, self.program, settings.looks_far_ahead());
         }
         looks_ahead
+    }
+
+    /// Likewise within a stretch, where a call of the library's with constant arguments is a nonterminal too.
+    pub(super) fn is_predicted(&mut self, pred: PredId, special: Special) -> bool {
+        special.is_some() || self.looks_ahead(pred)
     }
 
     /// Whether a call can do better if it knows that its phrase must end the input.
@@ -41,21 +46,17 @@ impl Builder<'_> {
     /// The choice among these clauses of a nonterminal, if the next words can make it.
     pub fn decision_among(&mut self, procedure: ProcId, clauses: &[ClauseId]) -> Option<DecisionId> {
         let way = |&clause| self.automaton.rests(procedure, clause);
-        let whole = match self.automaton.procedures[procedure] {
-            Procedure::Predicate(_, flavor) => flavor.whole,
-            _ => None,
-        };
-        self.decision(clauses.iter().map(way).collect::<Option<_>>()?, whole)
+        self.decision(clauses.iter().map(way).collect::<Option<_>>()?, self.flavor_of(procedure))
     }
 
-    /// For `whole`, see [`Flavor::whole`].
-    pub(super) fn decision(&mut self, mut ways: Vec<Vec<Rest>>, whole: Option<PredId>) -> Option<DecisionId> {
+    pub(super) fn decision(&mut self, mut ways: Vec<Vec<Rest>>, flavor: Flavor) -> Option<DecisionId> {
         let Automaton { grammar, tuning, decisions, settings, fillers, .. } = self.automaton;
-        if let Some(filler) = whole.and_then(|whole| fillers.get(&whole)?.as_ref()) {
+        if let Some(filler) = flavor.whole.and_then(|whole| fillers.get(&whole)?.as_ref()) {
             ways.iter_mut().flatten().for_each(|rest| filler.narrow(rest));
         }
+        let sight = Sight { is_enclosed: flavor.is_enclosed, keeps_furthest: settings.probes };
         let predictor = (tuning.prediction && settings.looks_far_ahead())
-            .then(|| grammar.predictor(ways, tuning, settings.probes))?;
+            .then(|| grammar.predictor(ways, tuning, sight))?;
         predictor.map(|predictor| decisions.push(predictor))
     }
 }

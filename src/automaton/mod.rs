@@ -39,6 +39,7 @@ pub use procedure::{
 pub use refusal::Refusal;
 pub use rule::{Alternative, Joins, Negation, NegationId, Primitive, Probe, Rule, ScopeKind, Step};
 pub use settings::{ItemNotation, Probing, Search, Settings, Strategy};
+pub use stretch::Opening;
 pub use transition::{Move, Transition, spell};
 pub use written::{Instance, Written, dialect_of};
 
@@ -53,7 +54,7 @@ use crate::syntax::Ops;
 use crate::term::{Atom, Frozen, Functor, Term, Terms};
 use crate::tuning::Tuning;
 use outline::Outline;
-use procedure::{Flavor, Stretch, Trees};
+use procedure::{Flavor, Latitude, Stretch, Trees};
 use rule::slots;
 use transition::Listing;
 use translate::Translation;
@@ -187,7 +188,8 @@ impl Builder<'_> {
     pub fn entry(&mut self, pred: PredId, ends_input: bool) -> ProcId {
         crate::program::library::fetch(self.terms, self.program, pred);
         let followed = ends_input && self.minds_end(pred);
-        self.procedure(pred, Flavor::ending(followed))
+        let is_gate = followed && self.needs_gate(pred);
+        self.procedure(pred, Flavor { is_gate, ..Flavor::ending(followed) })
     }
 
     /// The procedure that runs a query, with a parameter for each of its slots. The caller looks only at the
@@ -248,6 +250,12 @@ impl Builder<'_> {
                 None => Definition { arity, body: Alternatives::Undefined(pred), table: None },
             });
         }
+        if flavor.is_gate {
+            let usual = self.procedure(pred, Flavor { is_gate: false, ..flavor });
+            let reaching = TablePolicy::reaching(self.reach(pred), true);
+            let gate = TablePolicy { owner: Some(pred), may_stretch: true, is_gate: true, ..reaching };
+            return Ok(Definition::of_rule(forward(Step::Call(usual, slots(arity))), Some(gate)));
+        }
         if let Some(definition) = self.rearranged(pred, flavor) {
             return Ok(definition);
         }
@@ -271,7 +279,7 @@ impl Builder<'_> {
         let clauses = Clauses {
             pred,
             plain_facts: !is_observed && flavor.trees == Trees::Built,
-            input: self.looks_ahead(pred).then(|| call.columns.len() - 2),
+            input: self.is_predicted(pred, flavor.special).then(|| call.columns.len() - 2),
             followed: flavor.followed,
             columns: call.columns[..].into(),
         };
@@ -294,17 +302,20 @@ impl Builder<'_> {
         let (body, used) = self.body_of(clause, flavor);
         let mut rule = Translation::of_clause(self, clause, flavor, used, &body, false).rule(&body).0;
         if flavor.stretch != Stretch::No {
-            let is_checked = self.is_checked(self.program.clause(clause).pred, flavor.special);
-            self.check_calls(&mut rule.steps, is_checked);
+            self.check_calls(&mut rule.steps, self.program.clause(clause).pred, flavor);
         }
         rule
     }
 
     /// The goals of a clause, and how many slots they use. The input of a stretch is given.
     fn body_of(&mut self, clause: ClauseId, flavor: Flavor) -> (Vec<Goal>, u32) {
-        let (mut body, used) = Lowering::clause(self.terms, self.program, clause);
+        let (mut body, mut used) = Lowering::clause(self.terms, self.program, clause);
         if flavor.stretch != Stretch::No && self.program.clause(clause).is_grammar_rule {
             put_off_difs(self.terms, self.program, &mut body);
+        }
+        if let Some(substitution) = self.automaton.grammar.substitution(flavor.instance(clause)) {
+            substitution.apply_to_body(self.terms, &mut body);
+            used = substitution.slots;
         }
         (body, used)
     }
@@ -440,6 +451,13 @@ impl Builder<'_> {
                 schedule: Schedule::Rounds,
                 ..TablePolicy::default()
             }),
+        }
+    }
+
+    fn flavor_of(&self, procedure: ProcId) -> Flavor {
+        match self.automaton.procedures[procedure] {
+            Procedure::Predicate(_, flavor) => flavor,
+            _ => Flavor::default(),
         }
     }
 

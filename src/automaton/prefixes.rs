@@ -12,7 +12,7 @@ use super::{
     Signature, Step, Translation, Trees, slots,
 };
 use crate::hash::Map;
-use crate::program::grammar::{Instance, Rest};
+use crate::program::grammar::Rest;
 use crate::program::{ClauseId, Lowering, PredId, WordId};
 
 /// The rules of a nonterminal that have made the same first calls.
@@ -68,11 +68,9 @@ impl Automaton {
     /// the next word serves a large grammar of words better.
     pub(super) fn rests(&self, procedure: ProcId, clause: ClauseId) -> Option<Vec<Rest>> {
         match &self.procedures[procedure] {
-            Procedure::Predicate(_, flavor) => Some(vec![self.grammar.rule(
-                Instance { clause, special: flavor.special },
-                0,
-                flavor.followed,
-            )]),
+            Procedure::Predicate(_, flavor) => {
+                Some(vec![self.grammar.rule(flavor.instance(clause), 0, flavor.followed)])
+            }
             Procedure::Prefix(prefix) if !self.grammar.is_indexed(&self.tuning) => {
                 let clauses = prefix
                     .fork(clause)

@@ -4,7 +4,7 @@ use thin_vec::ThinVec;
 
 use super::Rule;
 use crate::index::id_type;
-use crate::program::grammar::{Outlook, Special};
+use crate::program::grammar::{Instance, Outlook, Special};
 use crate::program::{ClauseId, ComponentId, PredId, Reach, Site};
 use crate::term::Term;
 
@@ -30,14 +30,24 @@ pub struct Flavor {
     pub stretch: Stretch,
     /// In a stretch, the constant arguments of its calls.
     pub special: Special,
-    /// In a stretch, the nonterminal that reads the whole text, if that lets a filler read all that it can.
+    /// In a stretch, whether the outermost call must end the input, and nothing on the way could see a phrase
+    /// that leads nowhere.
+    pub is_enclosed: bool,
+    /// If so, the nonterminal of that call, if it lets a filler read all that it can.
     pub whole: Option<PredId>,
+    pub latitude: Latitude,
+    /// It only tries a stretch, for a call that reads a whole text and would have no table.
+    pub is_gate: bool,
 }
 
 impl Flavor {
     /// For a call whose phrase must end the input, or need not.
     pub fn ending(is_followed: bool) -> Flavor {
         Flavor { followed: is_followed, is_plainly_followed: is_followed, ..Flavor::default() }
+    }
+
+    pub fn instance(self, clause: ClauseId) -> Instance {
+        Instance { clause, special: self.special }
     }
 
     /// For a call in a rule of this flavor.
@@ -56,6 +66,18 @@ pub enum Stretch {
     Rules,
     /// What is left of the left-recursive ones after their first call.
     Loop,
+}
+
+/// Which calls in a stretch may have several phrases.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Latitude {
+    /// None, within the beginning that some rules share or within a loop.
+    #[default]
+    None,
+    /// Those whose rules run as they are written.
+    Plain,
+    /// The others too, as long as they keep to the usual order. These are the few calls that lie in no recursion.
+    Outermost,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -116,6 +138,8 @@ pub struct TablePolicy {
     pub trial: Option<Trial>,
     /// Whether a call with a long input may try to do without it.
     pub may_stretch: bool,
+    /// Whether that is all that it is for, so that no call ever gets it.
+    pub is_gate: bool,
     /// Whether its calls must have no answer.
     pub is_negated: bool,
     pub sharing: Sharing,

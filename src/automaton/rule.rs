@@ -155,6 +155,8 @@ pub enum Primitive {
     Follow(PredId),
     /// The rules of this stretch do not hold for its call.
     GiveUp,
+    /// The phrases from here on would usually come after those of any choice that this stretch has left.
+    Overtake,
     /// No step: says which clause those after it came from.
     Blame(ClauseId),
     /// `(?Values)`: a list of what a mode-directed table holds for the answer in hand. Fails if nothing.

@@ -78,6 +78,10 @@ impl<R: Copy> Machine<R> {
             Primitive::Leave => {}
             Primitive::Resume => self.resume_rule(first, second),
             Primitive::MayBeEndless => return done(self.linker.may_be_endless(&mut self.runtime, first)),
+            Primitive::Overtake => {
+                self.stack.within.has_overtaken |=
+                    !matches!(self.stack.choices[height - 1].alt, Alt::Scope(_))
+            }
             Primitive::Choices => result = Term::count(height),
 
             Primitive::OpenBag => result = self.bags.open(first == Term::TRUE),

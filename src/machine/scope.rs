@@ -111,6 +111,10 @@ impl<R: Copy> Machine<R> {
         self.stack.within.stretch
     }
 
+    pub fn has_overtaken(&self) -> bool {
+        self.stack.within.has_overtaken
+    }
+
     /// How many side effects there had been when the current call began, or the scope that it is the rest of.
     #[inline(always)]
     pub fn effects_at_call(&self) -> u64 {

@@ -54,6 +54,8 @@ pub struct Stack<R> {
 pub struct Within {
     pub trial: bool,
     pub stretch: bool,
+    /// Whether the nearest stretch has gone ahead of a choice that would usually come first.
+    pub has_overtaken: bool,
 }
 
 impl Within {

@@ -58,6 +58,26 @@ impl Goal {
         }
     }
 
+    /// Replaces the terms of the goals at all depths.
+    pub fn map_terms(goals: &mut [Goal], map: &mut impl FnMut(Term) -> Term) {
+        for goal in goals {
+            match goal {
+                Goal::Unify(left, right) => (*left, *right) = (map(*left), map(*right)),
+                Goal::Call { goal, .. } => *goal = map(*goal),
+                Goal::Meta { closure, extra } => {
+                    std::iter::once(closure).chain(extra).for_each(|term| *term = map(*term))
+                }
+                Goal::Not(inner) => Goal::map_terms(inner, map),
+                Goal::Choice(branches) => {
+                    for Branch { condition, body, .. } in branches {
+                        condition.iter_mut().chain([body]).for_each(|goals| Goal::map_terms(goals, map));
+                    }
+                }
+                Goal::Cut | Goal::Fail => {}
+            }
+        }
+    }
+
     /// Whether a cut among the goals reaches beyond them.
     pub fn cuts(goals: &[Goal]) -> bool {
         goals.iter().any(|goal| match goal {

@@ -46,6 +46,14 @@ impl Engine {
             }
             Progress::Failed(failure) if next >= end => return self.after_failure(id, next, failure),
             Progress::Paused(paused) if next >= end => return self.ask_for_more(paused, id),
+            // A choice that leads to no more answers would end a stretch.
+            Progress::Paused(paused)
+                if self.machine.is_in_stretch()
+                    && next + 1 == self.chart[id].visible()
+                    && self.chart[id].width() > 0 =>
+            {
+                return self.ask_for_more(paused, id);
+            }
             Progress::Paused(paused) => self.agenda.note_reader(paused, id),
             _ if next >= end => {
                 self.machine.pop_choice();

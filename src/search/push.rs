@@ -21,7 +21,11 @@ impl Engine {
         if let Some(pc) = may_stretch.then(|| self.begin_stretch(tabled, entrance)).flatten() {
             return pc;
         }
-        let subgoals = self.chart.subgoals_of(tabled, self.machine.linker().tabled(tabled), manner);
+        let linked = self.machine.linker().tabled(tabled);
+        if linked.policy.is_gate {
+            return self.machine.enter_clauses(linked.procedure);
+        }
+        let subgoals = self.chart.subgoals_of(tabled, linked, manner);
         match self.trial_for(subgoals).filter(|_| manner == Manner::Shared) {
             Some(backtracking) => self.begin_trial(subgoals, backtracking, entrance),
             None => self.push_to(subgoals),

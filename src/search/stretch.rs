@@ -1,17 +1,19 @@
 //! Deterministic stretches of a parse, which need no table. `automaton/stretch` has their rules.
 //!
-//! A stretch stands if it returns with no choice left, or fails. Otherwise it is given up, and its call gets a
-//! table after all: when it leaves a choice, takes too long, or does anything whose order could be seen. That
-//! table may turn out to have one answer, and then the stretch around it goes on.
+//! A stretch stands if it returns with no choice left, or fails. One with latitude may leave choices that it
+//! has not overtaken, and is then a trial like any other. Otherwise it is given up, and its call gets a table after
+//! all: when it leaves a choice, takes too long, or does anything whose order could be seen. That table may turn
+//! out to have one answer, and then the stretch around it goes on.
 
 use std::collections::BTreeMap;
 
 use super::Engine;
 use super::notes::FAR;
 use super::retry::Retry;
-use crate::automaton::{ProcId, ScopeKind};
+use crate::automaton::{Opening, ProcId, ScopeKind};
+use crate::hash::Map;
 use crate::index::IdVec;
-use crate::machine::{Context, Entrance, Entry, Pc, Scope, TabledId};
+use crate::machine::{Context, Entrance, Entry, Pc, Scope, Tabled, TabledId};
 use crate::program::PredId;
 use crate::term::{Tag, Term};
 
@@ -22,13 +24,13 @@ const GRACE: u64 = 4;
 
 #[derive(Default)]
 pub struct Stretches {
-    procedures: IdVec<TabledId, Option<Option<ProcId>>>,
+    procedures: Map<(TabledId, Opening), Option<ProcId>>,
     /// For each nonterminal, where its stretches were given up. None is begun there again, so that no word is
     /// read in vain more often than there are nonterminals.
     barred: IdVec<PredId, Spans>,
     /// Whether an input has turned out not to be ground, which takes a pass over it to see.
     has_met_open_input: bool,
-    /// How many were left at the last call that a tick saw.
+    /// The fewest words that a tick has seen a call have left, since the outermost stretch began.
     left: u32,
     next_look: u64,
 }
@@ -62,48 +64,42 @@ impl Engine {
     /// Begins the current call as a stretch, if it is worth a try.
     #[inline(never)]
     pub(super) fn begin_stretch(&mut self, tabled: TabledId, entrance: Entrance) -> Option<Pc> {
-        if self.stretches.procedures.get(tabled) == Some(&Some(None)) {
+        let Tabled { procedure: usual, arity, ref policy } = **self.machine.linker().tabled(tabled);
+        let input = self.machine.terms().deref(self.machine.args(arity)[arity - 2]);
+        if input.tag() != Tag::List && length(input) < self.runtime().tuning.shortest_stretch {
             return None;
         }
-        let arity = self.machine.linker().tabled(tabled).arity;
+        let (owner, may_see_changes) = (policy.owner?, self.must_follow_changes_of(policy));
+        let is_outermost = self.agenda.top().is_none() && !self.machine.is_in_stretch();
+        let ends_input = self.machine.terms().deref(self.machine.args(arity)[arity - 1]) == Term::NIL;
+        let ignores_repeats = is_outermost && ends_input && self.ignores_repeats();
+        let call = Opening { ends_input, is_outermost, ignores_repeats, may_see_changes };
+        if self.stretches.procedures.get(&(tabled, call)) == Some(&None) {
+            return None;
+        }
         let left = length(self.long_input(arity)?);
-        let (usual, policy) =
-            (self.machine.linker().tabled(tabled).procedure, &self.machine.linker().tabled(tabled).policy);
-        let is_barred = self.stretches.barred.entry(policy.owner?).contains(left);
         // A loop leaves out the phrases that only its own left recursion wants.
-        if is_barred
+        if self.stretches.barred.entry(owner).contains(left)
             || self.beside.is_running()
             || self.machine.terms().waits()
-            || self.must_follow_changes_of(policy)
-            || self.machine.caller() == policy.owner
+            || self.machine.caller() == Some(owner)
         {
             return None;
         }
-        let procedure = (*self
-            .stretches
-            .procedures
-            .entry(tabled)
-            .get_or_insert_with(|| self.machine.builder().stretch_of(usual)))?;
-        self.stretches.left = left;
-        let greedy =
-            self.may_skip_repeats(arity).then(|| self.machine.builder().greedy_stretch(procedure)).flatten();
-        let procedure = greedy.unwrap_or(procedure);
+        let find = || self.machine.builder().stretch_of(usual, call);
+        let procedure = (*self.stretches.procedures.entry((tabled, call)).or_insert_with(find))?;
+        self.stretches.left = if self.stretch_depth() == 0 { left } else { left.min(self.stretches.left) };
         self.machine.enter_scope(procedure, arity, ScopeKind::Stretch, arity);
-        if greedy.is_some() {
+        if self.machine.builder().is_greedy(procedure) {
             self.scope_state(self.machine.newest_scope());
         }
         Some(self.machine.call_like(procedure, entrance))
     }
 
-    /// Whether the current call must read all its input, for a caller who would get no note of a repeat that is dropped.
-    fn may_skip_repeats(&mut self, arity: usize) -> bool {
-        self.machine.terms().deref(self.machine.args(arity)[arity - 1]) == Term::NIL
-            && self.agenda.top().is_none()
-            && !self.machine.is_in_stretch()
-            && matches!(
-                self.machine.context(FAR, false),
-                Context::Query | Context::Commit | Context::Bag { minds_repeats: false }
-            )
+    /// Whether the current caller would get no note of a repeat that is dropped.
+    fn ignores_repeats(&mut self) -> bool {
+        let context = self.machine.context(FAR, false);
+        matches!(context, Context::Query | Context::Commit | Context::Bag { minds_repeats: false })
     }
 
     /// Backtracking has come back to the solution of a greedy stretch. After a side effect such a note is due, and
@@ -113,8 +109,8 @@ impl Engine {
             self.machine.pop_choice();
             return Pc::FAIL;
         }
-        self.pass_over_solution(scope);
-        self.reopen_stretch(scope, Some(ScopeKind::Call))
+        self.note_solution(scope);
+        self.reopen_stretch(scope)
     }
 
     /// Freezes the input of the current call, if that is long and ground.
@@ -135,16 +131,22 @@ impl Engine {
 
     /// The stretch whose base frame is the current one has a solution, and is not the newest choice.
     pub(super) fn leave_stretch(&mut self, scope: Scope) -> Pc {
-        if self.machine.has_alternatives(scope.height, |_| true) {
-            let end = *self.machine.scope_args(scope).last().expect("a nonterminal has its places");
-            return self.give_up(scope, Some(length(self.machine.terms().deref(end))));
+        let has_choice = self.machine.has_alternatives(scope.height, |_| true);
+        let has_state = self.machine.scope_id(scope).is_some();
+        if (has_choice || has_state) && self.machine.builder().has_latitude(scope.procedure) {
+            if !(has_choice && self.machine.has_overtaken()) && self.is_new_solution(scope) {
+                return self.machine.leave(scope);
+            }
+        } else if !has_choice {
+            self.machine.cut(scope.height + 1);
+            // Only a greedy one has a state from the start.
+            if has_state {
+                self.machine.park(Retry::Solved, 0);
+            }
+            return self.machine.leave(scope);
         }
-        self.machine.cut(scope.height + 1);
-        // Only a greedy one has a state.
-        if self.machine.scope_id(scope).is_some() {
-            self.machine.park(Retry::Solved, 0);
-        }
-        self.machine.leave(scope)
+        let end = *self.machine.scope_args(scope).last().expect("a nonterminal has its places");
+        self.give_up(scope, Some(length(self.machine.terms().deref(end))))
     }
 
     /// Gives up the stretch that the current frame is in.
@@ -188,7 +190,7 @@ impl Engine {
         }
         let input = |engine: &Engine, args: &[Term]| engine.machine.terms().deref(args[args.len() - 2]);
         if let Some(left) = self.machine.interrupted_call().and_then(|call| self.words_left(call)) {
-            self.stretches.left = left;
+            self.stretches.left = left.min(self.stretches.left);
         }
         let (now, left) = (self.machine.meter().steps(), self.stretches.left);
         if now < self.stretches.next_look {
@@ -238,21 +240,19 @@ impl Engine {
     /// Makes the call of a stretch again, in the usual way. So many words were `left` where it ended, if that is known.
     #[cold]
     fn give_up(&mut self, scope: Scope, left: Option<u32>) -> Pc {
-        let (pred, _) = self.machine.builder().outside_stretch(scope.procedure).expect("it runs a stretch");
+        let pred = self.machine.linker().predicate_of(scope.procedure).expect("it runs a nonterminal");
         let args = self.machine.scope_args(scope);
         let at_start = length(self.machine.terms().deref(args[args.len() - 2]));
         self.stretches.barred.entry(pred).insert(at_start, left.map_or(at_start, |left| left.min(at_start)));
         self.ledger.tally(pred).given_up += 1;
-        self.reopen_stretch(scope, None)
+        self.reopen_stretch(scope)
     }
 
-    /// The call goes on as a scope of this `kind`, or as none.
-    fn reopen_stretch(&mut self, mut scope: Scope, kind: Option<ScopeKind>) -> Pc {
-        let (_, usual) = self.machine.builder().outside_stretch(scope.procedure).expect("it runs a stretch");
-        self.abandon_components(scope.height);
-        self.chart.forget_skipped();
+    /// The solutions that it has given are passed over.
+    fn reopen_stretch(&mut self, mut scope: Scope) -> Pc {
+        let usual = self.machine.builder().outside_stretch(scope.procedure);
         scope.procedure = usual;
-        self.machine.reopen(scope, kind);
+        self.begin_again(scope);
         // A table that pauses leaves a choice, for which the stretch around it would be given up too.
         if self.machine.is_in_stretch() {
             let now = self.machine.meter().steps();

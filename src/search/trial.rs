@@ -59,20 +59,26 @@ impl Engine {
         self.machine.call_like(backtracking, entrance)
     }
 
-    /// The trial whose base frame is the current one has a solution. Most never have a second, so the
-    /// fingerprint of the first is taken only when backtracking comes back to it.
+    /// The trial whose base frame is the current one has a solution.
     pub(super) fn leave_trial(&mut self, scope: Scope) -> Pc {
-        if self.machine.scope_id(scope).is_none() {
-            self.machine.park(Retry::Solved, 0);
-        } else if !self.note_solution(scope) {
-            return self.restart(scope, Evidence::RepeatedAnswers);
+        match self.is_new_solution(scope) {
+            true => self.machine.leave(scope),
+            false => self.restart(scope, Evidence::RepeatedAnswers),
         }
-        self.machine.leave(scope)
+    }
+
+    /// Most trials never have a second, so the fingerprint of the first is taken only when backtracking comes back to it.
+    pub(super) fn is_new_solution(&mut self, scope: Scope) -> bool {
+        let is_first = self.machine.scope_id(scope).is_none();
+        if is_first {
+            self.machine.park(Retry::Solved, 0);
+        }
+        is_first || self.note_solution(scope)
     }
 
     pub(super) fn retry_solved(&mut self) -> Pc {
         let scope = self.machine.scope(self.machine.current_frame());
-        if scope.kind == ScopeKind::Stretch {
+        if scope.kind == ScopeKind::Stretch && !self.machine.builder().has_latitude(scope.procedure) {
             return self.retry_stretch(scope);
         }
         self.note_solution(scope);
@@ -81,7 +87,7 @@ impl Engine {
     }
 
     /// Returns whether it is certainly new.
-    fn note_solution(&mut self, scope: Scope) -> bool {
+    pub(super) fn note_solution(&mut self, scope: Scope) -> bool {
         let (print, id) = (self.fingerprint(scope), self.scope_state(scope));
         self.beside.add_fingerprint(id, print)
     }
@@ -196,14 +202,19 @@ impl Engine {
 
     pub(super) fn restart(&mut self, scope: Scope, evidence: Evidence) -> Pc {
         let tabled = self.note_restart(scope, evidence);
-        self.abandon_components(scope.height);
-        self.chart.forget_skipped();
-        let had = self.machine.scope_id(scope).is_some_and(|id| self.beside.begin_again(id));
-        self.machine.reopen(scope, had.then_some(ScopeKind::Call));
+        self.begin_again(scope);
         match tabled {
             Some(tabled) => self.push_shared(tabled),
             None => self.machine.call(scope.procedure),
         }
+    }
+
+    /// Drops the work of a trial or a stretch, and has its call pass over the solutions that it has given.
+    pub(super) fn begin_again(&mut self, scope: Scope) {
+        self.abandon_components(scope.height);
+        self.chart.forget_skipped();
+        let had = self.machine.scope_id(scope).is_some_and(|id| self.beside.begin_again(id));
+        self.machine.reopen(scope, had.then_some(ScopeKind::Call));
     }
 
     /// Gives the trial's procedure, unless the program has changed so that it has no tables.
@@ -249,8 +260,14 @@ impl Engine {
         self.stats.subsumed += 1;
         policy.owner.into_iter().for_each(|pred| self.ledger.tally(pred).hits += 1);
         if let Some(trial) = policy.trial.filter(|_| !self.beside.is_running()) {
-            let effort = u64::from(effort) + u64::from(self.chart[table].visible());
-            self.ledger.hit(trial.component, self.chart[table].worth(), 2 * effort, tuning);
+            // An answer with variables is copied to its caller, which takes about as long as finding it again.
+            let table = &self.chart[table];
+            let for_each = if table.is_plain() { 2 } else { tuning.table_cost / 4 + table.width() as u64 };
+            let (freezing, copying) = (2 * u64::from(effort), for_each * u64::from(table.visible()));
+            match copying.checked_sub(table.worth().into()).filter(|_| table.visible() > 1) {
+                Some(loss) => self.ledger.hit_in_vain(trial.component, freezing + loss),
+                None => self.ledger.hit(trial.component, table.worth(), freezing + copying, tuning),
+            }
         }
     }
 }
@@ -268,7 +285,8 @@ fn frozen_size(terms: &Terms, term: Term) -> u32 {
 
 /// Equal for live tuples that are variants, and seldom otherwise.
 fn fingerprint(terms: &Terms, args: &[Term], is_parse: bool) -> u64 {
-    let (mut hasher, mut pending) = (hasher(), SmallVec::<[Term; PARTS]>::new());
+    let (mut hasher, mut parts) = (hasher(), [Term::NIL; PARTS]);
+    let mut variables = SmallVec::<[Term; 32]>::new();
     // The length of what is left tells the ends of two phrases apart, even in a text that repeats itself.
     let args = match args {
         [values @ .., _, end] if is_parse => {
@@ -279,18 +297,24 @@ fn fingerprint(terms: &Terms, args: &[Term], is_parse: bool) -> u64 {
     };
     for &arg in args {
         // Breadth first, so that a long list does not hide what lies beside it.
-        pending.clear();
-        pending.push(arg);
-        let mut next = 0;
-        while let Some(part) = pending.get(next).map(|&part| terms.deref(part)) {
+        let (mut next, mut count) = (0, 1);
+        parts[0] = arg;
+        while next < count {
+            let part = terms.deref(parts[next]);
             next += 1;
-            if part.as_small().is_some() {
+            if part.as_small().is_some() || part.as_atom().is_some() {
                 part.hash(&mut hasher);
             } else if let Some((functor, args)) = terms.parts(part) {
                 functor.hash(&mut hasher);
-                args.iter().take(PARTS - pending.len()).for_each(|&arg| pending.push(arg));
-            } else if part.is_var() || part.as_slot().is_some() {
-                hasher.write_u8(0);
+                for (place, &arg) in parts[count..].iter_mut().zip(args) {
+                    (*place, count) = (arg, count + 1);
+                }
+            } else if part.is_var() {
+                let number = variables.iter().position(|&other| other == part).unwrap_or_else(|| {
+                    variables.push(part);
+                    variables.len() - 1
+                });
+                Term::slot(number as u32).hash(&mut hasher);
             } else if let Shape::Big(value) = terms.shape(part) {
                 // Its word may be another after a sweep.
                 value.hash(&mut hasher);

@@ -159,3 +159,28 @@ fn a_loop_that_only_look_ahead_would_cut_gets_tables() {
     session.set_step_limit(Some(100_000));
     assert_eq!(answers(&mut session, "aggregate_all(count, phrase(t(_), [a, a, a]), N)"), ["N = 8"]);
 }
+
+#[test]
+fn answers_that_differ_only_in_their_variables_are_not_taken_for_repeats() {
+    let program = "
+        blocks([], []).
+        blocks([X|Xs], [X|Bs]) :- split(Xs, X, Rest), blocks(Rest, Bs).
+        split([], _, []).
+        split([Y|Ys], X, Out) :- split(Ys, X, Rest), ( X = Y, Out = Rest ; Out = [Y|Rest] ).";
+    let stats = counters(program, "length(_L, 9), aggregate_all(count, blocks(_L, _), N)", "N = 21147");
+    assert!(stats.answers < 2000, "{stats:?}");
+}
+
+#[test]
+fn a_clause_that_swaps_its_arguments_under_another_name_is_no_left_recursion() {
+    let program = "
+        value(x, X, X).
+        value(op(Name, A, B), X, V) :- apply(Name, A, B, X, V).
+        apply(+, A, B, X, V) :- value(A, X, P), value(B, X, Q), V is P + Q.
+        apply(>, A, B, X, V) :- value(A, X, P), value(B, X, Q), ( P > Q -> V = 1 ; V = 0 ).
+        apply(<, A, B, X, V) :- apply(>, B, A, X, V).";
+    let goal = "aggregate_all(sum(V), (between(1, 5000, X), value(op(<, x, op(+, x, x)), X, V)), S)";
+    assert_backtracks(program, goal, "S = 5000");
+    let cycle = "same(a, X) :- same(b, X). same(b, X) :- same(a, X). same(b, 1).";
+    counters(cycle, "same(a, X)", "X = 1");
+}

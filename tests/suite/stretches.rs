@@ -10,6 +10,12 @@ use crate::common::{Variation, answers, seeded, session, try_answers};
 const NONTERMINALS: [&str; 4] = ["s", "t", "u", "v"];
 const HELPERS: &str = r##"
     top(T) --> s(T), "#", dots.
+    loose(T-Rest) --> s(T), others(Rest), "#", dots.
+    others([]) --> [].
+    others([C|Cs]) --> [C], { C =\= 0'# }, others(Cs).
+    lexeme(G) --> G, spaces.
+    backwards([]) --> [].
+    backwards([C|Cs]) --> backwards(Cs), letter(C).
     dots --> [].
     dots --> ".", dots.
     token(Text) --> Text, spaces.
@@ -26,7 +32,7 @@ const HELPERS: &str = r##"
 "##;
 
 /// An element of a rule, in which `V` stands for a new variable, and texts that it may read.
-const ELEMENTS: [(&str, &[&str]); 23] = [
+const ELEMENTS: [(&str, &[&str]); 28] = [
     ("\"a\"", &["a"]),
     ("\"b\"", &["b"]),
     ("\"+\"", &["+"]),
@@ -50,6 +56,11 @@ const ELEMENTS: [(&str, &[&str]); 23] = [
     ("[V], { member(V, `aab`) ; V =:= 0'+ }", &["a", "b", "+"]),
     ("star(letter, V)", &["", "ab"]),
     ("star(after(\",\", word), V)", &["", ",a", ",a,b"]),
+    ("lexeme(word(V))", &["a", "ab "]),
+    ("backwards(V)", &["", "ab"]),
+    ("sequence(letter, V)", &["", "ab"]),
+    ("sequence(word, `,`, V)", &["", "a,b"]),
+    ("optional(lexeme(atom(ab)), [])", &["", "ab "]),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -137,14 +148,15 @@ fn sample(grammar: &Grammar, choices: &[usize]) -> String {
     text + "#" + &".".repeat(64)
 }
 
-/// The first parses in their order, and their count if it is finite.
-fn parses(session: &mut Session, text: &str) -> Option<(Vec<String>, String)> {
+/// The parses in their order, their count, and how many a collection gets, unless they are too many.
+fn parses(session: &mut Session, start: &str, text: &str) -> Option<(Vec<String>, String, Vec<String>)> {
     let mut options = ParseOptions::default();
-    options.chars = true;
+    (options.chars, options.start) = (true, Some(format!("{start}(_)")));
     let count = session.parser(&options).unwrap().count(text).ok().filter(|count| *count < 200.into())?;
     // A cycle may give a part of a rejected text infinitely many trees.
-    let goal = format!("phrase(top({}), `{text}`)", if count == 0.into() { "_" } else { "T" });
-    Some((try_answers(session, &goal).ok()?, count.to_string()))
+    let goal = format!("phrase({start}({}), `{text}`)", if count == 0.into() { "_" } else { "T" });
+    let collected = try_answers(session, &format!("aggregate_all(count, {goal}, N)")).ok()?;
+    Some((try_answers(session, &goal).ok()?, count.to_string(), collected))
 }
 
 /// The answers that Prolog finds, each at its first time, and whether it then ends.
@@ -163,6 +175,7 @@ proptest! {
     fn look_ahead_and_stretches_change_no_parse(
         grammar in grammars(),
         joined in any::<bool>(),
+        start in prop::sample::select(&["top", "loose"][..]),
         choices in prop::collection::vec(prop::collection::vec(0..60_usize, 30), 4),
     ) {
         let (source, off) = (text(&grammar, joined), Variation::WithoutFastPath);
@@ -175,32 +188,34 @@ proptest! {
             // Without look-ahead, some of these grammars take exponential time to fail.
             plain.set_time_limit(Some(std::time::Duration::from_millis(100)));
             let notes = crate::common::Transcript::of_messages(&mut plain);
-            let Some((mut trees, count)) = parses(&mut plain, &text).filter(|_| !notes.text().contains("cut")) else { continue };
-            let goal = format!("phrase(top({}), `{text}`)", if count == "0" { "_" } else { "T" });
+            let Some((mut trees, count, collected)) = parses(&mut plain, start, &text).filter(|_| !notes.text().contains("cut")) else { continue };
+            let goal = format!("phrase({start}({}), `{text}`)", if count == "0" { "_" } else { "T" });
             let (in_order, ends) = backtracked(&mut off("look_ahead").session(&program), &goal);
             // Where Prolog loops, the rules of order let a cut keep any answer.
             if !ends && source.contains('!') {
                 continue;
             }
-            let found = parses(&mut Variation::Default.session(&program), &text).unwrap_or_default().0;
+            let found = parses(&mut Variation::Default.session(&program), start, &text).unwrap_or_default().0;
             prop_assert!(found.starts_with(&in_order), "{:?}\n{:?}\n{}\n{}", found, in_order, source, text);
             trees.sort();
             for variation in [Variation::Default, Variation::Thresholds(2), off("stretches"), off("prediction"), off("shortcuts")] {
-                let found = parses(&mut variation.session(&program), &text).map(|(mut trees, count)| {
+                let found = parses(&mut variation.session(&program), start, &text).map(|(mut trees, count, collected)| {
                     trees.sort();
-                    (trees, count)
+                    (trees, count, collected)
                 });
-                prop_assert_eq!(found, Some((trees.clone(), count.clone())), "{:?}\n{}\n{}", variation, source, text);
+                prop_assert_eq!(found, Some((trees.clone(), count.clone(), collected.clone())), "{:?}\n{}\n{}", variation, source, text);
             }
         }
     }
 }
 
-const FILLERS: [&str; 4] = [
+const FILLERS: [&str; 6] = [
     r#"gap --> []. gap --> " ", gap."#,
     r#"gap --> (" " | "--"), gap | []."#,
     r#"gap --> [] | gap, " "."#,
     r#"gap --> [C], { code_type(C, space) }, gap. gap --> []."#,
+    r#"gap --> star(one_of(` `), _). one_of(Cs, C) --> [C], { memberchk(C, Cs) }."#,
+    r#"gap --> sequence(blank, _). blank(space) --> " "."#,
 ];
 
 proptest! {
@@ -211,6 +226,7 @@ proptest! {
         grammar in grammars(),
         filler in 0..FILLERS.len(),
         padded in any::<u32>(),
+        is_tabled in any::<bool>(),
         choices in prop::collection::vec(prop::collection::vec(0..60_usize, 30), 4),
     ) {
         let mut source = text(&grammar, false)[HELPERS.len()..].to_owned();
@@ -222,7 +238,8 @@ proptest! {
             }
         }
         source = source.replace("[], ", "") + HELPERS + FILLERS[filler];
-        source += r##" whole(T) --> gap, s(T), gap, "#", dots. whole(T) --> whole(T), "!"."##;
+        source += r##" whole(T) --> gap, s(T), gap, "#", dots."##;
+        source += if is_tabled { r#" whole(T) --> whole(T), "!"."# } else { "" };
         let (loaded, warnings) = crate::common::session_and_warnings(&source);
         prop_assume!(!warnings.text().contains("cut"));
         let program = loaded.share();
@@ -309,9 +326,110 @@ const SPACED: &str = r#"
 
 #[test]
 fn white_space_on_both_sides_of_each_token_needs_no_table() {
-    for filler in [FILLERS[0], FILLERS[1], FILLERS[3]] {
-        assert_deterministic(&[SPACED, filler].concat(), [" [ ", "[ [  a ]  ]  ,  ", " a ] "]);
+    for filler in FILLERS {
+        assert_deterministic(&[SPACED, filler, HELPERS].concat(), [" [ ", "[ [  a ]  ]  ,  ", " a ] "]);
     }
+}
+
+const UNTABLED_START: &str = r#"
+    text(ok) --> gap, "(", gap, items, ")".
+    items --> item.
+    items --> item, ";", items.
+    item --> gap, "a", gap.
+"#;
+
+#[test]
+fn so_it_is_beneath_a_nonterminal_without_a_table() {
+    assert_deterministic(&[UNTABLED_START, FILLERS[0]].concat(), ["(  ", " a  ;", "a )"]);
+}
+
+#[test]
+fn such_a_nonterminal_keeps_its_repeats() {
+    let mut session = session(&[UNTABLED_START, FILLERS[0]].concat());
+    let parse = format!("phrase(text(_), `(  {}a)`)", "a;".repeat(40));
+    assert_eq!(answers(&mut session, &format!("aggregate_all(count, {parse}, N)")), ["N = 3"]);
+    assert_eq!(
+        answers(&mut session, &format!("forall({parse}, flag(n, _N, _N + 1)), flag(n, N, 0)")),
+        ["N = 3"]
+    );
+}
+
+const ROWS: &str = r#"
+    text(Rows) --> rows(Reversed), ([] | "\n"), { reverse(Reversed, Rows) }.
+    rows([Row|Rows]) --> rows(Rows), "\n", row(Row).
+    rows([Row]) --> row(Row).
+    row([Field]) --> field(Field).
+    row([Field|Fields]) --> row(Fields), ",", field(Field).
+    field(Field) --> ("'", quoted(Codes), "'" | plain(Codes)), { atom_codes(Field, Codes) }.
+    quoted([C|Cs]) --> ([C], { C =\= 39 } | "''", { C = 39 }), quoted(Cs).
+    quoted([]) --> [].
+    plain([C|Cs]) --> [C], { C >= 0'a }, plain(Cs).
+    plain([]) --> [].
+"#;
+
+#[test]
+fn a_last_line_end_gives_a_loop_two_phrases_and_no_table() {
+    assert_deterministic(ROWS, ["", "ab,'c''d',e\n", ""]);
+    let mut session = session(ROWS);
+    let goal = format!("findall(_N, (phrase(text(_T), `{}`), length(_T, _N)), Ns)", "a,b\\n".repeat(50));
+    assert_eq!(answers(&mut session, &goal), ["Ns = [50,51]"]);
+    assert_eq!(session.stats().tables, 0);
+}
+
+#[test]
+fn a_loop_that_could_overtake_a_choice_keeps_the_usual_order() {
+    let rules = r#"
+        text(T) --> s(T), rest.
+        s(x) --> "a".
+        s(y) --> "a".
+        s(f(T)) --> s(T), "b".
+        rest --> [] | [_], rest.
+    "#;
+    let (program, goal) = (session(rules).share(), format!("phrase(text(T), `abb{}`)", ".".repeat(64)));
+    let [usual, found] = [Variation::WithoutFastPath("stretches"), Variation::Default]
+        .map(|variation| answers(&mut variation.session(&program), &goal));
+    assert_eq!(usual[..3], ["T = x", "T = y", "T = f(x)"]);
+    assert_eq!(found, usual);
+}
+
+#[test]
+fn combinators_are_read_with_the_nonterminals_that_they_are_given() {
+    let rules = r#"
+        text(T) --> item(T).
+        item(N) --> lexeme(word(N)).
+        item(Items) --> between_them(`[`, `]`, separated(item, `,`, Items)).
+        item(nil) --> lexeme(atom('()')).
+        between_them(Open, Close, G) --> token(Open), G, token(Close).
+        separated(G, Comma, [X|Xs]) --> call(G, X), sequence(after(token(Comma), G), Xs).
+    "#;
+    assert_deterministic(&[rules, HELPERS].concat(), ["[", "[ab, [c , ()]], ", "z]"]);
+}
+
+#[test]
+fn a_grammar_that_reads_changing_clauses_sees_them_change() {
+    let rules = r#"
+        :- dynamic mark/1.
+        mark(a).
+        text(M) --> list(marked(M)), rest.
+        list(G) --> list(G), ",", G | G.
+        marked(M) --> "x", { mark(M) }.
+        rest --> [] | [_], rest.
+    "#;
+    let goal = format!("phrase(text(M), `x,x{}`), (mark(b) -> true ; assertz(mark(b)))", ".".repeat(64));
+    let [usual, found] = [Variation::WithoutFastPath("stretches"), Variation::Default]
+        .map(|variation| answers(&mut variation.session(&session(rules).share()), &goal));
+    assert_eq!(found, usual);
+}
+
+#[test]
+fn look_ahead_reads_past_a_left_recursive_token() {
+    let rules = r#"
+        text(Items) --> item(I), ([], { Items = [I] } | ",", text(Is), { Items = [I|Is] }).
+        item(a) --> pad, "a".
+        item(Items) --> pad, "[", text(Items), pad, "]".
+        pad --> [] | pad, [C], { code_type(C, space) }.
+    "#;
+    assert_deterministic(rules, ["", "  [ a, a ],", " a"]);
 }
 
 #[test]

@@ -5,61 +5,27 @@
 //! no order. Each call that could show the difference is a scope, and `search/stretch.rs` gives a table to
 //! one that does leave a choice. This is Vilares and Alonso's point, that dynamic programming need be paid for
 //! only where a parse is not deterministic.
+//!
+//! Rules that run as they are written keep Prolog's order, and so may leave choices unless their caller is
+//! rearranged. So may the outermost calls, to which a last line end or blank often gives a second phrase: there a
+//! loop tries its exit first, and each step that could overtake a choice says so.
 
+mod entry;
 mod trie;
+
+pub use entry::Opening;
 
 use super::translate::Strand;
 use super::{
-    Alternative, Automaton, Builder, Definition, Flavor, Primitive, ProcId, Procedure, Rule, ScopeKind,
-    Search, Settings, Step, Stretch, Translation, Trees, slots,
+    Alternative, Builder, Definition, Flavor, Latitude, Primitive, Procedure, Rule, ScopeKind, Step, Stretch,
+    Translation, slots,
 };
-use crate::program::grammar::{Form, Instance, MOST_WAYS, Special};
+use crate::program::grammar::{Form, MOST_WAYS, Special};
 use crate::program::{Goal, PredId, Purity, Tabled, Tabling};
 use crate::term::Term;
 use trie::Way;
 
 impl Builder<'_> {
-    /// Whether the settings let a call of a predicate's table try a stretch first.
-    pub(super) fn allows_stretch(&mut self, pred: PredId, flavor: Flavor) -> bool {
-        let settings @ Settings { search, trace, .. } = self.automaton.settings;
-        self.automaton.tuning.stretches
-            && search == Search::Tabled
-            && !(trace || settings.keeps_labels())
-            && flavor.trees != Trees::Guided
-            && self.looks_ahead(pred)
-    }
-
-    /// The stretch for such a procedure, unless a trial does as well.
-    pub fn stretch_of(&mut self, procedure: ProcId) -> Option<ProcId> {
-        let Procedure::Predicate(pred, flavor) = self.automaton.procedures[procedure] else { return None };
-        (self.fits_stretch(pred, None)
-            && (self.automaton.settings.record || self.form(pred, None).defeats_backtracking))
-            .then(|| self.procedure(pred, Flavor { is_on_trial: true, stretch: Stretch::Rules, ..flavor }))
-    }
-
-    /// The same for a call that reads the whole text and gives each answer once, if that has a filler.
-    pub fn greedy_stretch(&mut self, stretch: ProcId) -> Option<ProcId> {
-        let Procedure::Predicate(pred, flavor) = self.automaton.procedures[stretch] else { return None };
-        let Automaton { settings, tuning, grammar, fillers, .. } = self.automaton;
-        (tuning.fillers && flavor.followed && !(settings.record || settings.probes)).then_some(())?;
-        fillers.entry(pred).or_insert_with(|| grammar.filler(self.program, pred)).as_ref()?;
-        Some(self.procedure(pred, Flavor { whole: Some(pred), ..flavor }))
-    }
-
-    /// For a procedure of a stretch, its predicate and the procedure that runs that as usual.
-    pub fn outside_stretch(&mut self, procedure: ProcId) -> Option<(PredId, ProcId)> {
-        match self.automaton.procedures[procedure] {
-            Procedure::Predicate(pred, flavor) if flavor.stretch != Stretch::No => Some((
-                pred,
-                self.procedure(
-                    pred,
-                    Flavor { is_on_trial: false, stretch: Stretch::No, special: None, whole: None, ..flavor },
-                ),
-            )),
-            _ => None,
-        }
-    }
-
     fn form(&self, pred: PredId, special: Special) -> Form {
         self.automaton.grammar.form(pred, special).unwrap_or_default()
     }
@@ -76,37 +42,56 @@ impl Builder<'_> {
         is_plain
             && reach.purity < Purity::Effect
             && !reach.undefined
-            && match self.looks_ahead(pred) {
+            && match self.is_predicted(pred, special) {
                 true => !self.form(pred, special).needs_table,
                 false => self.automaton.settings.record && self.is_tabled(pred) == Tabled::No,
             }
     }
 
-    /// Whether a call must return with no choice left.
+    /// Whether a call must return with no choice left, or else in the usual order.
     pub(super) fn is_checked(&mut self, pred: PredId, special: Special) -> bool {
-        let form = self.form(pred, special);
-        form.tails > 0 || form.has_prefix || self.is_tabled(pred) == Tabled::Yes
+        self.form(pred, special).is_rearranged() || self.is_tabled(pred) == Tabled::Yes
     }
 
-    /// Makes scopes of the calls that need one. A last call is left to the scope of its caller, if that `is_checked`.
-    pub(super) fn check_calls(&mut self, steps: &mut [Step], is_checked: bool) {
+    /// Makes scopes of the calls that need one, in a rule of `pred`.
+    pub(super) fn check_calls(&mut self, steps: &mut [Step], pred: PredId, flavor: Flavor) {
+        let latitude = match self.form(pred, flavor.special).is_rearranged() {
+            true => Latitude::None,
+            false if self.automaton.plan.of(self.terms, self.program, pred).recursive => {
+                flavor.latitude.min(Latitude::Plain)
+            }
+            false => flavor.latitude,
+        };
+        let last = self.is_checked(pred, flavor.special).then_some(flavor.latitude);
+        self.scope_calls(steps, latitude, last);
+    }
+
+    /// With a latitude for the `last` call, that can be left to the scope of its caller.
+    fn scope_calls(&mut self, steps: &mut [Step], latitude: Latitude, last: Option<Latitude>) {
         let count = steps.len();
         for (index, step) in steps.iter_mut().enumerate() {
-            let is_checked = is_checked && index + 1 == count;
+            let last = last.filter(|_| index + 1 == count);
             match step {
                 Step::Choice(alternatives) | Step::Predicted(.., alternatives) => {
                     for Alternative { condition, steps, .. } in alternatives {
-                        condition.iter_mut().for_each(|condition| self.check_calls(condition, false));
-                        self.check_calls(steps, is_checked);
+                        condition.iter_mut().for_each(|steps| self.scope_calls(steps, Latitude::None, None));
+                        self.scope_calls(steps, latitude, last);
                     }
                 }
-                &mut Step::Call(procedure, ref mut args) if !is_checked => {
-                    if let Procedure::Predicate(pred, flavor) = self.automaton.procedures[procedure]
-                        && flavor.stretch == Stretch::Rules
-                        && self.is_checked(pred, flavor.special)
-                    {
+                Step::Call(procedure, args) => {
+                    let Procedure::Predicate(pred, flavor @ Flavor { stretch: Stretch::Rules, .. }) =
+                        self.automaton.procedures[*procedure]
+                    else {
+                        continue;
+                    };
+                    let latitude = last.unwrap_or(latitude);
+                    let is_strict =
+                        latitude == Latitude::Plain && self.form(pred, flavor.special).is_rearranged();
+                    let latitude = if is_strict { Latitude::None } else { latitude };
+                    *procedure = self.procedure(pred, Flavor { latitude, ..flavor });
+                    if is_strict || (last.is_none() && self.is_checked(pred, flavor.special)) {
                         let (kind, args) = (ScopeKind::Stretch, std::mem::take(args));
-                        *step = Step::Scope { procedure, kind, observed: args.len(), args };
+                        *step = Step::Scope { procedure: *procedure, kind, observed: args.len(), args };
                     }
                 }
                 _ => {}
@@ -116,9 +101,9 @@ impl Builder<'_> {
 
     /// The one rule that stands for all those of a nonterminal, unless they run as they are.
     pub(super) fn rearranged(&mut self, pred: PredId, flavor: Flavor) -> Option<Definition> {
-        let form = (flavor.stretch != Stretch::No && self.looks_ahead(pred))
+        let form = (flavor.stretch != Stretch::No && self.is_predicted(pred, flavor.special))
             .then(|| self.form(pred, flavor.special))?;
-        if form.tails == 0 && !form.has_prefix {
+        if !form.is_rearranged() {
             return None;
         }
         let features = self.signature(pred, flavor).columns.len() - 2;
@@ -130,7 +115,7 @@ impl Builder<'_> {
                 .and_then(|strands| self.left_recursion(pred, flavor, strands, tails, features))
                 .unwrap_or_else(|| vec![Step::Primitive(Primitive::GiveUp, Vec::new())]),
         };
-        self.check_calls(&mut steps, true);
+        self.check_calls(&mut steps, pred, flavor);
         let mut count = arity as u32;
         Step::each_term(&steps, &mut |term| self.terms.each_slot(term, |slot| count = count.max(slot + 1)));
         let clause = self.program.clauses(pred).next();
@@ -143,7 +128,7 @@ impl Builder<'_> {
         for clause in Vec::from_iter(self.program.clauses(pred)) {
             let (body, used) = self.body_of(clause, flavor);
             let (grammar, followed) = (&self.automaton.grammar, flavor.followed);
-            let rule = Instance { clause, special: flavor.special };
+            let rule = flavor.instance(clause);
             let alternatives = match &body[..] {
                 _ if Goal::cuts(&body) || strands.len() >= MOST_WAYS => return None,
                 [Goal::Choice(branches)] if branches.iter().all(|branch| branch.condition.is_none()) => {
@@ -203,7 +188,10 @@ impl Builder<'_> {
     ) -> Option<Vec<Step>> {
         let repeat = self.procedure(pred, Flavor { stretch: Stretch::Loop, ..flavor });
         let whole = [false, true].map(|is_plainly_followed| {
-            self.procedure(pred, Flavor { stretch: Stretch::Rules, is_plainly_followed, ..flavor })
+            self.procedure(
+                pred,
+                Flavor { stretch: Stretch::Rules, is_plainly_followed, latitude: Latitude::None, ..flavor },
+            )
         });
         let (tails, bases): (Vec<Strand>, Vec<Strand>) =
             strands.into_iter().partition(|strand| strand.recursive_args(whole).is_some());
@@ -244,7 +232,9 @@ impl Builder<'_> {
             let pairs =
                 (0..features).map(|column| (column, features + column)).chain([(arity - 2, arity - 1)]);
             let steps = pairs.map(|(from, to)| Step::Unify(params[to], params[from])).collect();
-            ways.push(Way::exit(steps, self.automaton.grammar.exit(pred, flavor.special, flavor.followed)));
+            let exit = Way::exit(steps, self.automaton.grammar.exit(pred, flavor.special, flavor.followed));
+            // Otherwise the exit comes last, so that a turn that fails leaves no choice.
+            ways.insert(if flavor.latitude == Latitude::Outermost { 0 } else { ways.len() }, exit);
         }
         let steps = self.trie(ways, 0, params[arity - 2], flavor);
         Some(if is_loop { steps } else { self.given_free(pred, results, features + 1, steps) })

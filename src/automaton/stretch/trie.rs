@@ -1,7 +1,7 @@
 //! Alternatives that run as one for as long as their steps are the same.
 
 use crate::automaton::translate::Strand;
-use crate::automaton::{Alternative, Builder, Flavor, Primitive, Step};
+use crate::automaton::{Alternative, Builder, Flavor, Latitude, Primitive, Step, Stretch};
 use crate::hash::Map;
 use crate::program::ClauseId;
 use crate::program::grammar::Rest;
@@ -84,10 +84,16 @@ impl Builder<'_> {
         }
         let rests =
             groups.iter().map(|group| group.iter().map(|way| way.rests[read].1.clone()).collect()).collect();
-        let decision = self.decision(rests, flavor.whole);
+        let decision = self.decision(rests, flavor);
         let mut branches = Vec::from_iter(
             groups.into_iter().map(|group| Alternative::plain(self.branch(group, read, flavor))),
         );
+        // Usually an earlier rule has all the phrases of a common beginning first, and a turn those before it.
+        if flavor.latitude == Latitude::Outermost && (read > 0 || flavor.stretch == Stretch::Loop) {
+            for branch in branches.iter_mut().skip(1) {
+                branch.steps.insert(0, Step::Primitive(Primitive::Overtake, Vec::new()));
+            }
+        }
         match (decision, &mut branches[..]) {
             (_, []) => vec![Step::Fail],
             (_, [only]) => std::mem::take(&mut only.steps),

@@ -27,7 +27,7 @@ fn address(goal: &Goal) -> usize {
 
 impl Translation<'_, '_> {
     pub(super) fn find_sites(&mut self, clause: ClauseId, body: &[Goal]) {
-        let (rule, mut goals) = (Instance { clause, special: self.flavor.special }, Vec::new());
+        let (rule, mut goals) = (self.flavor.instance(clause), Vec::new());
         Goal::walk(body, &mut |goal| goals.extend(goal.has_site().then_some(goal)));
         let entry = |(goal, mut outlook): (&Goal, Outlook)| {
             // Elsewhere a call must get the procedure and the tables that the plan expects.
@@ -69,8 +69,7 @@ impl Translation<'_, '_> {
             let grammar = &self.builder.automaton.grammar;
             let (input, rests) = (grammar.input_of(rule, number)?, grammar.branches(rule, number, followed)?);
             Some((
-                self.builder
-                    .decision(rests.into_iter().map(|rest| vec![rest]).collect(), self.flavor.whole)?,
+                self.builder.decision(rests.into_iter().map(|rest| vec![rest]).collect(), self.flavor)?,
                 input,
             ))
         });

@@ -99,7 +99,10 @@ impl<'a, 'b> Translation<'a, 'b> {
         body: &[Goal],
         is_listed: bool,
     ) -> Self {
-        let clause = builder.program.clause(id);
+        let mut clause = builder.program.clause(id);
+        if let Some(substitution) = builder.automaton.grammar.substitution(flavor.instance(id)) {
+            clause.head = substitution.apply(builder.terms, clause.head);
+        }
         let is_users = !builder.program[clause.pred].is_library();
         let columns = builder.signature(clause.pred, flavor).columns;
         let args = builder.terms.args(clause.head);
@@ -121,7 +124,7 @@ impl<'a, 'b> Translation<'a, 'b> {
             translation.params.push(extra);
         }
         translation.erasure = translation.builder.erasure(id, flavor.trees, body);
-        if translation.builder.looks_ahead(clause.pred) {
+        if translation.builder.is_predicted(clause.pred, flavor.special) {
             translation.find_sites(id, body);
         }
         translation
@@ -469,6 +472,11 @@ impl<'a, 'b> Translation<'a, 'b> {
                     args,
                 }
             }
+            None if self.flavor.stretch != Stretch::No
+                && (self.outlook(goal).special.is_some() || !predicate.is_library()) =>
+            {
+                Step::Call(self.callee(pred, goal).0, args)
+            }
             None => Step::Call(self.builder.entry(pred, false), args),
         }
     }
@@ -512,7 +520,7 @@ impl<'a, 'b> Translation<'a, 'b> {
         let (outlook, ends_input) =
             (self.outlook(goal), args.last() == Some(&Term::NIL) || self.probes_to_the_end(goal));
         let shared = match self.pred() {
-            _ if !self.builder.minds_end(pred) => Flavor::default(),
+            _ if outlook.special.is_none() && !self.builder.minds_end(pred) => Flavor::default(),
             Some(caller) if !ends_input => self.builder.shared_flavor(caller, self.flavor, pred, outlook),
             _ => Flavor::ending(ends_input),
         };
@@ -520,12 +528,16 @@ impl<'a, 'b> Translation<'a, 'b> {
             Stretch::No => self.stays_on_trial(pred),
             _ => self.builder.fits_stretch(pred, outlook.special),
         };
+        let is_enclosed = self.flavor.is_enclosed && is_on_trial && outlook.site != Site::Open;
+        let trees = if self.erases(goal) { Trees::Erased } else { Trees::Built };
         let flavor = Flavor {
-            trees: if self.erases(goal) { Trees::Erased } else { Trees::Built },
+            trees,
+            is_gate: ends_input && !is_on_trial && trees == Trees::Built && self.builder.needs_gate(pred),
             is_on_trial,
             stretch: if is_on_trial { self.flavor.stretch } else { Stretch::No },
             special: outlook.special.filter(|_| is_on_trial),
-            whole: self.flavor.whole.filter(|_| is_on_trial && outlook.site != Site::Open),
+            is_enclosed,
+            whole: self.flavor.whole.filter(|_| is_enclosed),
             ..shared
         };
         let columns = self.builder.signature(pred, flavor).columns;

@@ -2,7 +2,7 @@
 
 use super::Translation;
 use crate::automaton::{ProcId, Step};
-use crate::program::grammar::{Instance, Rest};
+use crate::program::grammar::Rest;
 use crate::program::{ClauseId, Goal};
 use crate::term::Term;
 
@@ -40,7 +40,7 @@ impl Translation<'_, '_> {
             );
             if let (true, Some(Step::Call(..))) = (goal.has_site(), steps.last()) {
                 let rest = self.builder.automaton.grammar.after_call(
-                    Instance { clause, special: self.flavor.special },
+                    self.flavor.instance(clause),
                     number,
                     self.flavor.followed,
                 );

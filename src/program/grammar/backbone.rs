@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
+use super::Substitution;
 use super::guard::Guard;
 use super::words::WordIds;
 use super::{Next, WordId};
@@ -67,6 +68,14 @@ pub struct Category {
     /// For a disjunction, the nonterminal in whose rule it stands.
     pub pred: PredId,
     pub is_disjunction: bool,
+    /// Whether each of its arguments is a constant, or a variable that nothing looks at.
+    pub is_bare: bool,
+}
+
+impl Category {
+    pub(super) fn of(pred: PredId) -> Category {
+        Category { pred, is_disjunction: false, is_bare: false }
+    }
 }
 
 pub struct Production {
@@ -105,6 +114,9 @@ pub struct Backbone {
     pub inputs: Map<CategoryId, u32>,
     /// In detail, the calls that goals which are passed as data come to, by their numbers.
     pub resolved: Map<(Instance, u32), (PredId, Term)>,
+    pub substitutions: Map<Instance, Substitution>,
+    /// In detail, the calls that are no symbol of their own: the nonterminal, and its callee if that is known.
+    pub other_calls: Vec<(CategoryId, Option<PredId>)>,
     /// Whether any rule has more to it than named words and the user's nonterminals.
     pub has_detail: bool,
     symbols: Vec<Symbol>,
@@ -122,7 +134,8 @@ impl Backbone {
         let mut backbone = Backbone::without_words();
         for pred in program.predicates() {
             if !program[pred].is_library() && Backbone::has_only_rules(program, pred) {
-                backbone.add_nonterminal(pred);
+                let category = backbone.add_nonterminal(pred);
+                backbone.categories[category].is_bare = program[pred].functor.arity() == 2;
             }
         }
         let mut is_fact_base = Map::default();
@@ -176,7 +189,7 @@ impl Backbone {
     }
 
     pub(super) fn add_nonterminal(&mut self, pred: PredId) -> CategoryId {
-        *self.category_ids.entry(pred).insert(self.categories.push(Category { pred, is_disjunction: false }))
+        *self.category_ids.entry(pred).insert(self.categories.push(Category::of(pred)))
     }
 
     pub(super) fn add_word(&mut self, key: Term) -> WordId {
@@ -388,7 +401,7 @@ impl Reader<'_> {
 
     fn disjunction(&mut self, branches: &[Branch], here: &mut Term) -> Symbol {
         let pred = self.program.clause(self.clause).pred;
-        let category = self.backbone.categories.push(Category { pred, is_disjunction: true });
+        let category = self.backbone.categories.push(Category { is_disjunction: true, ..Category::of(pred) });
         let mut exit = None;
         for branch in branches {
             let mut symbols = Vec::new();

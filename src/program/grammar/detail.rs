@@ -1,13 +1,14 @@
 //! The backbone in more detail, which look-ahead needs for a grammar that reads text.
 //!
 //! It has the same nonterminals, and also sees the tests on a word, `\+`, the library's nonterminals, and
-//! what `token("+")` reads if `token(Text) --> Text, blanks`. Each call with constant arguments is a
-//! category of its own for that.
+//! what `token("+")` reads if `token(Text) --> Text, blanks`. Each call with constant arguments, or with a
+//! closure, is a category of its own for that.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::backbone::Category;
+use super::closures::{Substitution, outline_of};
 use super::glance::{Frame, Glance, Outcome, Value, alphabet};
 use super::guard::{Guard, Passage};
 use super::{Backbone, CategoryId, Instance, Symbol, WordId};
@@ -27,20 +28,23 @@ pub fn in_detail(terms: &mut Terms, program: &mut Program, plain: &Backbone) -> 
     let mut backbone = plain.without_productions();
     alphabet(terms).into_iter().for_each(|letter| _ = backbone.add_word(letter));
     plain.words.iter().skip(WordId::FIRST_NAMED).for_each(|&key| _ = backbone.add_word(key));
-    let pending = VecDeque::from_iter(backbone.categories.ids().map(|category| (category, Vec::new(), 0)));
+    let pending =
+        VecDeque::from_iter(backbone.categories.ids().map(|category| (category, Known::default(), 0)));
     let mut reader = Reader {
         glance: Glance::new(terms, program),
         backbone,
         special: Map::default(),
         room: MOST_SPECIAL,
         pending,
+        category: CategoryId::new(0),
         rule: Instance { clause: ClauseId::new(0), special: None },
+        mentions: Vec::new(),
         depth: 0,
         calls: 0,
     };
-    while let Some((category, constants, depth)) = reader.pending.pop_front() {
+    while let Some((category, known, depth)) = reader.pending.pop_front() {
         reader.depth = depth;
-        reader.category(category, &constants);
+        reader.category(category, &known);
     }
     reader.backbone.finish();
     reader.backbone
@@ -48,27 +52,42 @@ pub fn in_detail(terms: &mut Terms, program: &mut Program, plain: &Backbone) -> 
 
 type Symbols = Vec<(Symbol, u32)>;
 
+/// Of the arguments of a call. It is empty for the category that stands for any.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Known {
+    values: Vec<Value>,
+    /// Those of the closures that have variables, by column.
+    outlines: Vec<(usize, Term)>,
+}
+
 struct Reader<'a> {
     glance: Glance<'a>,
     backbone: Backbone,
-    special: Map<(PredId, Vec<Value>), CategoryId>,
+    special: Map<(PredId, Known), CategoryId>,
     room: usize,
     /// The categories that have no productions yet, what is known of their arguments, and their depth.
-    pending: VecDeque<(CategoryId, Vec<Value>, usize)>,
+    pending: VecDeque<(CategoryId, Known, usize)>,
+    category: CategoryId,
     rule: Instance,
+    /// How often each variable occurs in its body.
+    mentions: Vec<u32>,
     depth: usize,
     /// How many calls and disjunctions of the clause have been passed.
     calls: u32,
 }
 
 impl Reader<'_> {
-    fn category(&mut self, category: CategoryId, constants: &[Value]) {
+    fn category(&mut self, category: CategoryId, known: &Known) {
         let pred = self.backbone.categories[category].pred;
-        let mut args = constants.to_vec();
+        let mut args = known.values.clone();
         args.resize(self.glance.program[pred].functor.arity(), Value::Unknown);
+        self.category = category;
+        self.backbone.categories[category].is_bare = !args[..args.len() - 2].contains(&Value::Unknown);
         for clause in Vec::from_iter(self.glance.program.clauses(pred)) {
             let (mut body, mut frame, matches) = self.glance.enter(clause, &args);
-            put_off_difs(self.glance.terms, self.glance.program, Rc::<Body>::make_mut(&mut body));
+            if self.glance.terms.mentions_dif(self.glance.program.clause(clause).body) {
+                put_off_difs(self.glance.terms, self.glance.program, Rc::<Body>::make_mut(&mut body));
+            }
             let &[.., before, after] = self.glance.terms.args(self.glance.program.clause(clause).head) else {
                 continue;
             };
@@ -76,7 +95,19 @@ impl Reader<'_> {
                 continue;
             }
             (self.rule, self.calls) =
-                (Instance { clause, special: (!constants.is_empty()).then_some(category) }, 0);
+                (Instance { clause, special: (!known.values.is_empty()).then_some(category) }, 0);
+            if !known.outlines.is_empty() {
+                let Glance { terms, program, .. } = &mut self.glance;
+                let (head, slots) = (program.clause(clause).head, frame.slots.len() as u32);
+                let substitution = Substitution::new(terms, head, &known.outlines, slots);
+                substitution.apply_to_body(terms, Rc::<Body>::make_mut(&mut body));
+                frame.slots.resize(substitution.slots as usize, Value::Unknown);
+                self.backbone.substitutions.insert(self.rule, substitution);
+            }
+            self.mentions = vec![0; frame.slots.len()];
+            let mut mention =
+                |term| self.glance.terms.each_slot(term, |slot| self.mentions[slot as usize] += 1);
+            Goal::walk(&body, &mut |goal| goal.each_term(&mut mention));
             let mut symbols = Vec::new();
             if self.body(&body, before, &mut frame, &mut symbols) != after {
                 symbols.push((Symbol::Unknown, 0));
@@ -90,7 +121,7 @@ impl Reader<'_> {
     fn body(&mut self, body: &[Goal], mut here: Term, frame: &mut Frame, symbols: &mut Symbols) -> Term {
         let mut next = 0;
         while let Some(goal) = body.get(next) {
-            let (first, number) = (next, self.calls);
+            let (first, number, mut is_symbol) = (next, self.calls, false);
             next += 1;
             match (goal, self.input_after(goal, here)) {
                 (Goal::Choice(branches), _) if self.reads(goal, here) => {
@@ -106,6 +137,7 @@ impl Reader<'_> {
                 }
                 (_, Some(after)) => {
                     self.nonterminal(goal, here, frame, number, symbols);
+                    is_symbol = symbols.last().is_none_or(|&(symbol, _)| symbol != Symbol::Unknown);
                     here = after;
                 }
                 (Goal::Cut, _) => symbols.push((Symbol::Cut, 0)),
@@ -117,6 +149,11 @@ impl Reader<'_> {
             }
             Goal::walk(&body[first..next], &mut |goal| {
                 self.calls += u32::from(goal.has_site());
+                self.backbone.other_calls.extend(match *goal {
+                    Goal::Call { pred, .. } if !is_symbol => Some((self.category, Some(pred))),
+                    Goal::Meta { .. } if !is_symbol => Some((self.category, None)),
+                    _ => None,
+                });
                 goal.each_term(|term| frame.spoil(self.glance.terms, term));
             });
         }
@@ -271,30 +308,44 @@ impl Reader<'_> {
 
     /// The category for a call, if the predicate has only grammar rules.
     fn callee(&mut self, pred: PredId, call: Term, frame: &Frame) -> Option<CategoryId> {
-        let features = self.glance.terms.args(call).split_last_chunk::<2>()?.0.to_vec();
-        let mut args = Vec::from_iter(features.into_iter().map(|arg| self.glance.value(arg, frame)));
+        let known = self.known_of(call, frame)?;
         let program = &*self.glance.program;
         let general = match self.backbone.category(pred) {
             None if program[pred].is_library() && Backbone::has_only_rules(program, pred) => {
                 let category = self.backbone.add_nonterminal(pred);
-                self.pending.push_back((category, Vec::new(), 0));
+                self.pending.push_back((category, Known::default(), 0));
                 category
             }
-            known => known?,
+            category => category?,
         };
-        args.iter_mut().filter(|arg| !matches!(arg, Value::Ground(_))).for_each(|arg| *arg = Value::Unknown);
-        let (size, key) = (program[pred].clause_count(), (pred, args));
-        if let Some(&known) = self.special.get(&key) {
-            return Some(known);
+        let says_anything =
+            known.values.iter().any(|value| matches!(value, Value::Ground(_))) || !known.outlines.is_empty();
+        let (size, key) = (program[pred].clause_count(), (pred, known));
+        if let Some(&category) = self.special.get(&key) {
+            return Some(category);
         }
-        if key.1.iter().all(|&arg| arg == Value::Unknown) || size > self.room || self.depth == DEEPEST {
+        if !says_anything || size > self.room || self.depth == DEEPEST {
             return Some(general);
         }
-        let category = self.backbone.categories.push(Category { pred, is_disjunction: false });
+        let category = self.backbone.categories.push(Category::of(pred));
         self.room -= size;
         self.pending.push_back((category, key.1.clone(), self.depth + 1));
         self.special.insert(key, category);
         Some(category)
+    }
+
+    fn known_of(&mut self, call: Term, frame: &Frame) -> Option<Known> {
+        let Glance { terms, program, .. } = &mut self.glance;
+        let (features, mut known) = (terms.args(call).split_last_chunk::<2>()?.0.to_vec(), Known::default());
+        for (column, arg) in features.into_iter().enumerate() {
+            let arg =
+                terms.substitute(arg, |slot| frame.ground(Term::slot(slot)).unwrap_or(Term::slot(slot)));
+            let is_single = arg.as_slot().is_some_and(|slot| self.mentions[slot as usize] == 1);
+            let value = frame.value(arg);
+            known.values.push(if value == Value::Free && !is_single { Value::Unknown } else { value });
+            known.outlines.extend(outline_of(terms, program, arg).map(|outline| (column, outline)));
+        }
+        Some(known)
     }
 
     fn disjunction(
@@ -305,7 +356,7 @@ impl Reader<'_> {
         symbols: &mut Symbols,
     ) {
         let pred = self.glance.program.clause(self.rule.clause).pred;
-        let category = self.backbone.categories.push(Category { pred, is_disjunction: true });
+        let category = self.backbone.categories.push(Category { is_disjunction: true, ..Category::of(pred) });
         let (start, number, mut exit) = (frame.clone(), self.calls, None);
         self.calls += 1;
         self.backbone.inputs.extend(here.as_slot().map(|slot| (category, slot)));

@@ -1,4 +1,4 @@
-//! A *filler* is a nonterminal without arguments that reads any number of things, as white space does.
+//! A *filler* is a nonterminal without a result that reads any number of things, as white space does.
 //!
 //! Specifications allow one on both sides of each token, so two of them meet, and share their text in every way.
 //! Those parses all have the same answer. Whoever wants each answer once can let the first filler read all that it
@@ -10,7 +10,7 @@ use super::prediction::Sequel;
 use super::reading::Reading;
 use super::{CategoryId, Lookahead, ProductionId, Rest, Symbol};
 use crate::index::Id;
-use crate::program::{Program, digraph};
+use crate::program::digraph;
 
 pub struct Filler {
     /// The nonterminal, and the disjunctions that are a whole rule of it.
@@ -21,16 +21,11 @@ pub struct Filler {
 
 impl Filler {
     /// One that can meet itself in a phrase of `start`.
-    pub(super) fn within(reading: &Reading, program: &Program, start: CategoryId) -> Option<Filler> {
-        let (backbone, calls) = (&reading.backbone, reading.calls());
-        let is_reached = digraph::reached(backbone.categories.len(), calls.clone(), vec![start.index()]);
-        let callers = Vec::from_iter(calls.into_iter().map(|(caller, callee)| (callee, caller)));
-        let is_bare = |&category: &CategoryId| {
-            reading.general(category) == Some(category)
-                && program[backbone.categories[category].pred].functor.arity() == 2
-        };
+    pub(super) fn within(reading: &Reading, start: CategoryId) -> Option<Filler> {
+        let (backbone, is_reached) = (&reading.backbone, reading.reached_from(start));
+        let callers = Vec::from_iter(reading.calls().into_iter().map(|(caller, callee)| (callee, caller)));
         let reached = backbone.categories.ids().filter(|category| is_reached[category.index()]);
-        reached.filter(is_bare).find_map(|filler| {
+        reached.filter(|&category| backbone.categories[category].is_bare).find_map(|filler| {
             let things = repeated(reading, filler)?;
             let is_above = digraph::reached(backbone.categories.len(), callers.clone(), vec![filler.index()]);
             let is_caller = |symbol: &Symbol| matches!(symbol, Symbol::Category(id) if is_above[id.index()]);
@@ -46,11 +41,14 @@ impl Filler {
             if things.iter().copied().flatten().any(is_caller) || backbone.productions.ids().any(could_tell) {
                 return None;
             }
-            let ends = ends_of(reading, filler, &is_reached);
+            let own = reading.alternatives_of(filler).map(|id| backbone.productions[id].category);
+            let categories = Vec::from_iter(own.chain([filler]));
+            let ends = ends_of(reading, filler, |category| {
+                is_reached[category.index()] && !categories.contains(&category)
+            });
             let begins = |word| things.iter().any(|thing| reading.begins(thing, Id::new(word)) == Some(true));
             let meets_itself = reading.lookahead.follow(filler).difference(&ends).any(begins);
-            let categories = reading.alternatives_of(filler).map(|id| backbone.productions[id].category);
-            meets_itself.then(|| Filler { categories: categories.collect(), ends })
+            meets_itself.then_some(Filler { categories, ends })
         })
     }
 
@@ -77,12 +75,11 @@ fn repeated(reading: &Reading, category: CategoryId) -> Option<Vec<&[Symbol]>> {
 }
 
 /// The words that could follow a filler if it were always empty. To test a word is to read it.
-fn ends_of(reading: &Reading, filler: CategoryId, is_reached: &[bool]) -> FixedBitSet {
-    let pred_of = |category: CategoryId| reading.backbone.categories[category].pred;
+fn ends_of(reading: &Reading, filler: CategoryId, is_used: impl Fn(CategoryId) -> bool) -> FixedBitSet {
     let emptied = reading.backbone.rewritten(|category, symbols| {
         if category == filler {
             symbols.clear();
-        } else if !is_reached[category.index()] || pred_of(category) == pred_of(filler) {
+        } else if !is_used(category) {
             *symbols = vec![(Symbol::Fail, 0)];
         }
         let is_test = |symbol: &(Symbol, u32)| matches!(symbol.0, Symbol::Guard(_));

@@ -149,13 +149,6 @@ impl<'a> Glance<'a> {
         self.all(goals, frame, Outcome::Once)
     }
 
-    /// The value of a term, which is built if all its variables are known.
-    pub fn value(&mut self, term: Term, frame: &Frame) -> Value {
-        let built =
-            self.terms.substitute(term, |slot| frame.ground(Term::slot(slot)).unwrap_or(Term::slot(slot)));
-        frame.value(built)
-    }
-
     /// Whether a goal can be skipped unnoticed, but for an error.
     pub fn is_harmless(&mut self, goal: &Goal) -> bool {
         is_test(self.terms, self.program, &mut self.fact_bases, goal)

@@ -4,6 +4,7 @@
 //! static predicate changes. Until it is built, it rules nothing out.
 
 mod backbone;
+mod closures;
 mod detail;
 mod features;
 mod filler;
@@ -17,10 +18,11 @@ mod words;
 use std::sync::Arc;
 
 pub use backbone::{Backbone, CategoryId, Instance, ProductionId, Special, Symbol};
+pub use closures::Substitution;
 pub use filler::Filler;
 pub use glance::passing_characters;
 pub use lookahead::Lookahead;
-pub use prediction::{MOST_WAYS, Predictor, Rest, Ways};
+pub use prediction::{MOST_WAYS, Predictor, Rest, Sight, Ways};
 pub use reading::Form;
 pub use words::WordId;
 
@@ -226,6 +228,11 @@ impl Grammar {
         outlooks
     }
 
+    /// What a call that passes closures with variables makes of those of a rule.
+    pub fn substitution(&self, rule: Instance) -> Option<&Substitution> {
+        self.reading.backbone.substitutions.get(&rule)
+    }
+
     /// The production that has the goal with this number among its [outlooks](Grammar::outlooks), and where.
     fn find(&self, rule: Instance, number: usize) -> Option<(ProductionId, usize)> {
         let backbone = &self.reading.backbone;
@@ -289,15 +296,10 @@ impl Grammar {
     }
 
     /// Each way may have several rests, if rules have run as one so far.
-    pub fn predictor(
-        &self,
-        ways: Vec<Vec<Rest>>,
-        tuning: &Tuning,
-        keeps_furthest: bool,
-    ) -> Option<Predictor> {
+    pub fn predictor(&self, ways: Vec<Vec<Rest>>, tuning: &Tuning, sight: Sight) -> Option<Predictor> {
         (2..=MOST_WAYS)
             .contains(&ways.len())
-            .then(|| Predictor::new(self.reading.clone(), ways, tuning, keeps_furthest))
+            .then(|| Predictor::new(self.reading.clone(), ways, tuning, sight))
     }
 
     /// Whether its tables are better filled by way of an index on the next word, than of a prediction.
@@ -311,8 +313,15 @@ impl Grammar {
     }
 
     /// See [`Filler::within`].
-    pub fn filler(&self, program: &Program, start: PredId) -> Option<Filler> {
-        Filler::within(&self.reading, program, self.category(start)?)
+    pub fn filler(&self, start: PredId) -> Option<Filler> {
+        Filler::within(&self.reading, self.category(start)?)
+    }
+
+    /// The predicates that the phrases of `start` call, other than their nonterminals, if all are known.
+    pub fn other_callees(&self, start: PredId) -> Option<Vec<PredId>> {
+        let is_reached = self.reading.reached_from(self.category(start).filter(|_| self.has_detail())?);
+        let calls = self.reading.backbone.other_calls.iter().filter(|(caller, _)| is_reached[caller.index()]);
+        calls.map(|&(_, callee)| callee).collect()
     }
 
     pub fn form(&self, pred: PredId, special: Special) -> Option<Form> {

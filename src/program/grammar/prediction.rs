@@ -53,7 +53,17 @@ pub enum Sequel {
     Beyond(CategoryId),
 }
 
+/// How far a choice may look, and what it is for.
+#[derive(Clone, Copy)]
+pub struct Sight {
+    /// Whether each caller, up to one that must end the input, has no use for a phrase that its own cannot go on from.
+    pub is_enclosed: bool,
+    /// Whether the ways that get furthest stay even so, for a run that is to show how far the input can be read.
+    pub keeps_furthest: bool,
+}
+
 /// How far a way has come: a dot in its base, and those in the productions that this has called, the newest last.
+/// A left-recursive production with its dot at the start stands for any number of turns of its category.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Place {
     base: Base,
@@ -94,8 +104,7 @@ pub struct Predictor {
     by_key: Map<(usize, Next), Move>,
     most_words: usize,
     most_states: usize,
-    /// Whether the ways that get furthest stay even so, for a run that is to show how far the input can be read.
-    keeps_furthest: bool,
+    sight: Sight,
 }
 
 impl Predictor {
@@ -103,7 +112,7 @@ impl Predictor {
         reading: Arc<Reading>,
         ways: Vec<Vec<Rest>>,
         tuning: &Tuning,
-        keeps_furthest: bool,
+        sight: Sight,
     ) -> Predictor {
         let all = (1 << ways.len()) - 1;
         let (mut rests, mut places) = (Vec::new(), Vec::new());
@@ -124,7 +133,7 @@ impl Predictor {
             by_key: Map::default(),
             most_words: tuning.words_ahead,
             most_states: tuning.states_ahead,
-            keeps_furthest,
+            sight,
         }
     }
 
@@ -171,7 +180,8 @@ impl Predictor {
         let open = state.places.iter().fold(0, |ways, place| ways | place.way);
         let (were_left, before) = &self.states[from];
         let all_fail = open == 0 && state.kept == before.kept;
-        let ways = if all_fail && from > 0 && self.keeps_furthest { *were_left } else { state.kept | open };
+        let ways =
+            if all_fail && from > 0 && self.sight.keeps_furthest { *were_left } else { state.kept | open };
         let is_decided = open == 0 || ways.is_power_of_two() || self.states.len() >= self.most_states;
         let found = match self.numbers.get(&state) {
             Some(&number) => Move(number as u64),
@@ -207,6 +217,16 @@ impl Predictor {
             }
             if seen.len() > MOST_PLACES {
                 kept |= if self.may_go_on(&place, word) { way } else { 0 };
+                continue;
+            }
+            if let Some(category) = place.calls.last().and_then(|&call| self.looping(call)) {
+                let turn = |tail| Place {
+                    calls: [&place.calls[..], self.call(tail, 1).as_slice()].concat(),
+                    ..place
+                };
+                pending.extend(self.reading.tails(category).map(turn));
+                place.calls.pop();
+                pending.push(place);
                 continue;
             }
             let passage = match self.step(&mut place) {
@@ -247,12 +267,37 @@ impl Predictor {
         if self.reading.begins(&[Symbol::Category(category)], word) == Some(false) {
             return Passage::Closed;
         }
-        if place.calls.split_last().is_some_and(|(last, earlier)| earlier.contains(last)) {
+        let turns = self.reading.tails(category).next().map(|tail| (tail, 0));
+        let recurs = place.calls.split_last().is_some_and(|(last, earlier)| earlier.contains(last));
+        if recurs || turns.is_some_and(|turns| place.calls.contains(&turns)) {
             return Passage::Doubtful;
         }
-        let enter = |&production| Place { calls: [&place.calls[..], &[(production, 0)]].concat(), ..place };
-        pending.extend(self.reading.productions(category).iter().map(enter));
+        let enter = |production| {
+            let calls = [&place.calls[..], turns.as_slice(), self.call(production, 0).as_slice()].concat();
+            Place { calls, ..place }
+        };
+        let bases =
+            self.reading.alternatives_of(category).filter(|id| !self.reading.all_tails().contains(id));
+        match turns {
+            Some(_) => pending.extend(bases.map(enter)),
+            None => pending.extend(self.reading.productions(category).iter().copied().map(enter)),
+        }
         Passage::Open
+    }
+
+    /// A dot in a production, unless it is at the end. So right recursion is a loop too.
+    fn call(&self, production: ProductionId, dot: usize) -> Option<(ProductionId, usize)> {
+        (dot < self.reading.backbone.symbols(production).len()).then_some((production, dot))
+    }
+
+    /// The category whose turns a dot stands for, if it does.
+    fn looping(&self, (production, dot): (ProductionId, usize)) -> Option<CategoryId> {
+        match self.reading.backbone.symbols(production)[0] {
+            Symbol::Category(category) if dot == 0 && self.reading.all_tails().contains(&production) => {
+                Some(category)
+            }
+            _ => None,
+        }
     }
 
     /// Goes on from the end of a base, in each rule that may have called it.
@@ -285,21 +330,23 @@ impl Predictor {
     fn sequel(&self, base: Base) -> Sequel {
         match base {
             Base::Rest(rest) => self.rests[rest].sequel,
-            Base::Caller(production, true) => {
-                Sequel::Of(self.reading.backbone.productions[production].category)
+            Base::Caller(production, inherits) => {
+                let (backbone, is_enclosed) = (&self.reading.backbone, self.sight.is_enclosed);
+                let category = backbone.productions[production].category;
+                // The site of a call says nothing of the disjunction that it stands in.
+                let is_open =
+                    || backbone.categories[category].is_disjunction && self.reading.uses(category).is_empty();
+                let is_known = if is_enclosed { !is_open() } else { inherits };
+                if is_known { Sequel::Of(category) } else { Sequel::Anything }
             }
-            Base::Caller(_, false) => Sequel::Anything,
         }
     }
 
-    /// Moves the dot over the next symbol, and says whether that is in the base. A production is left as soon as
-    /// its last symbol is passed, so that right recursion is a loop.
+    /// Moves the dot over the next symbol, and says whether that is in the base.
     fn step(&self, place: &mut Place) -> Option<(Symbol, bool)> {
-        while let Some((production, dot)) = place.calls.pop() {
-            if let [symbol, others @ ..] = &self.reading.backbone.symbols(production)[dot..] {
-                place.calls.extend((!others.is_empty()).then_some((production, dot + 1)));
-                return Some((*symbol, false));
-            }
+        if let Some((production, dot)) = place.calls.pop() {
+            place.calls.extend(self.call(production, dot + 1));
+            return Some((self.reading.backbone.symbols(production)[dot], false));
         }
         let symbol = *self.symbols(place.base).get(place.dot)?;
         place.dot += 1;
@@ -308,19 +355,21 @@ impl Predictor {
 
     /// Whether what lies after a place can begin with the word.
     fn may_go_on(&self, place: &Place, word: WordId) -> bool {
-        let calls = place
-            .calls
-            .iter()
-            .rev()
-            .map(|&(production, dot)| &self.reading.backbone.symbols(production)[dot..]);
-        let mut rests = calls.chain([&self.symbols(place.base)[place.dot..]]);
-        rests.find_map(|symbols| self.reading.begins(symbols, word)).unwrap_or_else(|| {
-            match self.sequel(place.base) {
+        let begins =
+            |production, dot| self.reading.begins(&self.reading.backbone.symbols(production)[dot..], word);
+        let in_calls = place.calls.iter().rev().find_map(|&call| match self.looping(call) {
+            Some(category) => {
+                self.reading.tails(category).any(|tail| begins(tail, 1) == Some(true)).then_some(true)
+            }
+            None => begins(call.0, call.1),
+        });
+        in_calls.or_else(|| self.reading.begins(&self.symbols(place.base)[place.dot..], word)).unwrap_or_else(
+            || match self.sequel(place.base) {
                 Sequel::Anything => true,
                 Sequel::Of(category) | Sequel::Beyond(category) => {
                     self.reading.lookahead.follow(category).contains(word.index())
                 }
-            }
-        })
+            },
+        )
     }
 }

@@ -47,6 +47,13 @@ pub struct Form {
     pub defeats_backtracking: bool,
 }
 
+impl Form {
+    /// Whether a stretch runs its rules as one, in another order.
+    pub fn is_rearranged(self) -> bool {
+        self.tails > 0 || self.has_prefix
+    }
+}
+
 impl Reading {
     pub fn new(backbone: Arc<Backbone>) -> Reading {
         Reading { lookahead: Lookahead::new(&backbone), backbone, ..Reading::default() }
@@ -116,19 +123,24 @@ impl Reading {
         calls
     }
 
+    /// For each category, whether a phrase of `start` can have one of it.
+    pub fn reached_from(&self, start: CategoryId) -> Vec<bool> {
+        digraph::reached(self.backbone.categories.len(), self.calls(), vec![start.index()])
+    }
+
     /// The nonterminal that a category is, or is a call of.
     pub fn general(&self, category: CategoryId) -> Option<CategoryId> {
-        let Category { pred, is_disjunction } = self.backbone.categories[category];
+        let Category { pred, is_disjunction, .. } = self.backbone.categories[category];
         self.backbone.category(pred).filter(|_| !is_disjunction)
     }
 
     /// The alternatives of a category that begin with itself.
-    fn tails(&self, category: CategoryId) -> impl Iterator<Item = ProductionId> {
+    pub fn tails(&self, category: CategoryId) -> impl Iterator<Item = ProductionId> {
         self.alternatives_of(category)
             .filter(move |&id| self.backbone.symbols(id).first() == Some(&Symbol::Category(category)))
     }
 
-    fn all_tails(&self) -> &Set<ProductionId> {
+    pub fn all_tails(&self) -> &Set<ProductionId> {
         self.tails.get_or_init(|| {
             self.backbone.categories.ids().flat_map(|category| self.tails(category)).collect()
         })

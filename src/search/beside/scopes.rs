@@ -172,14 +172,6 @@ impl Engine {
         self.machine.terms_mut().freeze_all(&mut self.tuple, &mut self.vars).is_ok()
     }
 
-    /// Makes sure that the scope does not give the solution in hand again.
-    pub(in crate::search) fn pass_over_solution(&mut self, scope: Scope) {
-        let id = self.scope_state(scope);
-        if self.freeze_solution(scope) {
-            self.beside.scope_mut(id).pass_over(&self.tuple);
-        }
-    }
-
     /// Has the scope succeed with each of these solutions. Prolog's branch goes on after them, unless it `is_done`.
     /// A note names the `culprit` for their being out of order. Within a trial, that is begun again instead.
     pub(super) fn offer_solutions(

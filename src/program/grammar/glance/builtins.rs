@@ -31,7 +31,10 @@ impl Glance<'_> {
                 value => Some((value == Value::Free) == (name == "var")),
             }),
             ("integer", &[term]) => either(ground(term).map(Term::is_integer)),
-            ("atom" | "atomic" | "number" | "string" | "compound" | "is_list", [_]) => Outcome::Either,
+            ("atom", &[term]) => {
+                either(ground(term).map(|term| term.as_atom().is_some_and(|name| name != Atom::NIL)))
+            }
+            ("atomic" | "number" | "string" | "compound" | "is_list", [_]) => Outcome::Either,
             ("is", &[result, expression]) => match self.integer(expression, frame, 0).and_then(Term::small) {
                 Some(value) => self.unify(Value::Ground(value), result, frame, 0),
                 None => Outcome::Doubt,
