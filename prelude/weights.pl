@@ -9,7 +9,17 @@ count_proofs(Goal, Count) :- '$over_proofs'(count, Goal, _, Count).
 %! best_proof(:Goal, -Log)
 %  Goal is bound as by its heaviest proof, and Log is the natural logarithm of that proof's weight. Fails if no proof
 %  weighs more than 0. If a cycle weighs more than 1, Log is infinite and Goal is left as it is.
-best_proof(Goal, Log) :- '$over_proofs'(best, Goal, Instance, Instance-Log).
+best_proof(Goal, Log) :-
+    '$over_proofs'(best, Goal, Instance, Instance-Waiting-Log),
+    (   Waiting == [] -> true
+    ;   copy_term(Goal, Copy, Known), Copy = Goal, '$wait_again'(Waiting, Goal, Known)
+    ).
+
+% Sets the goals that a proof has left waiting on Term, unless they waited before.
+'$wait_again'([], _, _).
+'$wait_again'([Goal|Goals], Term, Known) :-
+    (   member(Other, Known), Term-Other =@= Term-Goal -> true ; call(Goal) ),
+    '$wait_again'(Goals, Term, Known).
 
 %! total_weight(:Goal, -Log)
 %  Log is the natural logarithm of the sum of the weights of all the proofs of Goal. It is infinite if the sum diverges.

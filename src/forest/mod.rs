@@ -118,11 +118,11 @@ impl<'a> Forest<'a> {
         Ranking::new(Recorded(self, ranks, PhantomData))
     }
 
-    /// The logarithm of the greatest weight, and the goals of a proof that has it, if one does.
-    pub(crate) fn best_proof(&self) -> (f64, Vec<Lemma>) {
+    /// The logarithm of the greatest weight, the goals of a proof that has it, if one does, and the premises of its solution.
+    pub(crate) fn best_proof(&self) -> (f64, Vec<Lemma>, Option<ranking::Premises>) {
         let mut ranking = self.best();
         let proof = ranking.next_steps().map(|(steps, _)| lemmas(self.graph.labels(), &steps));
-        (ranking.log_weight(), proof.unwrap_or_default())
+        (ranking.log_weight(), proof.unwrap_or_default(), ranking.last_solution())
     }
 
     /// `weigh` gives the logarithm of a clause's weight.

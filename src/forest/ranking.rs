@@ -82,6 +82,11 @@ impl<'a> Ranking<'a> {
         Some((steps, self.best - self.variations.excess()))
     }
 
+    /// The premises of the solution that the last tree belongs to.
+    pub(crate) fn last_solution(&mut self) -> Option<Premises> {
+        Some(self.forest.premises(*self.last.as_ref()?.first()?))
+    }
+
     fn vary(&mut self, mut choices: Vec<Choice>) -> Option<Vec<Choice>> {
         let next = |choice: Choice| {
             let instead = Choice { rank: choice.rank + 1, ..choice };

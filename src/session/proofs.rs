@@ -4,8 +4,8 @@ use super::{Error, Session};
 use crate::forest::{Count, Forest, Sentence, instance};
 use crate::machine::Ball;
 use crate::runtime::Runtime;
-use crate::search::{Edition, Engine, Outcome, Query};
-use crate::term::{Atom, Frozen, Term};
+use crate::search::{Edition, Engine, Outcome, Query, Solution};
+use crate::term::{Atom, Frozen, Term, Terms};
 
 /// The engine that records proofs. It keeps its code for as long as the program stays the same.
 pub(super) struct Prover(Box<Engine>, Edition);
@@ -55,9 +55,15 @@ impl Session {
     /// The frozen value, if there is one. A proof that is undefined in the well-founded model is none.
     fn fold_proofs(&mut self, semiring: Term, goal: Frozen) -> Result<Result<Option<Term>, Outcome>, Error> {
         let (mut query, mut solutions) = (self.engine.start(goal, Atom::USER), Vec::new());
+        let mut with_goals = Vec::new();
         let end = loop {
             match self.next_outcome(&mut query) {
-                Ok(Ok(solution)) => solutions.extend((!solution.undefined).then_some(solution.premises)),
+                Ok(Ok(solution)) if solution.undefined => {}
+                Ok(Ok(solution)) if solution.goals.is_empty() => solutions.push(solution.premises),
+                Ok(Ok(solution)) => {
+                    solutions.push(solution.premises.clone());
+                    with_goals.push(solution);
+                }
                 Ok(Err(outcome)) => break Ok(outcome),
                 Err(error) => break Err(error),
             }
@@ -79,12 +85,29 @@ impl Session {
                 Err(reason) => Err(Outcome::Stopped { reason, growing: None }),
             },
             _ => {
-                let (log, proof) = forest.best_proof();
+                let (log, proof, premises) = forest.best_proof();
+                let best =
+                    with_goals.iter().find(|solution| Some(&solution.premises[..]) == premises.as_deref());
                 let runtime = self.engine.runtime_mut();
-                let goal = instance(runtime, goal, goal.term, &proof, None);
-                let pair = [goal, runtime.terms.float(log)];
+                let instance = instance(runtime, goal, goal.term, &proof, None);
+                let pair =
+                    [with_its_goals(&mut runtime.terms, goal, instance, best), runtime.terms.float(log)];
                 Ok((log > f64::NEG_INFINITY).then(|| runtime.terms.compound(Atom::MINUS, &pair)))
             }
         })
     }
+}
+
+/// `Instance-Goals`, with the goals that a solution of `goal` leaves waiting on the variables of its instance.
+fn with_its_goals(terms: &mut Terms, goal: Frozen, instance: Term, solution: Option<&Solution>) -> Term {
+    let alone = terms.compound(Atom::MINUS, &[instance, Term::NIL]);
+    let Some(Solution { values, goals, .. }) = solution else { return alone };
+    let (solved, goals) =
+        (terms.substitute(goal.term, |slot| values[slot as usize]), terms.list(goals, Term::NIL));
+    let solved = terms.compound(Atom::MINUS, &[solved, goals]);
+    terms.tentatively(|terms| {
+        let (solved, instance) = (terms.thaw(solved), terms.thaw(instance));
+        let fits = terms.unify(terms.args(solved)[0], instance);
+        terms.freeze(solved).ok().filter(|_| fits).map_or(alone, |solved| solved.term)
+    })
 }

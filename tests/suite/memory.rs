@@ -131,7 +131,9 @@ fn what_is_still_in_use_outlasts_every_collection() {
 
 #[test]
 fn watching_for_repeated_failures_keeps_no_garbage() {
-    let program = "tails(X, [X|_]). tails(X, [_|Xs]) :- tails(X, Xs).";
-    let step = "forall(tails(_X, [a, b, c]), (_F is _I / 7.0, nb_setval(last, [_F, _X])))";
-    assert_bounded(program, &format!("forall(between(1, #, _I), {step})"), 8000);
+    let mut session = session("tails(X, [X|_]). tails(X, [_|Xs]) :- tails(X, Xs).");
+    let step =
+        "forall(tails(_X, [0, 100000, 200000]), (_F is _I + _X, nb_setval(last, [_F, a, b, c, d, _F])))";
+    assert_eq!(answers(&mut session, &format!("forall(between(1, 60000, _I), {step})")), ["true"]);
+    assert!(session.stats().memory < 16 << 20, "{:?}", session.stats());
 }
