@@ -19,7 +19,7 @@ impl<R: Copy> Machine<R> {
 
     /// Starts a frame for a call above the current one, which has `size` registers.
     #[inline(always)]
-    pub(super) fn pass(&mut self, args: Args, size: u32, continuation: Pc, caller: usize) {
+    pub(super) fn pass(&mut self, args: Args, size: u32, (continuation, caller): (Pc, usize)) {
         let frame = self.stack.place_above(size as usize, self.linker.code().margin());
         self.stack.link(frame, continuation, caller);
         let offset = frame - self.stack.frame;
@@ -210,6 +210,9 @@ impl<R: Copy> Machine<R> {
         if extra == 0 && self.runtime.terms.deref(self.stack.cells[self.stack.frame]) == Term::TRUE {
             return self.proceed();
         }
+        if let Some(procedure) = self.open_known_closure(extra) {
+            return self.call(procedure);
+        }
         let (frame, args) = (self.stack.frame, &mut self.scratch[0]);
         args.clear();
         args.extend_from_slice(&self.stack.cells[frame + 1..frame + 1 + extra]);
@@ -224,6 +227,28 @@ impl<R: Copy> Machine<R> {
             Ok(procedure) => self.call(procedure),
             Err(exception) => self.raise(exception, self.last_call, None),
         }
+    }
+
+    /// Puts the arguments of the call in the frame, if the closure names a predicate that one has named before.
+    #[inline(always)]
+    fn open_known_closure(&mut self, extra: usize) -> Option<ProcId> {
+        let (terms, frame) = (&self.runtime.terms, self.stack.frame);
+        let closure = terms.deref(self.stack.cells[frame]);
+        let (name, own) = match terms.parts(closure) {
+            Some((functor, own)) => (functor.name(), own),
+            None => (closure.as_atom()?, &[][..]),
+        };
+        let last = if extra > 0 { self.stack.cells.get(frame + extra) } else { own.last() };
+        let ends_input = last.is_some_and(|&last| terms.deref(last) == Term::NIL);
+        let procedure = self.linker.known_closure(name, own.len() + extra, ends_input)?;
+        self.stack.reserve(frame + own.len() + extra + self.linker.code().margin());
+        let cells = &mut self.stack.cells[frame..=frame + own.len() + extra];
+        match own.len() {
+            0 => (0..extra).for_each(|at| cells[at] = cells[1 + at]),
+            count => (0..extra).rev().for_each(|at| cells[count + at] = cells[1 + at]),
+        }
+        self.stack.write(frame, own);
+        Some(procedure)
     }
 
     /// Links a procedure that may have been unlinked since one of its calls began.

@@ -66,7 +66,7 @@ impl<R: Copy> Machine<R> {
     /// Makes that call in the usual way after all.
     pub fn call_unflat(&mut self, pc: Pc) -> Pc {
         let (_, args, size) = self.call_at(pc);
-        self.pass(args, size, pc.next(), self.stack.frame);
+        self.pass(args, size, (pc.next(), self.stack.frame));
         self.dispatch_slowly(pc)
     }
 

@@ -200,32 +200,21 @@ impl<R: Copy> Machine<R> {
                         }
                     }
                     Instr::Execute { entrance, args, size, ref short, .. } => {
-                        match (frame.code.shortcut(entrance), short) {
-                            (Some(code), Short::Four(sources)) if self.meter.has_fuel() => {
+                        let shortcut = frame.code.shortcut(entrance).filter(|_| self.meter.has_fuel());
+                        break match (shortcut, short) {
+                            (Some(code), Short::Four(sources)) => {
                                 let values = frame.read(&sources.registers);
-                                break self.call_shortly(
-                                    code,
-                                    &values,
-                                    size,
-                                    self.stack.continuation(base),
-                                    pc,
-                                );
+                                self.call_shortly(code, &values, size, self.stack.continuation(base), pc)
                             }
-                            (Some(code), Short::Eight(sources)) if self.meter.has_fuel() => {
+                            (Some(code), Short::Eight(sources)) => {
                                 let values = frame.read(&sources.registers);
-                                break self.call_shortly(
-                                    code,
-                                    &values,
-                                    size,
-                                    self.stack.continuation(base),
-                                    pc,
-                                );
+                                self.call_shortly(code, &values, size, self.stack.continuation(base), pc)
                             }
-                            _ => {}
-                        }
-                        let (continuation, caller) = self.stack.continuation(base);
-                        self.pass(args, size, continuation, caller);
-                        break self.dispatch(entrance, pc);
+                            _ => {
+                                self.pass(args, size, self.stack.continuation(base));
+                                self.dispatch(entrance, pc)
+                            }
+                        };
                     }
                     Instr::Call { callee, entrance, args, size, ref short, is_flat, .. } => {
                         match (frame.code.shortcut(entrance), short) {
@@ -256,7 +245,7 @@ impl<R: Copy> Machine<R> {
                             }
                             _ => {}
                         }
-                        self.pass(args, size, next, base);
+                        self.pass(args, size, (next, base));
                         break self.dispatch(entrance, pc);
                     }
                     Instr::Proceed => break self.proceed(),

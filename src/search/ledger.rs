@@ -219,7 +219,8 @@ impl Ledger {
     /// a sample, or a generator's many small calls would sooner or later make a streak.
     pub fn hit_in_vain(&mut self, component: ComponentId, loss: u64) {
         let account = self.accounts.entry(component);
-        (account.credit, account.streak) = (account.credit.min(account.credit / 2) - loss as i64, 0);
+        let forfeit = if account.evidence == Evidence::Sample { account.credit.max(0) / 2 } else { 0 };
+        (account.credit, account.streak) = (account.credit - forfeit - loss as i64, 0);
     }
 
     /// Whether tables have saved enough for a backtracking call to be begun again.

@@ -25,6 +25,7 @@ mod dotted;
 mod extension;
 mod failures;
 mod fallback;
+mod fingerprint;
 mod fold;
 mod generator;
 mod joins;
@@ -76,6 +77,7 @@ pub struct Engine {
     agenda: Agenda,
     beside: beside::Beside,
     ledger: ledger::Ledger,
+    fingerprinter: fingerprint::Fingerprinter,
     failures: failures::Failures,
     stretches: stretch::Stretches,
     readers: replay::Readers,
@@ -111,6 +113,7 @@ impl Engine {
             agenda: Agenda::default(),
             beside: Default::default(),
             ledger: Default::default(),
+            fingerprinter: Default::default(),
             failures: Default::default(),
             stretches: Default::default(),
             readers: Default::default(),

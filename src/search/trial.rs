@@ -6,22 +6,15 @@
 //! they are worth; see `ledger`. At a repeat or a loop, or once tables have paid, the call is begun again
 //! with a table, and the solutions that it has given are passed over.
 
-use std::hash::{Hash, Hasher};
-
-use smallvec::SmallVec;
-
 use super::Engine;
 use super::agenda::Course;
 use super::ledger::Evidence;
 use super::retry::Retry;
 use crate::automaton::{ProcId, ScopeKind};
 use crate::chart::{Order, SubgoalsId};
-use crate::hash::{hash_all, hash_one, hasher};
+use crate::hash::{hash_all, hash_one};
 use crate::machine::{Context, Entrance, Entry, Pc, Scope, TableId, TabledId};
-use crate::term::{Shape, Tag, Term, Terms};
-
-/// How many parts of each argument go into a fingerprint.
-const PARTS: usize = 256;
+use crate::term::Tag;
 
 impl Engine {
     /// The procedure by which the current call can backtrack, unless it should have a table.
@@ -92,8 +85,9 @@ impl Engine {
         self.beside.add_fingerprint(id, print)
     }
 
-    pub(super) fn fingerprint(&self, scope: Scope) -> u64 {
-        fingerprint(self.machine.terms(), self.machine.scope_args(scope), self.is_parse(scope))
+    pub(super) fn fingerprint(&mut self, scope: Scope) -> u64 {
+        let is_parse = self.is_parse(scope);
+        self.fingerprinter.print(self.machine.terms(), self.machine.scope_args(scope), is_parse)
     }
 
     /// Whether a scope is the call of a nonterminal on a frozen list, as a long parse is.
@@ -270,58 +264,4 @@ impl Engine {
             }
         }
     }
-}
-
-/// The [`Term::size`] that a live term would have if it were frozen. It reads only what is on the heap.
-fn frozen_size(terms: &Terms, term: Term) -> u32 {
-    let (mut pending, mut size) = (SmallVec::<[Term; 4]>::from_elem(term, 1), 0_u32);
-    while let Some(part) = pending.pop().map(|part| terms.deref(part)).filter(|_| size < Term::MAX_SIZE) {
-        let args = if part.is_on_heap() { terms.args(part) } else { &[] };
-        size += part.size() + args.len() as u32;
-        pending.extend_from_slice(args);
-    }
-    size.min(Term::MAX_SIZE)
-}
-
-/// Equal for live tuples that are variants, and seldom otherwise.
-fn fingerprint(terms: &Terms, args: &[Term], is_parse: bool) -> u64 {
-    let (mut hasher, mut parts) = (hasher(), [Term::NIL; PARTS]);
-    let mut variables = SmallVec::<[Term; 32]>::new();
-    // The length of what is left tells the ends of two phrases apart, even in a text that repeats itself.
-    let args = match args {
-        [values @ .., _, end] if is_parse => {
-            frozen_size(terms, *end).hash(&mut hasher);
-            values
-        }
-        _ => args,
-    };
-    for &arg in args {
-        // Breadth first, so that a long list does not hide what lies beside it.
-        let (mut next, mut count) = (0, 1);
-        parts[0] = arg;
-        while next < count {
-            let part = terms.deref(parts[next]);
-            next += 1;
-            if part.as_small().is_some() || part.as_atom().is_some() {
-                part.hash(&mut hasher);
-            } else if let Some((functor, args)) = terms.parts(part) {
-                functor.hash(&mut hasher);
-                for (place, &arg) in parts[count..].iter_mut().zip(args) {
-                    (*place, count) = (arg, count + 1);
-                }
-            } else if part.is_var() {
-                let number = variables.iter().position(|&other| other == part).unwrap_or_else(|| {
-                    variables.push(part);
-                    variables.len() - 1
-                });
-                Term::slot(number as u32).hash(&mut hasher);
-            } else if let Shape::Big(value) = terms.shape(part) {
-                // Its word may be another after a sweep.
-                value.hash(&mut hasher);
-            } else {
-                part.hash(&mut hasher);
-            }
-        }
-    }
-    hasher.finish()
 }

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use num_traits::ToPrimitive;
+use smallvec::SmallVec;
 
 use super::walk::Revisits;
 use super::{Shape, Term, Terms};
@@ -13,7 +14,16 @@ impl Terms {
         let (left, right) = (self.deref(left), self.deref(right));
         match (left.as_small(), right.as_small()) {
             (Some(left), Some(right)) => left.cmp(&right),
-            _ => self.compare_quickly(left, right).unwrap_or_else(|| self.compare_deeply(left, right)),
+            _ => self.compare_others(left, right),
+        }
+    }
+
+    #[inline(never)]
+    fn compare_others(&self, left: Term, right: Term) -> Ordering {
+        let Some((left, right)) = self.first_difference(left, right) else { return Ordering::Equal };
+        match (left.as_small(), right.as_small()) {
+            (Some(left), Some(right)) => left.cmp(&right),
+            _ => self.compare_shapes(self.shape(left), self.shape(right)),
         }
     }
 
@@ -23,55 +33,31 @@ impl Terms {
         let (left, right) = (self.deref(left), self.deref(right));
         let may_be_copies =
             left.is_compound() && right.is_compound() && (left.is_on_heap() || right.is_on_heap());
-        left == right || (may_be_copies && self.compare_deeply(left, right).is_eq())
+        left == right || (may_be_copies && self.first_difference(left, right).is_none())
     }
 
-    /// Settles the commonest comparisons: of like compounds whose first difference is in small integers.
-    fn compare_quickly(&self, mut left: Term, mut right: Term) -> Option<Ordering> {
-        const DEPTH: usize = 4;
-        for depth in 0..DEPTH {
-            let ((ours, lefts), (theirs, rights)) = (self.parts(left)?, self.parts(right)?);
-            if ours != theirs {
-                return None;
-            }
-            let mut pairs =
-                lefts.iter().zip(rights).map(|(&left, &right)| (self.deref(left), self.deref(right)));
-            let Some(difference) = pairs.find(|(left, right)| left != right) else {
-                return (depth == 0).then_some(Ordering::Equal);
-            };
-            (left, right) = difference;
-            if let (Some(left), Some(right)) = (left.as_small(), right.as_small()) {
-                return Some(left.cmp(&right));
-            }
-        }
-        None
-    }
-
-    fn compare_deeply(&self, left: Term, right: Term) -> Ordering {
+    /// The first parts of two dereferenced terms that differ in their outermost layer.
+    fn first_difference(&self, mut left: Term, mut right: Term) -> Option<(Term, Term)> {
         let mut revisits = Revisits::new();
         // The arguments still to compare, of each pair of compounds that has been entered.
-        let mut outer = Vec::new();
-        let (mut lefts, mut rights) = (&[left][..], &[right][..]);
+        let mut outer = SmallVec::<[(&[Term], &[Term]); 8]>::new();
+        let (mut lefts, mut rights): (&[Term], &[Term]) = (&[], &[]);
         loop {
-            let (Some(&left), Some(&right)) = (lefts.split_off_first(), rights.split_off_first()) else {
-                let Some(rest) = outer.pop() else { return Ordering::Equal };
-                (lefts, rights) = rest;
-                continue;
-            };
-            let (left, right) = (self.deref(left), self.deref(right));
-            if left == right {
-                continue;
-            }
-            let order = self.compare_shapes(self.shape(left), self.shape(right));
-            if order.is_ne() {
-                return order;
-            }
-            if left.is_compound() && !revisits.is_repeat((left, right)) {
-                if !lefts.is_empty() {
-                    outer.push((lefts, rights));
+            if left != right {
+                let parts =
+                    self.parts(left).zip(self.parts(right)).filter(|(ours, theirs)| ours.0 == theirs.0);
+                let Some(((_, ours), (_, theirs))) = parts else { return Some((left, right)) };
+                if !revisits.is_repeat((left, right)) {
+                    if !lefts.is_empty() {
+                        outer.push((lefts, rights));
+                    }
+                    (lefts, rights) = (ours, theirs);
                 }
-                (lefts, rights) = (self.args(left), self.args(right));
             }
+            if lefts.is_empty() {
+                (lefts, rights) = outer.pop()?;
+            }
+            (left, right) = (self.deref(*lefts.split_off_first()?), self.deref(*rights.split_off_first()?));
         }
     }
 

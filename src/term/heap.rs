@@ -148,6 +148,7 @@ impl Terms {
             return false;
         }
         let address = first_arg(compound) + index;
+        self.has_set_arg = true;
         if lasting {
             self.heap[address] = value;
         } else {

@@ -62,6 +62,8 @@ pub struct Terms {
     trail_read: usize,
     /// Set for programs that use `setarg/3`: live terms then share nothing with the store.
     pub mutable: bool,
+    /// Whether an argument has ever been changed. Nothing else can make a cyclic term.
+    has_set_arg: bool,
     /// How many compounds have been frozen, for whoever counts that as work.
     pub effort: u32,
     pending: Vec<Term>,
@@ -98,6 +100,7 @@ impl Default for Terms {
             waited: Waited::Nothing,
             trail_read: 0,
             mutable: false,
+            has_set_arg: false,
             effort: 0,
             pending: Vec::new(),
             pairs: Vec::new(),

@@ -123,6 +123,9 @@ impl Terms {
     }
 
     pub fn is_cyclic(&self, term: Term) -> bool {
+        if !self.has_set_arg {
+            return false;
+        }
         let is_live_compound = |term: &Term| term.is_on_heap() && !term.is_var();
         let children = |term| self.args(term).iter().map(|&arg| self.deref(arg)).filter(is_live_compound);
 

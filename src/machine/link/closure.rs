@@ -19,6 +19,14 @@ impl Linker {
         })
     }
 
+    /// What [`Linker::resolve`] has given for such a goal of the user's. Each lambda is a goal of its own.
+    #[inline(always)]
+    pub fn known_closure(&self, name: Atom, arity: usize, ends_input: bool) -> Option<ProcId> {
+        let functor =
+            (name != Atom::LAMBDA && arity <= Functor::MAX_ARITY).then(|| Functor::new(name, arity))?;
+        self.closures.get(&(Atom::USER, functor, ends_input)).copied()
+    }
+
     /// The procedure for a closure. `args` holds the extra arguments, and then all of them.
     pub fn resolve(
         &mut self,
