@@ -63,6 +63,8 @@ tuning! {
         rules_in_predicted_tables: usize = 1 << 9,
         /// The fewest words for which a deterministic stretch is tried.
         shortest_stretch: u32 = 64,
+        /// One that returns with no more choices than this tries them, since most lead nowhere.
+        leftover_choices: usize = 8,
         /// A stretch is given up if it takes more steps than this for each word.
         steps_per_word: u64 = 128,
         /// A rejected sentence of so many words is parsed again with only the probes that each question needs.

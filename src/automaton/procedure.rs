@@ -64,8 +64,11 @@ pub enum Stretch {
     #[default]
     No,
     Rules,
-    /// What is left of the left-recursive ones after their first call.
-    Loop,
+    /// What is left of the left-recursive ones after their first call. Its exit `is_late` if the phrase so far
+    /// would usually come after a longer one.
+    Loop {
+        is_late: bool,
+    },
 }
 
 /// Which calls in a stretch may have several phrases.

@@ -79,6 +79,27 @@ impl<R: Copy> Machine<R> {
         chain.into_iter().filter_map(|(pc, frame)| self.context_at(pc, frame)).collect()
     }
 
+    /// Whether the computation that the choice at `height` will resume has any, before it returns to the `base` frame.
+    pub(super) fn has_context(&mut self, height: usize, base: usize) -> bool {
+        let (alt, mut frame) = (self.stack.choices[height].alt, self.stack.choices[height].frame as usize);
+        if let Alt::Else(pc) = alt
+            && self
+                .linker
+                .live(pc)
+                .iter()
+                .any(|register| self.stack.cells[frame + register.index()].is_marker())
+        {
+            return true;
+        }
+        loop {
+            let (pc, caller) = self.stack.continuation(frame);
+            if caller == base || self.context_at(pc, caller).is_some() {
+                return caller != base;
+            }
+            frame = caller;
+        }
+    }
+
     /// Whether any collection is under way that a repeated solution would change.
     pub fn is_collecting(&self) -> bool {
         self.bags.any_minds_repeats()

@@ -5,7 +5,7 @@
 
 use super::Machine;
 use super::code::Pc;
-use super::stack::{Alt, ScopeId};
+use super::stack::{Alt, Choice, ScopeId, Within};
 use crate::automaton::{ProcId, ScopeKind};
 use crate::index::Id;
 use crate::term::{Carry, Term};
@@ -205,6 +205,30 @@ impl<R: Copy> Machine<R> {
         (self.stack.frame, self.stack.premises, self.stack.owner) =
             (scope.frame, choice.premises, choice.owner);
         self.stack.within = choice.within;
+    }
+
+    /// Has backtracking take the newest choice that a scope has left, and come to `retry` with the solution in hand
+    /// as it is now. Returns false if a cut could take that away, or unless all those choices can be moved.
+    pub fn try_leftover(&mut self, scope: Scope, retry: R, can_move: impl Fn(R) -> bool) -> bool {
+        let is_plain = |choice: &Choice<R>| match choice.alt {
+            Alt::Parked(retry) => can_move(retry),
+            alt => matches!(alt, Alt::Clauses(_) | Alt::Else(_) | Alt::Spent),
+        };
+        let height = self.newest_alternative();
+        if !self.stack.choices[scope.height + 1..].iter().all(is_plain)
+            || self.has_context(height, scope.frame)
+        {
+            return false;
+        }
+        let choice = self.stack.choices[height];
+        self.cut(height);
+        self.park(retry, 0);
+        self.runtime.terms.revert(choice.mark);
+        // Whatever it leads to has overtaken that solution.
+        let within = Within { has_overtaken: true, ..choice.within };
+        self.stack.choices.push(Choice { mark: self.runtime.terms.mark(), within, ..choice });
+        self.cut(self.height());
+        true
     }
 
     /// Unifies the arguments of a scope with frozen terms.

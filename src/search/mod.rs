@@ -196,6 +196,7 @@ impl Engine {
             Retry::Rows { lookup, next, end } => self.next_row(lookup, next, end),
             Retry::Negation(table) => self.retry_negation(table),
             Retry::Solved => self.retry_solved(),
+            Retry::Leave => self.retry_leave(),
             Retry::Unsolved { since, upsets } => self.retry_unsolved(since, upsets),
             Retry::Offer => self.next_offer(),
             Retry::Fill { table, count } => self.fill(table, count),

@@ -51,6 +51,8 @@ pub enum Retry {
     },
     /// The first solution of a trial, or that of a greedy stretch.
     Solved,
+    /// The solution of a stretch, once a choice that it had left has failed.
+    Leave,
     /// The solutions that a bounded search has found for a scope.
     Offer,
     /// Gets a table to have so many answers, and takes none.
@@ -70,9 +72,7 @@ impl Retry {
             | Retry::Batch { table, .. }
             | Retry::Wait { table, .. }
             | Retry::Fill { table, .. } => Some(table),
-            Retry::Facts(..) | Retry::Rows { .. } | Retry::Offer | Retry::Solved | Retry::Unsolved { .. } => {
-                None
-            }
+            _ => None,
         }
     }
 }

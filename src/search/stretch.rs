@@ -1,6 +1,6 @@
 //! Deterministic stretches of a parse, which need no table. `automaton/stretch` has their rules.
 //!
-//! A stretch stands if it returns with no choice left, or fails. One with latitude may leave choices that it
+//! A stretch stands if it fails, or returns with no choice left but some that fail. One with latitude may leave choices that it
 //! has not overtaken, and is then a trial like any other. Otherwise it is given up, and its call gets a table after
 //! all: when it leaves a choice, takes too long, or does anything whose order could be seen. That table may turn
 //! out to have one answer, and then the stretch around it goes on.
@@ -11,6 +11,7 @@ use super::Engine;
 use super::notes::FAR;
 use super::retry::Retry;
 use crate::automaton::{Opening, ProcId, ScopeKind};
+use crate::chart::Progress;
 use crate::hash::Map;
 use crate::index::IdVec;
 use crate::machine::{Context, Entrance, Entry, Pc, Scope, Tabled, TabledId};
@@ -132,12 +133,17 @@ impl Engine {
     /// The stretch whose base frame is the current one has a solution, and is not the newest choice.
     pub(super) fn leave_stretch(&mut self, scope: Scope) -> Pc {
         let has_choice = self.machine.has_alternatives(scope.height, |_| true);
+        let has_latitude = self.machine.builder().has_latitude(scope.procedure);
         let has_state = self.machine.scope_id(scope).is_some();
-        if (has_choice || has_state) && self.machine.builder().has_latitude(scope.procedure) {
-            if !(has_choice && self.machine.has_overtaken()) && self.is_new_solution(scope) {
+        if has_choice && (!has_latitude || self.machine.has_overtaken()) {
+            if self.try_leftover(scope) {
+                return Pc::FAIL;
+            }
+        } else if has_latitude && (has_choice || has_state) {
+            if self.is_new_solution(scope) {
                 return self.machine.leave(scope);
             }
-        } else if !has_choice {
+        } else {
             self.machine.cut(scope.height + 1);
             // Only a greedy one has a state from the start.
             if has_state {
@@ -147,6 +153,24 @@ impl Engine {
         }
         let end = *self.machine.scope_args(scope).last().expect("a nonterminal has its places");
         self.give_up(scope, Some(length(self.machine.terms().deref(end))))
+    }
+
+    /// If the choice leads to another solution, that finds the first one's way back among its choices, and gives up.
+    fn try_leftover(&mut self, scope: Scope) -> bool {
+        let can_move = |retry| match retry {
+            Retry::Answers { table, .. } | Retry::Feed { table, .. } => {
+                self.chart.progress(table) == Progress::Complete
+            }
+            _ => false,
+        };
+        self.machine.height() - scope.height - 1 <= self.runtime().tuning.leftover_choices
+            && !self.machine.terms().waits()
+            && self.machine.try_leftover(scope, Retry::Leave, can_move)
+    }
+
+    pub(super) fn retry_leave(&mut self) -> Pc {
+        self.machine.pop_choice();
+        self.leave_stretch(self.machine.scope(self.machine.current_frame()))
     }
 
     /// Gives up the stretch that the current frame is in.
@@ -239,7 +263,17 @@ impl Engine {
 
     /// Makes the call of a stretch again, in the usual way. So many words were `left` where it ended, if that is known.
     #[cold]
-    fn give_up(&mut self, scope: Scope, left: Option<u32>) -> Pc {
+    fn give_up(&mut self, mut scope: Scope, left: Option<u32>) -> Pc {
+        if self.machine.builder().is_dispensable(scope.procedure) {
+            let around = self.running_stretches().0;
+            let is_part = |other: &Scope| self.machine.builder().is_dispensable(other.procedure);
+            scope = around
+                .into_iter()
+                .filter(|other| other.height < scope.height)
+                .take_while(is_part)
+                .last()
+                .unwrap_or(scope);
+        }
         let pred = self.machine.linker().predicate_of(scope.procedure).expect("it runs a nonterminal");
         let args = self.machine.scope_args(scope);
         let at_start = length(self.machine.terms().deref(args[args.len() - 2]));
@@ -250,6 +284,7 @@ impl Engine {
 
     /// The solutions that it has given are passed over.
     fn reopen_stretch(&mut self, mut scope: Scope) -> Pc {
+        let may_backtrack = self.machine.builder().is_dispensable(scope.procedure);
         let usual = self.machine.builder().outside_stretch(scope.procedure);
         scope.procedure = usual;
         self.begin_again(scope);
@@ -260,7 +295,7 @@ impl Engine {
         }
         match self.machine.relink(usual) {
             Entry::Table { tabled, .. }
-                if self.machine.linker().tabled(tabled).policy.unless_bound.is_empty() =>
+                if !may_backtrack && self.machine.linker().tabled(tabled).policy.unless_bound.is_empty() =>
             {
                 self.push_shared(tabled)
             }

@@ -197,6 +197,10 @@ proptest! {
             }
             let found = parses(&mut Variation::Default.session(&program), start, &text).unwrap_or_default().0;
             prop_assert!(found.starts_with(&in_order), "{:?}\n{:?}\n{}\n{}", found, in_order, source, text);
+            if !source.contains('!') {
+                let usual = parses(&mut off("stretches").session(&program), start, &text).unwrap_or_default().0;
+                prop_assert_eq!(&found, &usual, "\n{}\n{}", source, text);
+            }
             trees.sort();
             for variation in [Variation::Default, Variation::Thresholds(2), off("stretches"), off("prediction"), off("shortcuts")] {
                 let found = parses(&mut variation.session(&program), start, &text).map(|(mut trees, count, collected)| {
@@ -376,20 +380,66 @@ fn a_last_line_end_gives_a_loop_two_phrases_and_no_table() {
     assert_eq!(session.stats().tables, 0);
 }
 
+/// The answers of a goal in which `#` stands for enough padding, which are the same without stretches.
+#[track_caller]
+fn usual_answers(rules: &str, goal: &str) -> Vec<String> {
+    let rules = [rules, FILLERS[0], r#"rest --> [] | [_], rest.  dots --> [] | ".", dots."#].join("\n");
+    let [usual, found] = [Variation::WithoutFastPath("stretches"), Variation::Default].map(|variation| {
+        answers(&mut variation.session(&session(&rules).share()), &goal.replace('#', &".".repeat(64)))
+    });
+    assert_eq!(found, usual);
+    usual
+}
+
 #[test]
 fn a_loop_that_could_overtake_a_choice_keeps_the_usual_order() {
+    let rules = r#"text(T) --> s(T), rest.  s(x) --> "a".  s(y) --> "a".  s(f(T)) --> s(T), "b"."#;
+    assert_eq!(usual_answers(rules, "phrase(text(T), `abb#`)")[..3], ["T = x", "T = y", "T = f(x)"]);
+}
+
+#[test]
+fn so_does_one_whose_caller_has_a_table_of_its_own() {
+    let (longer, other, base) =
+        (r#"s(f(T)) --> s(T), "b"."#, r#"s(g(T)) --> s(T), "c"."#, r#"s(x) --> "a"."#);
+    for rules in [[longer, base, ""], [base, longer, ""], [base, longer, other], [other, base, longer]] {
+        let rules = [&rules.join(" "), r#" text(T) --> s(T), optional("b", []), rest."#].concat();
+        assert!(usual_answers(&rules, "phrase(text(T), `abcbb#`)").len() >= 2);
+        assert!(usual_answers(&rules, "phrase(s(T), `abcbb#`, _)").len() >= 2);
+    }
+}
+
+#[test]
+fn white_space_is_not_greedy_before_a_rule_that_commits() {
+    for between in [r#"maybe --> "a", !.  maybe --> []."#, r#"maybe --> optional("a", [])."#] {
+        let rules = [r#"text(x) --> gap, maybe, gap, "a", dots. "#, between].concat();
+        assert_eq!(usual_answers(&rules, "phrase(text(T), ` a#`)"), ["T = x"]);
+    }
+}
+
+#[test]
+fn an_ambiguous_list_goes_back_to_backtracking_at_once() {
     let rules = r#"
-        text(T) --> s(T), rest.
-        s(x) --> "a".
-        s(y) --> "a".
-        s(f(T)) --> s(T), "b".
-        rest --> [] | [_], rest.
+        text(Items) --> gap, items(Items).
+        items([]) --> [].
+        items([I|Is]) --> item(I), ";", items(Is).
+        item(1) --> gap, "a".
+        item(2) --> gap, "a".
     "#;
-    let (program, goal) = (session(rules).share(), format!("phrase(text(T), `abb{}`)", ".".repeat(64)));
-    let [usual, found] = [Variation::WithoutFastPath("stretches"), Variation::Default]
-        .map(|variation| answers(&mut variation.session(&program), &goal));
-    assert_eq!(usual[..3], ["T = x", "T = y", "T = f(x)"]);
-    assert_eq!(found, usual);
+    assert_deterministic(&[rules, FILLERS[0]].concat(), ["", "a;", ""]);
+}
+
+#[test]
+fn a_left_recursive_list_is_linear_with_a_table_too() {
+    let rules = r#"text([]) --> [].  text([W|Ws]) --> text(Ws), word(W), ";"."#;
+    let program = session(&[rules, HELPERS].concat()).share();
+    let [short, long] = [100, 1000].map(|copies| {
+        let mut session = Variation::WithoutFastPath("stretches").session(&program);
+        let goal =
+            format!("once((phrase(text(_T), `{}`, _Rest), _Rest == [], nonvar(_T)))", "ab;".repeat(copies));
+        assert_eq!(answers(&mut session, &goal), ["true"]);
+        session.stats().steps
+    });
+    assert!(long < 12 * short, "{short} and then {long} steps");
 }
 
 #[test]
@@ -413,12 +463,9 @@ fn a_grammar_that_reads_changing_clauses_sees_them_change() {
         text(M) --> list(marked(M)), rest.
         list(G) --> list(G), ",", G | G.
         marked(M) --> "x", { mark(M) }.
-        rest --> [] | [_], rest.
     "#;
-    let goal = format!("phrase(text(M), `x,x{}`), (mark(b) -> true ; assertz(mark(b)))", ".".repeat(64));
-    let [usual, found] = [Variation::WithoutFastPath("stretches"), Variation::Default]
-        .map(|variation| answers(&mut variation.session(&session(rules).share()), &goal));
-    assert_eq!(found, usual);
+    let goal = "phrase(text(M), `x,x#`), (mark(b) -> true ; assertz(mark(b)))";
+    assert_eq!(usual_answers(rules, goal)[0], "M = a");
 }
 
 #[test]
@@ -581,4 +628,28 @@ fn an_error_in_a_stretch_is_that_of_the_rule_which_raised_it() {
     assert!(error.to_string().contains("test.pl:3"), "{error}");
     assert_eq!(answers(&mut session(rules), &format!("phrase(text(V), \"{text}2/2\")")), ["V = 51"]);
     assert_eq!(answers(&mut session(rules), &format!("phrase(text(51), \"{text}2/2\")")), ["true"]);
+}
+
+#[test]
+fn a_choice_that_look_ahead_must_leave_is_tried_and_needs_no_table() {
+    let rules = r#"
+        text([]) --> [].
+        text([S|Ss]) --> text(Ss), statement(S).
+        statement(call(N)) --> name(N), t("("), t(")").
+        statement(loop(N)) --> name(while), name(N), t(";").
+    "#;
+    assert_deterministic(&[rules, TOKENS].concat(), ["", "f() while x; ", ""]);
+    let mut session =
+        session(&[rules, "statement(twin(N)) --> name(N), t(\"()\"), { N == g }.", TOKENS].concat());
+    let goal = format!("phrase(text([S|_]), `{}g()`)", "f() ".repeat(20));
+    assert_eq!(answers(&mut session, &goal), ["S = call(g)", "S = twin(g)"]);
+}
+
+#[test]
+fn the_beginnings_of_a_text_come_shortest_first_from_a_loop() {
+    let mut session =
+        session(&[r#"sum(1) --> "1". sum(N) --> sum(M), "+1", { N is M + 1 }."#, TOKENS].concat());
+    let goal = format!("findall(_N, phrase(sum(_N), `1{}`, _), _Ns), numlist(1, 51, _Ns)", "+1".repeat(50));
+    assert_eq!(answers(&mut session, &goal), ["true"]);
+    assert_eq!(session.stats().tables, 0);
 }

@@ -81,6 +81,11 @@ impl Builder<'_> {
         self.flavor_of(procedure).whole.is_some()
     }
 
+    /// Whether it is part of a greedy stretch whose grammar backtracks well enough without.
+    pub fn is_dispensable(&self, procedure: ProcId) -> bool {
+        self.flavor_of(procedure).whole.is_some_and(|start| !self.form(start, None).defeats_backtracking)
+    }
+
     /// The procedure that runs the predicate of a stretch as usual.
     pub fn outside_stretch(&mut self, procedure: ProcId) -> ProcId {
         let pred = self.automaton.predicate_of(procedure).expect("a stretch runs a predicate");

@@ -26,7 +26,7 @@ use crate::term::Term;
 use trie::Way;
 
 impl Builder<'_> {
-    fn form(&self, pred: PredId, special: Special) -> Form {
+    pub(super) fn form(&self, pred: PredId, special: Special) -> Form {
         self.automaton.grammar.form(pred, special).unwrap_or_default()
     }
 
@@ -107,7 +107,7 @@ impl Builder<'_> {
             return None;
         }
         let features = self.signature(pred, flavor).columns.len() - 2;
-        let arity = if flavor.stretch == Stretch::Loop { 2 * features + 2 } else { features + 2 };
+        let arity = if flavor.stretch != Stretch::Rules { 2 * features + 2 } else { features + 2 };
         let strands = self.strands(pred, Flavor { stretch: Stretch::Rules, ..flavor });
         let mut steps = match (form.tails, strands) {
             (0, strands) => self.factored_rules(pred, flavor, strands?, features),
@@ -186,13 +186,22 @@ impl Builder<'_> {
         count: usize,
         features: usize,
     ) -> Option<Vec<Step>> {
-        let repeat = self.procedure(pred, Flavor { stretch: Stretch::Loop, ..flavor });
+        // Without latitude a loop is of use only where the next word can rule out its exit.
+        let followed = flavor.followed || flavor.latitude == Latitude::Outermost;
         let whole = [false, true].map(|is_plainly_followed| {
-            self.procedure(
-                pred,
-                Flavor { stretch: Stretch::Rules, is_plainly_followed, latitude: Latitude::None, ..flavor },
-            )
+            let (stretch, latitude) = (Stretch::Rules, Latitude::None);
+            self.procedure(pred, Flavor { stretch, followed, is_plainly_followed, latitude, ..flavor })
         });
+        let is_loop = flavor.stretch != Stretch::Rules;
+        // A recursive call of another flavor has its own table, and this one's phrases then follow the order of its rules.
+        let own = whole[usize::from(flavor.is_plainly_followed)];
+        let is_one_table = strands.iter().all(|strand| {
+            strand.recursive_args(whole).is_some() == strand.recursive_args([own; 2]).is_some()
+        });
+        let has_late_base =
+            !is_loop && strands.last().is_some_and(|last| last.recursive_args(whole).is_none());
+        let is_late = flavor.latitude == Latitude::Outermost && !is_one_table && (count > 1 || has_late_base);
+        let repeat = self.procedure(pred, Flavor { stretch: Stretch::Loop { is_late }, ..flavor });
         let (tails, bases): (Vec<Strand>, Vec<Strand>) =
             strands.into_iter().partition(|strand| strand.recursive_args(whole).is_some());
         let is_result = |&column: &usize| {
@@ -204,7 +213,6 @@ impl Builder<'_> {
         if tails.len() != count {
             return None;
         }
-        let is_loop = flavor.stretch == Stretch::Loop;
         let (wanted, arity) = if is_loop { (features, 2 * features + 2) } else { (0, features + 2) };
         let mut ways = Vec::new();
         for mut strand in if is_loop { tails } else { bases } {

@@ -89,10 +89,14 @@ impl Builder<'_> {
             groups.into_iter().map(|group| Alternative::plain(self.branch(group, read, flavor))),
         );
         // Usually an earlier rule has all the phrases of a common beginning first, and a turn those before it.
-        if flavor.latitude == Latitude::Outermost && (read > 0 || flavor.stretch == Stretch::Loop) {
-            for branch in branches.iter_mut().skip(1) {
-                branch.steps.insert(0, Step::Primitive(Primitive::Overtake, Vec::new()));
-            }
+        let in_order = match flavor.stretch {
+            _ if flavor.latitude < Latitude::Outermost => branches.len(),
+            Stretch::Loop { is_late } => usize::from(!is_late || read > 0),
+            _ if read > 0 => 1,
+            _ => branches.len(),
+        };
+        for branch in branches.iter_mut().skip(in_order) {
+            branch.steps.insert(0, Step::Primitive(Primitive::Overtake, Vec::new()));
         }
         match (decision, &mut branches[..]) {
             (_, []) => vec![Step::Fail],

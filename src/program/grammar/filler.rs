@@ -74,13 +74,19 @@ fn repeated(reading: &Reading, category: CategoryId) -> Option<Vec<&[Symbol]>> {
     (empty.len() == 1 && things.iter().all(reads)).then_some(things)
 }
 
-/// The words that could follow a filler if it were always empty. To test a word is to read it.
+/// The words that could follow a filler if it were always empty. To test a word is to read it, and a
+/// category with a cut may test any before it is empty.
 fn ends_of(reading: &Reading, filler: CategoryId, is_used: impl Fn(CategoryId) -> bool) -> FixedBitSet {
+    let cuts = |category| {
+        reading.productions(category).iter().any(|&id| reading.backbone.symbols(id).contains(&Symbol::Cut))
+    };
     let emptied = reading.backbone.rewritten(|category, symbols| {
         if category == filler {
             symbols.clear();
         } else if !is_used(category) {
             *symbols = vec![(Symbol::Fail, 0)];
+        } else if cuts(category) {
+            symbols.push((Symbol::AnyWord, 0));
         }
         let is_test = |symbol: &(Symbol, u32)| matches!(symbol.0, Symbol::Guard(_));
         for place in (0..symbols.len()).rev() {
