@@ -132,7 +132,10 @@ last([First|Rest], Last) :- '$last'(Rest, First, Last).
 
 %! reverse(?List, ?Reversed)
 %  Reversed has the items of List in the opposite order.
-reverse(List, Reversed) :- '$reverse'(List, Reversed, [], Reversed).
+reverse(List, Reversed) :- '$reversed'(List, Result), '$reverse'(Result, List, Reversed).
+
+'$reverse'(whole(Reversed), _, Reversed).
+'$reverse'(open, List, Reversed) :- '$reverse'(List, Reversed, [], Reversed).
 
 % The second argument counts the items off, so that the search ends when only Reversed is given.
 '$reverse'([], [], Reversed, Reversed).

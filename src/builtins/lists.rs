@@ -23,6 +23,7 @@ family! { "Lists":
     /// List has the integers from Low to High. Fails if there is none.
     Test "numlist(+Low, +High, -List)" => numlist;
     Test "$length(?List, ?Length, -Open)" => length;
+    Logical "$reversed(?List, -Result)" => reversed;
     Test "$nth(+Index, +Base, ?List, ?Item)" => nth;
     Test "$merge_sets(+A, +B, +Keep, -Merged)" => merge_sets;
 }
@@ -200,6 +201,20 @@ fn length(rt: &mut Runtime, [list, length, open]: [Term; 3]) -> Success {
         }
         _ => Ok(false),
     }
+}
+
+/// The result is `whole(Reversed)` for a proper list, and `open` for any other term.
+fn reversed(rt: &mut Runtime, [list, result]: [Term; 2]) -> Success {
+    let value = match rt.terms.items(list) {
+        Ok(items) => {
+            let list = items
+                .into_iter()
+                .fold(Term::NIL, |tail, item| rt.terms.new_compound(Atom::CONS, &[item, tail]));
+            rt.terms.new_compound(Atom::WHOLE, &[list])
+        }
+        Err(_) => rt.terms.atom("open").into(),
+    };
+    rt.unify(result, value)
 }
 
 fn nth(rt: &mut Runtime, [index, base, list, item]: [Term; 4]) -> Success {

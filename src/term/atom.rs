@@ -70,6 +70,7 @@ known_atoms! {
     CARET "^"
     MOD "mod"
     REM "rem"
+    WHOLE "whole"
     MIN "min"
     MAX "max"
     ABS "abs"

@@ -197,9 +197,13 @@ proptest! {
             }
             let found = parses(&mut Variation::Default.session(&program), start, &text).unwrap_or_default().0;
             prop_assert!(found.starts_with(&in_order), "{:?}\n{:?}\n{}\n{}", found, in_order, source, text);
-            if !source.contains('!') {
-                let usual = parses(&mut off("stretches").session(&program), start, &text).unwrap_or_default().0;
-                prop_assert_eq!(&found, &usual, "\n{}\n{}", source, text);
+            // What a stretch gives by itself is what tables would give first, also where Prolog loops.
+            for most in 1..=trees.len().min(3) {
+                let (mut quick, first) = (Variation::Default.session(&program), format!("limit({most}, {goal})"));
+                let found = answers(&mut quick, &first);
+                if quick.stats().tables == 0 {
+                    prop_assert_eq!(found, answers(&mut off("stretches").session(&program), &first), "\n{}\n{}", source, text);
+                }
             }
             trees.sort();
             for variation in [Variation::Default, Variation::Thresholds(2), off("stretches"), off("prediction"), off("shortcuts")] {
@@ -652,4 +656,16 @@ fn the_beginnings_of_a_text_come_shortest_first_from_a_loop() {
     let goal = format!("findall(_N, phrase(sum(_N), `1{}`, _), _Ns), numlist(1, 51, _Ns)", "+1".repeat(50));
     assert_eq!(answers(&mut session, &goal), ["true"]);
     assert_eq!(session.stats().tables, 0);
+}
+
+#[test]
+fn a_list_is_reversed_once_though_look_ahead_cannot_tell_where_it_ends() {
+    let rules = r#"
+        text(Ss) --> block(Reversed), { append(Reversed, [], Ss) }.
+        block([]) --> [].
+        block([S|Ss]) --> block(Ss), statement(S).
+        statement(N) --> name(N), t(";").
+        statement(Ss) --> t("{"), block(Ss), name(end).
+    "#;
+    assert_deterministic(&[rules, TOKENS].concat(), ["", "a; ", ""]);
 }

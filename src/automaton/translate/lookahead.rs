@@ -2,7 +2,7 @@
 //! that they cannot follow.
 
 use super::Translation;
-use crate::automaton::{Alternative, Builder, Primitive, Step, Stretch};
+use crate::automaton::{Alternative, Builder, Latitude, Primitive, Step, Stretch};
 use crate::program::grammar::{Instance, Outlook, Special, passing_characters};
 use crate::program::{Branch, ClauseId, Goal, PredId, Site, Tabled};
 use crate::term::Term;
@@ -122,6 +122,20 @@ impl Translation<'_, '_> {
             let end = self.builder.terms.args(self.head).last().copied();
             steps.push(Step::Primitive(Primitive::Follow(pred), end.into_iter().collect()));
         }
+    }
+
+    /// Likewise as soon as the last nonterminal of an outermost rule returns, if only goals that look-ahead may skip
+    /// come after it. A loop may offer such a rule each of its phrases, and a `reverse/2` of each would be quadratic.
+    pub(super) fn check_follow_early(&mut self, goal: Term, steps: &mut Vec<Step>) -> Option<()> {
+        (self.flavor.latitude == Latitude::Outermost && self.flavor.followed).then_some(())?;
+        let (pred, number) =
+            (self.pred()?, self.sites.entries.iter().position(|entry| entry.call == Some(goal))?);
+        let rest = self.builder.automaton.grammar.after_call(self.sites.rule?, number, true)?;
+        let is_last = self.sites.entries[number + 1..].iter().all(|entry| entry.call != Some(goal))
+            && rest.symbols.is_empty();
+        let end = *self.builder.terms.args(goal).last()?;
+        (is_last && !self.builder.form(pred, self.flavor.special).is_rearranged())
+            .then(|| steps.push(Step::Primitive(Primitive::Follow(pred), vec![end])))
     }
 
     /// A phrase that is neither kept nor checked fails as cheaply at its caller's next word.

@@ -341,6 +341,9 @@ impl<'a, 'b> Translation<'a, 'b> {
             Goal::Call { pred, goal } if self.is_users && !self.builder.program[*pred].is_library() => {
                 callee = Some(*pred);
                 self.users_call(*pred, *goal, rest, steps);
+                if rest.outer.is_none() && !rest.goals.is_empty() {
+                    self.check_follow_early(*goal, steps);
+                }
             }
             Goal::Choice(branches) => return self.choice(branches, rest, steps),
             _ => {

@@ -34,6 +34,7 @@ impl Reader<'_> {
             ("atom" | "atomic" | "number" | "integer" | "float" | "string" | "ground", 1) => (0..1, true),
             ("between", 3) if args[1].is_integer() || is_ground(2) => (0..2, true),
             ("length", 2) if is_ground(0) || is_ground(1) => (0..0, is_ground(0)),
+            ("reverse", 2) if is_ground(0) || is_ground(1) => (0..0, true),
             ("memberchk", 2) => (0..2, is_ground(1)),
             ("must_be" | "arg", count) => (0..count, false),
             ("=..", 2)
