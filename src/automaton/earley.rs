@@ -135,6 +135,7 @@ pub fn policy(builder: &mut Builder<'_>, call: &Signature) -> TablePolicy {
     let trial = builder.trial_component(call.pred).filter(|_| !is_guided).map(|component| Trial {
         procedure: builder.procedure(call.pred, Flavor { is_on_trial: true, ..call.flavor }),
         component,
+        begins_with_itself: builder.looks_ahead(call.pred) && builder.form(call.pred, None).tails > 0,
     });
     TablePolicy {
         trial,

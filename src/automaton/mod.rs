@@ -365,8 +365,6 @@ impl Builder<'_> {
             strategy == Strategy::Auto && !(trace || record || is_exhausted) && self.automaton.tuning.trials;
         let is_fit =
             may_backtrack && self.program[pred].tabling == Tabling::Planned && !self.reach(pred).restarts;
-        // The plan takes `list([X|Xs]) --> list(Xs), ...` for a descent, but on a text each phrase would be parsed anew.
-        let is_fit = is_fit && !(self.looks_ahead(pred) && self.form(pred, None).tails > 0);
         is_fit.then(|| self.component(pred))
     }
 

@@ -170,6 +170,8 @@ pub struct Trial {
     pub procedure: ProcId,
     /// The recursion that the evidence is about.
     pub component: ComponentId,
+    /// Whether it is a nonterminal that does, as in `list([X|Xs]) --> list(Xs), item(X)`.
+    pub begins_with_itself: bool,
 }
 
 /// Which earlier call may answer a later one.

@@ -32,10 +32,16 @@ impl Engine {
                     .iter()
                     .all(|&arg| terms.parts(terms.deref(arg)).is_none())
         };
+        // With no tree to descend on, each phrase would be parsed anew, in returns that no sample sees.
+        let is_left_recursive = || {
+            let mut features = self.machine.args(subgoals.arity() - 2).iter();
+            features.all(|&arg| !terms.deref(arg).is_compound())
+        };
         let needs_table = subgoals.fallback().is_some()
             || self.beside.is_running()
             || self.agenda.top().is_some_and(|top| top.has_loop() || top.course() > Course::Unknown)
             || self.must_follow_changes_of(policy)
+            || (trial.begins_with_itself && is_left_recursive())
             || is_datalog();
         (!needs_table).then_some(trial.procedure)
     }

@@ -669,3 +669,19 @@ fn a_list_is_reversed_once_though_look_ahead_cannot_tell_where_it_ends() {
     "#;
     assert_deterministic(&[rules, TOKENS].concat(), ["", "a; ", ""]);
 }
+
+#[test]
+fn levels_that_count_upwards_run_as_loops() {
+    let rules = r#"
+        text(E) --> level(1, E).
+        level(P, op(A, B)) --> { P < 3, Q is P + 1 }, level(P, A), sign(P), level(Q, B).
+        level(P, E) --> { P < 3, Q is P + 1 }, level(Q, E).
+        level(3, E) --> name(E) | t("("), text(E), t(")").
+        sign(1) --> t("+").
+        sign(2) --> t("*").
+    "#;
+    let rules = [rules, TOKENS].concat();
+    assert_deterministic(&rules, ["a", " + b * (c + d)", ""]);
+    let goal = "phrase((text(T), \";\", rest), `a + b * c * (d + e);#`)";
+    assert_eq!(usual_answers(&rules, goal), ["T = op(a,op(op(b,c),op(d,e)))"]);
+}

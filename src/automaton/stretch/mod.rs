@@ -131,8 +131,10 @@ impl Builder<'_> {
             let rule = flavor.instance(clause);
             let alternatives = match &body[..] {
                 _ if Goal::cuts(&body) || strands.len() >= MOST_WAYS => return None,
-                [Goal::Choice(branches)] if branches.iter().all(|branch| branch.condition.is_none()) => {
-                    let rests = grammar.branches(rule, 0, followed)?;
+                [Goal::Choice(branches)]
+                    if branches.iter().all(|branch| branch.condition.is_none())
+                        && let Some(rests) = grammar.branches(rule, 0, followed) =>
+                {
                     branches.iter().map(|branch| &branch.body[..]).zip(rests).collect()
                 }
                 _ => vec![(&body[..], grammar.rule(rule, 0, followed))],
@@ -182,7 +184,7 @@ impl Builder<'_> {
         &mut self,
         pred: PredId,
         flavor: Flavor,
-        strands: Vec<Strand>,
+        mut strands: Vec<Strand>,
         count: usize,
         features: usize,
     ) -> Option<Vec<Step>> {
@@ -192,6 +194,9 @@ impl Builder<'_> {
             let (stretch, latitude) = (Stretch::Rules, Latitude::None);
             self.procedure(pred, Flavor { stretch, followed, is_plainly_followed, latitude, ..flavor })
         });
+        let is_settled =
+            |strand: &&mut Strand| self.automaton.grammar.is_settled(flavor.instance(strand.clause));
+        strands.iter_mut().filter(is_settled).for_each(|strand| strand.put_off_tests(self.terms, whole));
         let is_loop = flavor.stretch != Stretch::Rules;
         // A recursive call of another flavor has its own table, and this one's phrases then follow the order of its rules.
         let own = whole[usize::from(flavor.is_plainly_followed)];

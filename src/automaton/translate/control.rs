@@ -108,7 +108,11 @@ impl Translation<'_, '_> {
         let rule = Rule { params: params.clone(), steps, slots: self.slots, clause: self.clause };
         let trial = on_trial.map(|(component, step)| {
             let rule = Rule { steps: vec![step], ..rule.clone() };
-            Trial { procedure: self.builder.auxiliary(Definition::of_rule(rule, None)), component }
+            Trial {
+                procedure: self.builder.auxiliary(Definition::of_rule(rule, None)),
+                component,
+                begins_with_itself: false,
+            }
         });
         let table = TablePolicy { owner: self.pred(), trial, is_negated: true, ..TablePolicy::default() };
         Step::Call(self.builder.auxiliary(Definition::of_rule(rule, Some(table))), params)

@@ -4,7 +4,7 @@ use super::Translation;
 use crate::automaton::{ProcId, Step};
 use crate::program::grammar::Rest;
 use crate::program::{ClauseId, Goal};
-use crate::term::Term;
+use crate::term::{Term, Terms};
 
 pub struct Strand {
     pub clause: ClauseId,
@@ -82,6 +82,25 @@ impl Strand {
         let is_variable =
             |(place, arg): (usize, &Term)| arg.as_slot().is_some() && !args[..place].contains(arg);
         args.iter().enumerate().all(is_variable).then_some(args)
+    }
+
+    /// Moves the steps before its first call behind it, if that is to one of the `procedures` and they have no
+    /// variable of its but those that the head passes on.
+    pub fn put_off_tests(&mut self, terms: &Terms, procedures: [ProcId; 2]) {
+        let Some((_, args)) = self.first_call().filter(|(callee, _)| procedures.contains(callee)) else {
+            return;
+        };
+        let is_own = |slot| {
+            args.iter().zip(&self.params).any(|(&arg, &param)| arg == Term::slot(slot) && arg != param)
+        };
+        let (call, mut are_apart) = (self.rests[1].0 - 1, true);
+        Step::each_term(&self.steps[..call], &mut |term| {
+            terms.each_slot(term, |slot| are_apart &= !is_own(slot))
+        });
+        if are_apart {
+            self.steps[..=call].rotate_right(1);
+            self.rests[1].0 = 1;
+        }
     }
 
     /// Leaves what comes after that call, and gives its arguments.

@@ -8,7 +8,7 @@ use super::Substitution;
 use super::guard::Guard;
 use super::words::WordIds;
 use super::{Next, WordId};
-use crate::hash::Map;
+use crate::hash::{Map, Set};
 use crate::index::{Id, IdVec, id_type};
 use crate::program::plan::reads_the_world;
 use crate::program::{Branch, ClauseId, Goal, Lowering, PredId, Program, Purity};
@@ -114,6 +114,8 @@ pub struct Backbone {
     pub inputs: Map<CategoryId, u32>,
     /// In detail, the calls that goals which are passed as data come to, by their numbers.
     pub resolved: Map<(Instance, u32), (PredId, Term)>,
+    /// In detail, the rules that begin with tests which their constants pass, each in just one way.
+    pub settled: Set<Instance>,
     pub substitutions: Map<Instance, Substitution>,
     /// In detail, the calls that are no symbol of their own: the nonterminal, and its callee if that is known.
     pub other_calls: Vec<(CategoryId, Option<PredId>)>,

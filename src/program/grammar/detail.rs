@@ -108,6 +108,10 @@ impl Reader<'_> {
             let mut mention =
                 |term| self.glance.terms.each_slot(term, |slot| self.mentions[slot as usize] += 1);
             Goal::walk(&body, &mut |goal| goal.each_term(&mut mention));
+            let tests = &body[..body.iter().take_while(|goal| !self.reads(goal, before)).count()];
+            if !tests.is_empty() && self.glance.at(tests, &mut frame.clone()) == Outcome::Once {
+                self.backbone.settled.insert(self.rule);
+            }
             let mut symbols = Vec::new();
             if self.body(&body, before, &mut frame, &mut symbols) != after {
                 symbols.push((Symbol::Unknown, 0));

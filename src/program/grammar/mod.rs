@@ -233,6 +233,11 @@ impl Grammar {
         self.reading.backbone.substitutions.get(&rule)
     }
 
+    /// Whether the goals before the first phrase of a rule could as well come after it.
+    pub fn is_settled(&self, rule: Instance) -> bool {
+        self.reading.backbone.settled.contains(&rule)
+    }
+
     /// The production that has the goal with this number among its [outlooks](Grammar::outlooks), and where.
     fn find(&self, rule: Instance, number: usize) -> Option<(ProductionId, usize)> {
         let backbone = &self.reading.backbone;
