@@ -448,6 +448,8 @@ WORKLOADS: dict[str, Callable[[Bench], Workload]] = {
     "file-json": lambda bench: whole_file(bench, "json", "json", documents.json_text, 6),
     "file-json-rfc": lambda bench: whole_file(bench, "json_rfc", "json", documents.json_text, 3),
     "file-csv": lambda bench: whole_file(bench, "csv", "csv", documents.csv_text, 6),
+    "file-csv-left": lambda bench: whole_file(bench, "csv_left", "csv", documents.csv_text, 6),
+    "file-json-combinators": lambda bench: whole_file(bench, "json_combinators", "json", documents.json_text, 3),
     "file-script": lambda bench: whole_file(bench, "script", "script", documents.script_text, 3),
     "file-mistake": json_mistake,
     "file-growth-value": lambda bench: long_json(bench, lambda file: read_file(bench, "json", file)),
