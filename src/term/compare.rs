@@ -37,16 +37,44 @@ impl Terms {
     }
 
     /// The first parts of two dereferenced terms that differ in their outermost layer.
-    fn first_difference(&self, mut left: Term, mut right: Term) -> Option<(Term, Term)> {
+    #[inline(always)]
+    fn first_difference(&self, left: Term, right: Term) -> Option<(Term, Term)> {
+        // Most lie straight down the first words that differ, and need no stack.
+        const LAYERS: usize = 4;
+        let mut pair = (left, right);
+        for layer in 0..LAYERS {
+            let Some((lefts, rights)) = self.like_arguments(pair) else {
+                return Some(pair).filter(|(a, b)| a != b);
+            };
+            let mut pairs =
+                lefts.iter().zip(rights).map(|(&left, &right)| (self.deref(left), self.deref(right)));
+            match pairs.find(|(left, right)| left != right) {
+                Some(inner) => pair = inner,
+                None if layer == 0 => return None,
+                None => break,
+            }
+        }
+        self.search_for_difference(left, right)
+    }
+
+    /// Those of two compounds with the same functor.
+    #[inline(always)]
+    fn like_arguments(&self, (left, right): (Term, Term)) -> Option<(&[Term], &[Term])> {
+        let ((ours, lefts), (theirs, rights)) = (self.parts(left)?, self.parts(right)?);
+        (ours == theirs).then_some((lefts, rights))
+    }
+
+    #[inline(never)]
+    fn search_for_difference(&self, mut left: Term, mut right: Term) -> Option<(Term, Term)> {
         let mut revisits = Revisits::new();
         // The arguments still to compare, of each pair of compounds that has been entered.
         let mut outer = SmallVec::<[(&[Term], &[Term]); 8]>::new();
         let (mut lefts, mut rights): (&[Term], &[Term]) = (&[], &[]);
         loop {
             if left != right {
-                let parts =
-                    self.parts(left).zip(self.parts(right)).filter(|(ours, theirs)| ours.0 == theirs.0);
-                let Some(((_, ours), (_, theirs))) = parts else { return Some((left, right)) };
+                let Some((ours, theirs)) = self.like_arguments((left, right)) else {
+                    return Some((left, right));
+                };
                 if !revisits.is_repeat((left, right)) {
                     if !lefts.is_empty() {
                         outer.push((lefts, rights));

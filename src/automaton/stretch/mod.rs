@@ -11,6 +11,7 @@
 //! loop tries its exit first, and each step that could overtake a choice says so.
 
 mod entry;
+mod loops;
 mod trie;
 
 pub use entry::Opening;
@@ -176,81 +177,6 @@ impl Builder<'_> {
         let steps = Vec::from_iter(ways);
         let steps = self.trie(steps, 0, Term::slot(features as u32), flavor);
         self.given_free(pred, results, features + 1, steps)
-    }
-
-    /// `a --> a, b. a --> c.` runs as `a --> c, loop. loop --> b, loop. loop --> [].` The loop has the features
-    /// of the phrase so far, those of the whole, and the two places.
-    fn left_recursion(
-        &mut self,
-        pred: PredId,
-        flavor: Flavor,
-        mut strands: Vec<Strand>,
-        count: usize,
-        features: usize,
-    ) -> Option<Vec<Step>> {
-        // Without latitude a loop is of use only where the next word can rule out its exit.
-        let followed = flavor.followed || flavor.latitude == Latitude::Outermost;
-        let whole = [false, true].map(|is_plainly_followed| {
-            let (stretch, latitude) = (Stretch::Rules, Latitude::None);
-            self.procedure(pred, Flavor { stretch, followed, is_plainly_followed, latitude, ..flavor })
-        });
-        let is_settled =
-            |strand: &&mut Strand| self.automaton.grammar.is_settled(flavor.instance(strand.clause));
-        strands.iter_mut().filter(is_settled).for_each(|strand| strand.put_off_tests(self.terms, whole));
-        let is_loop = flavor.stretch != Stretch::Rules;
-        // A recursive call of another flavor has its own table, and this one's phrases then follow the order of its rules.
-        let own = whole[usize::from(flavor.is_plainly_followed)];
-        let is_one_table = strands.iter().all(|strand| {
-            strand.recursive_args(whole).is_some() == strand.recursive_args([own; 2]).is_some()
-        });
-        let has_late_base =
-            !is_loop && strands.last().is_some_and(|last| last.recursive_args(whole).is_none());
-        let is_late = flavor.latitude == Latitude::Outermost && !is_one_table && (count > 1 || has_late_base);
-        let repeat = self.procedure(pred, Flavor { stretch: Stretch::Loop { is_late }, ..flavor });
-        let (tails, bases): (Vec<Strand>, Vec<Strand>) =
-            strands.into_iter().partition(|strand| strand.recursive_args(whole).is_some());
-        let is_result = |&column: &usize| {
-            tails.iter().any(|tail| {
-                tail.recursive_args(whole).is_some_and(|args| args[column] != tail.params[column])
-            })
-        };
-        let results = Vec::from_iter((0..features).filter(is_result));
-        if tails.len() != count {
-            return None;
-        }
-        let (wanted, arity) = if is_loop { (features, 2 * features + 2) } else { (0, features + 2) };
-        let mut ways = Vec::new();
-        for mut strand in if is_loop { tails } else { bases } {
-            let mut given = match is_loop {
-                true => {
-                    let mut args = strand.take_first_call();
-                    args.remove(features);
-                    args.into_iter().zip((0..features).chain([2 * features])).collect()
-                }
-                false => strand.columns((0..=features).filter(|column| !results.contains(column))),
-            };
-            let (values, reached) = (strand.params[..features].to_vec(), strand.params[features + 1]);
-            let passed = Vec::from_iter(
-                (wanted..wanted + features).chain([arity - 1]).map(|param| (strand.fresh(), param)),
-            );
-            let (last, outputs) = (passed[features].0, passed[..features].iter().map(|&(term, _)| term));
-            strand
-                .steps
-                .push(Step::Call(repeat, values.into_iter().chain(outputs).chain([reached, last]).collect()));
-            given.extend(passed);
-            ways.push(Way::new(self.terms, strand, arity, &given, &[]));
-        }
-        let params = slots(arity);
-        if is_loop {
-            let pairs =
-                (0..features).map(|column| (column, features + column)).chain([(arity - 2, arity - 1)]);
-            let steps = pairs.map(|(from, to)| Step::Unify(params[to], params[from])).collect();
-            let exit = Way::exit(steps, self.automaton.grammar.exit(pred, flavor.special, flavor.followed));
-            // Otherwise the exit comes last, so that a turn that fails leaves no choice.
-            ways.insert(if flavor.latitude == Latitude::Outermost { 0 } else { ways.len() }, exit);
-        }
-        let steps = self.trie(ways, 0, params[arity - 2], flavor);
-        Some(if is_loop { steps } else { self.given_free(pred, results, features + 1, steps) })
     }
 
     /// The steps make their `results` late, which a call that has bound one could tell.
