@@ -6,6 +6,7 @@ use super::{Machine, Scope};
 use crate::automaton::ScopeKind;
 use crate::index::Id;
 use crate::program::PredId;
+use crate::term::Term;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Context {
@@ -44,15 +45,24 @@ impl<R: Copy> Machine<R> {
         Context::Unknown
     }
 
-    /// The nearest scope that `is_wanted`, unless it `minds_catch` and a `catch/3` is nearer.
-    pub fn nearest_scope(&mut self, minds_catch: bool, is_wanted: impl Fn(Scope) -> bool) -> Option<Scope> {
+    /// The nearest scope that `is_wanted` with its arguments, unless it `minds_catch` and a `catch/3` is nearer.
+    pub fn nearest_scope(
+        &mut self,
+        minds_catch: bool,
+        is_wanted: impl Fn(Scope, &[Term]) -> bool,
+    ) -> Option<Scope> {
         let mut frame = self.stack.frame;
         loop {
             let (pc, caller) = self.stack.continuation(frame);
             match self.context_at(pc, caller) {
                 _ if pc.is_outermost() || pc == Pc::FAIL => return None,
                 Some(Context::Catch) if minds_catch => return None,
-                Some(Context::Scope(_)) if is_wanted(self.scope(caller)) => return Some(self.scope(caller)),
+                Some(Context::Scope(_))
+                    if let scope = self.scope(caller)
+                        && is_wanted(scope, self.scope_args(scope)) =>
+                {
+                    return Some(scope);
+                }
                 _ => frame = caller,
             }
         }

@@ -90,6 +90,7 @@ impl Engine {
         let find = || self.machine.builder().stretch_of(usual, call);
         let procedure = (*self.stretches.procedures.entry((tabled, call)).or_insert_with(find))?;
         self.stretches.left = if self.stretch_depth() == 0 { left } else { left.min(self.stretches.left) };
+        self.machine.deref_args(arity);
         self.machine.enter_scope(procedure, arity, ScopeKind::Stretch, arity);
         if self.machine.builder().is_greedy(procedure) {
             self.scope_state(self.machine.newest_scope());
@@ -175,16 +176,17 @@ impl Engine {
 
     /// Gives up the stretch that the current frame is in.
     pub(super) fn give_up_stretch(&mut self) -> Pc {
-        let scope = self.machine.nearest_scope(false, |scope| scope.kind == ScopeKind::Stretch);
+        let scope = self.machine.nearest_scope(false, |scope, _| scope.kind == ScopeKind::Stretch);
         self.give_up(scope.expect("only a stretch runs its rules"), None)
     }
 
-    /// Likewise for an exception, if Prolog might have taken one of the choices that are left instead.
+    /// Likewise for an exception, if Prolog might have taken one of the choices that are left instead. Or it might
+    /// never have come here, if it had been given the end of the phrase, which rearranged rules look at last.
     pub(super) fn doubt_exception(&mut self) -> Option<Pc> {
         let choice = self.machine.is_in_stretch().then(|| self.machine.newest_alternative())?;
-        let scope = self
-            .machine
-            .nearest_scope(true, |scope| scope.kind == ScopeKind::Stretch && scope.height < choice)?;
+        let scope = self.machine.nearest_scope(true, |scope, args| {
+            scope.kind == ScopeKind::Stretch && (scope.height < choice || args.last() == Some(&Term::NIL))
+        })?;
         Some(self.give_up(scope, None))
     }
 

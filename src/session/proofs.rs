@@ -55,15 +55,9 @@ impl Session {
     /// The frozen value, if there is one. A proof that is undefined in the well-founded model is none.
     fn fold_proofs(&mut self, semiring: Term, goal: Frozen) -> Result<Result<Option<Term>, Outcome>, Error> {
         let (mut query, mut solutions) = (self.engine.start(goal, Atom::USER), Vec::new());
-        let mut with_goals = Vec::new();
         let end = loop {
             match self.next_outcome(&mut query) {
-                Ok(Ok(solution)) if solution.undefined => {}
-                Ok(Ok(solution)) if solution.goals.is_empty() => solutions.push(solution.premises),
-                Ok(Ok(solution)) => {
-                    solutions.push(solution.premises.clone());
-                    with_goals.push(solution);
-                }
+                Ok(Ok(solution)) => solutions.extend(Some(solution).filter(|solution| !solution.undefined)),
                 Ok(Err(outcome)) => break Ok(outcome),
                 Err(error) => break Err(error),
             }
@@ -74,7 +68,8 @@ impl Session {
             outcome => return Ok(Err(outcome)),
         }
         let no_words = Sentence::new(&mut self.engine.runtime_mut().terms, Term::NIL, false);
-        let forest = Forest::new(self.engine.runtime(), self.engine.derivations(), solutions, no_words);
+        let premises = solutions.iter().map(|solution| solution.premises.clone()).collect();
+        let forest = Forest::new(self.engine.runtime(), self.engine.derivations(), premises, no_words);
         Ok(match semiring.as_atom().map(|name| self.engine.runtime().terms.name(name)) {
             Some("count") => Ok(Some(match (forest.count(), &mut self.engine.runtime_mut().terms) {
                 (Count::Finite(count), terms) => terms.big(count.into()),
@@ -87,7 +82,7 @@ impl Session {
             _ => {
                 let (log, proof, premises) = forest.best_proof();
                 let best =
-                    with_goals.iter().find(|solution| Some(&solution.premises[..]) == premises.as_deref());
+                    solutions.iter().find(|solution| Some(&solution.premises[..]) == premises.as_deref());
                 let runtime = self.engine.runtime_mut();
                 let instance = instance(runtime, goal, goal.term, &proof, None);
                 let pair =
@@ -98,7 +93,7 @@ impl Session {
     }
 }
 
-/// `Instance-Goals`, with the goals that a solution of `goal` leaves waiting on the variables of its instance.
+/// `Instance-Goals`, with what the proof's solution adds: the values that woken goals gave, and the goals that still wait.
 fn with_its_goals(terms: &mut Terms, goal: Frozen, instance: Term, solution: Option<&Solution>) -> Term {
     let alone = terms.compound(Atom::MINUS, &[instance, Term::NIL]);
     let Some(Solution { values, goals, .. }) = solution else { return alone };

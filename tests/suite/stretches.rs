@@ -685,3 +685,15 @@ fn levels_that_count_upwards_run_as_loops() {
     let goal = "phrase((text(T), \";\", rest), `a + b * c * (d + e);#`)";
     assert_eq!(usual_answers(&rules, goal), ["T = op(a,op(op(b,c),op(d,e)))"]);
 }
+
+#[test]
+fn an_error_that_only_a_shorter_phrase_raises_comes_after_the_whole_ones() {
+    let rules = r#"
+        text(T) --> part(T).
+        text(more(T)) --> text(T), "!".
+        part(a) --> dots.
+        part(b) --> dots, finish.
+        finish(Rest, Rest) :- ( Rest == [] -> true ; throw(unfinished) ).
+    "#;
+    assert_eq!(usual_answers(rules, "limit(2, phrase(text(T), `#`))"), ["T = a", "T = b"]);
+}
