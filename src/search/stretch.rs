@@ -1,9 +1,9 @@
 //! Deterministic stretches of a parse, which need no table. `automaton/stretch` has their rules.
 //!
-//! A stretch stands if it fails, or returns with no choice left but some that fail. One with latitude may leave choices that it
-//! has not overtaken, and is then a trial like any other. Otherwise it is given up, and its call gets a table after
-//! all: when it leaves a choice, takes too long, or does anything whose order could be seen. That table may turn
-//! out to have one answer, and then the stretch around it goes on.
+//! A stretch stands if it fails, or if all the choices that it returns with do. One with latitude may keep choices
+//! that it has not overtaken, and is then a trial like any other. Otherwise it is given up, and its call gets a table
+//! after all: when it has a second solution, takes too long, or does anything whose order could be seen. That table
+//! may turn out to have one answer, and then the stretch around it goes on.
 
 use std::collections::BTreeMap;
 
@@ -156,7 +156,8 @@ impl Engine {
         self.give_up(scope, Some(length(self.machine.terms().deref(end))))
     }
 
-    /// If the choice leads to another solution, that finds the first one's way back among its choices, and gives up.
+    /// Tries the newest choice that a stretch has left. Should that lead to a second solution, `Retry::Leave` is then
+    /// among the choices. It cannot be moved, so the stretch is given up.
     fn try_leftover(&mut self, scope: Scope) -> bool {
         let can_move = |retry| match retry {
             Retry::Answers { table, .. } | Retry::Feed { table, .. } => {
