@@ -294,11 +294,10 @@ impl Builder<'_> {
             let steps = vec![Step::Primitive(Primitive::Columns(clause), params.clone())];
             return Rule { slots: params.len() as u32, params, steps, clause: Some(clause) };
         }
-        let flavor = match self.automaton.procedures[procedure] {
-            Procedure::Predicate(_, flavor) => flavor,
-            Procedure::Prefix(_) => return self.prefix_rule(procedure, clause),
-            _ => Flavor::default(),
-        };
+        if let Procedure::Prefix(_) = self.automaton.procedures[procedure] {
+            return self.prefix_rule(procedure, clause);
+        }
+        let flavor = self.flavor_of(procedure);
         let (body, used) = self.body_of(clause, flavor);
         let mut rule = Translation::of_clause(self, clause, flavor, used, &body, false).rule(&body).0;
         if flavor.stretch != Stretch::No {

@@ -170,7 +170,7 @@ pub struct Trial {
     pub procedure: ProcId,
     /// The recursion that the evidence is about.
     pub component: ComponentId,
-    /// Whether it is a nonterminal that does, as in `list([X|Xs]) --> list(Xs), item(X)`.
+    /// Whether a rule of the nonterminal begins with a call of itself, as in `list([X|Xs]) --> list(Xs), item(X)`.
     pub begins_with_itself: bool,
 }
 

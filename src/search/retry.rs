@@ -72,7 +72,12 @@ impl Retry {
             | Retry::Batch { table, .. }
             | Retry::Wait { table, .. }
             | Retry::Fill { table, .. } => Some(table),
-            _ => None,
+            Retry::Facts(..)
+            | Retry::Rows { .. }
+            | Retry::Unsolved { .. }
+            | Retry::Solved
+            | Retry::Leave
+            | Retry::Offer => None,
         }
     }
 }

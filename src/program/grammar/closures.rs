@@ -20,7 +20,6 @@ pub fn outline_of(terms: &mut Terms, program: &Program, closure: Term) -> Option
 }
 
 /// What stands for some variables of a rule, for a call that has such outlines.
-#[derive(Default)]
 pub struct Substitution {
     values: Vec<(u32, Term)>,
     /// How many slots the rule then has.

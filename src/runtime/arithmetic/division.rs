@@ -1,5 +1,5 @@
 //! Division of big integers. The crate's takes as long for a short quotient as for one as long as the divisor, and
-//! short ones are usual: each digit of pi takes one, and so does each step of Euclid's algorithm.
+//! short ones are usual: each digit of pi takes one.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
