@@ -45,6 +45,14 @@ impl Meter {
         (self.next_tick, self.fuel) = (self.steps() + steps, steps as i64);
     }
 
+    /// Brings the next tick nearer by so many steps, without counting them.
+    #[inline(always)]
+    pub(super) fn hasten(&mut self, steps: u64) {
+        let steps = steps.min(self.fuel());
+        self.fuel -= steps as i64;
+        self.next_tick -= steps;
+    }
+
     #[inline(always)]
     pub fn count_unifications(&mut self, count: u64) {
         self.unifications += count;

@@ -94,6 +94,7 @@ impl<R: Copy> Machine<R> {
         args: Args,
         pc: Pc,
     ) -> Pc {
+        const WORDS_PER_STEP: usize = 32;
         self.pay_for_freezing();
         if self.meter.is_overdrawn() {
             return self.stop(Stop::Overdue(pc));
@@ -109,8 +110,11 @@ impl<R: Copy> Machine<R> {
             *value = frame.value(operand);
         }
         self.runtime.terms.exempt(fresh.map_or(Term::NIL, |place| values[usize::from(place)]));
+        let words = self.runtime.terms.live_words();
         let result = native(&mut self.runtime, values);
         self.runtime.terms.exempt(Term::NIL);
+        // Garbage is collected at ticks, and one built-in can leave as much as thousands of steps.
+        self.meter.hasten((self.runtime.terms.live_words().saturating_sub(words) / WORDS_PER_STEP) as u64);
         match result {
             Ok(true) if self.runtime.program.has_changes() => self.stop(Stop::Changed(pc.next())),
             Ok(true) => pc.next(),

@@ -69,6 +69,14 @@ fn a_backtrackable_global_keeps_only_the_values_that_can_come_back() {
 }
 
 #[test]
+fn what_built_ins_build_is_freed_however_few_the_steps() {
+    let program = "redo(0, _, _) :- !.  redo(N, G, L) :- call(G, L, M), K is N - 1, redo(K, G, M).";
+    for builtin in ["reverse", "msort"] {
+        assert_bounded(program, &format!("numlist(1, 100000, _L), redo(#, {builtin}, _L)"), 8);
+    }
+}
+
+#[test]
 fn big_integers_are_freed_in_a_loop_and_in_a_run_of_returns() {
     let program = "
         power(0, P, P) :- !.
